@@ -1,0 +1,3 @@
+//! Byte keys, the Hilbert curve and box queries against their rivals.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! The `hcurve` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Keys of any width, as big-endian bytes.

@@ -1,0 +1,191 @@
+//! The one error type of the crate.
+
+use std::fmt;
+
+use crate::{Backend, Curve};
+
+/// Why a call was refused. Rows and axes count from 0, and every `limit` is the largest valid value.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// `dims` or `bits` is 0, or past [`Curve::MAX_DIMS`] or [`Curve::MAX_BITS`].
+    InvalidShape {
+        /// The dimensions asked for.
+        dims: usize,
+        /// The bits an axis asked for.
+        bits: u32,
+    },
+    /// The text is not the name of a curve.
+    UnknownCurve {
+        /// The text given.
+        name: String,
+    },
+    /// This processor cannot run the backend.
+    BackendUnavailable {
+        /// The backend asked for.
+        backend: Backend,
+    },
+    /// The number of columns, or of a point's coordinates, is not the number of dimensions.
+    ColumnCount {
+        /// The number of dimensions.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+    /// A column's length is not the number of keys.
+    ColumnLength {
+        /// The first such column.
+        axis: usize,
+        /// The number of keys.
+        expected: usize,
+        /// The column's length.
+        found: usize,
+    },
+    /// A flat buffer (row-major points, or byte keys) does not hold exactly the rows of the call.
+    BufferLength {
+        /// The number of rows.
+        rows: usize,
+        /// Coordinates or bytes a row.
+        width: usize,
+        /// The buffer's length.
+        found: usize,
+    },
+    /// The coordinate type has fewer bits than an axis.
+    CoordTypeTooNarrow {
+        /// Bits an axis.
+        needed: u32,
+        /// Bits of the type.
+        available: u32,
+    },
+    /// The key type has fewer bits than `dims × bits`.
+    KeyTypeTooNarrow {
+        /// Bits of a key.
+        needed: u32,
+        /// Bits of the type.
+        available: u32,
+    },
+    /// A coordinate lies outside the grid.
+    CoordOutOfRange {
+        /// The first row with such a coordinate.
+        row: usize,
+        /// Its first such axis.
+        axis: usize,
+        /// The coordinate.
+        value: u64,
+        /// `2^bits - 1`.
+        limit: u64,
+    },
+    /// An integer key lies past the last cell.
+    KeyOutOfRange {
+        /// The first row with such a key.
+        row: usize,
+        /// The key.
+        value: u128,
+        /// `2^(dims × bits) - 1`.
+        limit: u128,
+    },
+    /// A byte key lies past the last cell.
+    ByteKeyOutOfRange {
+        /// The first row with such a key.
+        row: usize,
+        /// The key, big-endian.
+        value: Vec<u8>,
+        /// `dims × bits`: the last key is `2^key_bits - 1`.
+        key_bits: u32,
+    },
+    /// A box's low corner is above its high corner.
+    InvertedBox {
+        /// The first such axis.
+        axis: usize,
+        /// The low coordinate.
+        lo: u64,
+        /// The high coordinate.
+        hi: u64,
+    },
+    /// A box's corner lies outside the grid.
+    BoxOutOfRange {
+        /// The first such axis.
+        axis: usize,
+        /// The coordinate.
+        value: u64,
+        /// `2^bits - 1`.
+        limit: u64,
+    },
+    /// A count or size is outside what the call accepts, such as `max_ranges` of 0.
+    InvalidArgument {
+        /// The argument's name.
+        name: &'static str,
+        /// What is wrong with its value.
+        reason: String,
+    },
+}
+
+impl Error {
+    /// The same error for a batch that starts at row `first_row` of a longer input.
+    #[must_use]
+    pub fn offset_rows(mut self, first_row: usize) -> Self {
+        if let Self::CoordOutOfRange { row, .. }
+        | Self::KeyOutOfRange { row, .. }
+        | Self::ByteKeyOutOfRange { row, .. } = &mut self
+        {
+            *row = row.saturating_add(first_row);
+        }
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InvalidShape { dims, bits } => write!(
+                f,
+                "no curve has {dims} dimensions of {bits} bits: dims must be 1 to {} and bits 1 to {}",
+                Curve::MAX_DIMS,
+                Curve::MAX_BITS
+            ),
+            Self::UnknownCurve { name } => write!(f, "unknown curve {name:?}: use h, hilbert or z"),
+            Self::BackendUnavailable { backend } => {
+                write!(f, "this processor cannot run the {backend} backend")
+            }
+            Self::ColumnCount { expected, found } => {
+                write!(f, "expected {expected} columns or coordinates, one for each dimension, but got {found}")
+            }
+            Self::ColumnLength { axis, expected, found } => {
+                write!(f, "the column of axis {axis} has length {found}, but there are {expected} keys")
+            }
+            Self::BufferLength { rows, width, found } => {
+                write!(f, "the buffer has length {found}, but must hold {rows} rows of {width}")
+            }
+            Self::CoordTypeTooNarrow { needed, available } => {
+                write!(f, "coordinates of {needed} bits do not fit u{available}: use u{}", needed.next_power_of_two())
+            }
+            Self::KeyTypeTooNarrow { needed, available } => {
+                write!(f, "keys of {needed} bits do not fit u{available}: ")?;
+                match needed {
+                    ..=128 => write!(f, "use u{} keys", needed.next_power_of_two()),
+                    _ => write!(f, "integer keys end at 128 bits, so use byte keys (encode_bytes) or fewer bits"),
+                }
+            }
+            Self::CoordOutOfRange { row, axis, value, limit } => {
+                write!(f, "row {row}, axis {axis}: coordinate {value} is out of range (limit {limit})")
+            }
+            Self::KeyOutOfRange { row, value, limit } => {
+                write!(f, "row {row}: key {value} is out of range (limit {limit})")
+            }
+            Self::ByteKeyOutOfRange { row, value, key_bits } => {
+                write!(f, "row {row}: key 0x")?;
+                value.iter().try_for_each(|byte| write!(f, "{byte:02x}"))?;
+                write!(f, " is out of range (limit 2^{key_bits} - 1)")
+            }
+            Self::InvertedBox { axis, lo, hi } => {
+                write!(f, "the box is inverted on axis {axis}: {lo} is above {hi}")
+            }
+            Self::BoxOutOfRange { axis, value, limit } => {
+                write!(f, "box corner, axis {axis}: coordinate {value} is out of range (limit {limit})")
+            }
+            Self::InvalidArgument { name, reason } => write!(f, "{name} {reason}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,3 @@
+//! The algorithms behind [`Curve`](crate::Curve).
+
+pub(crate) mod hilbert;

@@ -1,0 +1,1 @@
+//! Box queries: the key ranges that cover a box.

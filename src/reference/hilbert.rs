@@ -1,0 +1,1 @@
+//! The Butz–Hilbert curve, bit by bit.
