@@ -162,7 +162,7 @@ impl Curve {
         let point: Vec<u64> = point.iter().map(|x| x.to_wide() as u64).collect();
         Ok(K::from_wide(match self.kind {
             CurveKind::H => reference::h::encode(self.bits, &point),
-            CurveKind::Hilbert => unimplemented!("the Hilbert kernel"),
+            CurveKind::Hilbert => crate::kernel::hilbert::encode_point(self.bits, &point),
             CurveKind::Z => reference::z::encode(self.bits, &point),
         }))
     }
@@ -174,7 +174,11 @@ impl Curve {
         self.check_keys(&[key])?;
         let cell = match self.kind {
             CurveKind::H => reference::h::decode(self.dims, self.bits, key.to_wide()),
-            CurveKind::Hilbert => unimplemented!("the Hilbert kernel"),
+            CurveKind::Hilbert => {
+                let mut cell = vec![0; self.dims];
+                crate::kernel::hilbert::decode_point(self.bits, key.to_wide(), &mut cell);
+                cell
+            }
             CurveKind::Z => reference::z::decode(self.dims, self.bits, key.to_wide()),
         };
         point.iter_mut().zip(cell).for_each(|(x, value)| *x = C::from_wide(value.into()));
