@@ -1,0 +1,204 @@
+//! The fast path for two dimensions: three levels a step, with the 64 descendants of a node as the bits of a word.
+//!
+//! A node is a square on the Hilbert curve and in Z-order. On the H-curve it is the half of a square on one side of
+//! a diagonal, which is one aligned run of keys and consists of four such triangles. A triangle counts as meeting
+//! the box if its square does.
+
+use super::Query;
+use super::cover::append;
+use super::query::cubes;
+use crate::kernel::hilbert::Frame;
+use crate::{CurveKind, Key};
+
+/// Past this cap, a box with more runs is left to the general walk, which can give up early.
+const LARGEST_CAP: usize = 1 << 20;
+
+/// Runs that cover the box: the exact ones if there are at most `cap`, and otherwise a small multiple of `cap`.
+pub(super) fn runs<K: Key>(query: Query, cap: usize) -> Option<Vec<[K; 2]>> {
+    let &[x, y] = query.sides else { return None };
+    let bounded = cap.min(LARGEST_CAP);
+    // Above this level the box is too few squares across to be crowded.
+    let top = ((x[1] - x[0]) | (y[1] - y[0]) | 1).ilog2().saturating_sub(bounded.ilog2());
+    let stop = query.crowded_level(top, 4 * bounded).unwrap_or(0);
+    if stop > 0 && cap > bounded {
+        return None;
+    }
+    let mut runs = Vec::with_capacity(4 * bounded.min(64));
+    walk(query, stop, &mut runs);
+    // Rounding the box outwards can happen to align it, and so leave much of the cap unused.
+    if stop > 0 && runs.len() < cap {
+        runs.clear();
+        walk(query, stop - 1, &mut runs);
+    }
+    Some(runs)
+}
+
+/// Appends the runs of the box rounded outwards to squares of side `2^stop`.
+fn walk<K: Key>(query: Query, stop: u32, runs: &mut Vec<[K; 2]>) {
+    let triangles = query.kind == CurveKind::H;
+    let (steps, last_steps) = match query.kind {
+        CurveKind::H if stop == 0 => (&H, &H_CELLS),
+        CurveKind::H => (&H, &H),
+        CurveKind::Hilbert => (&HILBERT, &HILBERT),
+        CurveKind::Z => (&Z, &Z),
+    };
+    let sides = [0, 1].map(|axis| query.sides[axis].map(|end| end >> stop));
+    let mut walk = Walk { steps, last_steps, sides, stop, halved: u32::from(triangles), runs };
+    let levels = query.bits - stop;
+    let roots: &[usize] = if triangles { &[LOWER_HALF, UPPER_HALF] } else { &[0] };
+    for (half, &state) in roots.iter().enumerate() {
+        let key = K::from_wide((half as u128) << (2 * query.bits - 1));
+        walk.node(state, (levels - 1) % 3 + 1, levels, [0, 0], key);
+    }
+}
+
+struct Walk<'a, K> {
+    steps: &'static Steps,
+    /// The steps that end on the level `stop`.
+    last_steps: &'static Steps,
+    /// The box, in squares of side `2^stop`.
+    sides: [[u64; 2]; 2],
+    stop: u32,
+    /// 1 if a node has half the cells of its square.
+    halved: u32,
+    runs: &'a mut Vec<[K; 2]>,
+}
+
+impl<K: Key> Walk<'_, K> {
+    /// Descends `depth` levels into a node that is `levels` above the last. Its square meets the box and is at `at`,
+    /// counted in squares of its own size.
+    fn node(&mut self, state: usize, depth: u32, levels: u32, at: [u64; 2], key: K) {
+        if levels == depth {
+            return self.leaf(state, depth, at, key);
+        }
+        let (below, at) = (levels - depth, at.map(|x| x << depth));
+        let step = &self.steps[depth as usize - 1][state];
+        let (mut met, mut inside) = (u64::MAX, u64::MAX);
+        for axis in 0..2 {
+            let [met_here, inside_here] = cubes(self.sides[axis], below).map(|[start, end]| {
+                let from = |x: u64| step.from[axis][x.saturating_sub(at[axis]).min(8) as usize];
+                from(start) & !from(end)
+            });
+            (met, inside) = (met & met_here, inside & inside_here);
+        }
+        let size = 2 * (below + self.stop) - self.halved;
+        while met != 0 {
+            let place = met.trailing_zeros();
+            let mut count = (inside >> place).trailing_ones();
+            if count == 0 {
+                let child = step.children[place as usize];
+                let at = [at[0] | u64::from(child & 7), at[1] | u64::from(child >> 3 & 7)];
+                let (state, key) = (usize::from(child >> 6), advance(key, place, size));
+                if below == 3 {
+                    self.leaf(state, 3, at, key)
+                } else {
+                    self.node(state, 3, below, at, key)
+                }
+                count = 1;
+            } else {
+                self.emit(key, place, place + count, size);
+            }
+            met &= u64::MAX << 1 << (place + count - 1);
+        }
+    }
+
+    /// [`node`](Self::node) for the last step, where every descendant that meets the box is taken.
+    #[inline(always)]
+    fn leaf(&mut self, state: usize, depth: u32, at: [u64; 2], key: K) {
+        let step = &self.last_steps[depth as usize - 1][state];
+        let mut met = u64::MAX;
+        for (axis, [lo, hi]) in self.sides.into_iter().enumerate() {
+            let (from, at) = (&step.from[axis], at[axis] << depth);
+            met &= from[lo.saturating_sub(at).min(8) as usize] & !from[(hi - at).min(7) as usize + 1];
+        }
+        // A cell of the H-curve has two bits of the mask.
+        let (doubled, size) = if self.stop == 0 { (self.halved, 0) } else { (0, 2 * self.stop - self.halved) };
+        let (mut firsts, mut lasts) = (met & !(met << 1), met & !(met >> 1));
+        while firsts != 0 {
+            self.emit(key, firsts.trailing_zeros() >> doubled, (lasts.trailing_zeros() + 1) >> doubled, size);
+            (firsts, lasts) = (firsts & (firsts - 1), lasts & (lasts - 1));
+        }
+    }
+
+    /// Appends the descendants `start..end`, of `2^size` keys each.
+    #[inline(always)]
+    fn emit(&mut self, key: K, start: u32, end: u32, size: u32) {
+        let last = K::from_wide(advance(key, end, size).to_wide().wrapping_sub(1));
+        append(self.runs, advance(key, start, size), last);
+    }
+}
+
+/// `key + count × 2^size`, wrapping. The remainder lets the compiler shift at the width of `K`.
+#[inline(always)]
+fn advance<K: Key>(key: K, count: u32, size: u32) -> K {
+    K::from_wide(key.to_wide().wrapping_add(u128::from(count) << (size % K::WIDTH)))
+}
+
+/// The descendants of a node, one to three levels down, in curve order.
+#[derive(Clone, Copy)]
+struct Step {
+    /// `from[axis][i]` marks the descendants with a coordinate of `i` or more.
+    from: [[u64; 9]; 2],
+    /// Three bits of x, three of y and two of state.
+    children: [u8; 64],
+}
+
+/// By depth, less one, and by state.
+type Steps = [[Step; 6]; 3];
+
+/// The states 0 to 3 of the H-curve are the triangles that start at the corner of that rank. The grid's own halves
+/// have two more.
+const LOWER_HALF: usize = 4;
+const UPPER_HALF: usize = 5;
+
+static H: Steps = steps(CurveKind::H, false);
+static H_CELLS: Steps = steps(CurveKind::H, true);
+static HILBERT: Steps = steps(CurveKind::Hilbert, false);
+static Z: Steps = steps(CurveKind::Z, false);
+
+/// The corner and the state of a node's child. With `cells`, the children are half-cells, which come in pairs.
+const fn child(kind: CurveKind, state: usize, place: usize, cells: bool) -> (usize, usize) {
+    let (rank, state) = match kind {
+        CurveKind::Z => return (place, 0),
+        CurveKind::Hilbert => {
+            // Two bits: whether the entry corner is the far one, and whether the frame is turned from the grid's.
+            let frame = Frame { entry: (state as u128 >> 1 & 1) * 3, turn: !state as u32 & 1 };
+            let child = frame.child(2, place as u128);
+            return (frame.corner(2, place as u128) as usize, child.entry as usize & 2 | !child.turn as usize & 1);
+        }
+        CurveKind::H if state >= LOWER_HALF => {
+            let rank = 2 * (state - LOWER_HALF) + place / 2;
+            (rank, rank ^ [2, 0][place % 2])
+        }
+        CurveKind::H if cells => (((state | 1) + place / 2) % 4, 0),
+        CurveKind::H => ((state + [0, 1, 1, 2][place]) % 4, (state + [0, 3, 1, 0][place]) % 4),
+    };
+    (rank ^ rank >> 1, state)
+}
+
+const fn steps(kind: CurveKind, cells: bool) -> Steps {
+    let mut steps = [[Step { from: [[0; 9]; 2], children: [0; 64] }; 6]; 3];
+    let mut index = 0;
+    while index < 3 * 6 * 64 {
+        let (depth, root, place) = (index / (6 * 64) + 1, index / 64 % 6, index % 64);
+        index += 1;
+        if place >> (2 * depth) != 0 {
+            continue;
+        }
+        let (mut x, mut y, mut state, mut level) = (0, 0, root, depth);
+        while level > 0 {
+            level -= 1;
+            let (corner, next) = child(kind, state, place >> (2 * level) & 3, cells && level == 0);
+            (x, y, state) = (x << 1 | corner & 1, y << 1 | corner >> 1, next);
+        }
+        let step = &mut steps[depth - 1][root];
+        step.children[place] = (state << 6 | y << 3 | x) as u8;
+        let mut i = 0;
+        while i < 8 {
+            step.from[0][i] |= ((x >= i) as u64) << place;
+            step.from[1][i] |= ((y >= i) as u64) << place;
+            i += 1;
+        }
+    }
+    steps
+}
