@@ -1,1 +1,90 @@
 //! Keys of any width, as big-endian bytes.
+
+mod h;
+mod hilbert;
+mod lanes;
+mod narrow;
+mod transpose;
+mod wide;
+
+use crate::{Coord, Curve, Error};
+
+impl Curve {
+    /// Writes the key of each point to `bytes`, [`key_bytes`](Self::key_bytes) bytes a row. `columns[axis][row]` is
+    /// a coordinate.
+    ///
+    /// This takes every shape, up to 1,024 dimensions of 64 bits. A key is big-endian with zeros in front, so keys
+    /// compare as bytes just as they do as numbers, and where an integer key fits it is the same number. The working
+    /// memory does not grow with the number of rows.
+    ///
+    /// ```
+    /// let curve = hcurve::Curve::h(3, 64)?;
+    /// let (xs, ys, zs) = ([1, u64::MAX], [2, 0], [3, 1 << 40]);
+    /// let mut bytes = vec![0; 2 * curve.key_bytes()];
+    /// curve.encode_bytes(&[&xs, &ys, &zs], &mut bytes)?;
+    /// let (first, second) = bytes.split_at(24);
+    /// assert!(first < second);
+    ///
+    /// let [mut x, mut y, mut z] = [[0u64]; 3];
+    /// curve.decode_bytes(second, &mut [&mut x, &mut y, &mut z])?;
+    /// assert_eq!([x, y, z], [[u64::MAX], [0], [1 << 40]]);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::CoordTypeTooNarrow`], [`Error::ColumnCount`], [`Error::ColumnLength`] or [`Error::BufferLength`] if
+    /// the arguments do not fit the curve or each other. [`Error::CoordOutOfRange`] for the first coordinate outside
+    /// the grid; `bytes` may then be partly written.
+    pub fn encode_bytes<C: Coord>(&self, columns: &[&[C]], bytes: &mut [u8]) -> Result<(), Error> {
+        self.check_coord_type::<C>()?;
+        self.check_lengths(columns.iter().map(|column| column.len()), bytes.len())?;
+        match self.key_bits() {
+            ..=64 => narrow::encode::<C, u64>(self, columns, bytes),
+            65..=128 => narrow::encode::<C, u128>(self, columns, bytes),
+            _ => wide::encode(self, columns, bytes),
+        }
+    }
+
+    /// Writes the point of each key in `bytes` to `columns`: the inverse of [`encode_bytes`](Self::encode_bytes).
+    ///
+    /// # Errors
+    /// As [`encode_bytes`](Self::encode_bytes) for types and lengths, and [`Error::ByteKeyOutOfRange`] for the first
+    /// key past the last cell.
+    pub fn decode_bytes<C: Coord>(&self, bytes: &[u8], columns: &mut [&mut [C]]) -> Result<(), Error> {
+        self.check_coord_type::<C>()?;
+        self.check_lengths(columns.iter().map(|column| column.len()), bytes.len())?;
+        self.check_byte_keys(bytes)?;
+        match self.key_bits() {
+            ..=64 => narrow::decode::<C, u64>(self, bytes, columns),
+            65..=128 => narrow::decode::<C, u128>(self, bytes, columns),
+            _ => {
+                wide::decode(self, bytes, columns);
+                Ok(())
+            }
+        }
+    }
+
+    /// Blames the buffer if the columns agree with each other, and otherwise a column.
+    fn check_lengths(&self, lengths: impl ExactSizeIterator<Item = usize> + Clone, found: usize) -> Result<(), Error> {
+        self.check_dims(lengths.len())?;
+        let (rows, width) = (lengths.clone().next().unwrap_or(0), self.key_bytes());
+        if lengths.clone().any(|length| length != rows) {
+            return self.check_columns(lengths, found / width);
+        }
+        if rows.checked_mul(width) != Some(found) {
+            return Err(Error::BufferLength { rows, width, found });
+        }
+        Ok(())
+    }
+
+    fn check_byte_keys(&self, bytes: &[u8]) -> Result<(), Error> {
+        let (key_bits, width) = (self.key_bits(), self.key_bytes());
+        if key_bits % 8 == 0 {
+            return Ok(());
+        }
+        match bytes.chunks_exact(width).enumerate().find(|(_, key)| key[0] >> (key_bits % 8) != 0) {
+            Some((row, key)) => Err(Error::ByteKeyOutOfRange { row, value: key.to_vec(), key_bits }),
+            None => Ok(()),
+        }
+    }
+}
