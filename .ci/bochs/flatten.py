@@ -24,7 +24,8 @@ def decompress(vmlinuz: bytes) -> bytes:
 def main(vmlinuz: str, image: str) -> None:
     elf = decompress(Path(vmlinuz).read_bytes())
     table, entry_size, count = struct.unpack_from("<Q14xHH", elf, 32)
-    headers = [struct.unpack_from("<I4xQ8xQQ", elf, table + i * entry_size) for i in range(count)]
+    starts = range(table, table + count * entry_size, entry_size)
+    headers = [struct.unpack_from("<I4xQ8xQQ", elf, start) for start in starts]
     segments = [header[1:] for header in headers if header[0] == PT_LOAD]
     base = min(address for _, address, _ in segments)
     with open(image, "wb") as file:

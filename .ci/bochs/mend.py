@@ -56,7 +56,7 @@ EDITS = [
 def main(path: Path) -> None:
     binary = bytearray(path.read_bytes())
     if hashlib.sha256(binary).hexdigest() != SHA256:
-        print(f"warning: unknown build of Bochs; it may have the faults that {__file__} lists")
+        print(f"warning: this build of Bochs may have the faults that {__file__} lists")
         return
     for address, replacement in EDITS:
         binary[address : address + len(replacement)] = replacement
