@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Backend, Curve};
+use crate::{Backend, Curve, Value, ValueType};
 
 /// Why a call was refused. Rows and axes count from 0, and every `limit` is the largest valid value.
 #[derive(Clone, Debug, PartialEq)]
@@ -118,6 +118,73 @@ pub enum Error {
         /// What is wrong with its value.
         reason: String,
     },
+    /// An axis with no scaling met a value that is not a whole number from 0 to `limit`.
+    ValueOutOfRange {
+        /// The first row with such a value.
+        row: usize,
+        /// Its first such axis.
+        axis: usize,
+        /// The value.
+        value: Value,
+        /// `2^bits - 1`.
+        limit: u64,
+    },
+    /// A value is null or NaN, and the output cannot hold a null.
+    NullValue {
+        /// The first row with such a value.
+        row: usize,
+        /// Its first such axis.
+        axis: usize,
+    },
+    /// A signed key is below zero.
+    NegativeKey {
+        /// The first row with such a key.
+        row: usize,
+        /// The key.
+        value: i64,
+    },
+    /// A column, a bound or the side of a box cannot be compared with the values of its axis.
+    TypeMismatch {
+        /// The first such axis.
+        axis: usize,
+        /// The type of the axis.
+        expected: ValueType,
+        /// The type given.
+        found: ValueType,
+    },
+    /// The scale, the bounds or the side of a box given for an axis make no sense.
+    InvalidAxis {
+        /// The first such axis.
+        axis: usize,
+        /// What is wrong.
+        reason: String,
+    },
+    /// A batch has no column of this name.
+    UnknownColumn {
+        /// The name asked for.
+        name: String,
+        /// The names that the batch has.
+        available: Vec<String>,
+    },
+    /// An Arrow array has a type that cannot be an axis.
+    UnsupportedType {
+        /// The column's name, where it is known.
+        column: Option<String>,
+        /// The Arrow type.
+        data_type: String,
+    },
+    /// A saved grid or fit is damaged, or is something else.
+    DamagedGrid {
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A saved grid or fit comes from a later release.
+    NewerFormat {
+        /// Its format.
+        found: u64,
+        /// The latest format that this release reads.
+        supported: u64,
+    },
 }
 
 impl Error {
@@ -126,7 +193,10 @@ impl Error {
     pub fn offset_rows(mut self, first_row: usize) -> Self {
         if let Self::CoordOutOfRange { row, .. }
         | Self::KeyOutOfRange { row, .. }
-        | Self::ByteKeyOutOfRange { row, .. } = &mut self
+        | Self::ByteKeyOutOfRange { row, .. }
+        | Self::ValueOutOfRange { row, .. }
+        | Self::NullValue { row, .. }
+        | Self::NegativeKey { row, .. } = &mut self
         {
             *row = row.saturating_add(first_row);
         }
@@ -184,6 +254,32 @@ impl fmt::Display for Error {
                 write!(f, "box corner, axis {axis}: coordinate {value} is out of range (limit {limit})")
             }
             Self::InvalidArgument { name, reason } => write!(f, "{name} {reason}"),
+            Self::ValueOutOfRange { row, axis, value, limit } => write!(
+                f,
+                "row {row}, axis {axis}: coordinate {value} is out of range (limit {limit}): \
+                 with no scaling it must be a whole number from 0 to the limit"
+            ),
+            Self::NullValue { row, axis } => {
+                write!(f, "row {row}, axis {axis}: the value is null or NaN, and the output cannot hold a null")
+            }
+            Self::NegativeKey { row, value } => write!(f, "row {row}: key {value} is out of range (keys start at 0)"),
+            Self::TypeMismatch { axis, expected, found } => {
+                write!(f, "axis {axis} holds {expected} values, which cannot be compared with {found} values")
+            }
+            Self::InvalidAxis { axis, reason } => write!(f, "axis {axis}: {reason}"),
+            Self::UnknownColumn { name, available } => write!(f, "no column {name:?}: the columns are {available:?}"),
+            Self::UnsupportedType { column, data_type } => {
+                match column {
+                    Some(column) => write!(f, "column {column:?} has type {data_type}, which cannot be an axis")?,
+                    None => write!(f, "an array of type {data_type} cannot be an axis")?,
+                }
+                write!(f, ": use numbers, decimals, dates, times, booleans or strings")
+            }
+            Self::DamagedGrid { reason } => write!(f, "the saved grid is damaged, or is not a grid: {reason}"),
+            Self::NewerFormat { found, supported } => write!(
+                f,
+                "the saved grid has format {found}, and this release reads up to format {supported}: upgrade hcurve"
+            ),
         }
     }
 }

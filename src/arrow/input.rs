@@ -1,0 +1,253 @@
+//! Arrow arrays as [`Column`]s.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::*;
+use arrow_array::{Array, RecordBatch};
+use arrow_buffer::{NullBuffer, i256};
+use arrow_schema::DataType;
+
+use crate::grid::block::{Block, Buffers, Source, refill};
+use crate::grid::convert::ordinal_float;
+use crate::{Backend, Column, Element, Error, TimeUnit, ValueType};
+
+/// The columns of `batch` with these names, in this order.
+///
+/// # Errors
+/// [`Error::UnknownColumn`], [`Error::UnsupportedType`], or [`Error::InvalidArgument`] if the batch has two
+/// columns of one of the names.
+pub fn columns<'a>(batch: &'a RecordBatch, names: &[impl AsRef<str>]) -> Result<Vec<Column<'a>>, Error> {
+    let available = || batch.schema_ref().fields().iter().map(|field| field.name());
+    let column = |name: &str| {
+        let mut matches = available().zip(batch.columns()).filter(|(field, _)| *field == name);
+        match (matches.next(), matches.next()) {
+            (Some((_, array)), None) => view(array).ok_or_else(|| unsupported(Some(name), array)),
+            (None, _) => Err(Error::UnknownColumn { name: name.into(), available: available().cloned().collect() }),
+            _ => Err(Error::InvalidArgument { name: "column", reason: format!("{name:?} occurs more than once") }),
+        }
+    };
+    names.iter().map(|name| column(name.as_ref())).collect()
+}
+
+impl<'a> Column<'a> {
+    /// A view of an Arrow array, with its nulls and without a copy: numbers, decimals, dates, timestamps, times,
+    /// durations, booleans, strings, byte strings, or a dictionary of any of them.
+    ///
+    /// A timestamp's zone is ignored. Decimals of more than 38 digits are read as the nearest double.
+    ///
+    /// # Errors
+    /// [`Error::UnsupportedType`] for any other type.
+    pub fn from_arrow(array: &'a dyn Array) -> Result<Self, Error> {
+        view(array).ok_or_else(|| unsupported(None, array))
+    }
+}
+
+fn unsupported(column: Option<&str>, array: &dyn Array) -> Error {
+    Error::UnsupportedType { column: column.map(Into::into), data_type: array.data_type().to_string() }
+}
+
+fn view(array: &dyn Array) -> Option<Column<'_>> {
+    let (source, value_type) = values(array)?;
+    let column = Column { source, value_type, len: array.len() };
+    Some(match array.nulls().filter(|nulls| nulls.null_count() > 0) {
+        Some(nulls) => Column { source: Arc::new(WithNulls { inner: column.source, nulls }), ..column },
+        None => column,
+    })
+}
+
+/// The values of an array, apart from its own null buffer, and their type.
+fn values<'a>(array: &'a dyn Array) -> Option<(Arc<dyn Source + 'a>, Option<ValueType>)> {
+    use ValueType::{Decimal, Duration, Float32, Float64, Integer, Text, Timestamp};
+    use arrow_schema::TimeUnit::{Microsecond as Us, Millisecond as Ms, Nanosecond as Ns, Second as S};
+
+    fn plain<T: ArrowPrimitiveType<Native: Element>>(array: &dyn Array) -> Arc<dyn Source + '_> {
+        Column::new(array.as_primitive::<T>().values()).source
+    }
+    macro_rules! text {
+        ($array:expr) => {{
+            let array = $array;
+            (Arc::new(Texts(Box::new(move |row| array.value(row).as_ref()))) as Arc<dyn Source>, Text)
+        }};
+    }
+
+    let (source, value_type): (Arc<dyn Source + 'a>, _) = match *array.data_type() {
+        DataType::Null => return Some((Arc::new(AllNull), None)),
+        DataType::Dictionary(..) => {
+            let dictionary = array.as_any_dictionary();
+            let (indices, values) = (view(dictionary.keys())?, view(dictionary.values())?);
+            let value_type = values.value_type;
+            return Some((Arc::new(Dictionary { indices, values }), value_type));
+        }
+        DataType::Boolean => {
+            let array = array.as_boolean();
+            (Arc::new(Computed(move |row| i64::from(array.value(row)))), Integer)
+        }
+        DataType::Int8 => (plain::<Int8Type>(array), Integer),
+        DataType::Int16 => (plain::<Int16Type>(array), Integer),
+        DataType::Int32 => (plain::<Int32Type>(array), Integer),
+        DataType::Int64 => (plain::<Int64Type>(array), Integer),
+        DataType::UInt8 => (plain::<UInt8Type>(array), Integer),
+        DataType::UInt16 => (plain::<UInt16Type>(array), Integer),
+        DataType::UInt32 => (plain::<UInt32Type>(array), Integer),
+        DataType::UInt64 => (plain::<UInt64Type>(array), Integer),
+        DataType::Float16 => {
+            let array = array.as_primitive::<Float16Type>();
+            (Arc::new(Computed(move |row| array.value(row).to_f64())), Float32)
+        }
+        DataType::Float32 => (plain::<Float32Type>(array), Float32),
+        DataType::Float64 => (plain::<Float64Type>(array), Float64),
+        DataType::Decimal32(_, scale) => (plain::<Decimal32Type>(array), Decimal(scale)),
+        DataType::Decimal64(_, scale) => (plain::<Decimal64Type>(array), Decimal(scale)),
+        DataType::Decimal128(_, scale) => (plain::<Decimal128Type>(array), Decimal(scale)),
+        DataType::Decimal256(..=38, scale) => {
+            let array = array.as_primitive::<Decimal256Type>();
+            let narrow = |wide: i256| wide.to_i128().unwrap_or(if wide.is_negative() { i128::MIN } else { i128::MAX });
+            (Arc::new(Computed(move |row| narrow(array.value(row)))), Decimal(scale))
+        }
+        DataType::Decimal256(_, scale) => {
+            let array = array.as_primitive::<Decimal256Type>();
+            let nearest = move |row| format!("{}e{}", array.value(row), -i32::from(scale)).parse().unwrap_or(f64::NAN);
+            (Arc::new(Computed(nearest)), Float64)
+        }
+        DataType::Date32 => (plain::<Date32Type>(array), Timestamp(TimeUnit::Day)),
+        DataType::Date64 => (plain::<Date64Type>(array), Timestamp(TimeUnit::Millisecond)),
+        DataType::Timestamp(S, _) => (plain::<TimestampSecondType>(array), Timestamp(TimeUnit::Second)),
+        DataType::Timestamp(Ms, _) => (plain::<TimestampMillisecondType>(array), Timestamp(TimeUnit::Millisecond)),
+        DataType::Timestamp(Us, _) => (plain::<TimestampMicrosecondType>(array), Timestamp(TimeUnit::Microsecond)),
+        DataType::Timestamp(Ns, _) => (plain::<TimestampNanosecondType>(array), Timestamp(TimeUnit::Nanosecond)),
+        DataType::Time32(S) => (plain::<Time32SecondType>(array), Duration(TimeUnit::Second)),
+        DataType::Time32(Ms) => (plain::<Time32MillisecondType>(array), Duration(TimeUnit::Millisecond)),
+        DataType::Time64(Us) => (plain::<Time64MicrosecondType>(array), Duration(TimeUnit::Microsecond)),
+        DataType::Time64(Ns) => (plain::<Time64NanosecondType>(array), Duration(TimeUnit::Nanosecond)),
+        DataType::Duration(S) => (plain::<DurationSecondType>(array), Duration(TimeUnit::Second)),
+        DataType::Duration(Ms) => (plain::<DurationMillisecondType>(array), Duration(TimeUnit::Millisecond)),
+        DataType::Duration(Us) => (plain::<DurationMicrosecondType>(array), Duration(TimeUnit::Microsecond)),
+        DataType::Duration(Ns) => (plain::<DurationNanosecondType>(array), Duration(TimeUnit::Nanosecond)),
+        DataType::Utf8 => text!(array.as_string::<i32>()),
+        DataType::LargeUtf8 => text!(array.as_string::<i64>()),
+        DataType::Utf8View => text!(array.as_string_view()),
+        DataType::Binary => text!(array.as_binary::<i32>()),
+        DataType::LargeBinary => text!(array.as_binary::<i64>()),
+        DataType::BinaryView => text!(array.as_binary_view()),
+        DataType::FixedSizeBinary(_) => text!(array.as_fixed_size_binary()),
+        _ => return None,
+    };
+    Some((source, Some(value_type)))
+}
+
+/// Numbers that are not laid out as a slice, by a function of the row.
+struct Computed<F>(F);
+
+impl<T: Element, F: Fn(usize) -> T + Send + Sync> Source for Computed<F> {
+    fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
+        T::widen(rows.map(&self.0), buffers)
+    }
+}
+
+struct Texts<'a>(Box<dyn Fn(usize) -> &'a [u8] + Send + Sync + 'a>);
+
+impl Source for Texts<'_> {
+    fn read<'s>(&'s self, rows: Range<usize>, _: &'s mut Buffers) -> Block<'s> {
+        Block::Text(rows.map(&self.0).collect())
+    }
+
+    fn text(&self, row: usize) -> &[u8] {
+        self.0(row)
+    }
+}
+
+struct AllNull;
+
+impl Source for AllNull {
+    fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
+        Block::Ints(refill(&mut buffers.ints, rows.map(|_| 0)))
+    }
+
+    fn mark_nulls(&self, _: Range<usize>, nulls: &mut [bool]) -> bool {
+        nulls.fill(true);
+        true
+    }
+}
+
+struct WithNulls<'a> {
+    inner: Arc<dyn Source + 'a>,
+    nulls: &'a NullBuffer,
+}
+
+impl Source for WithNulls<'_> {
+    fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
+        self.inner.read(rows, buffers)
+    }
+
+    fn text(&self, row: usize) -> &[u8] {
+        self.inner.text(row)
+    }
+
+    fn mark_nulls(&self, rows: Range<usize>, nulls: &mut [bool]) -> bool {
+        let mut any = self.inner.mark_nulls(rows.clone(), nulls);
+        let bits = self.nulls.buffer().bit_chunks(self.nulls.offset() + rows.start, rows.len());
+        for (nulls, valid) in nulls.chunks_mut(64).zip(bits.iter_padded()) {
+            let mut missing = !valid & u64::MAX >> (64 - nulls.len());
+            any |= missing != 0;
+            while missing != 0 {
+                nulls[missing.trailing_zeros() as usize] = true;
+                missing &= missing - 1;
+            }
+        }
+        any
+    }
+}
+
+/// Looks values up row by row, so a large dictionary that many batches share costs nothing extra.
+struct Dictionary<'a> {
+    indices: Column<'a>,
+    values: Column<'a>,
+}
+
+impl Dictionary<'_> {
+    /// The index of each row. Under a null it may be anything, and is `None` if it points nowhere.
+    fn indices(&self, rows: Range<usize>) -> Vec<Option<usize>> {
+        let index = |index: i128| usize::try_from(index).ok().filter(|&index| index < self.values.len);
+        match self.indices.source.read(rows, &mut Buffers::new(Backend::Scalar)) {
+            Block::Ints(indices) => indices.iter().map(|&at| index(at.into())).collect(),
+            Block::Wide(indices) => indices.iter().map(|&at| index(at)).collect(),
+            _ => unreachable!("Arrow's dictionary keys are integers"),
+        }
+    }
+}
+
+impl Source for Dictionary<'_> {
+    fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
+        let (indices, values) = (self.indices(rows), &self.values.source);
+        if self.values.value_type == Some(ValueType::Text) {
+            return Block::Text(
+                indices.iter().map(|index| index.map_or(&[][..], |index| values.text(index))).collect(),
+            );
+        }
+        let mut one = Buffers::new(Backend::Scalar);
+        let ordinals =
+            indices.iter().map(|index| index.map_or(0, |at| values.read(at..at + 1, &mut one).mark(0).ordinal()));
+        match self.values.value_type {
+            Some(ValueType::Float32 | ValueType::Float64) => {
+                Block::Floats(refill(&mut buffers.floats, ordinals.map(ordinal_float)))
+            }
+            _ => Block::Wide(refill(&mut buffers.wide, ordinals)),
+        }
+    }
+
+    fn text(&self, row: usize) -> &[u8] {
+        self.indices(row..row + 1)[0].map_or(&[], |index| self.values.source.text(index))
+    }
+
+    fn mark_nulls(&self, rows: Range<usize>, nulls: &mut [bool]) -> bool {
+        for (null, index) in nulls.chunks_mut(1).zip(self.indices(rows)) {
+            match index {
+                Some(index) => _ = self.values.source.mark_nulls(index..index + 1, null),
+                None => null[0] = true,
+            }
+        }
+        nulls.contains(&true)
+    }
+}

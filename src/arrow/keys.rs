@@ -1,0 +1,89 @@
+//! Arrow key arrays: making them, and sorting by them.
+
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Int64Type, UInt32Type, UInt64Type};
+use arrow_array::{Array, ArrayRef, FixedSizeBinaryArray, Int64Array, UInt64Array};
+use arrow_buffer::{Buffer, NullBuffer, ScalarBuffer};
+use arrow_schema::DataType;
+
+use crate::grid::row_count;
+use crate::hints::zeroed;
+use crate::parallel::Threads;
+use crate::sort::{ByteKeys, Keys, Nullable, SignedKeys, sort_rows};
+use crate::{Column, Curve, Error, Grid, Report};
+
+/// The type of a curve's key arrays: `Int64` up to 63 bits, since many engines have no unsigned type, and beyond
+/// that big-endian `FixedSizeBinary`, whose order is the numeric order.
+pub fn key_type(curve: &Curve) -> DataType {
+    if curve.key_bits() < 64 { DataType::Int64 } else { DataType::FixedSizeBinary(curve.key_bytes() as i32) }
+}
+
+/// The key of each row, as an array of [`key_type`]. A row with a null or NaN gets a null key.
+///
+/// # Errors
+/// Those of [`Grid::encode_nullable`].
+pub fn encode(grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
+    encode_on(Threads::One, grid, columns)
+}
+
+/// [`encode`] on the threads of the current rayon pool.
+#[cfg(feature = "rayon")]
+pub fn par_encode(grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
+    encode_on(Threads::Pool, grid, columns)
+}
+
+fn encode_on(threads: Threads, grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
+    let rows = row_count(columns);
+    let mut valid = zeroed(rows);
+    let nulls = |report: Report, valid: &[bool]| (report.nulls > 0).then(|| NullBuffer::from(valid));
+    if let DataType::FixedSizeBinary(width) = key_type(grid.curve()) {
+        let mut bytes = zeroed(rows * grid.curve().key_bytes());
+        let report = grid.encode_bytes_on(threads, columns, &mut bytes, Some(&mut valid))?;
+        return Ok((
+            Arc::new(FixedSizeBinaryArray::new(width, Buffer::from_vec(bytes), nulls(report, &valid))),
+            report,
+        ));
+    }
+    let mut keys = zeroed::<u64>(rows);
+    let report = grid.encode_on(threads, columns, &mut keys, Some(&mut valid))?;
+    Ok((Arc::new(Int64Array::new(ScalarBuffer::from(Buffer::from_vec(keys)), nulls(report, &valid))), report))
+}
+
+/// The rows in the order of their keys, ready for Arrow's `take`. Ties keep their input order, and nulls come last.
+///
+/// # Errors
+/// [`Error::InvalidArgument`] unless the keys are `Int64`, `UInt64`, `UInt32` or `FixedSizeBinary`.
+pub fn argsort(keys: &dyn Array) -> Result<UInt64Array, Error> {
+    argsort_on(Threads::One, keys)
+}
+
+/// [`argsort`] on the threads of the current rayon pool.
+#[cfg(feature = "rayon")]
+pub fn par_argsort(keys: &dyn Array) -> Result<UInt64Array, Error> {
+    argsort_on(Threads::Pool, keys)
+}
+
+fn argsort_on(threads: Threads, array: &dyn Array) -> Result<UInt64Array, Error> {
+    fn sort(threads: Threads, keys: impl Keys, array: &dyn Array) -> UInt64Array {
+        let mut order = zeroed(array.len());
+        match array.nulls().filter(|nulls| nulls.null_count() > 0) {
+            Some(nulls) => sort_rows(threads, &Nullable(keys, |row| nulls.is_valid(row)), &mut order),
+            None => sort_rows(threads, &keys, &mut order),
+        }
+        order.into()
+    }
+    Ok(match array.data_type() {
+        DataType::Int64 => sort(threads, SignedKeys(array.as_primitive::<Int64Type>().values()), array),
+        DataType::UInt64 => sort(threads, &array.as_primitive::<UInt64Type>().values()[..], array),
+        DataType::UInt32 => sort(threads, &array.as_primitive::<UInt32Type>().values()[..], array),
+        &DataType::FixedSizeBinary(width) => {
+            sort(threads, ByteKeys::new(array.as_fixed_size_binary().value_data(), width as usize)?, array)
+        }
+        other => {
+            let reason = format!("must be Int64, UInt64, UInt32 or FixedSizeBinary, not {other}");
+            return Err(Error::InvalidArgument { name: "keys", reason });
+        }
+    })
+}

@@ -1,0 +1,40 @@
+//! Hints to the processor and the kernel about memory. They change no result.
+#![allow(unsafe_code)]
+
+/// Starts loading `values` into the cache.
+#[inline(always)]
+pub(crate) fn prefetch<T>(values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of_val(values)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and a prefetch neither faults nor changes memory.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().cast::<i8>().wrapping_add(offset)) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
+}
+
+/// A zeroed buffer that is about to be filled. On Linux a large one asks for huge pages, since faulting in small
+/// ones costs as much as a pass of the sort.
+pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
+    #[allow(unused_mut)]
+    let mut buffer = vec![T::default(); len];
+    #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    {
+        use std::ffi::{c_int, c_void};
+        const HUGE_PAGE: usize = 2 << 20;
+        const MADV_HUGEPAGE: c_int = 14;
+        unsafe extern "C" {
+            fn madvise(address: *mut c_void, length: usize, advice: c_int) -> c_int;
+        }
+        let start = buffer.as_mut_ptr().cast::<c_void>();
+        let skip = start.addr().wrapping_neg() % HUGE_PAGE;
+        let length = size_of_val(buffer.as_slice()).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+        if length >= 2 * HUGE_PAGE {
+            // SAFETY: the range lies within `buffer`, and this advice leaves its contents alone. A refusal only
+            // means small pages, so the result is ignored.
+            unsafe { madvise(start.wrapping_byte_add(skip), length, MADV_HUGEPAGE) };
+        }
+    }
+    buffer
+}

@@ -1,0 +1,187 @@
+//! [`Axis`]: the map from the values of one column to cells.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::block::Block;
+use super::convert::{Mark, ordinal_float};
+use super::linear::{FloatLine, Strays, TickLine};
+use super::rank::Ranks;
+use super::{Value, ValueType};
+use crate::word::ones;
+use crate::{Coord, Error};
+
+/// How an axis maps values to cells. It prints and parses as `linear`, `rank` or `none`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scale {
+    /// Cells of equal width between two bounds. The default, except for text.
+    Linear,
+    /// Cells that hold about equal numbers of points. For skewed data, and the default for text.
+    Rank,
+    /// The values are the cells: whole numbers from 0 to `2^bits - 1`. Any other is an error.
+    None,
+}
+
+impl fmt::Display for Scale {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Linear => "linear",
+            Self::Rank => "rank",
+            Self::None => "none",
+        })
+    }
+}
+
+impl FromStr for Scale {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = [Self::Linear, Self::Rank, Self::None];
+        known.into_iter().find(|scale| scale.to_string().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            Error::InvalidArgument { name: "scale", reason: format!("{name:?} is unknown: use linear, rank or none") }
+        })
+    }
+}
+
+/// One axis of a [`Grid`](crate::Grid). A larger value never gets a smaller cell.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Axis {
+    pub(super) name: Option<String>,
+    pub(super) value_type: ValueType,
+    pub(super) bits: u32,
+    /// The least and the greatest value that is not clamped, or refused.
+    pub(crate) ends: [Mark; 2],
+    pub(super) map: Map,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Map {
+    Identity,
+    Floats(FloatLine),
+    Ticks(TickLine),
+    Ranks(Ranks),
+}
+
+impl Axis {
+    pub(super) fn unscaled(value_type: ValueType, bits: u32) -> Self {
+        Self { name: None, value_type, bits, ends: [0, ones(bits) as i128].map(Mark::Ordinal), map: Map::Identity }
+    }
+
+    /// `ends` are finite ordinals, in order.
+    pub(super) fn linear(value_type: ValueType, bits: u32, ends: [Mark; 2]) -> Self {
+        let [lo, hi] = ends.each_ref().map(Mark::ordinal);
+        let map = if value_type.is_float() {
+            Map::Floats(FloatLine::new(ordinal_float(lo), ordinal_float(hi), bits))
+        } else {
+            Map::Ticks(TickLine::new(lo, hi))
+        };
+        Self { name: None, value_type, bits, ends, map }
+    }
+
+    pub(super) fn ranked(value_type: ValueType, bits: u32, ranks: Ranks) -> Self {
+        let ends = [0, ranks.knots.len() - 1].map(|i| ranks.knots[i].clone());
+        Self { name: None, value_type, bits, ends, map: Map::Ranks(ranks) }
+    }
+
+    /// The name given by [`GridOptions::name`](crate::GridOptions::name).
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The type that the axis was fitted to. Columns of a comparable type are converted to it.
+    pub fn value_type(&self) -> ValueType {
+        self.value_type
+    }
+
+    /// How values map to cells.
+    pub fn scale(&self) -> Scale {
+        match self.map {
+            Map::Identity => Scale::None,
+            Map::Floats(_) | Map::Ticks(_) => Scale::Linear,
+            Map::Ranks(_) => Scale::Rank,
+        }
+    }
+
+    /// The least and the greatest value that is not clamped or, with no scaling, refused.
+    pub fn bounds(&self) -> (Value, Value) {
+        (self.value_type.value(&self.ends[0]), self.value_type.value(&self.ends[1]))
+    }
+
+    pub(super) fn last_cell(&self) -> u64 {
+        u64::MAX >> (64 - self.bits)
+    }
+
+    /// The cell of an ordinal, and whether it was clamped.
+    #[inline]
+    pub(super) fn cell(&self, ordinal: i128) -> (u64, bool) {
+        if ordinal < self.ends[0].ordinal() {
+            return (0, true);
+        } else if ordinal > self.ends[1].ordinal() {
+            return (self.last_cell(), true);
+        }
+        let cell = match &self.map {
+            Map::Identity => ordinal as u64,
+            Map::Floats(line) => line.cell(ordinal_float(ordinal)),
+            Map::Ticks(line) => line.fraction(ordinal) >> (64 - self.bits),
+            Map::Ranks(ranks) => ranks.cell(ordinal, self.value_type),
+        };
+        (cell, false)
+    }
+
+    /// The cell of a string, and whether it was clamped.
+    pub(super) fn text_cell(&self, text: &[u8]) -> (u64, bool) {
+        match &self.map {
+            _ if text < self.ends[0].text() => (0, true),
+            Map::Ranks(ranks) if text <= self.ends[1].text() => (ranks.text_cell(text), false),
+            _ => (self.last_cell(), true),
+        }
+    }
+
+    /// The cells of a whole block, nulls and all, where a loop without conversions can give them.
+    #[inline(always)]
+    pub(super) fn cells_fast<C: Coord>(&self, block: &Block, from: ValueType, cells: &mut [C]) -> Option<Strays> {
+        match (&self.map, block) {
+            (Map::Floats(line), Block::Floats(values)) => line.cells(values, cells),
+            (Map::Ticks(line), Block::Ints(values)) if from == self.value_type => line.cells(values, self.bits, cells),
+            (Map::Identity, Block::Ints(values)) if from == self.value_type => {
+                let mut all = 0;
+                for (cell, &value) in cells.iter_mut().zip(*values) {
+                    *cell = C::from_wide(value as u128);
+                    all |= value;
+                }
+                (all >> self.bits.min(63) == 0).then(Strays::default)
+            }
+            _ => None,
+        }
+    }
+
+    /// The cells of any block, a value at a time. Counts the clamped values, or finds the first row that an axis
+    /// with no scaling refuses. Rows flagged in `nulls` get cell 0.
+    pub(super) fn cells_exact<C: Coord>(
+        &self,
+        block: &Block,
+        from: ValueType,
+        nulls: Option<&[bool]>,
+        cells: &mut [C],
+    ) -> Result<u64, usize> {
+        let mut count = 0;
+        for (row, slot) in cells.iter_mut().enumerate() {
+            let (cell, clamped) = if nulls.is_some_and(|nulls| nulls[row]) {
+                (0, false)
+            } else if from == ValueType::Text {
+                self.text_cell(block.text(row))
+            } else {
+                let (ordinal, exact) = block.place(row, from, self.value_type);
+                let (cell, clamped) = self.cell(ordinal);
+                if matches!(self.map, Map::Identity) && (clamped || !exact) {
+                    return Err(row);
+                }
+                (cell, clamped)
+            };
+            *slot = C::from_wide(cell.into());
+            count += u64::from(clamped);
+        }
+        Ok(count)
+    }
+}

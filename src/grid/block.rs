@@ -1,0 +1,97 @@
+//! A cache-sized run of one column, widened to one of four forms so that each algorithm is written once.
+
+use std::ops::Range;
+
+use super::ValueType;
+use super::convert::{Mark, float_ordinal, head};
+use crate::Backend;
+
+/// The most rows of a block.
+pub(crate) const BLOCK: usize = 512;
+
+/// Cuts rows into blocks.
+pub(crate) fn blocks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    rows.clone().step_by(BLOCK).map(move |start| start..rows.end.min(start + BLOCK))
+}
+
+/// Where the values of a column come from.
+pub(crate) trait Source: Send + Sync {
+    /// The values of `rows`, in place if they have the form already. Null rows hold anything.
+    fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s>;
+
+    /// Sets the flag of each null among `rows`, and leaves the others alone. False promises that it set none.
+    fn mark_nulls(&self, _rows: Range<usize>, _nulls: &mut [bool]) -> bool {
+        false
+    }
+
+    /// The string of one row; empty for a column of another type.
+    fn text(&self, _row: usize) -> &[u8] {
+        &[]
+    }
+}
+
+/// Room for the values that have to be widened or gathered.
+pub(crate) struct Buffers {
+    pub backend: Backend,
+    pub floats: Vec<f64>,
+    pub ints: Vec<i64>,
+    pub wide: Vec<i128>,
+}
+
+impl Buffers {
+    pub fn new(backend: Backend) -> Self {
+        Self { backend, floats: Vec::new(), ints: Vec::new(), wide: Vec::new() }
+    }
+}
+
+/// Replaces the contents of `buffer` in a loop that inlines, and so vectorises for the backend.
+#[inline(always)]
+pub(crate) fn refill<T: Copy + Default>(buffer: &mut Vec<T>, values: impl ExactSizeIterator<Item = T>) -> &[T] {
+    buffer.resize(values.len(), T::default());
+    for (slot, value) in buffer.iter_mut().zip(values) {
+        *slot = value;
+    }
+    buffer
+}
+
+/// Values of one column.
+pub(crate) enum Block<'s> {
+    Floats(&'s [f64]),
+    Ints(&'s [i64]),
+    Wide(&'s [i128]),
+    Text(Vec<&'s [u8]>),
+}
+
+impl Block<'_> {
+    #[inline]
+    pub(super) fn is_nan(&self, row: usize) -> bool {
+        matches!(self, Self::Floats(values) if values[row].is_nan())
+    }
+
+    /// The part that counts of a string; empty for other values.
+    #[inline]
+    pub(super) fn text(&self, row: usize) -> &[u8] {
+        if let Self::Text(values) = self { head(values[row]) } else { &[] }
+    }
+
+    /// The ordinal on an axis of type `to` of a value of type `from`, and whether it is known to be exact.
+    #[inline(always)]
+    pub(super) fn place(&self, row: usize, from: ValueType, to: ValueType) -> (i128, bool) {
+        match self {
+            Self::Floats(values) => to.place_float(values[row]),
+            Self::Ints(values) => to.place_ticks(values[row].into(), from),
+            Self::Wide(values) => to.place_ticks(values[row], from),
+            Self::Text(_) => (0, false),
+        }
+    }
+
+    /// A value in the terms of its own type.
+    pub fn mark(&self, row: usize) -> Mark {
+        match self {
+            Self::Floats(values) => Mark::Ordinal(float_ordinal(values[row])),
+            Self::Ints(values) => Mark::Ordinal(values[row].into()),
+            Self::Wide(values) => Mark::Ordinal(values[row]),
+            Self::Text(_) => Mark::Text(self.text(row).to_vec()),
+        }
+    }
+}

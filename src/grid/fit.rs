@@ -1,0 +1,238 @@
+//! [`GridFit`]: fits a grid over batches and partitions.
+
+use std::ops::Range;
+
+use super::block::{BLOCK, blocks};
+use super::convert::Mark;
+use super::extent::Extent;
+use super::options::AxisOptions;
+use super::rank::Ranks;
+use super::sample::{Smallest, mix_block};
+use super::scan::{Nulls, Reader};
+use super::{Axis, Column, Grid, GridOptions, Scale, Value, ValueType, check_type, row_count};
+use crate::parallel::Threads;
+use crate::{Curve, Error};
+
+/// The most distinct points that rank scaling samples.
+const SAMPLE: usize = 8192;
+
+/// A fit in progress: the ends of each axis and, for rank scaling, a sample of at most 8,192 distinct points.
+///
+/// The grid depends on the set of rows alone: not on their order, the batches, the threads, the partitions, or
+/// the order of merges.
+///
+/// ```
+/// use hcurve::{Column, GridFit, GridOptions, Value};
+///
+/// let options = GridOptions::new(1);
+/// let (mut here, mut there) = (GridFit::new(&options)?, GridFit::new(&options)?);
+/// here.update(&[Column::new(&[3, 5])])?;
+/// there.update(&[Column::new(&[-2, 4])])?;
+/// here.merge(&there)?;
+/// assert_eq!(here.finish()?.axes()[0].bounds(), (Value::Int(-2), Value::Int(5)));
+/// # Ok::<(), hcurve::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct GridFit {
+    pub(super) options: GridOptions,
+    curve: Curve,
+    /// The type of each axis's columns, once one has been seen.
+    pub(super) types: Vec<Option<ValueType>>,
+    pub(super) extents: Vec<Extent>,
+    /// For each sampled point, its values on the ranked axes.
+    pub(super) sample: Smallest<Vec<Mark>, SAMPLE>,
+}
+
+impl GridFit {
+    /// A fit that has seen nothing yet.
+    ///
+    /// # Errors
+    /// If the dimensions or bits are out of range, an option names an axis that does not exist, or bounds are
+    /// inverted, not finite, or given with [`Scale::None`].
+    pub fn new(options: &GridOptions) -> Result<Self, Error> {
+        let curve = options.check()?;
+        let (types, extents) = (vec![None; curve.dims()], vec![Extent::default(); curve.dims()]);
+        Ok(Self { options: options.clone(), curve, types, extents, sample: Smallest::new() })
+    }
+
+    /// Whether the grid depends on the rows. If not, the pass over the data can be skipped, though one batch, even
+    /// an empty one, should still tell the fit the types of the columns.
+    pub fn needs_rows(&self) -> bool {
+        (0..self.types.len()).any(|axis| self.needs_extent(axis) || self.scale(axis) == Scale::Rank)
+    }
+
+    /// Adds a batch. Nulls, NaN and infinities do not move the bounds.
+    ///
+    /// # Errors
+    /// If the columns differ in length, are not one for each axis, or have a type that does not suit the options
+    /// or differs from that of earlier batches by more than its width. The fit is then unchanged.
+    pub fn update(&mut self, columns: &[Column]) -> Result<(), Error> {
+        self.update_on(Threads::One, columns)
+    }
+
+    /// [`update`](Self::update) on the threads of the current rayon pool.
+    #[cfg(feature = "rayon")]
+    pub fn par_update(&mut self, columns: &[Column]) -> Result<(), Error> {
+        self.update_on(Threads::Pool, columns)
+    }
+
+    /// Adds all that another fit has seen.
+    ///
+    /// # Errors
+    /// If the two have different options, or saw columns of different types. The fit is then unchanged.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        if self.options != other.options {
+            return Err(Error::InvalidArgument { name: "fits", reason: "with different options cannot merge".into() });
+        }
+        self.adopt_types(other.types.iter().copied())?;
+        self.extents.iter_mut().zip(&other.extents).for_each(|(extent, other)| extent.include(other.0.clone()));
+        self.sample.merge(&other.sample);
+        Ok(())
+    }
+
+    /// The grid for the rows so far. An axis that has seen no value and has no bounds runs from 0 to 0.
+    ///
+    /// # Errors
+    /// If text bounds were given for an axis with linear scaling.
+    pub fn finish(&self) -> Result<Grid, Error> {
+        let sample = self.sample.sorted();
+        let mut ranked = 0;
+        let mut axes = Vec::new();
+        for (index, options) in self.options.axes.iter().enumerate() {
+            let (seen, bits) = (self.value_type(index), self.curve.bits());
+            self.check_axis_type(index, seen)?;
+            let to = seen.for_axis();
+            let convert = |mark: &Mark| if seen == to { mark.clone() } else { to.mark(&seen.value(mark)) };
+            let ends = match (&options.bounds, &self.extents[index].0) {
+                (Some(bounds), _) => bounds.each_ref().map(|bound| to.mark(bound)),
+                (None, Some(ends)) => ends.each_ref().map(convert),
+                (None, None) if to == ValueType::Text => [Mark::Text(Vec::new()), Mark::Text(Vec::new())],
+                (None, None) => [Mark::Ordinal(0), Mark::Ordinal(0)],
+            };
+            let axis = match self.scale(index) {
+                Scale::None => Axis::unscaled(if to.is_number() { ValueType::Integer } else { to }, bits),
+                Scale::Linear => Axis::linear(to, bits, ends),
+                Scale::Rank => {
+                    let marks: Vec<Mark> = sample.iter().map(|(_, point)| convert(&point[ranked])).collect();
+                    ranked += 1;
+                    Axis::ranked(to, bits, Ranks::fit(&between(&marks, &ends), bits))
+                }
+            };
+            axes.push(Axis { name: options.name.clone(), ..axis });
+        }
+        Ok(Grid { curve: self.curve.clone(), axes })
+    }
+
+    /// The type of an axis: that of its columns or, failing that, of its bounds.
+    pub(super) fn value_type(&self, axis: usize) -> ValueType {
+        self.types[axis].unwrap_or_else(|| match &self.options.axes[axis].bounds {
+            // Bounds such as -180 and 180 do not promise integers, unless a double cannot hold them.
+            Some([Value::Int(min), Value::Int(max)]) if min.unsigned_abs().max(max.unsigned_abs()) > 1 << 53 => {
+                ValueType::Integer
+            }
+            Some([min, _]) if !min.value_type().is_number() => min.value_type(),
+            _ => ValueType::Float64,
+        })
+    }
+
+    fn scale(&self, axis: usize) -> Scale {
+        let default = if self.value_type(axis) == ValueType::Text { Scale::Rank } else { Scale::Linear };
+        self.options.axes[axis].scale.unwrap_or(default)
+    }
+
+    pub(super) fn ranked_axes(&self) -> Vec<usize> {
+        (0..self.types.len()).filter(|&axis| self.scale(axis) == Scale::Rank).collect()
+    }
+
+    fn needs_extent(&self, axis: usize) -> bool {
+        self.options.axes[axis].bounds.is_none() && self.scale(axis) != Scale::None
+    }
+
+    fn check_axis_type(&self, axis: usize, found: ValueType) -> Result<(), Error> {
+        let AxisOptions { scale, bounds, .. } = &self.options.axes[axis];
+        if let (ValueType::Text, Some(scale @ (Scale::Linear | Scale::None))) = (found, scale) {
+            return Err(Error::InvalidAxis { axis, reason: format!("text needs the scale rank, not {scale}") });
+        }
+        match bounds {
+            Some([min, _]) => check_type(axis, found, min.value_type()),
+            None => Ok(()),
+        }
+    }
+
+    /// Takes note of the types of a batch or of another fit: of all of them, or on an error of none.
+    pub(super) fn adopt_types(&mut self, found: impl Iterator<Item = Option<ValueType>>) -> Result<(), Error> {
+        let join = |(axis, found): (usize, Option<ValueType>)| match (self.types[axis], found) {
+            (old, None) => Ok(old),
+            (None, Some(new)) => self.check_axis_type(axis, new).map(|()| found),
+            (Some(old), Some(new)) if old == new => Ok(found),
+            (Some(old), Some(new)) if old.is_float() && new.is_float() => Ok(Some(ValueType::Float32)),
+            (Some(old), Some(new)) => {
+                let reason = format!("one batch holds {old} and another {new}: cast them to one type for the fit");
+                Err(Error::InvalidAxis { axis, reason })
+            }
+        };
+        self.types = found.enumerate().map(join).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    fn update_on(&mut self, threads: Threads, columns: &[Column]) -> Result<(), Error> {
+        let rows = row_count(columns);
+        self.curve.check_columns(columns.iter().map(Column::len), rows)?;
+        self.adopt_types(columns.iter().map(Column::value_type))?;
+        let share = threads.even_share(rows, columns.len());
+        if share >= rows {
+            self.read(columns, 0..rows);
+            return Ok(());
+        }
+        let parts = threads.map((0..rows).step_by(share), |start| {
+            let mut part = self.clone();
+            part.read(columns, start..rows.min(start + share));
+            part
+        });
+        parts.iter().try_for_each(|part| self.merge(part))
+    }
+
+    fn read(&mut self, columns: &[Column], rows: Range<usize>) {
+        let backend = self.curve.backend();
+        let ranked = self.ranked_axes();
+        let (mut reader, mut incomplete) = (Reader::new(backend), Nulls::new());
+        let mut hashes = Vec::with_capacity(if ranked.is_empty() { 0 } else { BLOCK });
+        for rows in blocks(rows) {
+            incomplete.clear();
+            hashes.clear();
+            hashes.resize(if ranked.is_empty() { 0 } else { rows.len() }, 0);
+            for (axis, column) in columns.iter().enumerate() {
+                if !self.needs_extent(axis) && ranked.is_empty() {
+                    continue;
+                }
+                let (block, nulls) = reader.read(column, rows.clone());
+                if self.needs_extent(axis) {
+                    self.extents[axis].include_block(backend, &block, nulls);
+                }
+                if !ranked.is_empty() {
+                    mix_block(&mut hashes, &block);
+                    nulls.add_nans(&block);
+                    incomplete.add(nulls);
+                }
+            }
+            for (index, (row, &hash)) in rows.zip(&hashes).enumerate() {
+                if incomplete.flags().is_none_or(|nulls| !nulls[index]) {
+                    let mark = |&axis: &usize| reader.read(&columns[axis], row..row + 1).0.mark(0);
+                    self.sample.offer(hash, || ranked.iter().map(mark).collect());
+                }
+            }
+        }
+    }
+}
+
+/// The marks within `ends`, sorted, with both ends among them.
+fn between<'a>(marks: &'a [Mark], ends: &'a [Mark; 2]) -> Vec<&'a Mark> {
+    let mut inside: Vec<&Mark> = marks.iter().filter(|&mark| (&ends[0]..=&ends[1]).contains(&mark)).collect();
+    for end in ends {
+        if !inside.contains(&end) {
+            inside.push(end);
+        }
+    }
+    inside.sort_unstable();
+    inside
+}

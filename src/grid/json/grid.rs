@@ -1,0 +1,149 @@
+//! The saved form of a [`Grid`]: format 1, for good.
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::text::{parse_mark, parse_type, print_mark};
+use super::{FORMAT, check_format, damaged};
+use crate::grid::axis::Map;
+use crate::grid::convert::Mark;
+use crate::grid::rank::Ranks;
+use crate::word::ones;
+use crate::{Axis, Curve, Error, Grid, Scale, ValueType};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedGrid {
+    format: u64,
+    curve: String,
+    bits: u32,
+    axes: Vec<SavedAxis>,
+    checksum: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedAxis {
+    #[serde(default)]
+    name: Option<String>,
+    #[serde(rename = "type")]
+    value_type: String,
+    scale: String,
+    /// The two bounds, or the knots.
+    values: Vec<String>,
+    /// The cell of each knot.
+    cells: Vec<String>,
+}
+
+impl Grid {
+    /// The grid as one line of JSON that every later release reads back to the same cells and keys.
+    pub fn to_json(&self) -> String {
+        super::print(self)
+    }
+
+    /// Reads what [`to_json`](Self::to_json) wrote.
+    ///
+    /// # Errors
+    /// [`Error::NewerFormat`] for a file of a later release. [`Error::DamagedGrid`] for one that is cut short or
+    /// changed in more than its layout and its axis names.
+    pub fn from_json(json: &str) -> Result<Self, Error> {
+        super::parse::<SavedGrid>(json)?.restore()
+    }
+}
+
+impl Serialize for Grid {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (curve, bits) = (self.curve.kind().to_string(), self.curve.bits());
+        let axes = self.axes.iter().map(SavedAxis::new).collect();
+        let saved = SavedGrid { format: FORMAT, curve, bits, axes, checksum: String::new() };
+        SavedGrid { checksum: saved.checksum(), ..saved }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Grid {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        SavedGrid::deserialize(deserializer)?.restore().map_err(serde::de::Error::custom)
+    }
+}
+
+impl SavedGrid {
+    /// FNV-1a over each field that bears on keys, with a line feed after each.
+    fn checksum(&self) -> String {
+        let bits = self.bits.to_string();
+        let axes = self
+            .axes
+            .iter()
+            .flat_map(|axis| [&axis.value_type, &axis.scale].into_iter().chain(&axis.values).chain(&axis.cells));
+        let bytes = [&self.curve, &bits].into_iter().chain(axes).flat_map(|field| field.bytes().chain([b'\n']));
+        let hash =
+            bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        format!("{hash:016x}")
+    }
+
+    fn restore(self) -> Result<Grid, Error> {
+        check_format(self.format)?;
+        let curve =
+            self.curve.parse().and_then(|kind| Curve::new(kind, self.axes.len(), self.bits)).map_err(damaged)?;
+        let axes = self.axes.iter().map(|axis| axis.restore(self.bits)).collect::<Result<_, _>>()?;
+        if self.checksum != self.checksum() {
+            return Err(damaged("its checksum does not match its contents"));
+        }
+        Ok(Grid { curve, axes })
+    }
+}
+
+impl SavedAxis {
+    fn new(axis: &Axis) -> Self {
+        let (marks, cells): (&[Mark], &[u64]) = match &axis.map {
+            Map::Identity => (&[], &[]),
+            Map::Floats(_) | Map::Ticks(_) => (&axis.ends, &[]),
+            Map::Ranks(ranks) => (&ranks.knots, &ranks.cells),
+        };
+        Self {
+            name: axis.name.clone(),
+            value_type: axis.value_type.to_string(),
+            scale: axis.scale().to_string(),
+            values: marks.iter().map(|mark| print_mark(axis.value_type, mark)).collect(),
+            cells: cells.iter().map(u64::to_string).collect(),
+        }
+    }
+
+    fn restore(&self, bits: u32) -> Result<Axis, Error> {
+        let (value_type, scale) = (parse_type(&self.value_type)?, self.scale.parse().map_err(damaged)?);
+        let marks = self.values.iter().map(|text| parse_mark(value_type, text)).collect::<Result<Vec<_>, _>>()?;
+        let cell = |text: &String| text.parse().ok().filter(|&cell: &u64| u128::from(cell) <= ones(bits));
+        let cells: Vec<u64> = self
+            .cells
+            .iter()
+            .map(cell)
+            .collect::<Option<_>>()
+            .ok_or_else(|| damaged("a knot's cell is out of range"))?;
+        let suits = value_type == value_type.for_axis()
+            && match scale {
+                Scale::None => {
+                    matches!(value_type, ValueType::Integer | ValueType::Timestamp(_) | ValueType::Duration(_))
+                }
+                Scale::Linear => value_type != ValueType::Text,
+                Scale::Rank => true,
+            };
+        if !suits {
+            return Err(damaged(format!("an axis of type {value_type} cannot have the scale {scale}")));
+        } else if !marks.iter().all(|mark| value_type.is_finite(mark)) {
+            return Err(damaged("an axis has an infinite value"));
+        }
+        let axis = match (scale, marks.as_slice(), cells.len()) {
+            (Scale::None, [], 0) => Axis::unscaled(value_type, bits),
+            (Scale::Linear, [lo, hi], 0) if lo <= hi => Axis::linear(value_type, bits, [lo.clone(), hi.clone()]),
+            (Scale::Rank, knots, count @ 1..)
+                if knots.len() == count && knots.is_sorted_by(|a, b| a < b) && cells.is_sorted() =>
+            {
+                Axis::ranked(value_type, bits, Ranks::new(marks, cells))
+            }
+            _ => {
+                return Err(damaged(format!(
+                    "an axis with the scale {scale} has values or cells missing, extra or out of order"
+                )));
+            }
+        };
+        Ok(Axis { name: self.name.clone(), ..axis })
+    }
+}

@@ -1,0 +1,134 @@
+//! Linear scaling. The formulas are part of the saved format: see docs/grid.md.
+
+use crate::Coord;
+use crate::word::ones;
+
+/// 2^52. Adding it to a smaller non-negative double leaves the nearest integer in the low bits.
+const TO_INTEGER: f64 = (1u64 << 52) as f64;
+
+const fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// What a block held besides values inside the bounds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Strays {
+    pub clamped: u64,
+    pub has_nan: bool,
+}
+
+/// Equal cells between two doubles. Only IEEE subtraction and multiplication are used, never fused, so every
+/// processor agrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct FloatLine {
+    lo: f64,
+    hi: f64,
+    /// A power of two that keeps `hi - lo` and `factor` finite and normal. It is 1 for all but extreme spans.
+    zoom: f64,
+    /// Cells a unit, after the zoom.
+    factor: f64,
+    last: u64,
+}
+
+impl FloatLine {
+    pub fn new(lo: f64, hi: f64, bits: u32) -> Self {
+        let zoom = match hi - lo {
+            span if span > power_of_two(900) => power_of_two(-200),
+            span if span > 0.0 && span < power_of_two(-900) => power_of_two(200),
+            _ => 1.0,
+        };
+        let factor = if lo < hi { power_of_two(bits as i32) / (hi * zoom - lo * zoom) } else { 0.0 };
+        Self { lo, hi, zoom, factor, last: ones(bits) as u64 }
+    }
+
+    /// The cell of a value within the bounds.
+    #[inline(always)]
+    pub fn cell(&self, value: f64) -> u64 {
+        (self.position(value) as u64).min(self.last)
+    }
+
+    #[inline(always)]
+    fn position(&self, value: f64) -> f64 {
+        (value * self.zoom - self.lo * self.zoom) * self.factor
+    }
+
+    /// The cells of a block, for up to 52 bits and bounds that differ; otherwise `None`. NaN gets cell 0.
+    #[inline(always)]
+    pub fn cells<C: Coord>(self, values: &[f64], cells: &mut [C]) -> Option<Strays> {
+        if self.last >> 52 != 0 || self.factor == 0.0 {
+            return None;
+        }
+        let last = self.last as f64;
+        let (mut inside, mut nans) = (0, 0);
+        for (cell, &value) in cells.iter_mut().zip(values) {
+            let position = self.position(value);
+            let position = if position > 0.0 { position } else { 0.0 };
+            let position = if position < last && value <= self.hi {
+                position
+            } else if value > self.lo {
+                last
+            } else {
+                0.0
+            };
+            *cell = C::from_wide(floor(position).into());
+            inside += u64::from((value >= self.lo) & (value <= self.hi));
+            nans += u64::from(value.is_nan());
+        }
+        Some(Strays { clamped: values.len() as u64 - inside - nans, has_nan: nans != 0 })
+    }
+}
+
+/// Rounds down a double in `0..2^52`, in operations that every vector unit has.
+#[inline(always)]
+fn floor(value: f64) -> u64 {
+    let nearest = value + TO_INTEGER;
+    nearest.to_bits().wrapping_sub(u64::from(nearest - TO_INTEGER > value)) ^ TO_INTEGER.to_bits()
+}
+
+/// Equal shares for the integers from `lo` to `hi`, without a division or a float.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct TickLine {
+    lo: i128,
+    hi: i128,
+    /// Low bits dropped from an offset so that it fits 64 bits.
+    shift: u32,
+    /// 2^128 over the number of offsets, rounded up.
+    share: u128,
+}
+
+impl TickLine {
+    pub fn new(lo: i128, hi: i128) -> Self {
+        let span = hi.abs_diff(lo);
+        let shift = 64u32.saturating_sub(span.leading_zeros());
+        Self { lo, hi, shift, share: (u128::MAX / ((span >> shift) + 1)).wrapping_add(1) }
+    }
+
+    /// How far along the line a value within the bounds lies, in units of 2^-64.
+    #[inline(always)]
+    pub fn fraction(&self, value: i128) -> u64 {
+        self.fraction_at((value.wrapping_sub(self.lo) as u128 >> self.shift) as u64)
+    }
+
+    #[inline(always)]
+    fn fraction_at(&self, offset: u64) -> u64 {
+        (u128::from(offset).wrapping_mul(self.share) >> 64) as u64
+    }
+
+    /// The cells of a block, if the bounds fit `i64`.
+    #[inline(always)]
+    pub fn cells<C: Coord>(self, values: &[i64], bits: u32, cells: &mut [C]) -> Option<Strays> {
+        let (lo, hi) = (i64::try_from(self.lo).ok()?, i64::try_from(self.hi).ok()?);
+        let mut clamped = 0;
+        for (cell, &value) in cells.iter_mut().zip(values) {
+            let offset = value.wrapping_sub(lo) as u64;
+            let fraction = if offset <= hi.abs_diff(lo) {
+                self.fraction_at(offset)
+            } else {
+                clamped += 1;
+                if value < lo { 0 } else { u64::MAX }
+            };
+            *cell = C::from_wide((fraction >> (64 - bits)).into());
+        }
+        Some(Strays { clamped, has_nan: false })
+    }
+}

@@ -1,0 +1,99 @@
+//! Threads: how work is shared out, and the parallel calls of [`Curve`](crate::Curve).
+
+#[cfg(feature = "rayon")]
+use rayon::prelude::*;
+
+/// A share has at least this many values (rows times axes), so that it outlasts the waking of a thread.
+const LEAST_VALUES: usize = 1 << 17;
+
+/// Where a call runs. Each algorithm is written once, over this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Threads {
+    /// On the calling thread, without touching rayon.
+    One,
+    /// In the caller's current rayon pool.
+    #[cfg(feature = "rayon")]
+    Pool,
+}
+
+impl Threads {
+    /// Rows a share, never 0. There are several shares a thread, so that a slow one holds up little.
+    pub fn share(self, rows: usize, dims: usize) -> usize {
+        self.cut(rows, dims, 16)
+    }
+
+    /// Rows a share for work with a high cost a share: there is one for each thread.
+    pub fn even_share(self, rows: usize, dims: usize) -> usize {
+        self.cut(rows, dims, 1)
+    }
+
+    fn cut(self, rows: usize, dims: usize, shares_a_thread: usize) -> usize {
+        let most = rows.saturating_mul(dims) / LEAST_VALUES;
+        if most < 2 || self.count() == 1 {
+            return rows.max(1);
+        }
+        rows.div_ceil(most.min(self.count() * shares_a_thread)).next_multiple_of(64)
+    }
+
+    fn count(self) -> usize {
+        match self {
+            Self::One => 1,
+            #[cfg(feature = "rayon")]
+            Self::Pool => rayon::current_num_threads(),
+        }
+    }
+
+    /// The results of `work` on each item, in order. A single item stays on the calling thread.
+    pub fn map<T: Send, R: Send>(self, items: impl Iterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+        #[cfg(feature = "rayon")]
+        if self == Self::Pool && items.size_hint().1 != Some(1) {
+            let items: Vec<T> = items.collect();
+            return match items.len() {
+                0 | 1 => items.into_iter().map(work).collect(),
+                _ => items.into_par_iter().with_max_len(1).map(&work).collect(),
+            };
+        }
+        items.map(work).collect()
+    }
+}
+
+#[cfg(feature = "rayon")]
+mod curve {
+    use super::Threads;
+    use crate::{Coord, Curve, Error, Key};
+
+    impl Curve {
+        /// [`encode`](Self::encode) on the threads of the current rayon pool, with the same keys and the same first
+        /// error. A small batch stays on the calling thread.
+        pub fn par_encode<C: Coord, K: Key>(&self, columns: &[&[C]], keys: &mut [K]) -> Result<(), Error> {
+            let share = Threads::Pool.share(keys.len(), self.dims());
+            if share >= keys.len() {
+                return self.encode(columns, keys);
+            }
+            self.check_types::<C, K>()?;
+            self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
+            let results = Threads::Pool.map(keys.chunks_mut(share).enumerate(), |(index, keys)| {
+                let columns: Vec<&[C]> = columns.iter().map(|column| &column[index * share..][..keys.len()]).collect();
+                self.encode(&columns, keys).map_err(|error| error.offset_rows(index * share))
+            });
+            results.into_iter().collect()
+        }
+
+        /// [`decode`](Self::decode) on the threads of the current rayon pool, with the same points and the same first
+        /// error. A small batch stays on the calling thread.
+        pub fn par_decode<C: Coord, K: Key>(&self, keys: &[K], columns: &mut [&mut [C]]) -> Result<(), Error> {
+            let share = Threads::Pool.share(keys.len(), self.dims());
+            if share >= keys.len() {
+                return self.decode(keys, columns);
+            }
+            self.check_types::<C, K>()?;
+            self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
+            let mut chunks: Vec<_> = columns.iter_mut().map(|column| column.chunks_mut(share)).collect();
+            let shares = keys.chunks(share).map(|keys| (keys, chunks.iter_mut().flat_map(Iterator::next).collect()));
+            let results = Threads::Pool.map(shares.enumerate(), |(index, (keys, mut columns)): (_, (_, Vec<_>))| {
+                self.decode(keys, &mut columns).map_err(|error| error.offset_rows(index * share))
+            });
+            results.into_iter().collect()
+        }
+    }
+}
