@@ -1,0 +1,138 @@
+//! Evens out what the readers give into chunks, and knows where each row came from.
+
+use std::fmt;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+use arrow_select::concat::concat_batches;
+
+use super::Piece;
+use super::source::{Kind, Source};
+use crate::budget::Budget;
+use crate::{plain, sizes};
+
+/// Rows of a piece that are made plain at a time. A dictionary's values can multiply in size.
+const EXPANDED_ROWS: usize = 1024;
+
+/// The work of one job: consecutive rows of one file.
+pub struct Chunk {
+    /// The rows.
+    pub batch: RecordBatch,
+    /// The delimiter, if the file is text.
+    pub delimiter: Option<u8>,
+    file: Arc<str>,
+    first_row: u64,
+    lines: Vec<u64>,
+}
+
+/// A fault in one row of a chunk. [`Chunk::locate`] puts the file and line before it.
+#[derive(Debug)]
+pub struct RowError {
+    row: usize,
+    message: String,
+}
+
+impl RowError {
+    /// `row` counts from the start of the chunk.
+    pub fn new(row: usize, message: impl fmt::Display) -> Self {
+        Self { row, message: message.to_string() }
+    }
+}
+
+impl fmt::Display for RowError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for RowError {}
+
+impl Chunk {
+    /// The memory that its job needs.
+    pub fn weight(&self) -> usize {
+        sizes::weight(&self.batch)
+    }
+
+    /// The file and the line or row, for a message. Both count from 1.
+    pub fn place(&self, row: usize) -> String {
+        match self.lines.get(row) {
+            Some(line) => format!("{}: line {line}", self.file),
+            None => format!("{}: row {}", self.file, self.first_row + row as u64 + 1),
+        }
+    }
+
+    /// Says where an error in this chunk arose.
+    pub fn locate(&self, error: anyhow::Error) -> anyhow::Error {
+        let place = error.downcast_ref::<RowError>().map_or(self.file.to_string(), |fault| self.place(fault.row));
+        error.context(place)
+    }
+}
+
+/// Joins small pieces and cuts large ones.
+pub fn of<'a>(
+    pieces: impl Iterator<Item = Result<Piece>> + 'a,
+    source: &'a Source,
+    schema: SchemaRef,
+    budget: Budget,
+) -> impl Iterator<Item = Result<Chunk>> + 'a {
+    let mut chunker = Chunker { pieces: pieces.fuse(), source, schema, budget, rest: None, next_row: 0 };
+    std::iter::from_fn(move || chunker.next().context(source.name.clone()).transpose())
+}
+
+struct Chunker<'a, I> {
+    pieces: I,
+    source: &'a Source,
+    schema: SchemaRef,
+    budget: Budget,
+    /// What is left of a piece that was cut.
+    rest: Option<Piece>,
+    next_row: u64,
+}
+
+impl<I: Iterator<Item = Result<Piece>>> Chunker<'_, I> {
+    fn next(&mut self) -> Result<Option<Chunk>> {
+        let (mut batches, mut lines, mut total) = (Vec::new(), Vec::new(), 0);
+        let first_row = self.next_row;
+        while total < self.budget.chunk() / 3 * 2 {
+            let Some(mut piece) = self.rest.take().map(Ok).or_else(|| self.pieces.next()).transpose()? else { break };
+            let batch = self.front(&piece)?;
+            let (rows, all) = (batch.num_rows(), piece.columns[0].len());
+            lines.extend(piece.lines.drain(..rows.min(piece.lines.len())));
+            if rows < all {
+                piece.columns.iter_mut().for_each(|column| *column = column.slice(rows, all - rows));
+                self.rest = Some(piece);
+            }
+            self.next_row += rows as u64;
+            total += sizes::weight(&batch);
+            batches.extend((rows > 0).then_some(batch));
+        }
+        let batch = match batches.len() {
+            0 => return Ok(None),
+            1 => batches.remove(0),
+            _ => concat_batches(&self.schema, &batches)?,
+        };
+        let delimiter = match &self.source.kind {
+            Kind::Text(file, _) => Some(file.delimiter()),
+            _ => None,
+        };
+        Ok(Some(Chunk { batch, delimiter, file: self.source.name.clone(), first_row, lines }))
+    }
+
+    /// As many first rows of the piece as one chunk takes.
+    fn front(&self, piece: &Piece) -> Result<RecordBatch> {
+        let rows = piece.columns.first().ok_or_else(|| anyhow!("the file has no columns"))?.len();
+        let is_plain = piece.columns.iter().zip(self.schema.fields()).all(|(a, b)| a.data_type() == b.data_type());
+        let rows = if is_plain { rows } else { rows.min(EXPANDED_ROWS) };
+        let columns: Vec<_> = piece.columns.iter().map(|column| column.slice(0, rows)).collect();
+        let mut batch = plain::conform(&columns, &self.schema)?;
+        if sizes::weight(&batch) > 2 * self.budget.chunk() {
+            batch = batch.slice(0, sizes::rows_within(&batch, self.budget.chunk(), Budget::ROW_OVERHEAD));
+        }
+        // The row limit is at least two chunks, so a row past it always comes alone.
+        let fits = batch.num_rows() != 1 || sizes::of_batch(&batch) <= self.budget.row();
+        ensure!(fits, "row {}: {}", self.next_row + 1, self.budget.row_too_large());
+        Ok(batch)
+    }
+}

@@ -1,0 +1,129 @@
+//! Adds the key column to each chunk: all that `encode` and `sort` have in common.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::{Result, ensure};
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use hcurve::{Crowding, Grid, Report, Scale};
+
+use crate::args::{GridArgs, KeyArgs, ReadArgs};
+use crate::axes::{Axes, views};
+use crate::columns::same_name;
+use crate::grids::{Purpose, Setup};
+use crate::input::csv::unquote_column;
+use crate::input::{Chunk, Table};
+use crate::output::Output;
+use crate::report::{count, note};
+use crate::{metadata, plain};
+
+/// Turns chunks of the input into batches of the output. Jobs share it.
+pub struct Keyer {
+    /// The output's declared types and metadata.
+    pub schema: SchemaRef,
+    /// The index of the key column.
+    pub key: usize,
+    /// The grid.
+    pub grid: Grid,
+    axes: Axes,
+    plain: SchemaRef,
+    /// Whether CSV fields become values, for Parquet or IPC output.
+    types_text: bool,
+    tally: Mutex<(Report, Crowding)>,
+}
+
+impl Keyer {
+    /// Opens the inputs and settles the grid.
+    pub fn open(
+        inputs: &[PathBuf],
+        (grid, read, keys): (&GridArgs, &ReadArgs, &KeyArgs),
+        output: &Output,
+        sorted: bool,
+    ) -> Result<(Table, Arc<Self>)> {
+        let purpose = if output.is_text() { Purpose::WriteText } else { Purpose::WriteTyped };
+        let check = |table: &Table, axes: &Axes| key_place(table, axes, keys).map(drop);
+        let Setup { table, axes, grid } = Setup::new(inputs, (grid, read), (purpose, output.temp_dir()), check)?;
+
+        let types_text = table.is_text() && !output.is_text();
+        let mut fields = table.schema.fields().to_vec();
+        for axis in axes.all.iter().filter(|_| types_text) {
+            let data_type = axis.data_type().filter(|data_type| !data_type.is_null()).unwrap_or(&DataType::Float64);
+            fields[axis.column] = Field::new(fields[axis.column].name(), data_type.clone(), true).into();
+        }
+        let key = key_place(&table, &axes, keys)?;
+        put(&mut fields, key, Field::new(&keys.key_column, hcurve::arrow::key_type(grid.curve()), true).into());
+        let stored = metadata::to_text(&grid, &keys.key_column, sorted)?;
+        let schema =
+            Arc::new(Schema::new_with_metadata(fields, table.schema.metadata().clone().with(metadata::KEY, stored)));
+        let plain = plain::schema(&schema);
+        Ok((table, Arc::new(Self { schema, key, grid, axes, plain, types_text, tally: Mutex::default() })))
+    }
+
+    /// The rows of a chunk that has all columns, with their keys.
+    pub fn apply(&self, chunk: Chunk) -> Result<RecordBatch> {
+        let arrays = self.axes.arrays(&chunk)?;
+        let keys = self.encode(&arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
+        let mut columns = chunk.batch.columns().to_vec();
+        if self.types_text {
+            columns = columns.iter().map(unquote_column).collect();
+            self.axes.all.iter().zip(arrays).for_each(|(axis, values)| columns[axis.column] = values);
+        }
+        put(&mut columns, self.key, keys);
+        plain::conform(&columns, &self.plain)
+    }
+
+    fn encode(&self, arrays: &[ArrayRef]) -> Result<ArrayRef, hcurve::Error> {
+        let columns = views(arrays)?;
+        let (keys, report) = hcurve::arrow::encode(&self.grid, &columns)?;
+        let mut crowding = Crowding::new();
+        if self.grid.axes().iter().any(|axis| axis.scale() == Scale::Linear) {
+            crowding.update(&self.grid, &columns)?;
+        }
+        let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
+        tally.0 += report;
+        tally.1.merge(&crowding);
+        Ok(keys)
+    }
+
+    /// The rows so far.
+    pub fn rows(&self) -> u64 {
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner).0.rows
+    }
+
+    /// Tells the user about null keys, clamped values and a grid that is too coarse.
+    pub fn report(&self) {
+        let (report, crowding) = &*self.tally.lock().unwrap_or_else(PoisonError::into_inner);
+        if report.nulls > 0 {
+            note(format!("{} got a null key, for a null, a NaN or an empty geometry", count(report.nulls, "row")));
+        }
+        if report.clamped > 0 {
+            note(format!("{} outside the bounds went to an edge cell", count(report.clamped, "value")));
+        }
+        if crowding.is_crowded() {
+            let (points, cells) = (crowding.points(), count(crowding.cells(), "cell"));
+            note(format!(
+                "warning: about {points} distinct points share {cells}; try --scale rank, --bounds or more --bits"
+            ));
+        }
+    }
+}
+
+/// Replaces an item, or appends one just past the end.
+fn put<T>(items: &mut Vec<T>, index: usize, item: T) {
+    if index < items.len() { items[index] = item } else { items.push(item) }
+}
+
+/// The key goes last, or in place of an earlier key. A column of the user's is not overwritten unasked.
+fn key_place(table: &Table, axes: &Axes, args: &KeyArgs) -> Result<usize> {
+    let (name, fields) = (&args.key_column, table.schema.fields());
+    ensure!(!name.trim().is_empty(), "--key-column needs a name");
+    let Some(index) = fields.iter().position(|field| same_name(field.name(), name)) else { return Ok(fields.len()) };
+    ensure!(!axes.columns.contains(&index), "column {name:?} is an axis; give the key another name with --key-column");
+    ensure!(
+        args.replace_key || metadata::read(&table.schema)?.is_some_and(|keys| keys.column == *name),
+        "{} already has a column {name:?}; pass --replace-key to overwrite it, or --key-column NAME",
+        table.name()
+    );
+    Ok(index)
+}

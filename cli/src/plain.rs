@@ -1,0 +1,101 @@
+//! Plain types, in which each row owns its values.
+//!
+//! Dictionaries, views and run ends let rows share storage, so a few rows can pin a large buffer
+//! and every spilled block would carry a copy of it. Batches are made plain as they are read, and
+//! the writers restore the declared types.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_cast::{CastOptions, cast_with_options};
+use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef};
+
+/// The deepest nesting of lists, structs and maps in a column.
+pub const MAX_DEPTH: usize = 24;
+
+/// The fields directly inside a list, map, struct or union.
+pub fn children(data_type: &DataType) -> Vec<&FieldRef> {
+    use DataType::*;
+    match data_type {
+        List(item) | LargeList(item) | ListView(item) | LargeListView(item) => vec![item],
+        FixedSizeList(item, _) | Map(item, _) => vec![item],
+        Struct(fields) => fields.iter().collect(),
+        Union(fields, _) => fields.iter().map(|(_, field)| field).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Whether `test` holds for the field or for any inside it.
+pub fn any_field(field: &Field, test: &impl Fn(&Field) -> bool) -> bool {
+    test(field) || children(field.data_type()).iter().any(|child| any_field(child, test))
+}
+
+/// Rewrites a field from its leaves up.
+pub fn map_field(field: &Field, change: &impl Fn(Field) -> Field) -> Field {
+    use DataType::*;
+    let inner = |child: &FieldRef| Arc::new(map_field(child, change));
+    change(field.clone().with_data_type(match field.data_type() {
+        List(item) => List(inner(item)),
+        LargeList(item) => LargeList(inner(item)),
+        ListView(item) => ListView(inner(item)),
+        LargeListView(item) => LargeListView(inner(item)),
+        FixedSizeList(item, len) => FixedSizeList(inner(item), *len),
+        Map(entries, sorted) => Map(inner(entries), *sorted),
+        Struct(fields) => Struct(fields.iter().map(inner).collect()),
+        other => other.clone(),
+    }))
+}
+
+/// [`map_field`] on every column.
+pub fn map_schema(schema: &Schema, change: &impl Fn(Field) -> Field) -> SchemaRef {
+    let fields: Vec<Field> = schema.fields().iter().map(|field| map_field(field, change)).collect();
+    Arc::new(Schema::new_with_metadata(fields, schema.metadata().clone()))
+}
+
+/// The schema with plain types.
+pub fn schema(declared: &Schema) -> SchemaRef {
+    map_schema(declared, &plain_field)
+}
+
+fn plain_field(field: Field) -> Field {
+    let inside = |values: &DataType| map_field(&Field::new("", values.clone(), true), &plain_field).data_type().clone();
+    let data_type = match field.data_type() {
+        DataType::Dictionary(_, values) => inside(values),
+        DataType::RunEndEncoded(_, values) => inside(values.data_type()),
+        DataType::Utf8View => DataType::LargeUtf8,
+        DataType::BinaryView => DataType::LargeBinary,
+        DataType::ListView(item) => DataType::List(item.clone()),
+        DataType::LargeListView(item) => DataType::LargeList(item.clone()),
+        _ => return field,
+    };
+    field.with_data_type(data_type)
+}
+
+/// Refuses a column nested deeper than [`MAX_DEPTH`].
+pub fn check_depth(name: &str, depth: usize) -> Result<()> {
+    ensure!(depth <= MAX_DEPTH, "column {name:?} is nested deeper than the limit of {MAX_DEPTH} levels");
+    Ok(())
+}
+
+/// Levels of nesting in a type.
+pub fn depth(data_type: &DataType) -> usize {
+    children(data_type).iter().map(|child| 1 + depth(child.data_type())).max().unwrap_or(0)
+}
+
+/// A cast that fails where Arrow's default would put a null.
+pub fn cast(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
+    if array.data_type() == to {
+        return Ok(array.clone());
+    }
+    Ok(cast_with_options(array, to, &CastOptions { safe: false, ..Default::default() })?)
+}
+
+/// A batch of `schema`, from columns that cast to its types.
+pub fn conform(columns: &[ArrayRef], schema: &SchemaRef) -> Result<RecordBatch> {
+    let columns = columns
+        .iter()
+        .zip(schema.fields())
+        .map(|(column, field)| cast(column, field.data_type()).with_context(|| format!("column {:?}", field.name())));
+    Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
+}
