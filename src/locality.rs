@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::ControlFlow;
 
-use crate::ranges::{Faces, Piece, Query, Tree, Visitor};
+use crate::ranges::{Faces, Index, Piece, Query, Tree, Visitor};
 use crate::word::ones;
 use crate::{Curve, Error};
 
@@ -36,9 +36,17 @@ impl Curve {
     /// `queries` is 0, or if the work, `queries × (dims × side^(dims - 1) + key_bits)`, is above 2^32.
     pub fn mean_clusters(&self, side: u64, queries: usize, seed: u64) -> Result<f64, Error> {
         self.check_experiment(side, queries)?;
+        let total = match self.key_bits() {
+            ..=64 => self.total_clusters::<u64>(side, queries, seed)?,
+            _ => self.total_clusters::<u128>(side, queries, seed)?,
+        };
+        Ok(total as f64 / queries as f64)
+    }
+
+    fn total_clusters<W: Index>(&self, side: u64, queries: usize, seed: u64) -> Result<u64, Error> {
         let last_start = ones(self.bits()) as u64 - (side - 1);
         let (mut random, mut sides) = (SplitMix(seed), vec![[0; 2]; self.dims()]);
-        let mut counter = Counter { small_level: SMALL_CUBE_BITS / self.dims() as u32, ..Counter::default() };
+        let mut counter = Counter::<W> { small_level: SMALL_CUBE_BITS / self.dims() as u32, ..Counter::default() };
         let mut total = 0;
         for _ in 0..queries {
             sides.fill_with(|| {
@@ -48,7 +56,7 @@ impl Curve {
             let _ = Tree::new(Query::new(self, &sides)?).walk(&mut counter);
             total += std::mem::take(&mut counter.tally).clusters;
         }
-        Ok(total as f64 / queries as f64)
+        Ok(total)
     }
 
     fn check_experiment(&self, side: u64, queries: usize) -> Result<(), Error> {
@@ -77,16 +85,16 @@ impl Curve {
 
 /// The clusters among the keys seen so far.
 #[derive(Default)]
-struct Tally {
+struct Tally<W> {
     clusters: u64,
     /// The first and the last of those keys.
-    ends: Option<[u128; 2]>,
+    ends: Option<[W; 2]>,
 }
 
-impl Tally {
+impl<W: Index> Tally<W> {
     /// Adds `clusters` clusters that reach from `first` to `last`.
-    fn add(&mut self, clusters: u64, first: u128, last: u128) {
-        let joins = self.ends.is_some_and(|[_, end]| end + 1 == first);
+    fn add(&mut self, clusters: u64, first: W, last: W) {
+        let joins = self.ends.is_some_and(|[_, end]| end + W::ONE == first);
         self.clusters += clusters - u64::from(joins);
         self.ends = Some([self.ends.map_or(first, |[start, _]| start), last]);
     }
@@ -94,24 +102,24 @@ impl Tally {
 
 /// Counts clusters. The surface of a box cuts small cubes in few different ways, so it counts each way once.
 #[derive(Default)]
-struct Counter {
-    tally: Tally,
+struct Counter<W> {
+    tally: Tally<W>,
     small_level: u32,
     /// By [`pattern`]: the clusters of a piece, and their first and last key less the piece's first key.
     known: HashMap<u64, [u16; 3], BuildHasherDefault<SplitMix>>,
 }
 
-impl Visitor for Counter {
+impl<W: Index> Visitor<W> for Counter<W> {
     fn takes(&self, _: u32, _: bool) -> bool {
         false
     }
 
-    fn run(&mut self, first: u128, last: u128) -> ControlFlow<()> {
+    fn run(&mut self, first: W, last: W) -> ControlFlow<()> {
         self.tally.add(1, first, last);
         ControlFlow::Continue(())
     }
 
-    fn piece(&mut self, tree: &Tree, piece: &Piece, faces: Faces) -> ControlFlow<()> {
+    fn piece(&mut self, tree: &Tree<W>, piece: &Piece<W>, faces: Faces<W>) -> ControlFlow<()> {
         if piece.level != self.small_level {
             return tree.walk_piece(piece, faces, self);
         }
@@ -120,7 +128,7 @@ impl Visitor for Counter {
             let outer = std::mem::take(&mut self.tally);
             let _ = tree.walk_piece(piece, faces, self);
             let inner = std::mem::replace(&mut self.tally, outer);
-            let [first, last] = inner.ends.map_or([0, 0], |ends| ends.map(|key| (key - piece.key) as u16));
+            let [first, last] = inner.ends.map_or([0, 0], |ends| ends.map(|key| (key - piece.key).to_wide() as u16));
             let count = [inner.clusters as u16, first, last];
             if self.known.len() < MOST_REMEMBERED {
                 self.known.insert(pattern, count);
@@ -128,21 +136,23 @@ impl Visitor for Counter {
             count
         });
         if clusters > 0 {
-            self.tally.add(clusters.into(), piece.key + u128::from(first), piece.key + u128::from(last));
+            let key = |offset| piece.key + W::from(u32::from(offset));
+            self.tally.add(clusters.into(), key(first), key(last));
         }
         ControlFlow::Continue(())
     }
 }
 
 /// All that the clusters in a piece of a small cube depend on, in six fields of [`SMALL_CUBE_BITS`].
-fn pattern(query: Query, piece: &Piece, faces: Faces) -> u64 {
+fn pattern<W: Index>(query: Query, piece: &Piece<W>, faces: Faces<W>) -> u64 {
+    let word = |index: W| index.to_wide() as u64;
     let within = (1 << piece.level) - 1;
     let (mut lows, mut highs) = (0, 0);
     for (axis, [lo, hi]) in query.sides.iter().enumerate() {
-        lows = lows << piece.level | (lo & within) * (faces.lo as u64 >> axis & 1);
-        highs = highs << piece.level | (!hi & within) * (faces.hi as u64 >> axis & 1);
+        lows = lows << piece.level | (lo & within) * (word(faces.lo) >> axis & 1);
+        highs = highs << piece.level | (!hi & within) * (word(faces.hi) >> axis & 1);
     }
-    let fields = [lows, highs, piece.from as u64, piece.to as u64, piece.frame.entry as u64, piece.frame.turn.into()];
+    let fields = [lows, highs, word(piece.from), word(piece.to), piece.frame.entry as u64, piece.frame.turn.into()];
     fields.into_iter().fold(0, |pattern, field| pattern << SMALL_CUBE_BITS | field)
 }
 

@@ -3,18 +3,31 @@
 //! A number is a slice of [`Lanes`], lowest 64-bit limb first. Every row takes the same steps, so the loops over the
 //! lanes vectorise. Everything here is inlined into [`Backend::vectorise`](crate::Backend::vectorise).
 
+use std::ops::Index;
+
 /// Rows that are worked on together.
 pub(super) const LANES: usize = 8;
 
-/// One limb of each row's number.
-pub(super) type Lanes = [u64; LANES];
+/// One limb of each row's number: one cache line.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Lanes(pub(super) [u64; LANES]);
 
-pub(super) const ZERO: Lanes = [0; LANES];
+pub(super) const ZERO: Lanes = Lanes([0; LANES]);
+
+impl Index<usize> for Lanes {
+    type Output = u64;
+
+    #[inline(always)]
+    fn index(&self, lane: usize) -> &u64 {
+        &self.0[lane]
+    }
+}
 
 #[inline(always)]
 pub(super) fn each(mut lane: impl FnMut(usize) -> u64) -> Lanes {
     let mut lanes = ZERO;
-    for (i, value) in lanes.iter_mut().enumerate() {
+    for (i, value) in lanes.0.iter_mut().enumerate() {
         *value = lane(i);
     }
     lanes
@@ -96,20 +109,56 @@ pub(super) fn add_limb(a: Lanes, b: Lanes, carry: &mut Lanes) -> Lanes {
     sum
 }
 
-/// Adds `term` to `number`, or subtracts it if `SUBTRACT`, dropping the last carry.
-#[inline(always)]
-pub(super) fn add<const SUBTRACT: bool>(number: &mut [Lanes], term: &[Lanes]) {
-    let mut carry = [u64::from(SUBTRACT); LANES];
-    for (limb, term) in number.iter_mut().zip(term) {
-        *limb = add_limb(*limb, each(|i| if SUBTRACT { !term[i] } else { term[i] }), &mut carry);
-    }
+/// Adds a term to a number, or subtracts it if `SUBTRACT`. The term arrives as fields, lowest first. The carry out of
+/// its last limb is dropped.
+pub(super) struct Adder<'a, const SUBTRACT: bool> {
+    limbs: std::slice::IterMut<'a, Lanes>,
+    carry: Lanes,
+    /// The term's next limb, of which the low `filled` bits have arrived.
+    pending: Lanes,
+    filled: usize,
 }
 
-/// One limb of a product: adds `a × b + carry` to `sum`, leaving the next carry in `carry`.
-#[inline(always)]
-pub(super) fn add_product_limb(sum: &mut Lanes, a: &Lanes, b: u64, carry: &mut Lanes) {
-    for i in 0..LANES {
-        let total = u128::from(a[i]) * u128::from(b) + u128::from(sum[i]) + u128::from(carry[i]);
-        (sum[i], carry[i]) = (total as u64, (total >> 64) as u64);
+impl<'a, const SUBTRACT: bool> Adder<'a, SUBTRACT> {
+    #[inline(always)]
+    pub(super) fn new(number: &'a mut [Lanes]) -> Self {
+        Self { limbs: number.iter_mut(), carry: each(|_| SUBTRACT.into()), pending: ZERO, filled: 0 }
+    }
+
+    /// Appends the low `bits` bits of `field`, from 1 to 64.
+    #[inline(always)]
+    pub(super) fn push(&mut self, field: Lanes, bits: usize) {
+        let (field, filled) = (each(|i| field[i] & top_mask(bits)), self.filled % 64);
+        self.pending = each(|i| self.pending[i] | field[i] << filled);
+        self.filled = (filled + bits) % 64;
+        if filled + bits >= 64 {
+            self.add_pending();
+            self.pending = each(|i| field[i] >> 1 >> (63 - filled));
+        }
+    }
+
+    /// Appends the low `bits` bits of a field of any length.
+    #[inline(always)]
+    pub(super) fn push_long(&mut self, field: &[Lanes], bits: usize) {
+        for (limb, &field) in field.iter().enumerate() {
+            if 64 * limb < bits {
+                self.push(field, (bits - 64 * limb).min(64));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn finish(mut self) {
+        if self.filled > 0 {
+            self.add_pending();
+        }
+    }
+
+    #[inline(always)]
+    fn add_pending(&mut self) {
+        let term = each(|i| if SUBTRACT { !self.pending[i] } else { self.pending[i] });
+        if let Some(limb) = self.limbs.next() {
+            *limb = add_limb(*limb, term, &mut self.carry);
+        }
     }
 }

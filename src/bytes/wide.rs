@@ -45,7 +45,7 @@ fn load<C: Coord>(columns: &[&[C]], start: usize, axes: &mut [Lanes]) -> u64 {
         }
         all_bits = each(|i| all_bits[i] | axis[i]);
     }
-    all_bits.into_iter().fold(0, |all, lane| all | lane)
+    all_bits.0.into_iter().fold(0, |all, lane| all | lane)
 }
 
 #[cold]
@@ -57,7 +57,7 @@ fn load_last<C: Coord>(rows: &[C], axis: &mut Lanes) {
 #[inline(always)]
 fn store<C: Coord>(axes: &[Lanes], columns: &mut [&mut [C]], start: usize) {
     for (axis, column) in axes.iter().zip(columns) {
-        let (rest, values) = (&mut column[start..], axis.map(|x| C::from_wide(x.into())));
+        let (rest, values) = (&mut column[start..], axis.0.map(|x| C::from_wide(x.into())));
         match rest.first_chunk_mut() {
             Some(rows) => *rows = values,
             None => rest.copy_from_slice(&values[..rest.len()]),
@@ -94,7 +94,7 @@ impl Block {
             transposer: Transposer::new(dims, bits),
             corners: vec![ZERO; bits * dims.div_ceil(64)],
             order: match curve.kind() {
-                CurveKind::H => Order::H(H::new(dims, bits, key_limbs)),
+                CurveKind::H => Order::H(H::new(dims)),
                 CurveKind::Hilbert => Order::Hilbert(Hilbert::new(dims)),
                 CurveKind::Z => Order::Z,
             },
@@ -133,9 +133,9 @@ impl Block {
         for (bytes, lane) in bytes.chunks_exact(self.key_bytes).zip(0..LANES) {
             let (head, words) = bytes.as_rchunks();
             for (word, limb) in words.iter().rev().zip(&mut self.key) {
-                limb[lane] = u64::from_be_bytes(*word);
+                limb.0[lane] = u64::from_be_bytes(*word);
             }
-            self.key[words.len()][lane] = head.iter().fold(0, |limb, &byte| limb << 8 | u64::from(byte));
+            self.key[words.len()].0[lane] = head.iter().fold(0, |limb, &byte| limb << 8 | u64::from(byte));
         }
         self.backend.vectorise(
             #[inline(always)]

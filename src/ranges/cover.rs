@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Query, Tree, Visitor, plane};
-use crate::{Error, Key};
+use super::{Index, Query, Tree, Visitor, plane};
+use crate::Error;
 
 /// The most ranges of an answer. A cap of `usize::MAX` on a large box must end in an error, not exhaust the memory.
 const MOST_RANGES: usize = 1 << 24;
@@ -18,7 +18,7 @@ pub(super) fn wide(query: Query, cap: usize) -> Result<Vec<[u128; 2]>, Error> {
     cover(query, cap)
 }
 
-fn cover<K: Key>(query: Query, cap: usize) -> Result<Vec<[K; 2]>, Error> {
+fn cover<W: Index>(query: Query, cap: usize) -> Result<Vec<[W; 2]>, Error> {
     let refuse = |reason| Error::InvalidArgument { name: "max_ranges", reason };
     if cap == 0 {
         return Err(refuse("must be at least 1".to_owned()));
@@ -33,7 +33,7 @@ fn cover<K: Key>(query: Query, cap: usize) -> Result<Vec<[K; 2]>, Error> {
 }
 
 /// The box's runs, unless there are more than `cap`.
-fn exact<K: Key>(query: Query, cap: usize) -> Option<Vec<[K; 2]>> {
+fn exact<W: Index>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
     if query.crowded_level(query.bits, 2 * cap).is_some() {
         return None;
     }
@@ -41,13 +41,13 @@ fn exact<K: Key>(query: Query, cap: usize) -> Option<Vec<[K; 2]>> {
 }
 
 /// The runs of the smallest blocks that a budget in proportion to `cap` affords, found by bisection.
-fn approximate<K: Key>(query: Query, cap: usize) -> Vec<[K; 2]> {
+fn approximate<W: Index>(query: Query, cap: usize) -> Vec<[W; 2]> {
     let (tree, most_runs, most_blocks) = (Tree::new(query), 4 * cap + 8, 16 * cap + 32);
     let crowded = query.crowded_level(query.bits, most_blocks);
     // Blocks of `2^size` cells are too many for sizes below `least`, and `best` has the runs for size `fits`.
     let mut least = crowded.map_or(0, |level| level * query.dims() + 1);
     let mut fits = query.key_bits();
-    let mut best = vec![[K::default(), K::from_wide(crate::word::ones(fits))]];
+    let mut best = vec![[W::ZERO, W::ones(fits)]];
     let mut size = (least + query.dims()).min(fits - 1);
     while least < fits && best.len() < 2 * cap + 4 {
         match collect(&tree, size, most_runs, most_blocks) {
@@ -60,20 +60,20 @@ fn approximate<K: Key>(query: Query, cap: usize) -> Vec<[K; 2]> {
 }
 
 /// The runs of the blocks of `2^size` cells that meet the box, unless that breaks a limit.
-fn collect<K: Key>(tree: &Tree, size: u32, most_runs: usize, most_blocks: usize) -> Option<Vec<[K; 2]>> {
-    struct Collector<K> {
+fn collect<W: Index>(tree: &Tree<W>, size: u32, most_runs: usize, most_blocks: usize) -> Option<Vec<[W; 2]>> {
+    struct Collector<W> {
         size: u32,
         most_runs: usize,
         blocks_left: usize,
-        runs: Vec<[K; 2]>,
+        runs: Vec<[W; 2]>,
     }
-    impl<K: Key> Visitor for Collector<K> {
+    impl<W: Index> Visitor<W> for Collector<W> {
         fn takes(&self, size: u32, _: bool) -> bool {
             size <= self.size
         }
 
-        fn run(&mut self, first: u128, last: u128) -> ControlFlow<()> {
-            append(&mut self.runs, K::from_wide(first), K::from_wide(last));
+        fn run(&mut self, first: W, last: W) -> ControlFlow<()> {
+            append(&mut self.runs, first, last);
             self.blocks_left -= 1;
             match self.blocks_left == 0 || self.runs.len() > self.most_runs {
                 true => ControlFlow::Break(()),
@@ -88,27 +88,26 @@ fn collect<K: Key>(tree: &Tree, size: u32, most_runs: usize, most_blocks: usize)
 
 /// Adds keys that lie past all of `runs`.
 #[inline(always)]
-pub(super) fn append<K: Key>(runs: &mut Vec<[K; 2]>, first: K, last: K) {
+pub(super) fn append<W: Index>(runs: &mut Vec<[W; 2]>, first: W, last: W) {
     match runs.last_mut() {
-        Some([_, end]) if K::from_wide(end.to_wide() + 1) == first => *end = last,
+        Some([_, end]) if *end + W::ONE == first => *end = last,
         _ => runs.push([first, last]),
     }
 }
 
 /// Joins runs across the smallest gaps until at most `cap` are left.
-fn close_gaps<K: Key>(runs: &mut Vec<[K; 2]>, cap: usize) {
+fn close_gaps<W: Index>(runs: &mut Vec<[W; 2]>, cap: usize) {
     if runs.len() <= cap {
         return;
     }
-    let gap = |last: K, first: K| K::from_wide(first.to_wide() - last.to_wide());
-    let mut gaps: Vec<K> = runs.windows(2).map(|pair| gap(pair[0][1], pair[1][0])).collect();
+    let mut gaps: Vec<W> = runs.windows(2).map(|pair| pair[1][0] - pair[0][1]).collect();
     let (smaller, &mut widest, _) = gaps.select_nth_unstable(runs.len() - cap - 1);
     // All gaps below `widest` close, and so many of those that equal it.
     let mut ties = 1 + smaller.iter().filter(|&&gap| gap == widest).count();
     let (mut kept, mut open) = (0, runs[0]);
     for next in 1..runs.len() {
         let [first, last] = runs[next];
-        let width = gap(open[1], first);
+        let width = first - open[1];
         let tied = (width == widest) & (ties > 0);
         let closes = (width < widest) | tied;
         ties -= usize::from(tied);

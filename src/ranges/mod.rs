@@ -1,12 +1,14 @@
 //! Box queries: the key ranges that cover a box, and whether a range of keys meets one.
 
 mod cover;
+mod index;
 mod plane;
 mod query;
 mod tree;
 
 use std::ops::{ControlFlow, RangeInclusive};
 
+pub(crate) use index::Index;
 pub(crate) use query::Query;
 pub(crate) use tree::{Faces, Piece, Tree, Visitor};
 
@@ -87,7 +89,15 @@ impl Curve {
     ) -> Result<R, Error> {
         self.check_dims(lo.len())?;
         self.check_dims(hi.len())?;
-        let mut sides = [[0; 2]; MAX_AXES];
+        // Clearing room for every axis would take as long as a simple query.
+        let (mut few, mut many);
+        let sides: &mut [[u64; 2]] = if self.dims() <= 8 {
+            few = [[0; 2]; 8];
+            &mut few
+        } else {
+            many = [[0; 2]; MAX_AXES];
+            &mut many
+        };
         for (side, (lo, hi)) in sides.iter_mut().zip(lo.iter().zip(hi)) {
             *side = [lo.to_wide() as u64, hi.to_wide() as u64];
         }
@@ -101,12 +111,12 @@ fn meets(query: Query, first: u128, last: u128) -> Result<bool, Error> {
     /// The search stays narrow on the H-curve too, although a cube at an end of the range can have two partly covered
     /// sub-cubes. They lie at opposite corners, so a box that meets both meets every sub-cube between them.
     struct Any;
-    impl Visitor for Any {
+    impl<W: Index> Visitor<W> for Any {
         fn takes(&self, _: u32, whole: bool) -> bool {
             whole
         }
 
-        fn run(&mut self, _: u128, _: u128) -> ControlFlow<()> {
+        fn run(&mut self, _: W, _: W) -> ControlFlow<()> {
             ControlFlow::Break(())
         }
     }
@@ -115,5 +125,9 @@ fn meets(query: Query, first: u128, last: u128) -> Result<bool, Error> {
         let reason = format!("is inverted: its first key {first} is above its last key {last}");
         return Err(Error::InvalidArgument { name: "keys", reason });
     }
-    Ok(Tree::new(query).walk_keys(first, last, &mut Any).is_break())
+    let flow = match query.key_bits() {
+        ..=64 => Tree::new(query).walk_keys(first as u64, last as u64, &mut Any),
+        _ => Tree::new(query).walk_keys(first, last, &mut Any),
+    };
+    Ok(flow.is_break())
 }

@@ -4,17 +4,17 @@
 //! a diagonal, which is one aligned run of keys and consists of four such triangles. A triangle counts as meeting
 //! the box if its square does.
 
-use super::Query;
 use super::cover::append;
 use super::query::cubes;
+use super::{Index, Query};
+use crate::CurveKind;
 use crate::kernel::hilbert::Frame;
-use crate::{CurveKind, Key};
 
 /// Past this cap, a box with more runs is left to the general walk, which can give up early.
 const LARGEST_CAP: usize = 1 << 20;
 
 /// Runs that cover the box: the exact ones if there are at most `cap`, and otherwise a small multiple of `cap`.
-pub(super) fn runs<K: Key>(query: Query, cap: usize) -> Option<Vec<[K; 2]>> {
+pub(super) fn runs<W: Index>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
     let &[x, y] = query.sides else { return None };
     let bounded = cap.min(LARGEST_CAP);
     // Above this level the box is too few squares across to be crowded.
@@ -34,7 +34,7 @@ pub(super) fn runs<K: Key>(query: Query, cap: usize) -> Option<Vec<[K; 2]>> {
 }
 
 /// Appends the runs of the box rounded outwards to squares of side `2^stop`.
-fn walk<K: Key>(query: Query, stop: u32, runs: &mut Vec<[K; 2]>) {
+fn walk<W: Index>(query: Query, stop: u32, runs: &mut Vec<[W; 2]>) {
     let triangles = query.kind == CurveKind::H;
     let (steps, last_steps) = match query.kind {
         CurveKind::H if stop == 0 => (&H, &H_CELLS),
@@ -47,12 +47,12 @@ fn walk<K: Key>(query: Query, stop: u32, runs: &mut Vec<[K; 2]>) {
     let levels = query.bits - stop;
     let roots: &[usize] = if triangles { &[LOWER_HALF, UPPER_HALF] } else { &[0] };
     for (half, &state) in roots.iter().enumerate() {
-        let key = K::from_wide((half as u128) << (2 * query.bits - 1));
+        let key = W::from(half == 1) << (2 * query.bits - 1);
         walk.node(state, (levels - 1) % 3 + 1, levels, [0, 0], key);
     }
 }
 
-struct Walk<'a, K> {
+struct Walk<'a, W> {
     steps: &'static Steps,
     /// The steps that end on the level `stop`.
     last_steps: &'static Steps,
@@ -61,13 +61,13 @@ struct Walk<'a, K> {
     stop: u32,
     /// 1 if a node has half the cells of its square.
     halved: u32,
-    runs: &'a mut Vec<[K; 2]>,
+    runs: &'a mut Vec<[W; 2]>,
 }
 
-impl<K: Key> Walk<'_, K> {
+impl<W: Index> Walk<'_, W> {
     /// Descends `depth` levels into a node that is `levels` above the last. Its square meets the box and is at `at`,
     /// counted in squares of its own size.
-    fn node(&mut self, state: usize, depth: u32, levels: u32, at: [u64; 2], key: K) {
+    fn node(&mut self, state: usize, depth: u32, levels: u32, at: [u64; 2], key: W) {
         if levels == depth {
             return self.leaf(state, depth, at, key);
         }
@@ -88,7 +88,7 @@ impl<K: Key> Walk<'_, K> {
             if count == 0 {
                 let child = step.children[place as usize];
                 let at = [at[0] | u64::from(child & 7), at[1] | u64::from(child >> 3 & 7)];
-                let (state, key) = (usize::from(child >> 6), advance(key, place, size));
+                let (state, key) = (usize::from(child >> 6), key | W::from(place) << size);
                 if below == 3 {
                     self.leaf(state, 3, at, key)
                 } else {
@@ -96,7 +96,7 @@ impl<K: Key> Walk<'_, K> {
                 }
                 count = 1;
             } else {
-                self.emit(key, place, place + count, size);
+                self.emit(key, place, place + count - 1, size);
             }
             met &= u64::MAX << 1 << (place + count - 1);
         }
@@ -104,7 +104,7 @@ impl<K: Key> Walk<'_, K> {
 
     /// [`node`](Self::node) for the last step, where every descendant that meets the box is taken.
     #[inline(always)]
-    fn leaf(&mut self, state: usize, depth: u32, at: [u64; 2], key: K) {
+    fn leaf(&mut self, state: usize, depth: u32, at: [u64; 2], key: W) {
         let step = &self.last_steps[depth as usize - 1][state];
         let mut met = u64::MAX;
         for (axis, [lo, hi]) in self.sides.into_iter().enumerate() {
@@ -115,23 +115,16 @@ impl<K: Key> Walk<'_, K> {
         let (doubled, size) = if self.stop == 0 { (self.halved, 0) } else { (0, 2 * self.stop - self.halved) };
         let (mut firsts, mut lasts) = (met & !(met << 1), met & !(met >> 1));
         while firsts != 0 {
-            self.emit(key, firsts.trailing_zeros() >> doubled, (lasts.trailing_zeros() + 1) >> doubled, size);
+            self.emit(key, firsts.trailing_zeros() >> doubled, lasts.trailing_zeros() >> doubled, size);
             (firsts, lasts) = (firsts & (firsts - 1), lasts & (lasts - 1));
         }
     }
 
-    /// Appends the descendants `start..end`, of `2^size` keys each.
+    /// Appends the descendants `first..=last`, of `2^size` keys each.
     #[inline(always)]
-    fn emit(&mut self, key: K, start: u32, end: u32, size: u32) {
-        let last = K::from_wide(advance(key, end, size).to_wide().wrapping_sub(1));
-        append(self.runs, advance(key, start, size), last);
+    fn emit(&mut self, key: W, first: u32, last: u32, size: u32) {
+        append(self.runs, key | W::from(first) << size, key | W::from(last) << size | !(!W::ZERO << size));
     }
-}
-
-/// `key + count × 2^size`, wrapping. The remainder lets the compiler shift at the width of `K`.
-#[inline(always)]
-fn advance<K: Key>(key: K, count: u32, size: u32) -> K {
-    K::from_wide(key.to_wide().wrapping_add(u128::from(count) << (size % K::WIDTH)))
 }
 
 /// The descendants of a node, one to three levels down, in curve order.
