@@ -13,7 +13,6 @@ mod keys {
     lindel::create_lineariseable_data_type!(u32, 8, Key8x32);
     lindel::create_lineariseable_data_type!(u16, 16, Key16x16);
     lindel::create_lineariseable_data_type!(u8, 64, Key64x8);
-    lindel::create_lineariseable_data_type!(u8, 100, Key100x8);
 }
 
 fn compare<C: Coord + TryFrom<u64>, R: Copy, const D: usize>(
@@ -57,5 +56,4 @@ pub fn against_rivals() {
     compare(Key8x32::hilbert_index, Key8x32::from_hilbert_index);
     compare(Key16x16::hilbert_index, Key16x16::from_hilbert_index);
     compare(Key64x8::hilbert_index, Key64x8::from_hilbert_index);
-    compare(Key100x8::hilbert_index, Key100x8::from_hilbert_index);
 }

@@ -1,12 +1,21 @@
 //! The Hilbert curve, byte keys and box queries against their rivals, and the paper's two tables.
 //!
-//! `cargo bench --bench curves [-- SECTION...]`. Each comparison checks its answers before it is timed.
+//! `cargo bench --bench curves --no-default-features [-- SECTION...]`. Each comparison checks its answers before it is timed.
 
+#[cfg(not(feature = "serde"))]
 mod bytes;
 mod clusters;
 mod hilbert;
 mod queries;
 mod support;
+
+/// `lindel`'s macro for wide keys does not compile beside `serde_json`, which makes its comparisons ambiguous.
+#[cfg(feature = "serde")]
+mod bytes {
+    pub fn against_rivals() {
+        println!("\nByte keys: left out. The rival builds only with --no-default-features.");
+    }
+}
 
 const SECTIONS: [(&str, fn()); 5] = [
     ("hilbert", hilbert::against_rivals),
