@@ -52,6 +52,41 @@ impl Curve {
         }
     }
 
+    /// Checks that a row-major buffer of length `found` has `rows` rows.
+    #[inline]
+    pub(crate) fn check_rows(&self, found: usize, rows: usize) -> Result<(), Error> {
+        if rows.checked_mul(self.dims()) != Some(found) {
+            return Err(Error::BufferLength { rows, width: self.dims(), found });
+        }
+        Ok(())
+    }
+
+    /// Checks that one point, of a type that holds `bits`, lies in the grid.
+    #[inline(always)]
+    pub(crate) fn check_point<C: Coord>(&self, point: &[C]) -> Result<(), Error> {
+        let limit = u64::MAX >> (64 - self.bits());
+        for (axis, x) in point.iter().enumerate() {
+            let value = x.to_wide() as u64;
+            if value > limit {
+                return Err(Error::CoordOutOfRange { row: 0, axis, value, limit });
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that one key, of a type that holds `key_bits`, names a cell.
+    #[inline(always)]
+    pub(crate) fn check_key<K: Key>(&self, key: K) -> Result<(), Error> {
+        let limit = match K::WIDTH {
+            128 => ones(self.key_bits()),
+            _ => (u64::MAX >> (64 - self.key_bits())).into(),
+        };
+        if key.to_wide() > limit {
+            return Err(Error::KeyOutOfRange { row: 0, value: key.to_wide(), limit });
+        }
+        Ok(())
+    }
+
     /// Finds the first coordinate out of range; `at(row, axis)` reads one. Slow: for use after a fast check trips.
     #[cold]
     pub(crate) fn check_coords<C: Coord>(&self, rows: usize, at: impl Fn(usize, usize) -> C) -> Result<(), Error> {

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Backend, Coord, Error, Key, reference};
+use crate::kernel::point;
+use crate::kernel::stage::{self, Input, Output};
+use crate::{Backend, Coord, Error, Key};
 
 /// Which space-filling curve a [`Curve`] follows. It prints and parses as `h`, `hilbert` or `z`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,6 +42,9 @@ impl FromStr for CurveKind {
 }
 
 /// A curve through a grid of `dims` axes with `2^bits` cells each.
+///
+/// Keys run from 0 to `2^(dims × bits) - 1`, and are the same on every backend and in every release. They compare
+/// only with keys of the same kind, `dims` and `bits`. A curve is a few words: build and clone it freely.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Curve {
     kind: CurveKind,
@@ -131,57 +136,90 @@ impl Curve {
         self.backend
     }
 
-    /// Writes the key of each point to `keys`. `columns[axis][row]` is a coordinate.
+    /// Writes the key of each point to `keys`. `columns[axis][row]` is a coordinate. Nothing is allocated.
+    ///
+    /// ```
+    /// let curve = hcurve::Curve::h(2, 2)?;
+    /// let mut keys = [0u32; 3];
+    /// curve.encode(&[&[0u8, 0, 3], &[1, 0, 3]], &mut keys)?;
+    /// assert_eq!(keys, [0, 1, 9]);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `C` or `K` is too narrow for the shape, the columns are not one an axis and as long as `keys`, or a
+    /// coordinate is `2^bits` or more. After that last error `keys` holds nothing of use.
     pub fn encode<C: Coord, K: Key>(&self, columns: &[&[C]], keys: &mut [K]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
-        for (row, key) in keys.iter_mut().enumerate() {
-            let point: Vec<C> = columns.iter().map(|column| column[row]).collect();
-            *key = self.encode_point(&point).map_err(|error| error.offset_rows(row))?;
+        if stage::encode(self, Input::Columns(columns), keys) {
+            return Ok(());
         }
-        Ok(())
+        self.check_coords(keys.len(), |row, axis| columns[axis][row])
     }
 
-    /// Writes the point of each key to `columns`.
+    /// Writes the point of each key to `columns`, as `columns[axis][row]`. Nothing is allocated.
+    ///
+    /// # Errors
+    /// If `C` or `K` is too narrow for the shape, the columns are not one an axis and as long as `keys`, or a key is
+    /// `2^key_bits` or more. After that last error `columns` hold nothing of use.
     pub fn decode<C: Coord, K: Key>(&self, keys: &[K], columns: &mut [&mut [C]]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
-        let mut point = vec![C::default(); self.dims];
-        for (row, &key) in keys.iter().enumerate() {
-            self.decode_point(key, &mut point).map_err(|error| error.offset_rows(row))?;
-            columns.iter_mut().zip(&point).for_each(|(column, &x)| column[row] = x);
+        if stage::decode(self, keys, Output::Columns(columns)) {
+            return Ok(());
         }
-        Ok(())
+        self.check_keys(keys)
     }
 
-    /// The key of one point.
+    /// [`encode`](Self::encode) for row-major points: `points[row * dims + axis]` is a coordinate.
+    ///
+    /// # Errors
+    /// As for `encode`, with [`Error::BufferLength`] unless there are `dims` coordinates for each key.
+    pub fn encode_rows<C: Coord, K: Key>(&self, points: &[C], keys: &mut [K]) -> Result<(), Error> {
+        self.check_types::<C, K>()?;
+        self.check_rows(points.len(), keys.len())?;
+        if stage::encode(self, Input::Rows(points), keys) {
+            return Ok(());
+        }
+        self.check_coords(keys.len(), |row, axis| points[row * self.dims + axis])
+    }
+
+    /// [`decode`](Self::decode) to row-major points: `points[row * dims + axis]` is a coordinate.
+    ///
+    /// # Errors
+    /// As for `decode`, with [`Error::BufferLength`] unless there are `dims` coordinates for each key.
+    pub fn decode_rows<C: Coord, K: Key>(&self, keys: &[K], points: &mut [C]) -> Result<(), Error> {
+        self.check_types::<C, K>()?;
+        self.check_rows(points.len(), keys.len())?;
+        if stage::decode(self, keys, Output::Rows(points)) {
+            return Ok(());
+        }
+        self.check_keys(keys)
+    }
+
+    /// The key of one point. For many points [`encode`](Self::encode) is several times as fast.
+    ///
+    /// # Errors
+    /// As for `encode`; the point counts as row 0.
+    #[inline(always)]
     pub fn encode_point<C: Coord, K: Key>(&self, point: &[C]) -> Result<K, Error> {
         self.check_types::<C, K>()?;
-        self.check_columns(point.iter().map(|_| 1), 1)?;
-        self.check_coords(1, |_, axis| point[axis])?;
-        let point: Vec<u64> = point.iter().map(|x| x.to_wide() as u64).collect();
-        Ok(K::from_wide(match self.kind {
-            CurveKind::H => reference::h::encode(self.bits, &point),
-            CurveKind::Hilbert => crate::kernel::hilbert::encode_point(self.bits, &point),
-            CurveKind::Z => reference::z::encode(self.bits, &point),
-        }))
+        self.check_dims(point.len())?;
+        self.check_point(point)?;
+        Ok(K::from_wide(point::encode(self, point)))
     }
 
     /// Writes the coordinates of one key to `point`.
+    ///
+    /// # Errors
+    /// As for [`decode`](Self::decode); the key counts as row 0.
+    #[inline(always)]
     pub fn decode_point<C: Coord, K: Key>(&self, key: K, point: &mut [C]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
-        self.check_columns(point.iter().map(|_| 1), 1)?;
-        self.check_keys(&[key])?;
-        let cell = match self.kind {
-            CurveKind::H => reference::h::decode(self.dims, self.bits, key.to_wide()),
-            CurveKind::Hilbert => {
-                let mut cell = vec![0; self.dims];
-                crate::kernel::hilbert::decode_point(self.bits, key.to_wide(), &mut cell);
-                cell
-            }
-            CurveKind::Z => reference::z::decode(self.dims, self.bits, key.to_wide()),
-        };
-        point.iter_mut().zip(cell).for_each(|(x, value)| *x = C::from_wide(value.into()));
+        self.check_dims(point.len())?;
+        self.check_key(key)?;
+        point::decode(self, key.to_wide(), point);
         Ok(())
     }
 }

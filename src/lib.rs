@@ -14,6 +14,7 @@ mod kernel;
 mod locality;
 mod parallel;
 mod ranges;
+#[cfg(test)]
 mod reference;
 mod sort;
 mod word;

@@ -1,7 +1,40 @@
 //! The instruction sets that the kernels run on, and their detection. All `unsafe` code is below here.
+//!
+//! A kernel is a [`Job`], written over the traits of [`lanes`]. An instruction set supplies one `Register` type;
+//! `vector`, `double` and `pair` build the lane types from it. The AVX register types are private to their files and
+//! reach a job only through [`Backend::run`], after detection: that is what makes their methods safe to call.
+//!
+//! Everything a job calls must be `#[inline(always)]` and free of closures. Code that is not inlined into the
+//! backend's entry point is compiled without that backend's instructions, and runs many times slower.
 #![allow(unsafe_code)]
 
+#[macro_use]
+pub(crate) mod lanes;
+#[macro_use]
+pub(crate) mod pair;
+#[macro_use]
+mod register;
+#[cfg(target_arch = "x86_64")]
+#[macro_use]
+mod x86;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+#[macro_use]
+mod neon;
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod double;
+pub(crate) mod memory;
+mod portable;
+pub(crate) mod scalar;
+mod vector;
+mod weave;
+
 use std::fmt;
+
+use lanes::{Isa, Job};
 
 /// An instruction set for the batch calls. Every backend gives the same keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,34 +51,82 @@ pub enum Backend {
 }
 
 impl Backend {
+    const ALL: [Self; 4] = [Self::Scalar, Self::Portable, Self::Avx2, Self::Avx512];
+
     /// The backends that this processor can run, slowest first.
     pub fn available() -> Vec<Backend> {
-        vec![Self::Scalar]
+        Self::ALL.into_iter().filter(|backend| backend.is_available()).collect()
     }
 
     /// The fastest backend that this processor can run. New curves use it.
+    #[inline]
     pub fn best() -> Backend {
-        Self::Scalar
+        Self::ALL.into_iter().rfind(|backend| backend.is_available()).unwrap_or(Self::Scalar)
     }
 
+    #[inline]
     pub(crate) fn is_available(self) -> bool {
-        self == Self::Scalar
+        match self {
+            Self::Scalar => true,
+            Self::Portable => portable::NATIVE,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => avx2::detected(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => avx512::detected(),
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Avx2 | Self::Avx512 => false,
+        }
+    }
+
+    /// How many words of `word_bits` bits, at most, a register holds.
+    #[inline]
+    pub(crate) fn lanes(self, word_bits: u32) -> usize {
+        let register_bits = match self {
+            Self::Scalar => word_bits,
+            Self::Portable => 128,
+            Self::Avx2 => 256,
+            Self::Avx512 => 512,
+        };
+        (register_bits / word_bits) as usize
+    }
+
+    /// Runs `job` on this backend's lanes, with its instructions enabled.
+    #[inline]
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
+        match self {
+            Self::Scalar => scalar::run(job),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the guard has detected the features that the function enables.
+            Self::Avx2 if avx2::detected() => unsafe { avx2::run(job) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the guard has detected the features that the function enables.
+            Self::Avx512 if avx512::detected() => unsafe { avx512::run(job) },
+            _ => portable::run(job),
+        }
     }
 
     /// Runs `work` with this backend's instructions enabled, so that plain loops inlined into it vectorise
     /// at full width.
     #[inline(always)]
     pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            #[target_feature(enable = "avx2")]
-            fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-                work()
+        struct Plain<F>(F);
+        impl<R, F: FnOnce() -> R> Job for Plain<F> {
+            type Output = R;
+            #[inline(always)]
+            fn run<I: Isa>(self) -> R {
+                (self.0)()
             }
-            // SAFETY: AVX2 was detected just above.
-            return unsafe { with_avx2(work) };
         }
-        work()
+        // Plain loops compile alike for the scalar and the portable backend, so one copy serves both.
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the guard has detected the features that the function enables.
+            Self::Avx2 if avx2::detected() => unsafe { avx2::run(Plain(work)) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the guard has detected the features that the function enables.
+            Self::Avx512 if avx512::detected() => unsafe { avx512::run(Plain(work)) },
+            _ => portable::run(Plain(work)),
+        }
     }
 }
 

@@ -8,56 +8,13 @@ use bytemuck::cast_slice_mut;
 pub(crate) use frame::Frame;
 pub(crate) use levels::next_turn;
 
-use crate::{Backend, Coord, Curve, Key};
+use crate::{Backend, Key};
 
-/// Rows that are interleaved and then rewritten while they are in the first-level cache.
-const BLOCK: usize = 512;
-/// The most axes that an integer key can have.
-const MAX_AXES: usize = 128;
 /// Keys that are rewritten side by side.
 const GROUP: usize = 4;
 
-const CHECKED: &str = "the caller checked the arguments";
-
-fn z_order(backend: Backend, dims: usize, bits: u32) -> Curve {
-    Curve::z(dims, bits).and_then(|curve| curve.with_backend(backend)).expect(CHECKED)
-}
-
-/// The key of one point.
-pub(crate) fn encode_point(bits: u32, point: &[u64]) -> u128 {
-    let z = z_order(Backend::Scalar, point.len(), bits).encode_point(point).expect(CHECKED);
-    rewrite_one::<false>(point.len() as u32, bits, z)
-}
-
-/// Writes the coordinates of one key to `point`.
-pub(crate) fn decode_point(bits: u32, key: u128, point: &mut [u64]) {
-    let z = rewrite_one::<true>(point.len() as u32, bits, key);
-    z_order(Backend::Scalar, point.len(), bits).decode_point(z, point).expect(CHECKED);
-}
-
-/// Writes the key of each row of `columns` to `keys`.
-pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, bits: u32, columns: &[&[C]], keys: &mut [K]) {
-    z_order(backend, columns.len(), bits).encode(columns, keys).expect(CHECKED);
-    rewrite_all(backend, columns.len() as u32, bits, false, keys);
-}
-
-/// Writes the point of each key to `columns`.
-pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, bits: u32, keys: &[K], columns: &mut [&mut [C]]) {
-    let dims = columns.len();
-    let mut buffer = [K::default(); BLOCK];
-    for (keys, start) in keys.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
-        let z = &mut buffer[..keys.len()];
-        z.copy_from_slice(keys);
-        rewrite_all(backend, dims as u32, bits, true, z);
-        let mut parts: [&mut [C]; MAX_AXES] = std::array::from_fn(|_| Default::default());
-        for (part, column) in parts.iter_mut().zip(columns.iter_mut()) {
-            *part = &mut column[start..][..z.len()];
-        }
-        z_order(backend, dims, bits).decode(z, &mut parts[..dims]).expect(CHECKED);
-    }
-}
-
-fn rewrite_one<const TO_Z: bool>(dims: u32, bits: u32, key: u128) -> u128 {
+/// Rewrites one key.
+pub(super) fn rewrite_one<const TO_Z: bool>(dims: u32, bits: u32, key: u128) -> u128 {
     match dims * bits {
         ..=64 => rewrite::<u64, 1, TO_Z>(dims, bits, [key as u64])[0].into(),
         _ => rewrite::<u128, 1, TO_Z>(dims, bits, [key])[0],
@@ -66,7 +23,7 @@ fn rewrite_one<const TO_Z: bool>(dims: u32, bits: u32, key: u128) -> u128 {
 
 /// Rewrites keys in place, through functions that are compiled in this crate and not in the caller's.
 #[inline]
-fn rewrite_all<K: Key>(backend: Backend, dims: u32, bits: u32, to_z: bool, keys: &mut [K]) {
+pub(super) fn rewrite_all<K: Key>(backend: Backend, dims: u32, bits: u32, to_z: bool, keys: &mut [K]) {
     macro_rules! compiled_for {
         ($key:ty) => {{
             #[inline(never)]

@@ -1,0 +1,83 @@
+//! The AVX2 register.
+
+use std::arch::x86_64::*;
+
+use super::lanes::Job;
+use super::register::{ByteMap, Register, mul64_by_halves};
+use super::vector::VectorIsa;
+use crate::word::Word;
+
+#[inline]
+pub(super) fn detected() -> bool {
+    is_x86_feature_detected!("avx2")
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx2")]
+pub(super) fn run<J: Job>(job: J) -> J::Output {
+    job.run::<VectorIsa<Avx2>>()
+}
+
+#[derive(Clone, Copy)]
+struct Avx2(__m256i);
+
+impl Avx2 {
+    #[inline(always)]
+    fn mul64(self, other: Self) -> Self {
+        mul64_by_halves(self, other)
+    }
+
+    /// Looks up the low nibble of each byte, or gives zero for no table.
+    #[inline(always)]
+    fn map_nibbles(self, table: &Option<[u8; 16]>) -> Self {
+        let Some(table) = table else { return Self::splat(0u8) };
+        let (table, nibbles) = (Self::blocks(table), self.and(Self::splat(0x0fu8)));
+        Self(avx!(_mm256_shuffle_epi8(table.0, nibbles.0)))
+    }
+}
+
+impl Register for Avx2 {
+    x86_operations! {
+        register: __m256i,
+        splat: _mm256_set1_epi8 _mm256_set1_epi16 _mm256_set1_epi32 _mm256_set1_epi64x,
+        blocks: _mm256_broadcastsi128_si256,
+        logic: _mm256_and_si256 _mm256_or_si256 _mm256_xor_si256,
+        add: _mm256_add_epi16 _mm256_add_epi32 _mm256_add_epi64,
+        sub: _mm256_sub_epi16 _mm256_sub_epi32 _mm256_sub_epi64,
+        shl: _mm256_sll_epi16 _mm256_sll_epi32 _mm256_sll_epi64,
+        shr: _mm256_srl_epi16 _mm256_srl_epi32 _mm256_srl_epi64,
+        mul: _mm256_mullo_epi16 _mm256_mullo_epi32 _mm256_mul_epu32,
+        zip: 8 _mm256_unpacklo_epi8 _mm256_unpackhi_epi8 16 _mm256_unpacklo_epi16 _mm256_unpackhi_epi16
+            32 _mm256_unpacklo_epi32 _mm256_unpackhi_epi32 64 _mm256_unpacklo_epi64 _mm256_unpackhi_epi64,
+        shuffle: _mm256_shuffle_epi8,
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        avx!(_mm256_testz_si256(self.0, self.0)) == 1
+    }
+
+    #[inline(always)]
+    fn zip_blocks([a, b]: [Self; 2]) -> [Self; 2] {
+        avx!([Self(_mm256_permute2x128_si256::<0x20>(a.0, b.0)), Self(_mm256_permute2x128_si256::<0x31>(a.0, b.0))])
+    }
+
+    #[inline(always)]
+    fn pick<T: Word>(self, bit: u32, clear: Self, set: Self) -> Self {
+        let sign = self.shl::<T>(T::WIDTH - 1 - bit).0;
+        Self(avx!(by_width!(
+            16 => _mm256_blendv_epi8(clear.0, set.0, _mm256_srai_epi16::<15>(sign)),
+            32 => _mm256_castps_si256(_mm256_blendv_ps(
+                _mm256_castsi256_ps(clear.0), _mm256_castsi256_ps(set.0), _mm256_castsi256_ps(sign)
+            )),
+            64 => _mm256_castpd_si256(_mm256_blendv_pd(
+                _mm256_castsi256_pd(clear.0), _mm256_castsi256_pd(set.0), _mm256_castsi256_pd(sign)
+            )),
+        )))
+    }
+
+    #[inline(always)]
+    fn map_bytes(self, map: &ByteMap) -> Self {
+        self.map_nibbles(&map.nibbles[0]).or(self.shr::<u16>(4).map_nibbles(&map.nibbles[1]))
+    }
+}

@@ -1,0 +1,102 @@
+//! Two sets of lanes worked side by side, so that a long chain of dependent operations hides its latency.
+
+use super::lanes::{HalfLanes, Lanes, Table};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<L>(L, L);
+
+/// The operators of a tuple struct of two like lanes.
+macro_rules! side_by_side_operators {
+    ($generics:tt $lanes:ty) => {
+        lane_operators! { $generics $lanes, |a, b|
+            BitAnd::bitand(Self) = Self(a.0 & b.0, a.1 & b.1);
+            BitOr::bitor(Self) = Self(a.0 | b.0, a.1 | b.1);
+            BitXor::bitxor(Self) = Self(a.0 ^ b.0, a.1 ^ b.1);
+            Add::add(Self) = Self(a.0 + b.0, a.1 + b.1);
+            Sub::sub(Self) = Self(a.0 - b.0, a.1 - b.1);
+            Shl::shl(u32) = Self(a.0 << b, a.1 << b);
+            Shr::shr(u32) = Self(a.0 >> b, a.1 >> b);
+        }
+    };
+}
+
+/// The items of [`Lanes`] for such a struct, all but the two that depend on its order in memory.
+macro_rules! side_by_side_lanes {
+    ($side:ty) => {
+        const COUNT: usize = 2 * <$side>::COUNT;
+        const LOOKUP: bool = <$side>::LOOKUP;
+
+        #[inline(always)]
+        fn splat(value: u128) -> Self {
+            let side = <$side>::splat(value);
+            Self(side, side)
+        }
+        #[inline(always)]
+        fn is_zero(self) -> bool {
+            (self.0 | self.1).is_zero()
+        }
+        #[inline(always)]
+        fn times(self, factor: u128) -> Self {
+            Self(self.0.times(factor), self.1.times(factor))
+        }
+        #[inline(always)]
+        fn pick(self, bit: u32, clear: u128, set: u128) -> Self {
+            Self(self.0.pick(bit, clear, set), self.1.pick(bit, clear, set))
+        }
+        #[inline(always)]
+        fn lookup(self, bits: u32, table: &Table) -> Self {
+            Self(self.0.lookup(bits, table), self.1.lookup(bits, table))
+        }
+    };
+}
+
+side_by_side_operators!([L: Lanes] Pair<L>);
+
+impl<L: Lanes> Lanes for Pair<L> {
+    type Word = L::Word;
+    side_by_side_lanes!(L);
+
+    #[inline(always)]
+    fn load(words: &[L::Word]) -> Self {
+        let words = &words[..Self::COUNT];
+        Self(L::load(words), L::load(&words[L::COUNT..]))
+    }
+    #[inline(always)]
+    fn store(self, words: &mut [L::Word]) {
+        let words = &mut words[..Self::COUNT];
+        self.0.store(words);
+        self.1.store(&mut words[L::COUNT..]);
+    }
+}
+
+impl<H: HalfLanes> HalfLanes for Pair<H> {
+    type Full = Pair<H::Full>;
+    const THREE: bool = H::THREE;
+
+    #[inline(always)]
+    fn widen(self) -> Self::Full {
+        Pair(self.0.widen(), self.1.widen())
+    }
+    #[inline(always)]
+    fn narrow(full: Self::Full) -> Self {
+        Self(H::narrow(full.0), H::narrow(full.1))
+    }
+    #[inline(always)]
+    fn interleave2([x, y]: [Self; 2]) -> Self::Full {
+        Pair(H::interleave2([x.0, y.0]), H::interleave2([x.1, y.1]))
+    }
+    #[inline(always)]
+    fn deinterleave2(full: Self::Full) -> [Self; 2] {
+        let (a, b) = (H::deinterleave2(full.0), H::deinterleave2(full.1));
+        [Self(a[0], b[0]), Self(a[1], b[1])]
+    }
+    #[inline(always)]
+    fn interleave3([x, y, z]: [Self; 3]) -> Self::Full {
+        Pair(H::interleave3([x.0, y.0, z.0]), H::interleave3([x.1, y.1, z.1]))
+    }
+    #[inline(always)]
+    fn deinterleave3(full: Self::Full) -> [Self; 3] {
+        let (a, b) = (H::deinterleave3(full.0), H::deinterleave3(full.1));
+        [Self(a[0], b[0]), Self(a[1], b[1]), Self(a[2], b[2])]
+    }
+}

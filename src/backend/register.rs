@@ -1,0 +1,157 @@
+//! What an instruction set supplies: operations on one vector register.
+
+use super::lanes::{Table, deinterleave_groups, interleave_groups};
+use super::vector::Vector;
+use crate::word::Word;
+
+/// A vector register: one or more 16-byte blocks. The parameter `T` gives the word that an operation works on.
+/// Shuffles stay inside their block, as they do on x86-64.
+pub(crate) trait Register: Copy {
+    const BYTES: usize;
+    /// Whether [`shuffle`](Self::shuffle) and [`map_bytes`](Self::map_bytes) exist.
+    const SHUFFLE: bool = false;
+    /// Whether [`lookup`](Self::lookup) exists, for words of 32 and 64 bits.
+    const LOOKUP: bool = false;
+
+    fn splat<T: Word>(word: T) -> Self;
+    /// The same 16 bytes in every block.
+    fn blocks(block: &[u8; 16]) -> Self;
+    /// Reads exactly `BYTES` bytes.
+    fn load(bytes: &[u8]) -> Self;
+    /// Writes exactly `BYTES` bytes.
+    fn store(self, bytes: &mut [u8]);
+    fn is_zero(self) -> bool;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    fn add<T: Word>(self, other: Self) -> Self;
+    fn sub<T: Word>(self, other: Self) -> Self;
+    fn shl<T: Word>(self, count: u32) -> Self;
+    fn shr<T: Word>(self, count: u32) -> Self;
+    /// The low half of each product.
+    fn mul<T: Word>(self, other: Self) -> Self;
+    /// The whole products of the low halves of 64-bit words.
+    fn mul_halves(self, other: Self) -> Self;
+    /// Alternates the words of two blocks: their first halves fill the first result.
+    fn zip<T: Word>(pair: [Self; 2]) -> [Self; 2];
+
+    /// The inverse of [`zip`](Self::zip).
+    #[inline(always)]
+    fn unzip<T: Word>(mut pair: [Self; 2]) -> [Self; 2] {
+        // A zip rotates the bits of each word's index, so the rest of a full turn undoes it.
+        for _ in 0..(128 / T::WIDTH).ilog2() {
+            pair = Self::zip::<T>(pair);
+        }
+        pair
+    }
+
+    /// Alternates whole blocks, which puts the result of a zip in memory order.
+    #[inline(always)]
+    fn zip_blocks(pair: [Self; 2]) -> [Self; 2] {
+        pair
+    }
+
+    /// The inverse of [`zip_blocks`](Self::zip_blocks).
+    #[inline(always)]
+    fn unzip_blocks(pair: [Self; 2]) -> [Self; 2] {
+        Self::zip_blocks(pair)
+    }
+
+    /// The word of `set` where `bit` is set, else that of `clear`.
+    #[inline(always)]
+    fn pick<T: Word>(self, bit: u32, clear: Self, set: Self) -> Self {
+        let one = Self::splat(T::from_wide(1));
+        let is_clear = self.shr::<T>(bit).and(one).sub::<T>(one);
+        is_clear.and(clear.sub::<T>(set)).add::<T>(set)
+    }
+
+    /// The entry that the low `bits` bits of each word name.
+    fn lookup<T: Word>(self, _bits: u32, _table: &Table) -> Self {
+        unreachable!("this register has no lookup")
+    }
+
+    /// Byte `i` of each block becomes byte `from[i]` of that block, or zero for [`NO_BYTE`].
+    fn shuffle(self, _from: &[u8; 16]) -> Self {
+        unreachable!("this register has no byte shuffle")
+    }
+
+    /// Moves the bits of every byte.
+    fn map_bytes(self, _map: &ByteMap) -> Self {
+        unreachable!("this register has no byte shuffle")
+    }
+
+    /// Interleaves the bits of two registers, block by block like [`zip`](Self::zip).
+    #[inline(always)]
+    fn zip_bits([a, b]: [Self; 2]) -> [Self; 2] {
+        if Self::SHUFFLE {
+            let low = a.map_bytes(&SPREAD[0][0]).or(b.map_bytes(&SPREAD[0][1]));
+            let high = a.map_bytes(&SPREAD[1][0]).or(b.map_bytes(&SPREAD[1][1]));
+            return Self::zip::<u8>([low, high]);
+        }
+        let [low, high] = interleave_groups([Vector::<Self, u64>::new(a), Vector::new(b)], 3);
+        Self::zip::<u8>([low.register, high.register])
+    }
+
+    /// The inverse of [`zip_bits`](Self::zip_bits).
+    #[inline(always)]
+    fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
+        let [low, high] = Self::unzip::<u8>(pair);
+        let [a, b] = deinterleave_groups([Vector::<Self, u64>::new(low), Vector::new(high)], 3);
+        [a.register, b.register]
+    }
+}
+
+/// Applies the expression for the width of the word `T`.
+macro_rules! by_width {
+    ($($width:literal => $operation:expr),* $(,)?) => {
+        match T::WIDTH {
+            $($width => $operation,)*
+            _ => unreachable!("no kernel uses this operation at this width"),
+        }
+    };
+}
+
+/// In a shuffle, a byte that becomes zero.
+pub(super) const NO_BYTE: u8 = 0x80;
+
+/// Where each bit of a byte goes, in the two forms that instructions take.
+#[derive(Clone, Copy)]
+pub(crate) struct ByteMap {
+    /// The images of the low and of the high nibble, or `None` where all its bits are dropped.
+    pub(super) nibbles: [Option<[u8; 16]>; 2],
+    /// As a GF(2) matrix: byte `7 - i` is the mask of the bits that go to bit `i`.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    pub(super) matrix: u64,
+}
+
+impl ByteMap {
+    /// Moves bit `first + i` to bit `(start + i × step) mod 8`, for `i` below `count`, and drops the others.
+    pub(super) const fn new(first: usize, count: usize, start: usize, step: usize) -> Self {
+        let (mut images, mut matrix) = ([[0; 16]; 2], 0);
+        let mut from = first;
+        while from < first + count {
+            let to = (start + (from - first) * step) % 8;
+            matrix |= 1 << (8 * (7 - to) + from);
+            let mut nibble = 0;
+            while nibble < 16 {
+                images[from / 4][nibble] |= (nibble as u8 >> (from % 4) & 1) << to;
+                nibble += 1;
+            }
+            from += 1;
+        }
+        let low = if first < 4 { Some(images[0]) } else { None };
+        let high = if first + count > 4 { Some(images[1]) } else { None };
+        Self { nibbles: [low, high], matrix }
+    }
+}
+
+/// `SPREAD[nibble][plane]` spreads a nibble over the even or the odd bits of a byte.
+pub(super) const SPREAD: [[ByteMap; 2]; 2] =
+    [[ByteMap::new(0, 4, 0, 2), ByteMap::new(0, 4, 1, 2)], [ByteMap::new(4, 4, 0, 2), ByteMap::new(4, 4, 1, 2)]];
+
+/// The low halves of 64-bit products, for instruction sets that only multiply 32-bit words.
+#[inline(always)]
+pub(super) fn mul64_by_halves<R: Register>(a: R, b: R) -> R {
+    let cross = a.shr::<u64>(32).mul_halves(b).add::<u64>(a.mul_halves(b.shr::<u64>(32)));
+    a.mul_halves(b).add::<u64>(cross.shl::<u64>(32))
+}

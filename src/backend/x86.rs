@@ -1,0 +1,108 @@
+//! The operations that AVX2 and AVX-512 spell alike.
+
+/// Calls intrinsics from a method of an AVX register.
+macro_rules! avx {
+    ($call:expr) => {
+        // SAFETY: an AVX register type is named only by its own `run`, which is entered only after the features were
+        // detected (see the module `backend`). No intrinsic called through this macro takes a pointer.
+        unsafe { $call }
+    };
+}
+
+/// The items of `Register` that differ between the two only in the names of the intrinsics.
+macro_rules! x86_operations {
+    (
+        register: $raw:ty,
+        splat: $splat8:ident $splat16:ident $splat32:ident $splat64:ident,
+        blocks: $blocks:ident,
+        logic: $and:ident $or:ident $xor:ident,
+        add: $add16:ident $add32:ident $add64:ident,
+        sub: $sub16:ident $sub32:ident $sub64:ident,
+        shl: $shl16:ident $shl32:ident $shl64:ident,
+        shr: $shr16:ident $shr32:ident $shr64:ident,
+        mul: $mul16:ident $mul32:ident $mul_halves:ident,
+        zip: $($width:literal $low:ident $high:ident)*,
+        shuffle: $shuffle:ident,
+    ) => {
+        const BYTES: usize = size_of::<$raw>();
+        const SHUFFLE: bool = true;
+
+        #[inline(always)]
+        fn splat<T: Word>(word: T) -> Self {
+            let w = word.to_wide();
+            Self(avx!(by_width!(
+                8 => $splat8(w as i8), 16 => $splat16(w as i16), 32 => $splat32(w as i32), 64 => $splat64(w as i64)
+            )))
+        }
+        #[inline(always)]
+        fn blocks(block: &[u8; 16]) -> Self {
+            let block = bytemuck::must_cast(*block);
+            Self(avx!($blocks(block)))
+        }
+        #[inline(always)]
+        fn load(bytes: &[u8]) -> Self {
+            let bytes = &bytes[..Self::BYTES];
+            // SAFETY: the slice is as long as the register, for which any bytes are valid.
+            Self(unsafe { bytes.as_ptr().cast::<$raw>().read_unaligned() })
+        }
+        #[inline(always)]
+        fn store(self, bytes: &mut [u8]) {
+            let bytes = &mut bytes[..Self::BYTES];
+            // SAFETY: the slice is as long as the register.
+            unsafe { bytes.as_mut_ptr().cast::<$raw>().write_unaligned(self.0) }
+        }
+        #[inline(always)]
+        fn and(self, other: Self) -> Self {
+            Self(avx!($and(self.0, other.0)))
+        }
+        #[inline(always)]
+        fn or(self, other: Self) -> Self {
+            Self(avx!($or(self.0, other.0)))
+        }
+        #[inline(always)]
+        fn xor(self, other: Self) -> Self {
+            Self(avx!($xor(self.0, other.0)))
+        }
+        #[inline(always)]
+        fn add<T: Word>(self, other: Self) -> Self {
+            let (a, b) = (self.0, other.0);
+            Self(avx!(by_width!(16 => $add16(a, b), 32 => $add32(a, b), 64 => $add64(a, b))))
+        }
+        #[inline(always)]
+        fn sub<T: Word>(self, other: Self) -> Self {
+            let (a, b) = (self.0, other.0);
+            Self(avx!(by_width!(16 => $sub16(a, b), 32 => $sub32(a, b), 64 => $sub64(a, b))))
+        }
+        #[inline(always)]
+        fn shl<T: Word>(self, count: u32) -> Self {
+            let (a, n) = (self.0, avx!(_mm_cvtsi32_si128(count as i32)));
+            Self(avx!(by_width!(16 => $shl16(a, n), 32 => $shl32(a, n), 64 => $shl64(a, n))))
+        }
+        #[inline(always)]
+        fn shr<T: Word>(self, count: u32) -> Self {
+            let (a, n) = (self.0, avx!(_mm_cvtsi32_si128(count as i32)));
+            Self(avx!(by_width!(16 => $shr16(a, n), 32 => $shr32(a, n), 64 => $shr64(a, n))))
+        }
+        #[inline(always)]
+        fn mul<T: Word>(self, other: Self) -> Self {
+            by_width!(
+                16 => Self(avx!($mul16(self.0, other.0))),
+                32 => Self(avx!($mul32(self.0, other.0))),
+                64 => self.mul64(other),
+            )
+        }
+        #[inline(always)]
+        fn mul_halves(self, other: Self) -> Self {
+            Self(avx!($mul_halves(self.0, other.0)))
+        }
+        #[inline(always)]
+        fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
+            avx!(by_width!($($width => [Self($low(a.0, b.0)), Self($high(a.0, b.0))]),*))
+        }
+        #[inline(always)]
+        fn shuffle(self, from: &[u8; 16]) -> Self {
+            let from = Self::blocks(from);
+            Self(avx!($shuffle(self.0, from.0)))
+        }
+    };
+}

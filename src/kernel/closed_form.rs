@@ -1,0 +1,65 @@
+//! H keys from the ranks of all levels at once, with no loop over the levels. docs/curve.md gives the derivation.
+
+use super::constants::Digits;
+use crate::backend::lanes::{HalfLanes, Lanes};
+use crate::word::ones;
+
+/// The constants of one shape with two bits or more.
+#[derive(Clone, Copy)]
+pub(super) struct ClosedForm {
+    dims: u32,
+    digits: &'static Digits,
+    /// The digits that have a parent: all but the highest.
+    children: u128,
+    arcs: u128,
+}
+
+impl ClosedForm {
+    #[inline(always)]
+    pub(super) fn new(digits: &'static Digits, dims: u32, bits: u32) -> Self {
+        Self { dims, digits, children: ones(dims * (bits - 1)), arcs: digits.levels()[bits as usize - 1].arcs }
+    }
+
+    /// The keys of the points whose ranks are the digits of `ranks`.
+    ///
+    /// `turns` is `Σ turn(m)·2^(m-2)` and `odd_ranks` is `Σ (q(m) mod 2)·2^(m-2)`, over the levels `m ≥ 3`.
+    #[inline(always)]
+    pub(super) fn keys<H: HalfLanes>(self, ranks: H::Full, turns: H, odd_ranks: H) -> H::Full {
+        let Self { dims, digits, children, arcs } = self;
+        let parents = ranks >> dims;
+        let reversal = if dims % 2 == 1 { ones(dims) } else { 0 };
+
+        // Each level is renumbered from the corner opposite its parent's rank, modulo the size of its cube.
+        let cuts = parents ^ H::Full::splat(digits.opposites & children ^ reversal) | H::Full::splat(1);
+        let moved = (ranks ^ H::Full::splat(reversal)) - cuts + self.wraps(ranks, parents, reversal);
+
+        // The arcs are geometric series, which sum to one exact division.
+        let large = parents & H::Full::splat(digits.turns & !ones(dims));
+        let sum = match dims {
+            3 => (large - (turns << 2).widen()).times(digits.inverse),
+            _ if dims % 2 == 1 => (large - turns.widen()).times(digits.inverse) - (turns + turns - odd_ranks).widen(),
+            _ => (large - turns.widen()).times(digits.inverse),
+        };
+        moved + sum - H::Full::splat(arcs)
+    }
+
+    /// `B^m` for each level `m` whose key lies before the cut that its parent makes.
+    #[inline(always)]
+    fn wraps<L: Lanes>(self, ranks: L, parents: L, reversal: u128) -> L {
+        let Self { dims, digits, children, .. } = self;
+        let tops = ranks & L::splat(digits.tops);
+        let (rest, mirror) = (ranks ^ tops, tops - (tops >> (dims - 1)));
+        let turned = mirror & L::splat(digits.turns);
+
+        // The parent's diagonal cuts the cycle at two corners. Mirror each digit into the lower half of the ranks,
+        // along with the corner in its half. One subtraction then compares them all: the freed top bits catch the
+        // borrows, and at a tie the borrow of the level below decides.
+        let low_reversal = L::splat(reversal >> 1);
+        let here = rest ^ mirror ^ low_reversal;
+        let corner = ((rest ^ turned) >> dims ^ mirror ^ turned ^ low_reversal) & L::splat(!1);
+        let between = (corner - here) ^ L::splat(reversal);
+
+        let wraps = between & (ranks ^ parents) ^ ranks ^ L::splat(!reversal);
+        (wraps & L::splat(digits.tops & children)) << 1
+    }
+}

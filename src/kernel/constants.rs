@@ -1,0 +1,152 @@
+//! The masks and corrections that depend only on the shape, computed at compile time.
+//!
+//! A Z-order word has one `d`-bit digit a level, and `B = 2^d`. The rank opposite `q` is `q xor M`, where `M` is the
+//! digit `1010…`. The *turn* of `q` is its bits under `M` without the top one: the distance to the opposite rank is
+//! `δ = M - 2·turn`, so every correction is linear in the turn and, for odd `d`, the rank's lowest bit.
+
+use crate::backend::lanes::Table;
+use crate::word::ones;
+
+/// `pattern` at every multiple of `stride` bits.
+const fn repeat(pattern: u128, stride: u32) -> u128 {
+    let (mut word, mut at) = (0, 0);
+    while at < 128 {
+        word |= pattern << at;
+        at += stride;
+    }
+    word
+}
+
+/// The digit `M`.
+pub(super) const fn opposite(dims: u32) -> u128 {
+    (u128::MAX / 3 * 2) >> (128 - dims)
+}
+
+/// The bits of a rank that make its turn.
+pub(super) const fn turn(dims: u32) -> u128 {
+    opposite(dims) >> 2
+}
+
+/// Masks that repeat in every digit of a Z-order word.
+#[derive(Clone, Copy)]
+pub(super) struct Digits {
+    pub(super) tops: u128,
+    pub(super) opposites: u128,
+    pub(super) turns: u128,
+    /// The inverse of `B/2 - 1` modulo `2^128`.
+    pub(super) inverse: u128,
+    /// `runs[s]`: where one axis lies while it is cut into runs of `2^s` bits, each at the start of its own digits.
+    pub(super) runs: [u128; 7],
+    /// Where this dimension's levels start in [`LEVELS`].
+    first_level: usize,
+}
+
+impl Digits {
+    pub(super) const fn new(dims: u32) -> Self {
+        let mut runs = [0; 7];
+        let mut step = 0;
+        while step < runs.len() {
+            runs[step] = repeat(ones(1 << step), dims << step);
+            step += 1;
+        }
+        Self {
+            tops: repeat(1 << (dims - 1), dims),
+            opposites: repeat(opposite(dims), dims),
+            turns: repeat(turn(dims), dims),
+            inverse: if dims > 1 { repeat(1, dims - 1).wrapping_neg() } else { 0 },
+            runs,
+            first_level: levels_before(dims),
+        }
+    }
+
+    /// The masks of `dims` dimensions, as constants where `D` is that number rather than 0.
+    #[inline(always)]
+    pub(super) fn of<const D: u32>(dims: u32) -> &'static Self {
+        if D == 0 { &DIGITS[dims as usize - 1] } else { const { &Self::new(if D == 0 { 1 } else { D }) } }
+    }
+
+    /// The constants of each level, indexed by `level - 1`, and then those of later dimensions.
+    #[inline(always)]
+    pub(super) fn levels(&self) -> &'static [Level] {
+        &LEVELS[self.first_level..]
+    }
+}
+
+static DIGITS: [Digits; 128] = {
+    let mut all = [Digits::new(1); 128];
+    let mut dims = 2;
+    while dims <= 128 {
+        all[dims as usize - 1] = Digits::new(dims);
+        dims += 1;
+    }
+    all
+};
+
+/// What level `m ≥ 3` takes from the key: `-c(m, q) = q·B^(m-2) + base - turn·slope`, and `2^(m-2)` less where both
+/// `d` and `q` are odd.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    pub(super) base: u128,
+    pub(super) slope: u128,
+    /// The sum of the arcs `L` of this level and all below it, at a turn of 0.
+    pub(super) arcs: u128,
+}
+
+/// How many levels the dimensions from 2 to `dims - 1` have in keys of 128 bits.
+const fn levels_before(dims: u32) -> usize {
+    let (mut count, mut d) = (0, 2);
+    while d < dims {
+        count += 128 / d as usize;
+        d += 1;
+    }
+    count
+}
+
+/// The constants of level `index + 1`, given the arcs below it.
+const fn level(dims: u32, index: u32, arcs_below: u128) -> Level {
+    if index < 2 {
+        return Level { base: 0, slope: 0, arcs: 0 };
+    }
+    let (k, m, odd) = (index - 1, opposite(dims), dims % 2 == 1);
+    let power = 1 << (dims * k);
+    let series = (power - (1 << k)) / ((1 << dims) - 2);
+    let first_arc: u128 = if odd { (2 + (1u128 << dims)).wrapping_sub(2 * m) } else { 1 };
+    let arc = ((m - 1) * series).wrapping_add(first_arc << (k - 1));
+    Level { base: m * power + arc, slope: 2 * (power + series) - if odd { 2 << k } else { 0 }, arcs: arcs_below + arc }
+}
+
+static LEVELS: [Level; levels_before(129)] = {
+    let mut all = [Level { base: 0, slope: 0, arcs: 0 }; levels_before(129)];
+    let (mut dims, mut at) = (2, 0);
+    while dims <= 128 {
+        let mut index = 0;
+        while index < 128 / dims {
+            all[at] = level(dims, index, if index == 0 { 0 } else { all[at - 1].arcs });
+            (index, at) = (index + 1, at + 1);
+        }
+        dims += 1;
+    }
+    all
+};
+
+/// `-c(m, q)` for every rank, indexed by `m - 1`, for keys of up to 64 bits. Three dimensions repeat their 8 ranks.
+const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
+    let mut all = [Table { words64: [0; 16], words32: [0; 16] }; LEVELS];
+    let mut index = 2;
+    while index < LEVELS {
+        let (Level { base, slope, .. }, k) = (level(dims, index as u32, 0), index as u32 - 1);
+        let mut entry = 0;
+        while entry < 16 {
+            let q = entry as u128 & ones(dims);
+            let word = (q << (dims * k)) + base - (q & turn(dims)) * slope - ((q & dims as u128 & 1) << k);
+            all[index].words64[entry] = word as u64;
+            all[index].words32[entry] = word as u32;
+            entry += 1;
+        }
+        index += 1;
+    }
+    all
+}
+
+pub(super) static TABLES_3D: [Table; 21] = tables(3);
+pub(super) static TABLES_4D: [Table; 16] = tables(4);

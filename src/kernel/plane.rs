@@ -1,0 +1,44 @@
+//! The H-curve in two dimensions: its key is the Z-order code of two rewritten planes. Needs two bits or more.
+
+use crate::backend::lanes::Lanes;
+use crate::word::Word;
+
+/// The even and the odd bits of the keys of the points `(x, y)`.
+#[inline(always)]
+pub(super) fn encode<L: Lanes>(bits: u32, x: L, y: L) -> [L; 2] {
+    let top = u128::from(1u64 << (bits - 1));
+    let (one, rank) = (L::splat(1), x ^ y);
+    // Where the rank's low bit changes between levels, `x` says on which side of the diagonal the point lies.
+    // Elsewhere the level below decides, and the addition's carries pass that on.
+    let turn = rank ^ rank >> 1 | one;
+    let side = ((x | !turn) + (x & turn)) ^ y;
+    let early = side ^ turn;
+    let even = side & L::splat(top - 2) | !rank & one | rank & L::splat(top);
+    let odd = early >> 1 & L::splat(top - 1) ^ L::splat(top >> 1) | y & L::splat(top);
+    [even, odd]
+}
+
+/// The inverse of [`encode`].
+#[inline(always)]
+pub(super) fn decode<L: Lanes>(bits: u32, even: L, odd: L) -> [L; 2] {
+    let top = u128::from(1u64 << (bits - 1));
+    let (one, below_top) = (L::splat(1), L::splat(top - 1));
+    let late = (odd << 1) & below_top;
+    let turn = even ^ late;
+    let rank = suffix_xor(turn) & !one | !even & one;
+    let turn = turn | one;
+    // The next level's side, which is the odd plane with its second bit from the top flipped.
+    let above = odd ^ L::splat(top >> 1);
+    let steps = (above ^ (late ^ turn & (late ^ !rank))) & below_top | odd & L::splat(top);
+    let y = suffix_xor(steps);
+    [rank ^ y, y]
+}
+
+/// Each bit becomes the xor of itself and all above it.
+#[inline(always)]
+fn suffix_xor<L: Lanes>(mut word: L) -> L {
+    for step in 0..L::Word::WIDTH.ilog2() {
+        word = word ^ word >> (1 << step);
+    }
+    word
+}

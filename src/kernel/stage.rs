@@ -1,0 +1,221 @@
+//! Brings any pair of types, either layout and any length to a kernel, through blocks on the stack.
+//!
+//! Columns and keys that already have a kernel's types are used where they lie. The calls here take arguments of
+//! checked types and lengths, and return whether every value was in range.
+
+use std::ops::Range;
+
+use super::batch::Width;
+use super::hilbert;
+use super::transpose::{columns_to_rows, convert, rows_to_columns};
+use crate::backend::memory::{Scratch, columns_as, columns_as_mut};
+use crate::word::{Word, ones};
+use crate::{Coord, Curve, CurveKind, Key};
+
+/// Points to read.
+#[derive(Clone, Copy)]
+pub(crate) enum Input<'a, C> {
+    Columns(&'a [&'a [C]]),
+    Rows(&'a [C]),
+}
+
+/// Points to write.
+pub(crate) enum Output<'a, 'b, C> {
+    Columns(&'a mut [&'b mut [C]]),
+    Rows(&'a mut [C]),
+}
+
+/// The coordinate width of the fastest kernel: the narrowest, unless the next is cheap and saves converting.
+#[inline(always)]
+fn width<C: Coord, K: Key>(curve: &Curve) -> u32 {
+    match curve.key_bits() {
+        65.. if K::WIDTH == 128 => 64,
+        33.. if K::WIDTH >= 64 => 32,
+        _ if C::WIDTH == 32 && K::WIDTH == 64 && curve.dims() == 2 => 32,
+        _ => 16,
+    }
+}
+
+#[inline]
+pub(crate) fn encode<C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: &mut [K]) -> bool {
+    match (points, width::<C, K>(curve)) {
+        _ if keys.is_empty() => true,
+        (Input::Columns(&[line]) | Input::Rows(line), _) if curve.dims() == 1 => {
+            convert(curve.backend(), line, keys) <= ones(curve.bits())
+        }
+        (_, 64) => encode_as::<u64, C, K>(curve, points, keys),
+        (_, 32) => encode_as::<u32, C, K>(curve, points, keys),
+        _ => encode_as::<u16, C, K>(curve, points, keys),
+    }
+}
+
+#[inline]
+pub(crate) fn decode<C: Coord, K: Key>(curve: &Curve, keys: &[K], points: Output<C>) -> bool {
+    match (points, width::<C, K>(curve)) {
+        _ if keys.is_empty() => true,
+        (Output::Columns([line]), _) => convert(curve.backend(), keys, line) <= ones(curve.bits()),
+        (Output::Rows(line), _) if curve.dims() == 1 => convert(curve.backend(), keys, line) <= ones(curve.bits()),
+        (points, 64) => decode_as::<u64, C, K>(curve, keys, points),
+        (points, 32) => decode_as::<u32, C, K>(curve, keys, points),
+        (points, _) => decode_as::<u16, C, K>(curve, keys, points),
+    }
+}
+
+#[inline]
+fn encode_as<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: &mut [K]) -> bool {
+    if let Input::Columns(columns) = points
+        && let Some(columns) = columns_as(columns)
+        && K::WIDTH == W::Key::WIDTH
+        && curve.kind() != CurveKind::Hilbert
+        && keys.len() >= W::min_rows(curve.backend())
+    {
+        return W::encode(curve, columns, 0, bytemuck::cast_slice_mut(keys));
+    }
+    encode_staged::<W, C, K>(curve, points, keys)
+}
+
+#[inline(never)]
+fn encode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: &mut [K]) -> bool {
+    let (backend, dims, plan) = (curve.backend(), curve.dims(), Plan::new::<W>(curve, keys.len()));
+    let native_columns = match points {
+        Input::Columns(columns) if !plan.padded => columns_as::<C, W>(columns),
+        _ => None,
+    };
+    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded;
+    let (mut coordinate_scratch, mut key_scratch) = (Scratch::new(), Scratch::new());
+    let staged = coordinate_scratch.zeros::<W>(if native_columns.is_some() { 0 } else { dims * plan.block });
+    let staged_keys = key_scratch.zeros::<W::Key>(if native_keys { 0 } else { plan.block });
+
+    let (mut seen, mut valid) = (0, true);
+    for rows in plan.blocks() {
+        let out = match native_keys {
+            true => bytemuck::cast_slice_mut(&mut keys[rows.clone()]),
+            false => &mut staged_keys[..rows.len().max(plan.min_rows)],
+        };
+        valid &= match native_columns {
+            Some(columns) => W::encode(curve, columns, rows.start, out),
+            None => {
+                seen |= collect(dims, staged.chunks_exact_mut(plan.block), |staged| match points {
+                    Input::Rows(points) => {
+                        rows_to_columns(backend, &points[rows.start * dims..rows.end * dims], staged)
+                    }
+                    Input::Columns(columns) => {
+                        let pairs = columns.iter().zip(staged);
+                        pairs.fold(0, |seen, (column, staged)| seen | convert(backend, &column[rows.clone()], staged))
+                    }
+                });
+                collect(dims, staged.chunks_exact(plan.block), |staged| W::encode(curve, staged, 0, out))
+            }
+        };
+        if curve.kind() == CurveKind::Hilbert && valid {
+            hilbert::rewrite_all(backend, dims as u32, curve.bits(), false, &mut out[..rows.len()]);
+        }
+        if !native_keys {
+            convert(backend, staged_keys, &mut keys[rows]);
+        }
+    }
+    valid && seen <= ones(curve.bits())
+}
+
+#[inline]
+fn decode_as<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut points: Output<C>) -> bool {
+    if let Output::Columns(columns) = &mut points
+        && let Some(columns) = columns_as_mut(columns)
+        && K::WIDTH == W::Key::WIDTH
+        && curve.kind() != CurveKind::Hilbert
+        && keys.len() >= W::min_rows(curve.backend())
+    {
+        return W::decode(curve, bytemuck::cast_slice(keys), columns, 0);
+    }
+    decode_staged::<W, C, K>(curve, keys, points)
+}
+
+#[inline(never)]
+fn decode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut points: Output<C>) -> bool {
+    let (backend, dims, plan) = (curve.backend(), curve.dims(), Plan::new::<W>(curve, keys.len()));
+    let native_columns = matches!(points, Output::Columns(_)) && C::WIDTH == W::WIDTH && !plan.padded;
+    let is_hilbert = curve.kind() == CurveKind::Hilbert;
+    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded && !is_hilbert;
+    let (mut coordinate_scratch, mut key_scratch) = (Scratch::new(), Scratch::new());
+    let staged = coordinate_scratch.zeros::<W>(if native_columns { 0 } else { dims * plan.block });
+    let staged_keys = key_scratch.zeros::<W::Key>(if native_keys { 0 } else { plan.block });
+
+    let (mut seen, mut valid) = (0, true);
+    collect(dims, staged.chunks_exact_mut(plan.block), |staged| {
+        for rows in plan.blocks() {
+            let keys = if native_keys {
+                bytemuck::cast_slice(&keys[rows.clone()])
+            } else {
+                seen |= convert(backend, &keys[rows.clone()], staged_keys);
+                if is_hilbert && seen <= ones(curve.key_bits()) {
+                    hilbert::rewrite_all(backend, dims as u32, curve.bits(), true, &mut staged_keys[..rows.len()]);
+                }
+                &staged_keys[..rows.len().max(plan.min_rows)]
+            };
+            if let Output::Columns(columns) = &mut points
+                && let Some(columns) = columns_as_mut(columns).filter(|_| native_columns)
+            {
+                valid &= W::decode(curve, keys, columns, rows.start);
+                continue;
+            }
+            valid &= W::decode(curve, keys, staged, 0);
+            match &mut points {
+                Output::Rows(points) => {
+                    columns_to_rows(backend, staged, &mut points[rows.start * dims..rows.end * dims])
+                }
+                Output::Columns(columns) => {
+                    for (staged, column) in staged.iter().zip(columns.iter_mut()) {
+                        convert(backend, staged, &mut column[rows.clone()]);
+                    }
+                }
+            }
+        }
+    });
+    valid && seen <= ones(curve.key_bits())
+}
+
+/// How a batch is cut into blocks.
+struct Plan {
+    rows: usize,
+    min_rows: usize,
+    /// Rows of the staging buffers.
+    block: usize,
+    /// Whether the batch is too short for the kernel, and is filled up with zeros.
+    padded: bool,
+}
+
+impl Plan {
+    /// Long enough to hide the cost of a kernel call, short enough that the prefetcher bridges the kernel's time.
+    const MAX_BLOCK: usize = 256;
+
+    #[inline(always)]
+    fn new<W: Width>(curve: &Curve, rows: usize) -> Self {
+        let min_rows = W::min_rows(curve.backend());
+        let fitting = Scratch::BYTES / size_of::<W>() >> curve.dims().next_power_of_two().ilog2();
+        Self { rows, min_rows, block: rows.clamp(min_rows, fitting.min(Self::MAX_BLOCK)), padded: rows < min_rows }
+    }
+
+    /// The last block reaches back where it would be too short for the kernel.
+    #[inline(always)]
+    fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
+        let last_start = self.rows.saturating_sub(self.min_rows);
+        let range =
+            move |start: usize| (start < self.rows).then(|| start.min(last_start)..self.rows.min(start + self.block));
+        std::iter::successors(range(0), move |rows| range(rows.end))
+    }
+}
+
+/// Hands `work` the first `count` items, at most 128, as a slice on the stack.
+#[inline(always)]
+fn collect<T: Default, R>(count: usize, items: impl Iterator<Item = T>, work: impl FnOnce(&mut [T]) -> R) -> R {
+    let (mut few, mut many): ([T; 8], [T; 128]);
+    let slots = if count <= 8 {
+        few = Default::default();
+        &mut few[..count]
+    } else {
+        many = std::array::from_fn(|_| T::default());
+        &mut many[..count]
+    };
+    slots.iter_mut().zip(items).for_each(|(slot, item)| *slot = item);
+    work(slots)
+}
