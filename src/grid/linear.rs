@@ -52,29 +52,41 @@ impl FloatLine {
         (value * self.zoom - self.lo * self.zoom) * self.factor
     }
 
-    /// The cells of a block, for up to 52 bits and bounds that differ; otherwise `None`. NaN gets cell 0.
+    /// The cells of a block, for up to 50 bits and bounds that differ; otherwise `None`. NaN gets cell 0.
     #[inline(always)]
     pub fn cells<C: Coord>(self, values: &[f64], cells: &mut [C]) -> Option<Strays> {
-        if self.last >> 52 != 0 || self.factor == 0.0 {
+        if self.last >> 50 != 0 || self.factor == 0.0 {
             return None;
+        }
+        if self.zoom == 1.0 && self.cells_inside(values, cells) {
+            return Some(Strays::default());
         }
         let last = self.last as f64;
         let (mut inside, mut nans) = (0, 0);
         for (cell, &value) in cells.iter_mut().zip(values) {
+            // The upper bound itself is within a rounding of 2^bits, so whatever lies beyond is past `last`.
             let position = self.position(value);
             let position = if position > 0.0 { position } else { 0.0 };
-            let position = if position < last && value <= self.hi {
-                position
-            } else if value > self.lo {
-                last
-            } else {
-                0.0
-            };
+            let position = if position < last { position } else { last };
             *cell = C::from_wide(floor(position).into());
             inside += u64::from((value >= self.lo) & (value <= self.hi));
             nans += u64::from(value.is_nan());
         }
         Some(Strays { clamped: values.len() as u64 - inside - nans, has_nan: nans != 0 })
+    }
+
+    /// The usual block, at half the cost: no zoom, and no value to clamp. Returns whether it was one.
+    #[inline(always)]
+    fn cells_inside<C: Coord>(self, values: &[f64], cells: &mut [C]) -> bool {
+        // As integers, a position's bits rise with it, and are greater still for a negative one or NaN.
+        let greatest = self.position(self.hi).min(self.last as f64 + 1.0).to_bits() - 1;
+        let mut signs = 0;
+        for (cell, &value) in cells.iter_mut().zip(values) {
+            let position = (value - self.lo) * self.factor;
+            signs |= position.to_bits() | greatest.wrapping_sub(position.to_bits());
+            *cell = C::from_wide(floor(position).into());
+        }
+        signs >> 63 == 0
     }
 }
 

@@ -8,7 +8,7 @@ use rand::Rng;
 use crate::{cells, keys_and_report, line, rises, rng, uniform};
 
 const SCALES: [Scale; 2] = [Scale::Linear, Scale::Rank];
-const BITS: [u32; 12] = [1, 2, 8, 16, 21, 31, 32, 33, 52, 53, 63, 64];
+const BITS: [u32; 12] = [1, 2, 8, 16, 21, 31, 32, 33, 50, 51, 63, 64];
 
 fn awkward_floats() -> Vec<f64> {
     let some = [0.0, 5e-324, 1e-323, f64::MIN_POSITIVE, 1e-280, 0.1, 1.0, 3.0, 1e15, 1e280, f64::MAX.next_down()];

@@ -1,0 +1,71 @@
+//! Fitting and the fused encode, against loops that only move the same memory.
+
+use std::hint::black_box;
+
+use hcurve::{Column, Grid, GridOptions, Scale, Value};
+
+use crate::{heading, longitudes, race, random, row};
+
+fn only_read_and_write(xs: &[f64], ys: &[f64], keys: &mut [u64]) {
+    for ((key, x), y) in keys.iter_mut().zip(xs).zip(ys) {
+        *key = x.to_bits() ^ y.to_bits();
+    }
+}
+
+fn only_read(xs: &[f64], ys: &[f64]) -> u64 {
+    xs.iter().zip(ys).fold(0, |all, (x, y)| all ^ x.to_bits() ^ y.to_bits())
+}
+
+/// Encodes, and checks a spread of rows against the calls for one point.
+fn check(grid: &Grid, columns: &[Column], keys: &mut [u64]) {
+    grid.encode(columns, keys).unwrap();
+    for row in (0..keys.len()).step_by(1009) {
+        let point: Vec<Option<Value>> = columns.iter().map(|column| column.value(row)).collect();
+        let cells = grid.cell_box(&point, &point).unwrap().unwrap();
+        assert_eq!(grid.curve().encode_point(&cells.lo), Ok(keys[row]));
+    }
+}
+
+pub fn fused() {
+    const ROWS: usize = 1 << 24;
+    heading("Two f64 columns, 2^24 rows", ["hcurve", "bare loop"]);
+    let (xs, ys, mut keys) = (longitudes(1, ROWS), longitudes(2, ROWS), vec![0u64; ROWS]);
+    let columns = [Column::new(&xs), Column::new(&ys)];
+    for bits in [31, 32] {
+        let grid = Grid::fit(&columns, &GridOptions::new(2).bits(bits)).unwrap();
+        check(&grid, &columns, &mut keys);
+        let encode = |keys: &mut Vec<u64>| _ = grid.encode(&columns, keys).unwrap();
+        let times = race(12, ROWS, &mut keys, encode, |keys| only_read_and_write(&xs, &ys, keys));
+        row(&format!("encode, linear, {bits} bits"), times, "at most 1.6");
+    }
+    let fit = || Grid::fit(&columns, &GridOptions::new(2)).unwrap();
+    assert_eq!(fit().axes()[1].bounds().0, ys.iter().copied().fold(f64::MAX, f64::min).into());
+    let times = race(8, ROWS, &mut (), |()| _ = black_box(fit()), |()| _ = black_box(only_read(&xs, &ys)));
+    row("fit, linear", times, "");
+}
+
+pub fn scales() {
+    const ROWS: usize = 1 << 22;
+    heading("Two columns of other kinds, 2^22 rows", ["encode", "fit"]);
+    let (floats, ints) = (longitudes(3, 2 * ROWS), random(4, 2 * ROWS, |x| (x >> 33) as i64));
+    let names = random(5, ROWS / 4, |x| format!("customer-{:012}", x >> 30));
+    let [floats_apart, ints_apart] = [
+        floats.chunks(ROWS).map(Column::new).collect::<Vec<_>>(),
+        ints.chunks(ROWS).map(Column::new).collect(),
+    ];
+    let cases = [
+        ("f64, row-major, linear", Column::from_rows(&floats, 2).unwrap(), Scale::Linear),
+        ("f64, rank", floats_apart, Scale::Rank),
+        ("i64, none", ints_apart.clone(), Scale::None),
+        ("i64, linear", ints_apart.clone(), Scale::Linear),
+        ("i64, rank", ints_apart, Scale::Rank),
+        ("strings, rank (2^19 rows)", names.chunks(ROWS / 8).map(Column::text).collect(), Scale::Rank),
+    ];
+    for (name, columns, scale) in cases {
+        let fit = || Grid::fit(&columns, &GridOptions::new(2).scale(scale)).unwrap();
+        let (grid, mut keys) = (fit(), vec![0u64; columns[0].len()]);
+        check(&grid, &columns, &mut keys);
+        let encode = |keys: &mut Vec<u64>| _ = grid.encode(&columns, keys).unwrap();
+        row(name, race(3, keys.len(), &mut keys, encode, |_| _ = black_box(fit())), "");
+    }
+}
