@@ -1,17 +1,25 @@
 //! Hints to the processor and the kernel about memory. They change no result.
 #![allow(unsafe_code)]
 
-/// Starts loading `values` into the cache.
+/// Bytes of a cache line.
+const LINE: usize = 64;
+
+/// Starts loading the cache line at `address`, which may point anywhere.
 #[inline(always)]
-pub(crate) fn prefetch<T>(values: &[T]) {
+pub(crate) fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(values)).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has SSE, and a prefetch neither faults nor changes memory.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().cast::<i8>().wrapping_add(offset)) }
+    // SAFETY: every x86-64 processor has SSE, and a prefetch neither faults nor changes memory.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = values;
+    let _ = address;
+}
+
+/// Starts loading the cache line after that of `value`.
+#[inline(always)]
+pub(crate) fn prefetch_next_line<T>(value: &T) {
+    prefetch(std::ptr::from_ref(value).wrapping_byte_add(LINE));
 }
 
 /// A zeroed buffer that is about to be filled. On Linux a large one asks for huge pages, since faulting in small

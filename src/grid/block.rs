@@ -25,6 +25,7 @@ pub(crate) trait Source: Send + Sync {
     }
 
     /// The string of one row; empty for a column of another type.
+    #[cfg_attr(not(feature = "arrow"), expect(dead_code))]
     fn text(&self, _row: usize) -> &[u8] {
         &[]
     }

@@ -1,5 +1,6 @@
 //! The forms of key that the sort reads.
 
+use crate::hints::prefetch;
 use crate::{Curve, Error, Key};
 
 /// Keys as strings of bits, most significant first.
@@ -9,6 +10,9 @@ pub(crate) trait Keys: Sync {
 
     /// The 64 bits of a row's key that follow the first `skip`, padded with zeros. `skip` is below `bits`.
     fn window(&self, row: usize, skip: u32) -> u64;
+
+    /// Hints that a row's key will be read soon.
+    fn prefetch(&self, row: usize);
 
     /// Whether the row has a key. Those without come last.
     #[inline(always)]
@@ -30,6 +34,11 @@ impl<K: Key> Keys for &[K] {
             _ => (self[row].to_wide() << skip >> 64) as u64,
         }
     }
+
+    #[inline(always)]
+    fn prefetch(&self, row: usize) {
+        prefetch(&self[row]);
+    }
 }
 
 /// Signed keys, negative ones first.
@@ -46,6 +55,11 @@ impl Keys for SignedKeys<'_> {
     #[inline(always)]
     fn window(&self, row: usize, skip: u32) -> u64 {
         ((self.0[row] ^ i64::MIN) as u64) << skip
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, row: usize) {
+        prefetch(&self.0[row]);
     }
 }
 
@@ -82,6 +96,11 @@ impl Keys for ByteKeys<'_> {
         let window = (u128::from_be_bytes(word) << (skip % 8) >> 64) as u64;
         window & u64::MAX << 64u32.saturating_sub(self.bits() - skip)
     }
+
+    #[inline(always)]
+    fn prefetch(&self, row: usize) {
+        prefetch(&self.bytes[row * self.width]);
+    }
 }
 
 /// Keys, and a test for the rows that have one.
@@ -101,5 +120,10 @@ impl<K: Keys, F: Fn(usize) -> bool + Sync> Keys for Nullable<K, F> {
     #[inline(always)]
     fn is_valid(&self, row: usize) -> bool {
         self.1(row)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, row: usize) {
+        self.0.prefetch(row);
     }
 }

@@ -1,8 +1,9 @@
 //! Stable argsort of keys.
 
-mod entries;
 mod keys;
+mod radix;
 mod rows;
+mod runs;
 
 #[cfg(feature = "arrow")]
 pub(crate) use keys::SignedKeys;

@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
-use super::{Keys, entries, split};
-use crate::hints::zeroed;
+use super::runs::{Run, Runs};
+use super::{Keys, split};
+use crate::hints::prefetch_next_line;
 use crate::parallel::Threads;
 
 /// The most bits that pick a bucket.
@@ -24,12 +25,22 @@ pub(crate) fn sort_rows(threads: Threads, keys: &impl Keys, order: &mut [u64]) {
         return;
     }
     let shares = || (0..rows).step_by(share).map(|start| start..rows.min(start + share));
-    let skip = shared_bits(threads, keys, shares);
     let bucket_bits = rows.ilog2().saturating_sub(BUCKET_SIZE_BITS).clamp(1, BUCKET_BITS);
-    let layout = Layout { skip, bucket_bits, row_bits: (rows - 1).ilog2() + 1 };
+    let row_bits = (rows - 1).ilog2() + 1;
+
+    // A few rows suggest how many leading bits all keys share. The count checks it, and is redone if it is wrong.
+    let first = (0..rows).find(|&row| keys.is_valid(row)).expect("nulls alone are monotone");
+    let skip = shared_bits(keys, first, (0..rows).step_by(rows.div_ceil(1024)));
+    let mut layout = Layout { skip: skip.unwrap_or(0), bucket_bits, row_bits };
+    let mut counts = threads.map(shares(), |rows| layout.count(keys, first, rows));
+    if skip.is_none() || counts.contains(&None) {
+        let skips = threads.map(shares(), |rows| shared_bits(keys, first, rows));
+        layout.skip = skips.into_iter().flatten().min().unwrap_or(0);
+        counts = threads.map(shares(), |rows| layout.count(keys, first, rows));
+    }
+    let counts: Vec<Vec<usize>> = counts.into_iter().flatten().collect();
 
     // The last bucket is for nulls. Within a bucket, each share gets its own stretch.
-    let counts = threads.map(shares(), |rows| layout.count(keys, rows));
     let buckets = 0..=1 << bucket_bits;
     let mut stretches: Vec<Vec<_>> = counts.iter().map(|_| Vec::new()).collect();
     let lengths = buckets.clone().flat_map(|bucket| counts.iter().map(move |counts| counts[bucket]));
@@ -39,11 +50,9 @@ pub(crate) fn sort_rows(threads: Threads, keys: &impl Keys, order: &mut [u64]) {
     threads.map(shares().zip(stretches), |(rows, mut stretches)| layout.deal(keys, rows, &mut stretches));
 
     let lengths = buckets.map(|bucket| counts.iter().map(|counts| counts[bucket]).sum());
-    let buckets = split(order, lengths).take(1 << bucket_bits);
-    threads.map(batches(buckets, threads.share(rows, 4)).into_iter(), |batch| {
-        let mut scratch = zeroed(batch.iter().map(|bucket| bucket.len()).max().unwrap_or(0));
-        batch.into_iter().for_each(|bucket| layout.finish(threads, keys, bucket, &mut scratch));
-    });
+    let reach = layout.skip + (bucket_bits + 64 - row_bits).min(64);
+    let runs = split(order, lengths).take(1 << bucket_bits).map(|entries| Run { entries, reach });
+    Runs { keys, row_bits }.sort(threads, runs.collect(), threads.share(rows, 4));
 }
 
 /// Deals with keys that never fall, or always do. Others are told apart within a few rows, as a rule.
@@ -70,33 +79,13 @@ fn fill_if_monotone(threads: Threads, keys: &impl Keys, order: &mut [u64], share
     true
 }
 
-/// How many leading bits all keys have in common; 0 if they are all equal.
-fn shared_bits<I: Iterator<Item = Range<usize>>>(threads: Threads, keys: &impl Keys, shares: impl Fn() -> I) -> u32 {
-    let Some(first) = shares().flatten().find(|&row| keys.is_valid(row)) else { return 0 };
-    let differ_at = |skip: u32| {
-        let window = keys.window(first, skip);
-        let differing = |rows: Range<usize>| {
-            rows.filter(|&row| keys.is_valid(row)).fold(0, |all, row| all | keys.window(row, skip) ^ window)
-        };
-        let differing = threads.map(shares(), differing).into_iter().fold(0, |all, some| all | some);
+/// How many leading bits the keys of `rows` share with that of `first`; `None` if they all equal it.
+fn shared_bits(keys: &impl Keys, first: usize, rows: impl Iterator<Item = usize> + Clone) -> Option<u32> {
+    (0..keys.bits()).step_by(64).find_map(|skip| {
+        let (window, rows) = (keys.window(first, skip), rows.clone().filter(|&row| keys.is_valid(row)));
+        let differing = rows.fold(0, |all, row| all | keys.window(row, skip) ^ window);
         (differing != 0).then(|| skip + differing.leading_zeros())
-    };
-    (0..keys.bits()).step_by(64).find_map(differ_at).unwrap_or(0)
-}
-
-/// Gathers neighbouring buckets into batches of about `size` entries.
-fn batches<'a>(buckets: impl Iterator<Item = &'a mut [u64]>, size: usize) -> Vec<Vec<&'a mut [u64]>> {
-    let (mut batches, mut batch, mut held) = (Vec::new(), Vec::new(), 0);
-    for bucket in buckets {
-        held += bucket.len();
-        batch.push(bucket);
-        if held > size {
-            batches.push(std::mem::take(&mut batch));
-            held = 0;
-        }
-    }
-    batches.push(batch);
-    batches
+    })
 }
 
 /// Which bits of a key go where.
@@ -125,10 +114,20 @@ impl Layout {
         ((window >> (64 - self.bucket_bits)) as usize, window << self.bucket_bits & !self.row_mask() | row as u64)
     }
 
-    fn count(self, keys: &impl Keys, rows: Range<usize>) -> Vec<usize> {
+    /// The size of each bucket, or `None` if some key differs from that of `first` in the skipped bits.
+    fn count(self, keys: &impl Keys, first: usize, rows: Range<usize>) -> Option<Vec<usize>> {
         let mut counts = vec![0; (1 << self.bucket_bits) + 1];
-        rows.for_each(|row| counts[self.place(keys, row).0] += 1);
-        counts
+        let (start, mut differing) = (keys.window(first, 0), 0);
+        for row in rows.clone() {
+            counts[self.place(keys, row).0] += 1;
+            differing |= if keys.is_valid(row) { keys.window(row, 0) ^ start } else { 0 };
+        }
+        let shared = match differing {
+            0 if self.skip > 64 => shared_bits(keys, first, rows),
+            0 => None,
+            _ => Some(differing.leading_zeros()),
+        };
+        shared.is_none_or(|shared| shared >= self.skip).then_some(counts)
     }
 
     fn deal(self, keys: &impl Keys, rows: Range<usize>, stretches: &mut [std::slice::IterMut<u64>]) {
@@ -136,28 +135,9 @@ impl Layout {
             let (bucket, entry) = self.place(keys, row);
             if let Some(slot) = stretches[bucket].next() {
                 *slot = entry;
+                // The processor cannot follow this many streams by itself.
+                prefetch_next_line(slot);
             }
         }
-    }
-
-    /// Sorts a bucket, and leaves its bare rows.
-    fn finish(self, threads: Threads, keys: &impl Keys, bucket: &mut [u64], scratch: &mut [u64]) {
-        let (mask, key_bits) = (self.row_mask(), 64 - self.row_bits);
-        // Runs whose entries are ready, each with the number of leading key bits that sorting it will settle.
-        let mut pending = vec![(0..bucket.len(), self.skip + (self.bucket_bits + key_bits).min(64))];
-        while let Some((run, settled)) = pending.pop() {
-            entries::sort(threads, &mut bucket[run.clone()], scratch, self.row_bits);
-            let mut done = if settled < keys.bits() { run.start } else { run.end };
-            while let Some(offset) = bucket[done..run.end].windows(2).position(|pair| pair[0] ^ pair[1] <= mask) {
-                let (start, first) = (done + offset, bucket[done + offset]);
-                done = start;
-                for entry in bucket[start..run.end].iter_mut().take_while(|entry| **entry ^ first <= mask) {
-                    *entry = keys.window((*entry & mask) as usize, settled) & !mask | *entry & mask;
-                    done += 1;
-                }
-                pending.push((start..done, settled + key_bits));
-            }
-        }
-        bucket.iter_mut().for_each(|entry| *entry &= mask);
     }
 }

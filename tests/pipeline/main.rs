@@ -6,6 +6,7 @@ mod drift;
 mod encode;
 mod fit;
 mod query;
+mod real;
 #[cfg(feature = "serde")]
 mod saved;
 mod scaling;

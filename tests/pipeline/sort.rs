@@ -23,6 +23,7 @@ pub fn patterns(rows: usize) -> Vec<(&'static str, Vec<u128>)> {
         make("every magnitude", &|_, x| x >> (x % 128)),
         make("sparse bits", &|_, x| x & 0x8000_0001_0000_0101_8000_0000_0100_0003),
         make("last bit", &|_, x| x & 1),
+        make("two tight clusters", &|_, x| pool[0] ^ (x & 1) << 110 ^ (x >> 127) << 127 ^ x >> 60),
         make("one outlier", &|i, x| if i == 7 { u128::MAX } else { x >> 44 }),
     ]
 }
