@@ -31,7 +31,9 @@ fn run() -> Result<()> {
     let ([lon, lat], [west, south, east, north]) = match args.as_slice() {
         [] => (made_up_towns(), DEFAULT_BOX),
         [path] => (read_csv(path)?, DEFAULT_BOX),
-        [path, west, south, east, north] => (read_csv(path)?, [west.parse()?, south.parse()?, east.parse()?, north.parse()?]),
+        [path, west, south, east, north] => {
+            (read_csv(path)?, [west.parse()?, south.parse()?, east.parse()?, north.parse()?])
+        }
         _ => return Err("usage: box_query [FILE.csv [WEST SOUTH EAST NORTH]]".into()),
     };
 
@@ -45,7 +47,8 @@ fn run() -> Result<()> {
     println!("sorted {} rows, {} without a position", report.rows, report.nulls);
 
     // Each key range is one stretch of the sorted rows. It may hold rows outside the box, so filter them.
-    let ranges = grid.ranges::<u64>(&[Some(west.into()), Some(south.into())], &[Some(east.into()), Some(north.into())], 32)?;
+    let ranges =
+        grid.ranges::<u64>(&[Some(west.into()), Some(south.into())], &[Some(east.into()), Some(north.into())], 32)?;
     let stretches = ranges.iter().map(|range| {
         let start = order.partition_point(|&row| keys[row] < *range.start());
         &order[start..order.partition_point(|&row| keys[row] <= *range.end())]
@@ -65,7 +68,8 @@ fn run() -> Result<()> {
 
 /// The longitudes and latitudes of a comma-separated UTF-8 file. An empty field is NaN.
 fn read_csv(path: &str) -> Result<[Vec<f64>; 2]> {
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_path(path).map_err(|error| format!("{path}: {error}"))?;
+    let mut reader =
+        csv::ReaderBuilder::new().trim(csv::Trim::All).from_path(path).map_err(|error| format!("{path}: {error}"))?;
     let header = reader.byte_headers()?.clone();
     let find = |name: &str| {
         let field = header.iter().position(|field| field.eq_ignore_ascii_case(name.as_bytes()));

@@ -221,7 +221,7 @@ impl fmt::Display for Error {
                 write!(f, "expected {expected} columns or coordinates, one for each dimension, but got {found}")
             }
             Self::ColumnLength { axis, expected, found } => {
-                write!(f, "the column of axis {axis} has length {found}, but there are {expected} keys")
+                write!(f, "the column of axis {axis} has length {found}, but there are {expected} rows")
             }
             Self::BufferLength { rows, width, found } => {
                 write!(f, "the buffer has length {found}, but must hold {rows} rows of {width}")

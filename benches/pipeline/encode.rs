@@ -49,10 +49,8 @@ pub fn scales() {
     heading("Two columns of other kinds, 2^22 rows", ["encode", "fit"]);
     let (floats, ints) = (longitudes(3, 2 * ROWS), random(4, 2 * ROWS, |x| (x >> 33) as i64));
     let names = random(5, ROWS / 4, |x| format!("customer-{:012}", x >> 30));
-    let [floats_apart, ints_apart] = [
-        floats.chunks(ROWS).map(Column::new).collect::<Vec<_>>(),
-        ints.chunks(ROWS).map(Column::new).collect(),
-    ];
+    let [floats_apart, ints_apart] =
+        [floats.chunks(ROWS).map(Column::new).collect::<Vec<_>>(), ints.chunks(ROWS).map(Column::new).collect()];
     let cases = [
         ("f64, row-major, linear", Column::from_rows(&floats, 2).unwrap(), Scale::Linear),
         ("f64, rank", floats_apart, Scale::Rank),

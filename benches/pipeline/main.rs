@@ -28,7 +28,11 @@ fn main() -> ExitCode {
         eprintln!("no section {unknown:?}: the sections are {names:?}");
         return ExitCode::FAILURE;
     }
-    println!("backend {}, {} threads; ns a row, best of several runs", hcurve::Backend::best(), rayon::current_num_threads());
+    println!(
+        "backend {}, {} threads; ns a row, best of several runs",
+        hcurve::Backend::best(),
+        rayon::current_num_threads()
+    );
     for (name, run) in SECTIONS {
         if chosen.is_empty() || chosen.iter().any(|chosen| chosen == name) {
             run();
@@ -47,7 +51,13 @@ fn longitudes(seed: u64, rows: usize) -> Vec<f64> {
 }
 
 /// Nanoseconds a row for each of two rivals, which take turns so that a drift in speed hits both.
-fn race<S>(runs: usize, rows: usize, state: &mut S, mut first: impl FnMut(&mut S), mut second: impl FnMut(&mut S)) -> [f64; 2] {
+fn race<S>(
+    runs: usize,
+    rows: usize,
+    state: &mut S,
+    mut first: impl FnMut(&mut S),
+    mut second: impl FnMut(&mut S),
+) -> [f64; 2] {
     let mut time = |work: &mut dyn FnMut(&mut S)| {
         let start = Instant::now();
         work(std::hint::black_box(state));

@@ -24,7 +24,8 @@ fn check<K: Ord>(keys: &[K], order: &[usize]) {
 
 fn compare<K: Key>(name: &str, keys: &[K], target: &str) {
     check(keys, &hcurve::argsort(keys));
-    let (rival, ours) = (|_: &mut ()| _ = black_box(sorted_pairs(keys)), |_: &mut ()| _ = black_box(hcurve::argsort(keys)));
+    let (rival, ours) =
+        (|_: &mut ()| _ = black_box(sorted_pairs(keys)), |_: &mut ()| _ = black_box(hcurve::argsort(keys)));
     row(name, race(2, keys.len(), &mut (), rival, ours), target);
 }
 
@@ -32,12 +33,20 @@ pub fn widths() {
     heading("argsort of 10^7 random keys", ["std", "hcurve"]);
     compare("u32", &random(1, ROWS, |x| x as u32), "at least 2");
     compare("u64", &random(2, ROWS, |x| x), "at least 2");
-    compare("u128", &random(3, ROWS, |x| u128::from(x) * u128::from(x.swap_bytes()) + (u128::from(x) << 64)), "at least 2");
+    compare(
+        "u128",
+        &random(3, ROWS, |x| u128::from(x) * u128::from(x.swap_bytes()) + (u128::from(x) << 64)),
+        "at least 2",
+    );
 
     let keys: Vec<[u8; 24]> = random(4, ROWS, |x| bytemuck::cast([x, !x, x.swap_bytes()]));
     let ours = || hcurve::argsort_bytes(keys.as_flattened(), 24).unwrap();
     check(&keys, &ours());
-    row("24 bytes", race(1, ROWS, &mut (), |()| _ = black_box(sorted_pairs(&keys)), |()| _ = black_box(ours())), "at least 2");
+    row(
+        "24 bytes",
+        race(1, ROWS, &mut (), |()| _ = black_box(sorted_pairs(&keys)), |()| _ = black_box(ours())),
+        "at least 2",
+    );
 }
 
 pub fn patterns() {
@@ -66,7 +75,9 @@ pub fn from_values() {
     let (mut keys, mut order) = (vec![0u64; ROWS], vec![0; ROWS]);
     Grid::fit(&columns, &options).unwrap().encode(&columns, &mut keys).unwrap();
     let one = |order: &mut Vec<u64>| _ = Grid::fit(&columns, &options).unwrap().argsort_into(&columns, order).unwrap();
-    let pool = |order: &mut Vec<u64>| _ = Grid::par_fit(&columns, &options).unwrap().par_argsort_into(&columns, order).unwrap();
+    let pool = |order: &mut Vec<u64>| {
+        _ = Grid::par_fit(&columns, &options).unwrap().par_argsort_into(&columns, order).unwrap()
+    };
     let expected = hcurve::par_argsort(&keys);
     check(&keys, &expected);
     for sort in [&one as &dyn Fn(&mut Vec<u64>), &pool] {
@@ -75,6 +86,7 @@ pub fn from_values() {
         assert!(order.iter().map(|&row| row as usize).eq(expected.iter().copied()));
     }
     row("fit, encode and argsort", race(4, ROWS, &mut order, one, pool), "");
-    let (one, pool) = (|_: &mut ()| _ = black_box(hcurve::argsort(&keys)), |_: &mut ()| _ = black_box(hcurve::par_argsort(&keys)));
+    let (one, pool) =
+        (|_: &mut ()| _ = black_box(hcurve::argsort(&keys)), |_: &mut ()| _ = black_box(hcurve::par_argsort(&keys)));
     row("argsort alone", race(4, ROWS, &mut (), one, pool), "");
 }

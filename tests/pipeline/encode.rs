@@ -135,6 +135,9 @@ fn mismatched_arguments_are_refused() {
 #[test]
 fn default_bits_keep_keys_below_two_to_the_63() {
     assert_eq!([1, 2, 3, 4, 7, 63, 64, 1024].map(Grid::default_bits), [63, 31, 21, 15, 9, 1, 1, 1]);
-    assert_eq!(["Linear", "rank", "none"].map(|name| name.parse::<Scale>().unwrap()), [Scale::Linear, Scale::Rank, Scale::None]);
+    assert_eq!(
+        ["Linear", "rank", "none"].map(|name| name.parse::<Scale>().unwrap()),
+        [Scale::Linear, Scale::Rank, Scale::None]
+    );
     assert!("log".parse::<Scale>().unwrap_err().to_string().contains("use linear, rank or none"));
 }

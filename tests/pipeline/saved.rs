@@ -96,13 +96,14 @@ fn format_1_gives_the_same_cells_for_good() {
         let narrow = value.parse::<i64>().map(|ticks| [ticks; 20]);
         let byte = |at| u8::from_str_radix(value.get(at..at + 2)?, 16).ok();
         let texts = vec![Vec::from_iter((0..).step_by(2).map_while(byte)); 20];
-        let columns = Vec::from_iter(grid.axes().iter().enumerate().map(|(index, other)| match (other.value_type(), &narrow) {
-            (ValueType::Text, _) => Column::text(&texts),
-            (ValueType::Float32 | ValueType::Float64, _) => Column::new(&floats),
-            (ticks, _) if index != axis => Column::new(&[0; 20]).with_type(ticks).unwrap(),
-            (ticks, Ok(narrow)) => Column::new(narrow).with_type(ticks).unwrap(),
-            (ticks, Err(_)) => Column::new(&wide).with_type(ticks).unwrap(),
-        }));
+        let columns =
+            Vec::from_iter(grid.axes().iter().enumerate().map(|(index, other)| match (other.value_type(), &narrow) {
+                (ValueType::Text, _) => Column::text(&texts),
+                (ValueType::Float32 | ValueType::Float64, _) => Column::new(&floats),
+                (ticks, _) if index != axis => Column::new(&[0; 20]).with_type(ticks).unwrap(),
+                (ticks, Ok(narrow)) => Column::new(narrow).with_type(ticks).unwrap(),
+                (ticks, Err(_)) => Column::new(&wide).with_type(ticks).unwrap(),
+            }));
         for backend in Backend::available() {
             let grid = grid.with_curve(&grid.curve().with_backend(backend).unwrap()).unwrap();
             let mut cells = vec![[0u64; 20]; columns.len()];
@@ -110,4 +111,11 @@ fn format_1_gives_the_same_cells_for_good() {
             assert_eq!(cells[axis], [cell.parse::<u64>().unwrap(); 20], "{backend}: {line}");
         }
     }
+}
+
+#[test]
+fn the_grid_in_the_manual_is_what_a_fit_saves() {
+    let json = include_str!("../../docs/grid.md").split("```").nth(1).unwrap().trim_start_matches("json");
+    let columns = [Column::new(&[9.5, 12.0]), Column::text(&["Oslo", "Lima"])];
+    assert_eq!(Grid::from_json(json), Grid::fit(&columns, &GridOptions::new(2).name(0, "price")));
 }
