@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::ControlFlow;
 
-use crate::ranges::{Faces, Index, Piece, Query, Tree, Visitor};
+use crate::kernel::hilbert::Uint;
+use crate::ranges::{Faces, Piece, Query, Tree, Visitor};
 use crate::word::ones;
 use crate::{Curve, Error};
 
@@ -43,7 +44,7 @@ impl Curve {
         Ok(total as f64 / queries as f64)
     }
 
-    fn total_clusters<W: Index>(&self, side: u64, queries: usize, seed: u64) -> Result<u64, Error> {
+    fn total_clusters<W: Uint>(&self, side: u64, queries: usize, seed: u64) -> Result<u64, Error> {
         let last_start = ones(self.bits()) as u64 - (side - 1);
         let (mut random, mut sides) = (SplitMix(seed), vec![[0; 2]; self.dims()]);
         let mut counter = Counter::<W> { small_level: SMALL_CUBE_BITS / self.dims() as u32, ..Counter::default() };
@@ -91,7 +92,7 @@ struct Tally<W> {
     ends: Option<[W; 2]>,
 }
 
-impl<W: Index> Tally<W> {
+impl<W: Uint> Tally<W> {
     /// Adds `clusters` clusters that reach from `first` to `last`.
     fn add(&mut self, clusters: u64, first: W, last: W) {
         let joins = self.ends.is_some_and(|[_, end]| end + W::ONE == first);
@@ -109,7 +110,7 @@ struct Counter<W> {
     known: HashMap<u64, [u16; 3], BuildHasherDefault<SplitMix>>,
 }
 
-impl<W: Index> Visitor<W> for Counter<W> {
+impl<W: Uint> Visitor<W> for Counter<W> {
     fn takes(&self, _: u32, _: bool) -> bool {
         false
     }
@@ -144,7 +145,7 @@ impl<W: Index> Visitor<W> for Counter<W> {
 }
 
 /// All that the clusters in a piece of a small cube depend on, in six fields of [`SMALL_CUBE_BITS`].
-fn pattern<W: Index>(query: Query, piece: &Piece<W>, faces: Faces<W>) -> u64 {
+fn pattern<W: Uint>(query: Query, piece: &Piece<W>, faces: Faces<W>) -> u64 {
     let word = |index: W| index.to_wide() as u64;
     let within = (1 << piece.level) - 1;
     let (mut lows, mut highs) = (0, 0);

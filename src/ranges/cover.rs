@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::{Index, Query, Tree, Visitor, plane};
+use super::{Query, Tree, Visitor, plane};
 use crate::Error;
+use crate::kernel::hilbert::Uint;
 
 /// The most ranges of an answer. A cap of `usize::MAX` on a large box must end in an error, not exhaust the memory.
 const MOST_RANGES: usize = 1 << 24;
@@ -18,7 +19,7 @@ pub(super) fn wide(query: Query, cap: usize) -> Result<Vec<[u128; 2]>, Error> {
     cover(query, cap)
 }
 
-fn cover<W: Index>(query: Query, cap: usize) -> Result<Vec<[W; 2]>, Error> {
+fn cover<W: Uint>(query: Query, cap: usize) -> Result<Vec<[W; 2]>, Error> {
     let refuse = |reason| Error::InvalidArgument { name: "max_ranges", reason };
     if cap == 0 {
         return Err(refuse("must be at least 1".to_owned()));
@@ -33,7 +34,7 @@ fn cover<W: Index>(query: Query, cap: usize) -> Result<Vec<[W; 2]>, Error> {
 }
 
 /// The box's runs, unless there are more than `cap`.
-fn exact<W: Index>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
+fn exact<W: Uint>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
     if query.crowded_level(query.bits, 2 * cap).is_some() {
         return None;
     }
@@ -41,7 +42,7 @@ fn exact<W: Index>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
 }
 
 /// The runs of the smallest blocks that a budget in proportion to `cap` affords, found by bisection.
-fn approximate<W: Index>(query: Query, cap: usize) -> Vec<[W; 2]> {
+fn approximate<W: Uint>(query: Query, cap: usize) -> Vec<[W; 2]> {
     let (tree, most_runs, most_blocks) = (Tree::new(query), 4 * cap + 8, 16 * cap + 32);
     let crowded = query.crowded_level(query.bits, most_blocks);
     // Blocks of `2^size` cells are too many for sizes below `least`, and `best` has the runs for size `fits`.
@@ -60,14 +61,14 @@ fn approximate<W: Index>(query: Query, cap: usize) -> Vec<[W; 2]> {
 }
 
 /// The runs of the blocks of `2^size` cells that meet the box, unless that breaks a limit.
-fn collect<W: Index>(tree: &Tree<W>, size: u32, most_runs: usize, most_blocks: usize) -> Option<Vec<[W; 2]>> {
+fn collect<W: Uint>(tree: &Tree<W>, size: u32, most_runs: usize, most_blocks: usize) -> Option<Vec<[W; 2]>> {
     struct Collector<W> {
         size: u32,
         most_runs: usize,
         blocks_left: usize,
         runs: Vec<[W; 2]>,
     }
-    impl<W: Index> Visitor<W> for Collector<W> {
+    impl<W: Uint> Visitor<W> for Collector<W> {
         fn takes(&self, size: u32, _: bool) -> bool {
             size <= self.size
         }
@@ -88,7 +89,7 @@ fn collect<W: Index>(tree: &Tree<W>, size: u32, most_runs: usize, most_blocks: u
 
 /// Adds keys that lie past all of `runs`.
 #[inline(always)]
-pub(super) fn append<W: Index>(runs: &mut Vec<[W; 2]>, first: W, last: W) {
+pub(super) fn append<W: Uint>(runs: &mut Vec<[W; 2]>, first: W, last: W) {
     match runs.last_mut() {
         Some([_, end]) if *end + W::ONE == first => *end = last,
         _ => runs.push([first, last]),
@@ -96,7 +97,7 @@ pub(super) fn append<W: Index>(runs: &mut Vec<[W; 2]>, first: W, last: W) {
 }
 
 /// Joins runs across the smallest gaps until at most `cap` are left.
-fn close_gaps<W: Index>(runs: &mut Vec<[W; 2]>, cap: usize) {
+fn close_gaps<W: Uint>(runs: &mut Vec<[W; 2]>, cap: usize) {
     if runs.len() <= cap {
         return;
     }

@@ -1,17 +1,16 @@
 //! Box queries: the key ranges that cover a box, and whether a range of keys meets one.
 
 mod cover;
-mod index;
 mod plane;
 mod query;
 mod tree;
 
 use std::ops::{ControlFlow, RangeInclusive};
 
-pub(crate) use index::Index;
 pub(crate) use query::Query;
 pub(crate) use tree::{Faces, Piece, Tree, Visitor};
 
+use crate::kernel::hilbert::Uint;
 use crate::word::ones;
 use crate::{Coord, Curve, Error, Key};
 
@@ -111,7 +110,7 @@ fn meets(query: Query, first: u128, last: u128) -> Result<bool, Error> {
     /// The search stays narrow on the H-curve too, although a cube at an end of the range can have two partly covered
     /// sub-cubes. They lie at opposite corners, so a box that meets both meets every sub-cube between them.
     struct Any;
-    impl<W: Index> Visitor<W> for Any {
+    impl<W: Uint> Visitor<W> for Any {
         fn takes(&self, _: u32, whole: bool) -> bool {
             whole
         }

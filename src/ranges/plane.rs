@@ -4,17 +4,17 @@
 //! a diagonal, which is one aligned run of keys and consists of four such triangles. A triangle counts as meeting
 //! the box if its square does.
 
+use super::Query;
 use super::cover::append;
 use super::query::cubes;
-use super::{Index, Query};
 use crate::CurveKind;
-use crate::kernel::hilbert::Frame;
+use crate::kernel::hilbert::{Frame, Uint};
 
 /// Past this cap, a box with more runs is left to the general walk, which can give up early.
 const LARGEST_CAP: usize = 1 << 20;
 
 /// Runs that cover the box: the exact ones if there are at most `cap`, and otherwise a small multiple of `cap`.
-pub(super) fn runs<W: Index>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
+pub(super) fn runs<W: Uint>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
     let &[x, y] = query.sides else { return None };
     let bounded = cap.min(LARGEST_CAP);
     // Above this level the box is too few squares across to be crowded.
@@ -34,7 +34,7 @@ pub(super) fn runs<W: Index>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
 }
 
 /// Appends the runs of the box rounded outwards to squares of side `2^stop`.
-fn walk<W: Index>(query: Query, stop: u32, runs: &mut Vec<[W; 2]>) {
+fn walk<W: Uint>(query: Query, stop: u32, runs: &mut Vec<[W; 2]>) {
     let triangles = query.kind == CurveKind::H;
     let (steps, last_steps) = match query.kind {
         CurveKind::H if stop == 0 => (&H, &H_CELLS),
@@ -64,7 +64,7 @@ struct Walk<'a, W> {
     runs: &'a mut Vec<[W; 2]>,
 }
 
-impl<W: Index> Walk<'_, W> {
+impl<W: Uint> Walk<'_, W> {
     /// Descends `depth` levels into a node that is `levels` above the last. Its square meets the box and is at `at`,
     /// counted in squares of its own size.
     fn node(&mut self, state: usize, depth: u32, levels: u32, at: [u64; 2], key: W) {

@@ -7,12 +7,12 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use super::{Index, Query};
+use super::Query;
 use crate::CurveKind;
-use crate::kernel::hilbert::Frame;
+use crate::kernel::hilbert::{Frame, Uint};
 
 /// Receives the runs of a walk, and can end it with `Break`.
-pub(crate) trait Visitor<W: Index>: Sized {
+pub(crate) trait Visitor<W: Uint>: Sized {
     /// Whether to report a block of `2^size` cells that is only partly in the box, instead of halving it. It is
     /// `whole` if the current piece holds all its cells.
     fn takes(&self, size: u32, whole: bool) -> bool;
@@ -54,7 +54,7 @@ pub(crate) struct Tree<'a, W> {
     comb: W,
 }
 
-impl<'a, W: Index> Tree<'a, W> {
+impl<'a, W: Uint> Tree<'a, W> {
     pub(crate) fn new(query: Query<'a>) -> Self {
         let dims = query.dims();
         let comb = match query.kind {

@@ -1,17 +1,14 @@
-//! Two to four dimensions: a state machine that rewrites several levels with one look-up.
+//! Three and four dimensions: a state machine that rewrites several levels with one look-up.
 
-use super::frame::Frame;
-use super::{field, push};
-use crate::Key;
+use super::{Frame, Uint};
 
 /// Room for the states of any table, times its inputs. A power of two, so that a mask bounds an index.
 const ENTRIES: usize = 1 << 13;
 
-/// Indexed by `state << WIDTH | input`, and holds `next state << WIDTH | output`.
+/// Indexed by `state << WIDTH | input`, and holds `next state << WIDTH | input ^ output`.
 pub(super) struct Table<const D: u32>([u16; ENTRIES]);
 
 /// The table from Z-order to Hilbert order, and the table back.
-pub(super) static PLANE: [Table<2>; 2] = Table::pair();
 pub(super) static SPACE: [Table<3>; 2] = Table::pair();
 pub(super) static FOUR: [Table<4>; 2] = Table::pair();
 
@@ -39,8 +36,8 @@ impl<const D: u32> Table<D> {
                 corners = corners << D | frame.corner(D, rank) as usize;
                 frame = frame.child(D, rank);
             }
-            from_z[index - ranks + corners] = (Self::state(frame) | ranks) as u16;
-            to_z[index] = (Self::state(frame) | corners) as u16;
+            from_z[index - ranks + corners] = (Self::state(frame) | corners ^ ranks) as u16;
+            to_z[index] = (Self::state(frame) | corners ^ ranks) as u16;
             index += 1;
         }
         [Self(from_z), Self(to_z)]
@@ -48,21 +45,21 @@ impl<const D: u32> Table<D> {
 
     /// Rewrites `N` keys side by side, which hides the latency of the look-ups.
     #[inline(always)]
-    pub(super) fn rewrite<K: Key, const N: usize>(&self, bits: u32, keys: [K; N]) -> [K; N] {
+    pub(super) fn rewrite<W: Uint, const N: usize>(&self, bits: u32, mut keys: [W; N]) -> [W; N] {
         let steps = bits.div_ceil(Self::LEVELS);
         // The first step may begin above the grid. Each level of zeros there only turns the frame by one.
         let above = steps * Self::LEVELS - bits;
         let start = Frame { entry: 0, turn: (Frame::grid(D).turn + (D - 1) * above) % D };
         let mask = (1 << Self::WIDTH) - 1;
-        let (mut states, mut out) = ([Self::state(start) as u64; N], [K::default(); N]);
+        let mut states = [Self::state(start) as u32; N];
         for step in (0..steps).rev() {
-            for i in 0..N {
-                let index = states[i] | field(keys[i], step * Self::WIDTH) & mask;
-                let entry = u64::from(self.0[index as usize % ENTRIES]);
-                states[i] = entry & !mask;
-                out[i] = push(out[i], Self::WIDTH, entry & mask);
+            for (key, state) in keys.iter_mut().zip(&mut states) {
+                let input = (*key >> (step * Self::WIDTH)).to_wide() as u32 & mask;
+                let entry = u32::from(self.0[(*state | input) as usize % ENTRIES]);
+                *state = entry & !mask;
+                *key = *key ^ W::from(entry & mask) << (step * Self::WIDTH);
             }
         }
-        out
+        keys
     }
 }

@@ -1,11 +1,11 @@
-//! The integers that a query computes in.
+//! Plain arithmetic on a key of any width, for the Hilbert curve and the box queries.
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Shl, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Shl, Shr, Sub};
 
 use crate::Key;
 
-/// Holds a key, a rank or a set of axes: `u64` where the keys fit, which is about twice as fast, and otherwise `u128`.
-pub(crate) trait Index:
+/// Holds a key, a rank or a set of axes. Code takes the narrowest type that fits: `u128` is about half as fast.
+pub(crate) trait Uint:
     Key
     + From<bool>
     + From<u32>
@@ -17,6 +17,7 @@ pub(crate) trait Index:
     + BitOr<Output = Self>
     + BitXor<Output = Self>
     + Shl<u32, Output = Self>
+    + Shr<u32, Output = Self>
 {
     const ZERO: Self;
     const ONE: Self;
@@ -27,9 +28,9 @@ pub(crate) trait Index:
     fn wrapping_sub(self, other: Self) -> Self;
 }
 
-macro_rules! indices {
+macro_rules! uints {
     ($($t:ty),*) => {$(
-        impl Index for $t {
+        impl Uint for $t {
             const ZERO: Self = 0;
             const ONE: Self = 1;
 
@@ -45,4 +46,4 @@ macro_rules! indices {
         }
     )*};
 }
-indices!(u64, u128);
+uints!(u32, u64, u128);
