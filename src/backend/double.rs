@@ -40,6 +40,7 @@ lane_operators! { [R: Register] Double<R>, |a, b|
 
 impl<R: Register> Lanes for Double<R> {
     type Word = u128;
+    type Folded = Self;
     const COUNT: usize = Half::<R>::COUNT;
 
     #[inline(always)]
@@ -48,11 +49,15 @@ impl<R: Register> Lanes for Double<R> {
     }
     #[inline(always)]
     fn load(words: &[u128]) -> Self {
-        load_zipped(&words[..Self::COUNT])
+        Self::from_zipped(load_zipped(&words[..Self::COUNT]))
     }
     #[inline(always)]
     fn store(self, words: &mut [u128]) {
-        store_zipped(self, &mut words[..Self::COUNT]);
+        store_zipped(self.to_zipped(), &mut words[..Self::COUNT]);
+    }
+    #[inline(always)]
+    fn fold(self) -> Self {
+        self
     }
     #[inline(always)]
     fn is_zero(self) -> bool {

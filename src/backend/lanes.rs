@@ -39,6 +39,8 @@ pub(crate) trait Lanes:
     + Shr<u32, Output = Self>
 {
     type Word: Word;
+    /// One register's worth of these lanes.
+    type Folded: Lanes<Word = Self::Word>;
     const COUNT: usize;
     /// Whether [`lookup`](Self::lookup) exists.
     const LOOKUP: bool = false;
@@ -48,6 +50,8 @@ pub(crate) trait Lanes:
     fn load(words: &[Self::Word]) -> Self;
     /// Writes the first `COUNT` words.
     fn store(self, words: &mut [Self::Word]);
+    /// Ors the lanes into as few registers as can be.
+    fn fold(self) -> Self::Folded;
     fn is_zero(self) -> bool;
     fn times(self, factor: u128) -> Self;
     /// `set` in the lanes where `bit` is set, `clear` in the others.
@@ -61,9 +65,13 @@ pub(crate) trait Lanes:
 /// Lanes of coordinates, with the lanes of twice the width that hold the same points' keys.
 pub(crate) trait HalfLanes: Lanes {
     type Full: Lanes;
+    /// Whether [`interleave2`](Self::interleave2) is so cheap that other interleaves should be built from it.
+    const TWO: bool = false;
     /// Whether [`interleave3`](Self::interleave3) and its inverse exist.
     const THREE: bool = false;
 
+    /// Reads `COUNT` row-major points of two coordinates.
+    fn load_rows(words: &[Self::Word]) -> [Self; 2];
     fn widen(self) -> Self::Full;
     /// Keeps the low half of each word.
     fn narrow(full: Self::Full) -> Self;

@@ -19,24 +19,30 @@ pub(crate) fn columns_as_mut<'a, 'b, A: 'static, B: 'static>(
     (TypeId::of::<A>() == TypeId::of::<B>()).then(|| unsafe { &mut *(std::ptr::from_mut(columns) as *mut [&mut [B]]) })
 }
 
-/// A stack buffer that costs only as much as is used of it.
-#[repr(align(64))]
-pub(crate) struct Scratch([MaybeUninit<u8>; Self::BYTES]);
+/// The most bytes that [`with_zeros`] lends.
+pub(crate) const MAX_ZEROS: usize = 40 * 1024;
 
-impl Scratch {
-    pub(crate) const BYTES: usize = 16 * 1024;
-
-    #[inline(always)]
-    pub(crate) fn new() -> Self {
-        Self([const { MaybeUninit::uninit() }; Self::BYTES])
+/// Lends `work` that many zero bytes on the stack, aligned for any word.
+///
+/// A function touches every page of its frame on entry, and those touches compete for one set of the cache. So the
+/// frame comes in three sizes, and only the part in use is cleared.
+#[inline]
+pub(crate) fn with_zeros(bytes: usize, work: &mut dyn FnMut(&mut [u8])) {
+    match bytes {
+        ..=2048 => in_frame::<2048>(bytes, work),
+        2049..=12288 => in_frame::<12288>(bytes, work),
+        _ => in_frame::<MAX_ZEROS>(bytes, work),
     }
+}
 
-    /// `count` zeros.
-    #[inline(always)]
-    pub(crate) fn zeros<T: bytemuck::Pod>(&mut self, count: usize) -> &mut [T] {
-        let used = &mut self.0[..count * size_of::<T>()];
-        used.fill(MaybeUninit::new(0));
-        // SAFETY: every byte of `used` was written just above.
-        bytemuck::cast_slice_mut(unsafe { &mut *(std::ptr::from_mut(used) as *mut [u8]) })
-    }
+#[inline(never)]
+fn in_frame<const BYTES: usize>(bytes: usize, work: &mut dyn FnMut(&mut [u8])) {
+    #[repr(align(64))]
+    struct Frame<const BYTES: usize>([MaybeUninit<u8>; BYTES]);
+
+    let mut frame = Frame([const { MaybeUninit::uninit() }; BYTES]);
+    let used = &mut frame.0[..bytes];
+    used.fill(MaybeUninit::new(0));
+    // SAFETY: every byte of `used` was written just above.
+    work(unsafe { &mut *(std::ptr::from_mut(used) as *mut [u8]) });
 }

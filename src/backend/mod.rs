@@ -81,13 +81,12 @@ impl Backend {
     /// How many words of `word_bits` bits, at most, a register holds.
     #[inline]
     pub(crate) fn lanes(self, word_bits: u32) -> usize {
-        let register_bits = match self {
-            Self::Scalar => word_bits,
-            Self::Portable => 128,
-            Self::Avx2 => 256,
-            Self::Avx512 => 512,
-        };
-        (register_bits / word_bits) as usize
+        match self {
+            Self::Scalar => 1,
+            Self::Portable => 128 / word_bits as usize,
+            Self::Avx2 => 256 / word_bits as usize,
+            Self::Avx512 => 512 / word_bits as usize,
+        }
     }
 
     /// Runs `job` on this backend's lanes, with its instructions enabled.

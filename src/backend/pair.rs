@@ -23,6 +23,7 @@ macro_rules! side_by_side_operators {
 /// The items of [`Lanes`] for such a struct, all but the two that depend on its order in memory.
 macro_rules! side_by_side_lanes {
     ($side:ty) => {
+        type Folded = <$side as Lanes>::Folded;
         const COUNT: usize = 2 * <$side>::COUNT;
         const LOOKUP: bool = <$side>::LOOKUP;
 
@@ -30,6 +31,10 @@ macro_rules! side_by_side_lanes {
         fn splat(value: u128) -> Self {
             let side = <$side>::splat(value);
             Self(side, side)
+        }
+        #[inline(always)]
+        fn fold(self) -> Self::Folded {
+            (self.0 | self.1).fold()
         }
         #[inline(always)]
         fn is_zero(self) -> bool {
@@ -71,8 +76,14 @@ impl<L: Lanes> Lanes for Pair<L> {
 
 impl<H: HalfLanes> HalfLanes for Pair<H> {
     type Full = Pair<H::Full>;
+    const TWO: bool = H::TWO;
     const THREE: bool = H::THREE;
 
+    #[inline(always)]
+    fn load_rows(words: &[H::Word]) -> [Self; 2] {
+        let (a, b) = (H::load_rows(words), H::load_rows(&words[2 * H::COUNT..]));
+        [Self(a[0], b[0]), Self(a[1], b[1])]
+    }
     #[inline(always)]
     fn widen(self) -> Self::Full {
         Pair(self.0.widen(), self.1.widen())

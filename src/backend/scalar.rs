@@ -33,6 +33,7 @@ macro_rules! scalar_lanes {
 
         impl Lanes for Scalar<$word> {
             type Word = $word;
+            type Folded = Self;
             const COUNT: usize = 1;
             const LOOKUP: bool = <$word>::BITS <= 64;
 
@@ -47,6 +48,10 @@ macro_rules! scalar_lanes {
             #[inline(always)]
             fn store(self, words: &mut [$word]) {
                 words[0] = self.0;
+            }
+            #[inline(always)]
+            fn fold(self) -> Self {
+                self
             }
             #[inline(always)]
             fn is_zero(self) -> bool {
@@ -74,6 +79,10 @@ macro_rules! scalar_halves {
         impl HalfLanes for Scalar<$half> {
             type Full = Scalar<$full>;
 
+            #[inline(always)]
+            fn load_rows(words: &[$half]) -> [Self; 2] {
+                [Self(words[0]), Self(words[1])]
+            }
             #[inline(always)]
             fn widen(self) -> Self::Full {
                 Scalar(self.0.into())

@@ -43,6 +43,7 @@ lane_operators! { [R: Register, T: Word] Vector<R, T>, |a, b|
 
 impl<R: Register, T: Word> Lanes for Vector<R, T> {
     type Word = T;
+    type Folded = Self;
     const COUNT: usize = R::BYTES / size_of::<T>();
     const LOOKUP: bool = R::LOOKUP && T::WIDTH >= 32;
 
@@ -57,6 +58,10 @@ impl<R: Register, T: Word> Lanes for Vector<R, T> {
     #[inline(always)]
     fn store(self, words: &mut [T]) {
         self.register.store(bytemuck::must_cast_slice_mut(&mut words[..Self::COUNT]));
+    }
+    #[inline(always)]
+    fn fold(self) -> Self {
+        self
     }
     #[inline(always)]
     fn is_zero(self) -> bool {
@@ -105,24 +110,24 @@ impl<R: Register, T: Word> Lanes for Keys<R, T> {
 
     #[inline(always)]
     fn load(words: &[T]) -> Self {
-        load_zipped(&words[..Self::COUNT])
+        Self::from_zipped(load_zipped(&words[..Self::COUNT]))
     }
     #[inline(always)]
     fn store(self, words: &mut [T]) {
-        store_zipped(self, &mut words[..Self::COUNT]);
+        store_zipped(self.to_zipped(), &mut words[..Self::COUNT]);
     }
 }
 
 #[inline(always)]
-pub(super) fn load_zipped<R: Register, L: Zipped<R>, T: Word>(words: &[T]) -> L {
+pub(super) fn load_zipped<R: Register, T: Word>(words: &[T]) -> [R; 2] {
     let (first, second) = bytemuck::must_cast_slice::<T, u8>(words).split_at(R::BYTES);
-    L::from_zipped(R::unzip_blocks([R::load(first), R::load(second)]))
+    R::unzip_blocks([R::load(first), R::load(second)])
 }
 
 #[inline(always)]
-pub(super) fn store_zipped<R: Register, L: Zipped<R>, T: Word>(lanes: L, words: &mut [T]) {
+pub(super) fn store_zipped<R: Register, T: Word>(pair: [R; 2], words: &mut [T]) {
     let (first, second) = bytemuck::must_cast_slice_mut::<T, u8>(words).split_at_mut(R::BYTES);
-    let [a, b] = R::zip_blocks(lanes.to_zipped());
+    let [a, b] = R::zip_blocks(pair);
     a.store(first);
     b.store(second);
 }
@@ -131,8 +136,14 @@ macro_rules! vector_halves {
     ($($half:ty => $full:ty),*) => {$(
         impl<R: Register> HalfLanes for Vector<R, $half> {
             type Full = $full;
+            const TWO: bool = true;
             const THREE: bool = R::SHUFFLE;
 
+            #[inline(always)]
+            fn load_rows(words: &[$half]) -> [Self; 2] {
+                let [x, y] = R::unzip::<$half>(load_zipped(&words[..2 * Self::COUNT]));
+                [Self::new(x), Self::new(y)]
+            }
             #[inline(always)]
             fn widen(self) -> $full {
                 <$full>::widen(self.register)

@@ -37,6 +37,8 @@ pub(super) struct Digits {
     pub(super) inverse: u128,
     /// `runs[s]`: where one axis lies while it is cut into runs of `2^s` bits, each at the start of its own digits.
     pub(super) runs: [u128; 7],
+    /// `groups[s]`: every other group of `2^s` digits, while the groups lie as if `d` were the next power of two.
+    pub(super) groups: [u128; 4],
     /// Where this dimension's levels start in [`LEVELS`].
     first_level: usize,
 }
@@ -49,12 +51,19 @@ impl Digits {
             runs[step] = repeat(ones(1 << step), dims << step);
             step += 1;
         }
+        let mut groups = [0; 4];
+        step = 0;
+        while step < groups.len() && dims << step < 128 {
+            groups[step] = repeat(ones(dims << step), dims.next_power_of_two() << (step + 1));
+            step += 1;
+        }
         Self {
             tops: repeat(1 << (dims - 1), dims),
             opposites: repeat(opposite(dims), dims),
             turns: repeat(turn(dims), dims),
             inverse: if dims > 1 { repeat(1, dims - 1).wrapping_neg() } else { 0 },
             runs,
+            groups,
             first_level: levels_before(dims),
         }
     }
@@ -86,11 +95,17 @@ static DIGITS: [Digits; 128] = {
 /// `d` and `q` are odd.
 #[derive(Clone, Copy)]
 pub(super) struct Level {
+    /// The level's digit.
+    pub(super) digit: u128,
     pub(super) base: u128,
+    /// All but the first term at the largest turn, for three and four dimensions, where there are just two turns.
+    pub(super) turned: u128,
     pub(super) slope: u128,
     /// The sum of the arcs `L` of this level and all below it, at a turn of 0.
     pub(super) arcs: u128,
 }
+
+const NO_LEVEL: Level = Level { digit: 0, base: 0, turned: 0, slope: 0, arcs: 0 };
 
 /// How many levels the dimensions from 2 to `dims - 1` have in keys of 128 bits.
 const fn levels_before(dims: u32) -> usize {
@@ -105,18 +120,20 @@ const fn levels_before(dims: u32) -> usize {
 /// The constants of level `index + 1`, given the arcs below it.
 const fn level(dims: u32, index: u32, arcs_below: u128) -> Level {
     if index < 2 {
-        return Level { base: 0, slope: 0, arcs: 0 };
+        return NO_LEVEL;
     }
     let (k, m, odd) = (index - 1, opposite(dims), dims % 2 == 1);
     let power = 1 << (dims * k);
     let series = (power - (1 << k)) / ((1 << dims) - 2);
     let first_arc: u128 = if odd { (2 + (1u128 << dims)).wrapping_sub(2 * m) } else { 1 };
     let arc = ((m - 1) * series).wrapping_add(first_arc << (k - 1));
-    Level { base: m * power + arc, slope: 2 * (power + series) - if odd { 2 << k } else { 0 }, arcs: arcs_below + arc }
+    let (base, slope) = (m * power + arc, 2 * (power + series) - if odd { 2 << k } else { 0 });
+    let turned = base - turn(dims) * slope - if odd { 1 << k } else { 0 };
+    Level { digit: ones(dims) << (dims * index), base, turned, slope, arcs: arcs_below + arc }
 }
 
 static LEVELS: [Level; levels_before(129)] = {
-    let mut all = [Level { base: 0, slope: 0, arcs: 0 }; levels_before(129)];
+    let mut all = [NO_LEVEL; levels_before(129)];
     let (mut dims, mut at) = (2, 0);
     while dims <= 128 {
         let mut index = 0;

@@ -3,21 +3,10 @@
 
 use super::closed_form::ClosedForm;
 use super::constants::Digits;
-use super::interleave::Stride;
+use super::interleave::{Interleave, Sink, Source};
 use super::{peel, plane};
 use crate::backend::lanes::{HalfLanes, Lanes};
-use crate::word::Word;
 use crate::{Curve, CurveKind};
-
-/// The coordinates of one set of lanes.
-pub(super) trait Source<H> {
-    fn axis(&mut self, axis: u32) -> H;
-}
-
-/// Where the coordinates of one set of lanes go.
-pub(super) trait Sink<H> {
-    fn set_axis(&mut self, axis: u32, coordinates: H);
-}
 
 /// A kernel for some of the shapes with two dimensions or more.
 pub(super) trait Form: Copy {
@@ -25,10 +14,13 @@ pub(super) trait Form: Copy {
     const DIMS: u32;
     /// Whether it is worth keeping two sets of lanes in flight: for encode, and for decode.
     const PAIRED: [bool; 2];
+    type Begun<H: HalfLanes>;
 
     fn new(curve: &Curve) -> Self;
     fn encode<H: HalfLanes>(self, points: &mut impl Source<H>) -> H::Full;
-    fn decode<H: HalfLanes>(self, keys: H::Full, points: &mut impl Sink<H>);
+    /// The first part of decoding. The batch loop runs it one set of lanes ahead of the second.
+    fn begin_decode<H: HalfLanes>(self, keys: H::Full) -> Self::Begun<H>;
+    fn end_decode<H: HalfLanes>(self, begun: Self::Begun<H>, points: &mut impl Sink<H>);
 }
 
 /// Evaluates `$body` with `$form` standing for the best form for `$curve`.
@@ -36,7 +28,7 @@ macro_rules! with_form {
     ($curve:expr, $form:ident => $body:expr) => {{
         use $crate::kernel::form::{General, Plane};
         match ($curve.dims(), $curve.kind()) {
-            (2, $crate::CurveKind::H) if $curve.bits() > 1 => with_form!(@ $form = Plane<true>, $body),
+            _ if Plane::<true>::serves($curve) => with_form!(@ $form = Plane<true>, $body),
             (2, $crate::CurveKind::Hilbert | $crate::CurveKind::Z) => with_form!(@ $form = Plane<false>, $body),
             (3, _) => with_form!(@ $form = General<3>, $body),
             (4, _) => with_form!(@ $form = General<4>, $body),
@@ -56,9 +48,17 @@ pub(super) struct Plane<const H_CURVE: bool> {
     bits: u32,
 }
 
+impl Plane<true> {
+    #[inline(always)]
+    pub(super) fn serves(curve: &Curve) -> bool {
+        curve.dims() == 2 && curve.kind() == CurveKind::H && curve.bits() > 1
+    }
+}
+
 impl<const H_CURVE: bool> Form for Plane<H_CURVE> {
     const DIMS: u32 = 2;
     const PAIRED: [bool; 2] = [false, H_CURVE];
+    type Begun<H: HalfLanes> = [H; 2];
 
     #[inline(always)]
     fn new(curve: &Curve) -> Self {
@@ -72,8 +72,12 @@ impl<const H_CURVE: bool> Form for Plane<H_CURVE> {
     }
 
     #[inline(always)]
-    fn decode<H: HalfLanes>(self, keys: H::Full, points: &mut impl Sink<H>) {
-        let [even, odd] = H::deinterleave2(keys);
+    fn begin_decode<H: HalfLanes>(self, keys: H::Full) -> [H; 2] {
+        H::deinterleave2(keys)
+    }
+
+    #[inline(always)]
+    fn end_decode<H: HalfLanes>(self, [even, odd]: [H; 2], points: &mut impl Sink<H>) {
         let [x, y] = if H_CURVE { plane::decode(self.bits, even, odd) } else { [even, odd] };
         points.set_axis(0, x);
         points.set_axis(1, y);
@@ -89,18 +93,10 @@ pub(super) struct General<const D: u32> {
     closed_form: ClosedForm,
 }
 
-impl<const D: u32> General<D> {
-    /// With the dimensions known, every step that the lanes can need is taken, which unrolls the loops.
-    #[inline(always)]
-    fn stride<H: HalfLanes>(self) -> Stride {
-        let bits = (2 * H::Word::WIDTH).checked_div(D).unwrap_or(self.bits);
-        Stride::new(Digits::of::<D>(self.dims), self.dims, bits)
-    }
-}
-
 impl<const D: u32> Form for General<D> {
     const DIMS: u32 = D;
     const PAIRED: [bool; 2] = [D == 0, true];
+    type Begun<H: HalfLanes> = H::Full;
 
     #[inline(always)]
     fn new(curve: &Curve) -> Self {
@@ -111,35 +107,22 @@ impl<const D: u32> Form for General<D> {
 
     #[inline(always)]
     fn encode<H: HalfLanes>(self, points: &mut impl Source<H>) -> H::Full {
-        // A rank's bit is the xor of the axes from its own up. Z-order takes the axes as they are.
-        let running = H::splat(if self.h_curve { u128::MAX } else { 0 });
-        let (zero, upper_levels) = (H::splat(0), H::splat(!3));
-        let (mut plane, mut turns) = (zero, zero);
-        let mut ranks = H::Full::splat(0);
-        if D == 3 && H::THREE {
-            let top = points.axis(2);
-            let middle = points.axis(1) ^ top & running;
-            plane = points.axis(0) ^ middle & running;
-            turns = plane & upper_levels;
-            ranks = H::interleave3([plane, middle, top]);
-        } else {
-            let stride = self.stride::<H>();
-            for below_top in 0..self.dims {
-                plane = points.axis(self.dims - 1 - below_top) ^ plane & running;
-                ranks = ranks << 1 | stride.spread(plane.widen());
-                if below_top % 2 == 0 && below_top > 0 {
-                    turns = (turns << 2) + (plane & upper_levels);
-                }
-            }
-        }
+        let (zero, running) = (H::splat(0), H::splat(if self.h_curve { u128::MAX } else { 0 }));
+        let mut planes = RankPlanes { points, dims: self.dims, running, plane: zero, turns: zero };
+        let ranks = Interleave::<D>::new(self.dims, self.bits).join(&mut planes);
         if !self.h_curve || self.bits == 1 {
             return ranks;
         }
-        self.closed_form.keys(ranks, turns >> (self.dims % 2), (plane & upper_levels) >> 1)
+        self.closed_form.keys(ranks, planes.turns >> (self.dims % 2), (planes.plane & H::splat(UPPER_LEVELS)) >> 1)
     }
 
     #[inline(always)]
-    fn decode<H: HalfLanes>(self, keys: H::Full, points: &mut impl Sink<H>) {
+    fn begin_decode<H: HalfLanes>(self, keys: H::Full) -> H::Full {
+        keys
+    }
+
+    #[inline(always)]
+    fn end_decode<H: HalfLanes>(self, keys: H::Full, points: &mut impl Sink<H>) {
         let digits = Digits::of::<D>(self.dims);
         let mut word = keys;
         if self.h_curve {
@@ -148,17 +131,30 @@ impl<const D: u32> Form for General<D> {
             }
             word = word ^ word >> 1 & H::Full::splat(!digits.tops);
         }
-        if D == 3 && H::THREE {
-            let [x, y, z] = H::deinterleave3(word);
-            points.set_axis(0, x);
-            points.set_axis(1, y);
-            points.set_axis(2, z);
-        } else {
-            let stride = self.stride::<H>();
-            for axis in 0..self.dims {
-                points.set_axis(axis, H::narrow(stride.gather(word)));
-                word = word >> 1;
-            }
+        Interleave::<D>::new(self.dims, self.bits).split(word, points);
+    }
+}
+
+/// The bits of a plane that belong to level 3 and above.
+const UPPER_LEVELS: u128 = !3;
+
+/// Turns coordinates into the planes of their ranks as they pass, and sums the planes that make the turn.
+struct RankPlanes<'a, H, S> {
+    points: &'a mut S,
+    dims: u32,
+    /// All ones: a rank's bit is the xor of the axes from its own up. Zero leaves the axes as they are, for Z-order.
+    running: H,
+    plane: H,
+    turns: H,
+}
+
+impl<H: Lanes, S: Source<H>> Source<H> for RankPlanes<'_, H, S> {
+    #[inline(always)]
+    fn axis(&mut self, axis: u32) -> H {
+        self.plane = self.points.axis(axis) ^ self.plane & self.running;
+        if (self.dims - axis) % 2 == 1 && axis + 1 < self.dims {
+            self.turns = (self.turns << 2) + (self.plane & H::splat(UPPER_LEVELS));
         }
+        self.plane
     }
 }

@@ -25,23 +25,20 @@ pub(super) fn ranks<H: HalfLanes, const D: u32>(digits: &Digits, dims: u32, bits
 fn peel<L: Lanes, const D: u32>(levels: &[Level], dims: u32, from: u32, to: u32, mut rest: L) -> (L, L) {
     let mut ranks = L::splat(0);
     let mut index = from;
-    let mut digit = L::splat(ones(dims)) << (dims * (from - 1));
-    while index > to {
+    for level in levels[to as usize..from.max(to) as usize].iter().rev() {
         index -= 1;
-        let (at, rank) = (dims * index, rest & digit);
-        (ranks, digit) = (ranks | rank, digit >> dims);
-        let Level { base, slope, .. } = levels[index as usize];
-        let odd = u128::from(u64::from(dims & 1) << (index - 1));
+        let (at, rank) = (dims * index, rest & L::splat(level.digit));
+        ranks = ranks | rank;
         rest = match D {
             3 if L::LOOKUP => rest + (rest >> at).lookup(3, &TABLES_3D[index as usize]),
             4 if L::LOOKUP => rest + (rest >> at).lookup(4, &TABLES_4D[index as usize]),
             // The turn is a single bit.
-            3 | 4 => rest + (rank >> dims) + rest.pick(at + D - 3, base, base - turn(D) * slope - odd),
+            3 | 4 => rest + ((rank >> dims) + rest.pick(at + D - 3, level.base, level.turned)),
             _ => {
                 // A turn fits half a word, and saying so saves a part of the multiplication.
                 let turn = rest >> at & L::splat(turn(dims) & ones(L::Word::WIDTH / 2));
-                let even = rest + (rank >> dims) + L::splat(base) - turn.times(slope);
-                if dims % 2 == 1 { even - (turn << (index - 1) & L::splat(odd)) } else { even }
+                let even = rest + (rank >> dims) + L::splat(level.base) - turn.times(level.slope);
+                if dims % 2 == 1 { even - ((turn & L::splat(1)) << (index - 1)) } else { even }
             }
         };
     }

@@ -22,16 +22,13 @@ pub(super) fn encode<L: Lanes>(bits: u32, x: L, y: L) -> [L; 2] {
 #[inline(always)]
 pub(super) fn decode<L: Lanes>(bits: u32, even: L, odd: L) -> [L; 2] {
     let top = u128::from(1u64 << (bits - 1));
-    let (one, below_top) = (L::splat(1), L::splat(top - 1));
-    let late = (odd << 1) & below_top;
-    let turn = even ^ late;
-    let rank = suffix_xor(turn) & !one | !even & one;
-    let turn = turn | one;
-    // The next level's side, which is the odd plane with its second bit from the top flipped.
-    let above = odd ^ L::splat(top >> 1);
-    let steps = (above ^ (late ^ turn & (late ^ !rank))) & below_top | odd & L::splat(top);
-    let y = suffix_xor(steps);
-    [rank ^ y, y]
+    let one = L::splat(1);
+    let early = odd << 1 & L::splat(top - 1);
+    let turn = even ^ early;
+    let rank = suffix_xor(turn) & !one;
+    // Whether `y` changes between two levels follows from the sides of the diagonal at both.
+    let y = suffix_xor(odd ^ L::splat(top >> 1) ^ (even & early | turn & !rank));
+    [(rank | !even & one) ^ y, y]
 }
 
 /// Each bit becomes the xor of itself and all above it.

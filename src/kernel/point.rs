@@ -1,7 +1,8 @@
 //! One point at a time, on scalar lanes. The arguments are already checked.
 
-use super::form::{Form, Plane, Sink, Source, with_form};
+use super::form::{Form, Plane, with_form};
 use super::hilbert;
+use super::interleave::{Sink, Source};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::scalar::Scalar;
 use crate::word::Word;
@@ -10,7 +11,7 @@ use crate::{Coord, Curve, CurveKind};
 /// Whether the curve's kernel is so short that a call would be a large part of it.
 #[inline(always)]
 fn is_short(curve: &Curve) -> bool {
-    curve.dims() == 2 && curve.kind() == CurveKind::H && (2..=32).contains(&curve.bits())
+    Plane::serves(curve) && curve.bits() <= 32
 }
 
 #[inline(always)]
@@ -65,7 +66,8 @@ fn encode_on<F: Form, H: HalfLanes, C: Coord>(curve: &Curve, mut point: &[C]) ->
 
 #[inline(always)]
 fn decode_on<F: Form, H: HalfLanes, C: Coord>(curve: &Curve, key: u128, mut point: &mut [C]) {
-    F::new(curve).decode::<H>(H::Full::splat(key), &mut point);
+    let form = F::new(curve);
+    form.end_decode::<H>(form.begin_decode(H::Full::splat(key)), &mut point);
 }
 
 impl<H: Lanes, C: Coord> Source<H> for &[C] {

@@ -6,24 +6,13 @@
 use std::ops::Range;
 
 use super::batch::Width;
+use super::form::Plane;
 use super::hilbert;
-use super::transpose::{columns_to_rows, convert, rows_to_columns};
-use crate::backend::memory::{Scratch, columns_as, columns_as_mut};
+use super::transpose::convert;
+pub(crate) use super::transpose::{Input, Output};
+use crate::backend::memory::{MAX_ZEROS, columns_as, columns_as_mut, with_zeros};
 use crate::word::{Word, ones};
 use crate::{Coord, Curve, CurveKind, Key};
-
-/// Points to read.
-#[derive(Clone, Copy)]
-pub(crate) enum Input<'a, C> {
-    Columns(&'a [&'a [C]]),
-    Rows(&'a [C]),
-}
-
-/// Points to write.
-pub(crate) enum Output<'a, 'b, C> {
-    Columns(&'a mut [&'b mut [C]]),
-    Rows(&'a mut [C]),
-}
 
 /// The coordinate width of the fastest kernel: the narrowest, unless the next is cheap and saves converting.
 #[inline(always)]
@@ -61,15 +50,26 @@ pub(crate) fn decode<C: Coord, K: Key>(curve: &Curve, keys: &[K], points: Output
     }
 }
 
+/// Whether one kernel call can read or write all the keys where they lie.
+#[inline(always)]
+fn keys_are_native<W: Width, K: Key>(curve: &Curve, keys: &[K]) -> bool {
+    K::WIDTH == W::Key::WIDTH && curve.kind() != CurveKind::Hilbert && keys.len() >= W::min_rows(curve.backend())
+}
+
 #[inline]
 fn encode_as<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: &mut [K]) -> bool {
-    if let Input::Columns(columns) = points
-        && let Some(columns) = columns_as(columns)
-        && K::WIDTH == W::Key::WIDTH
-        && curve.kind() != CurveKind::Hilbert
-        && keys.len() >= W::min_rows(curve.backend())
-    {
-        return W::encode(curve, columns, 0, bytemuck::cast_slice_mut(keys));
+    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(curve, keys) {
+        match points {
+            Input::Columns(columns) => {
+                if let Some(columns) = columns_as(columns) {
+                    return W::encode(curve, columns, 0, bytemuck::cast_slice_mut(keys));
+                }
+            }
+            Input::Rows(points) if Plane::serves(curve) => {
+                return W::encode_plane_rows(curve, bytemuck::cast_slice(points), bytemuck::cast_slice_mut(keys));
+            }
+            Input::Rows(_) => {}
+        }
     }
     encode_staged::<W, C, K>(curve, points, keys)
 }
@@ -82,38 +82,30 @@ fn encode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, ke
         _ => None,
     };
     let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded;
-    let (mut coordinate_scratch, mut key_scratch) = (Scratch::new(), Scratch::new());
-    let staged = coordinate_scratch.zeros::<W>(if native_columns.is_some() { 0 } else { dims * plan.block });
-    let staged_keys = key_scratch.zeros::<W::Key>(if native_keys { 0 } else { plan.block });
 
     let (mut seen, mut valid) = (0, true);
-    for rows in plan.blocks() {
-        let out = match native_keys {
-            true => bytemuck::cast_slice_mut(&mut keys[rows.clone()]),
-            false => &mut staged_keys[..rows.len().max(plan.min_rows)],
-        };
-        valid &= match native_columns {
-            Some(columns) => W::encode(curve, columns, rows.start, out),
-            None => {
-                seen |= collect(dims, staged.chunks_exact_mut(plan.block), |staged| match points {
-                    Input::Rows(points) => {
-                        rows_to_columns(backend, &points[rows.start * dims..rows.end * dims], staged)
-                    }
-                    Input::Columns(columns) => {
-                        let pairs = columns.iter().zip(staged);
-                        pairs.fold(0, |seen, (column, staged)| seen | convert(backend, &column[rows.clone()], staged))
-                    }
-                });
-                collect(dims, staged.chunks_exact(plan.block), |staged| W::encode(curve, staged, 0, out))
+    plan.with_buffers::<W>(if native_columns.is_some() { 0 } else { dims }, !native_keys, |staged, staged_keys| {
+        for rows in plan.blocks() {
+            let out = match native_keys {
+                true => bytemuck::cast_slice_mut(&mut keys[rows.clone()]),
+                false => &mut staged_keys[..rows.len().max(plan.min_rows)],
+            };
+            valid &= match native_columns {
+                Some(columns) => W::encode(curve, columns, rows.start, out),
+                None => {
+                    seen |= points.read(backend, dims, rows.clone(), staged, plan.block);
+                    let column = |axis: usize| &staged[axis * plan.block..];
+                    collect(dims, column, |staged| W::encode(curve, staged, 0, out))
+                }
+            };
+            if curve.kind() == CurveKind::Hilbert && valid {
+                hilbert::rewrite_all(backend, dims as u32, curve.bits(), false, &mut out[..rows.len()]);
             }
-        };
-        if curve.kind() == CurveKind::Hilbert && valid {
-            hilbert::rewrite_all(backend, dims as u32, curve.bits(), false, &mut out[..rows.len()]);
+            if !native_keys {
+                convert(backend, staged_keys, &mut keys[rows]);
+            }
         }
-        if !native_keys {
-            convert(backend, staged_keys, &mut keys[rows]);
-        }
-    }
+    });
     valid && seen <= ones(curve.bits())
 }
 
@@ -121,9 +113,7 @@ fn encode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, ke
 fn decode_as<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut points: Output<C>) -> bool {
     if let Output::Columns(columns) = &mut points
         && let Some(columns) = columns_as_mut(columns)
-        && K::WIDTH == W::Key::WIDTH
-        && curve.kind() != CurveKind::Hilbert
-        && keys.len() >= W::min_rows(curve.backend())
+        && keys_are_native::<W, K>(curve, keys)
     {
         return W::decode(curve, bytemuck::cast_slice(keys), columns, 0);
     }
@@ -136,40 +126,32 @@ fn decode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut poin
     let native_columns = matches!(points, Output::Columns(_)) && C::WIDTH == W::WIDTH && !plan.padded;
     let is_hilbert = curve.kind() == CurveKind::Hilbert;
     let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded && !is_hilbert;
-    let (mut coordinate_scratch, mut key_scratch) = (Scratch::new(), Scratch::new());
-    let staged = coordinate_scratch.zeros::<W>(if native_columns { 0 } else { dims * plan.block });
-    let staged_keys = key_scratch.zeros::<W::Key>(if native_keys { 0 } else { plan.block });
+    let staged_columns = if native_columns { 0 } else { dims };
 
     let (mut seen, mut valid) = (0, true);
-    collect(dims, staged.chunks_exact_mut(plan.block), |staged| {
-        for rows in plan.blocks() {
-            let keys = if native_keys {
-                bytemuck::cast_slice(&keys[rows.clone()])
-            } else {
-                seen |= convert(backend, &keys[rows.clone()], staged_keys);
-                if is_hilbert && seen <= ones(curve.key_bits()) {
-                    hilbert::rewrite_all(backend, dims as u32, curve.bits(), true, &mut staged_keys[..rows.len()]);
-                }
-                &staged_keys[..rows.len().max(plan.min_rows)]
-            };
-            if let Output::Columns(columns) = &mut points
-                && let Some(columns) = columns_as_mut(columns).filter(|_| native_columns)
-            {
-                valid &= W::decode(curve, keys, columns, rows.start);
-                continue;
-            }
-            valid &= W::decode(curve, keys, staged, 0);
-            match &mut points {
-                Output::Rows(points) => {
-                    columns_to_rows(backend, staged, &mut points[rows.start * dims..rows.end * dims])
-                }
-                Output::Columns(columns) => {
-                    for (staged, column) in staged.iter().zip(columns.iter_mut()) {
-                        convert(backend, staged, &mut column[rows.clone()]);
+    plan.with_buffers::<W>(staged_columns, !native_keys, |mut staged, staged_keys| {
+        let column = |_| staged.split_off_mut(..plan.block).unwrap_or_default();
+        collect(staged_columns, column, |staged| {
+            for rows in plan.blocks() {
+                let keys = if native_keys {
+                    bytemuck::cast_slice(&keys[rows.clone()])
+                } else {
+                    seen |= convert(backend, &keys[rows.clone()], staged_keys);
+                    if is_hilbert && seen <= ones(curve.key_bits()) {
+                        hilbert::rewrite_all(backend, dims as u32, curve.bits(), true, &mut staged_keys[..rows.len()]);
                     }
+                    &staged_keys[..rows.len().max(plan.min_rows)]
+                };
+                if let Output::Columns(columns) = &mut points
+                    && let Some(columns) = columns_as_mut(columns).filter(|_| native_columns)
+                {
+                    valid &= W::decode(curve, keys, columns, rows.start);
+                    continue;
                 }
+                valid &= W::decode(curve, keys, staged, 0);
+                points.write(backend, rows, staged);
             }
-        }
+        });
     });
     valid && seen <= ones(curve.key_bits())
 }
@@ -186,13 +168,24 @@ struct Plan {
 
 impl Plan {
     /// Long enough to hide the cost of a kernel call, short enough that the prefetcher bridges the kernel's time.
-    const MAX_BLOCK: usize = 256;
+    const MAX_BLOCK: usize = 512;
 
     #[inline(always)]
     fn new<W: Width>(curve: &Curve, rows: usize) -> Self {
         let min_rows = W::min_rows(curve.backend());
-        let fitting = Scratch::BYTES / size_of::<W>() >> curve.dims().next_power_of_two().ilog2();
+        let fitting = ((MAX_ZEROS - Self::MAX_BLOCK * size_of::<u128>()) / size_of::<W>())
+            >> curve.dims().next_power_of_two().ilog2();
         Self { rows, min_rows, block: rows.clamp(min_rows, fitting.min(Self::MAX_BLOCK)), padded: rows < min_rows }
+    }
+
+    /// Lends `work` a block's room for that many columns, one after the other, and for keys if they are staged.
+    #[inline(always)]
+    fn with_buffers<W: Width>(&self, columns: usize, keys: bool, mut work: impl FnMut(&mut [W], &mut [W::Key])) {
+        let key_bytes = usize::from(keys) * self.block * size_of::<W::Key>();
+        with_zeros(key_bytes + columns * self.block * size_of::<W>(), &mut |bytes| {
+            let (keys, columns) = bytes.split_at_mut(key_bytes);
+            work(bytemuck::cast_slice_mut(columns), bytemuck::cast_slice_mut(keys));
+        });
     }
 
     /// The last block reaches back where it would be too short for the kernel.
@@ -205,9 +198,9 @@ impl Plan {
     }
 }
 
-/// Hands `work` the first `count` items, at most 128, as a slice on the stack.
+/// Hands `work` the items 0 to `count - 1`, at most 128, as a slice on the stack.
 #[inline(always)]
-fn collect<T: Default, R>(count: usize, items: impl Iterator<Item = T>, work: impl FnOnce(&mut [T]) -> R) -> R {
+fn collect<T: Default, R>(count: usize, mut item: impl FnMut(usize) -> T, work: impl FnOnce(&mut [T]) -> R) -> R {
     let (mut few, mut many): ([T; 8], [T; 128]);
     let slots = if count <= 8 {
         few = Default::default();
@@ -216,6 +209,6 @@ fn collect<T: Default, R>(count: usize, items: impl Iterator<Item = T>, work: im
         many = std::array::from_fn(|_| T::default());
         &mut many[..count]
     };
-    slots.iter_mut().zip(items).for_each(|(slot, item)| *slot = item);
+    slots.iter_mut().enumerate().for_each(|(index, slot)| *slot = item(index));
     work(slots)
 }
