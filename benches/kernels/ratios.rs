@@ -3,22 +3,17 @@
 //! `cargo bench --bench ratios -- [SECTION...]`, with the sections of [`SECTIONS`]. The default is the first four.
 
 mod contenders;
-mod sweep;
+mod timing;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use contenders::{Contender, DIRECTIONS, SHAPES, batch, batch_on, random, random_columns, row_major};
+use contenders::{Contender, SHAPES, batch, batch_on, random, random_columns, row_major};
 use hcurve::{Backend, Curve};
+use timing::{heading, race};
 
 const ROWS: usize = 4096;
-const SECTIONS: [(&str, fn()); 6] = [
-    ("rivals", rivals),
-    ("backends", backends),
-    ("inputs", inputs),
-    ("memory", memory),
-    ("huge", huge),
-    ("sweep", sweep::run),
-];
+const SECTIONS: [(&str, fn()); 5] =
+    [("rivals", rivals), ("backends", backends), ("inputs", inputs), ("memory", memory), ("huge", huge)];
 
 fn main() {
     let asked: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
@@ -34,24 +29,6 @@ fn main() {
     }
 }
 
-/// The best ns a point of each contender, for encode and decode. They take turns, so that all meet the same machine.
-fn race(contenders: &mut [(usize, Contender)], turns: usize, turn: Duration) -> Vec<[f64; 2]> {
-    let mut best = vec![[f64::INFINITY; 2]; contenders.len()];
-    for (way, direction) in DIRECTIONS.into_iter().enumerate() {
-        let mut calls = vec![1; contenders.len()];
-        for _ in 0..=turns {
-            for (((rows, contender), calls), best) in contenders.iter_mut().zip(&mut calls).zip(&mut best) {
-                let start = Instant::now();
-                (0..*calls).for_each(|_| contender(direction));
-                let each = start.elapsed().as_secs_f64() / *calls as f64;
-                best[way] = best[way].min(each * 1e9 / *rows as f64);
-                *calls = (turn.as_secs_f64() / each).clamp(1.0, 1e6) as usize;
-            }
-        }
-    }
-    best
-}
-
 fn race_in_cache(contenders: impl IntoIterator<Item = (usize, Contender)>) -> Vec<[f64; 2]> {
     race(&mut Vec::from_iter(contenders), 100, Duration::from_micros(300))
 }
@@ -62,10 +39,6 @@ fn times([encode, decode]: [f64; 2]) -> String {
 
 fn ratio(a: [f64; 2], b: [f64; 2]) -> String {
     times([a[0] / b[0], a[1] / b[1]])
-}
-
-fn heading(title: &str, columns: &[&str]) {
-    println!("\n{title}\n\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
 }
 
 fn rivals() {

@@ -1,11 +1,17 @@
 //! Times every shape, type pair and backend, and prints the worst case of each kind of cliff.
 
+#[expect(dead_code, reason = "shared with the other benchmarks")]
+mod contenders;
+mod timing;
+
 use std::time::Duration;
 
 use hcurve::{Backend, Curve};
 
-use crate::contenders::{Contender, batch};
-use crate::{ROWS, heading, race};
+use contenders::{Contender, batch};
+use timing::{heading, race};
+
+const ROWS: usize = 4096;
 
 type Maker = fn(&Curve, usize) -> Contender;
 
@@ -46,7 +52,7 @@ fn race_briefly(contenders: impl IntoIterator<Item = (usize, Contender)>) -> Vec
     race(&mut Vec::from_iter(contenders), 5, Duration::from_micros(30))
 }
 
-pub fn run() {
+fn main() {
     let [mut fewer_bits, mut short, mut types, mut vector] = <[Ratios; 4]>::default();
     for dims in (2..=32).chain([42, 43, 64, 65, 128]) {
         let widest = (128 / dims as u32).min(64);
