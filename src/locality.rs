@@ -150,8 +150,8 @@ fn pattern<W: Uint>(query: Query, piece: &Piece<W>, faces: Faces<W>) -> u64 {
     let within = (1 << piece.level) - 1;
     let (mut lows, mut highs) = (0, 0);
     for (axis, [lo, hi]) in query.sides.iter().enumerate() {
-        lows = lows << piece.level | (lo & within) * (word(faces.lo) >> axis & 1);
-        highs = highs << piece.level | (!hi & within) * (word(faces.hi) >> axis & 1);
+        lows = lows << piece.level | ((lo & within) * (word(faces.lo) >> axis & 1));
+        highs = highs << piece.level | ((!hi & within) * (word(faces.hi) >> axis & 1));
     }
     let fields = [lows, highs, word(piece.from), word(piece.to), piece.frame.entry as u64, piece.frame.turn.into()];
     fields.into_iter().fold(0, |pattern, field| pattern << SMALL_CUBE_BITS | field)

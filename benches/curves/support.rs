@@ -38,7 +38,7 @@ pub fn one_at_a_time<I, O>(inputs: &[I], mut call: impl FnMut(&I) -> O) -> impl 
 /// Nanoseconds an item for each side: the best of many runs, taken in turn.
 pub fn race<const N: usize>(items: usize, mut sides: [&mut dyn FnMut(); N]) -> [f64; N] {
     let (start, mut best, mut runs) = (Instant::now(), [Duration::MAX; N], 0);
-    while runs < 7 || start.elapsed() < Duration::from_millis(100) {
+    while runs < 20 || start.elapsed() < Duration::from_millis(250) {
         for (side, best) in sides.iter_mut().zip(&mut best) {
             let start = Instant::now();
             side();

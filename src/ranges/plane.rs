@@ -74,9 +74,9 @@ impl<W: Uint> Walk<'_, W> {
         let (below, at) = (levels - depth, at.map(|x| x << depth));
         let step = &self.steps[depth as usize - 1][state];
         let (mut met, mut inside) = (u64::MAX, u64::MAX);
-        for axis in 0..2 {
+        for (axis, at) in at.into_iter().enumerate() {
             let [met_here, inside_here] = cubes(self.sides[axis], below).map(|[start, end]| {
-                let from = |x: u64| step.from[axis][x.saturating_sub(at[axis]).min(8) as usize];
+                let from = |x: u64| step.from[axis][x.saturating_sub(at).min(8) as usize];
                 from(start) & !from(end)
             });
             (met, inside) = (met & met_here, inside & inside_here);
