@@ -1,0 +1,100 @@
+"""Arrow data in and out. A library is used only if the caller's data comes from it."""
+
+from __future__ import annotations
+
+import importlib.util
+import sys
+from typing import Any
+
+import numpy as np
+
+from hcurve import _native
+
+
+class ArrowArray:
+    """The result for Arrow input from a library other than pyarrow, Polars and pandas.
+
+    Any library with the Arrow PyCapsule interface takes it without a copy, as in `pyarrow.array(keys)`.
+    """
+
+    __module__ = "hcurve"
+
+    def __init__(self, array: _native.Array) -> None:
+        self._array = array
+
+    def __arrow_c_array__(self, requested_schema: object = None) -> tuple[object, object]:
+        return self._array.export()
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def __repr__(self) -> str:
+        return f"<hcurve.ArrowArray of {len(self)} rows>"
+
+
+def is_a(source: object, library: str, *classes: str) -> bool:
+    """`isinstance`, without importing the library."""
+    module = sys.modules.get(library)
+    return module is not None and isinstance(source, tuple(getattr(module, name) for name in classes))
+
+
+def library_of(source: object) -> str | None:
+    """Which library Arrow data is from: "pyarrow", "polars", "pandas" or "other". None if it is not Arrow data."""
+    if isinstance(source, (np.ndarray, list, tuple)):
+        return None
+    if is_a(source, "pandas", "DataFrame", "Series", "Index"):
+        return "pandas"
+    if not (hasattr(source, "__arrow_c_array__") or hasattr(source, "__arrow_c_stream__")):
+        return None
+    if is_a(source, "polars", "DataFrame", "Series"):
+        return "polars"
+    if is_a(source, "pyarrow", "Array", "ChunkedArray", "RecordBatch", "Table", "RecordBatchReader"):
+        return "pyarrow"
+    return "other"
+
+
+def has_pyarrow() -> bool:
+    return importlib.util.find_spec("pyarrow") is not None
+
+
+def unwrap(column: Any) -> Any:
+    """A pandas column as NumPy or pyarrow holds it, and a Polars column that Arrow cannot hold as Python objects."""
+    if is_a(column, "polars", "Series") and str(column.dtype) in ("Null", "Int128", "UInt128", "Object"):
+        return np.fromiter(column.to_list(), object, len(column))
+    if not is_a(column, "pandas", "Series", "Index"):
+        return column
+    if isinstance(column.dtype, np.dtype):
+        return column.to_numpy()
+    if not has_pyarrow():
+        return column.to_numpy(dtype=object)
+    import pyarrow
+
+    return pyarrow.array(column)
+
+
+def named_columns(table: Any) -> list[tuple[Any, Any]] | None:
+    """The columns of a table of a known library, so that only the axes are read, and never a pandas index."""
+    if is_a(table, "pandas", "DataFrame"):
+        return list(table.items())
+    if is_a(table, "polars", "Series") and is_a(table.dtype, "polars", "Struct"):
+        table = table.struct.unnest()
+    if is_a(table, "polars", "DataFrame"):
+        return [(column.name, column) for column in table.get_columns()]
+    if is_a(table, "pyarrow", "Table", "RecordBatch"):
+        return list(zip(table.schema.names, table.columns))
+    return None
+
+
+def wrap(array: _native.Array, library: str, name: str, index: object) -> Any:
+    """An array as the column type of a library."""
+    result = ArrowArray(array)
+    if library == "other":
+        return result
+    if library == "polars":
+        return sys.modules["polars"].Series(name, result)
+    import pyarrow
+
+    if library == "pyarrow":
+        return pyarrow.array(result)
+    pandas = sys.modules["pandas"]
+    return pandas.Series(pandas.arrays.ArrowExtensionArray(pyarrow.array(result)), index=index, name=name)

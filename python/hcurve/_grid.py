@@ -1,0 +1,222 @@
+"""The calls on real values: `Grid` and `argsort`."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hcurve import _native
+from hcurve._arguments import check_max_ranges, check_threads, items
+from hcurve._fit import Bounds, Scales, crowding, start_fit
+from hcurve._output import Output
+from hcurve._points import Arrays, Points
+from hcurve._values import tagged
+
+
+class GridWarning(UserWarning):
+    """Values lay outside a grid's bounds, rows with a null were put last, or most points share a cell."""
+
+    __module__ = "hcurve"
+
+
+class Grid:
+    """A curve, and for each axis a map from values to cells that keeps their order.
+
+    Make one with `fit` or `from_json`, and keep it: keys compare only if they come from the same grid.
+    A grid is immutable, and pickles.
+    """
+
+    # Pickles name the class by this, and hold its JSON.
+    __module__ = "hcurve"
+    _grid: _native.Grid
+
+    def __init__(self) -> None:
+        raise TypeError("make a grid with Grid.fit or Grid.from_json")
+
+    @classmethod
+    def fit(
+        cls,
+        columns: object,
+        *,
+        bits: int | None = None,
+        curve: str = "h",
+        scale: Scales = None,
+        bounds: Bounds = None,
+        threads: int | None = None,
+    ) -> Grid:
+        """Fits a grid to numbers, decimals, dates, times, booleans or strings.
+
+        Args:
+            columns: A tuple of d columns, an (N, d) array, a list of rows, or a table, whose names the axes get.
+            bits: Bits an axis. The default is `63 // d`.
+            curve: "h", "hilbert" or "z".
+            scale: "linear", "rank" or "none": one for all axes, a list, or a dict by name. The default is "linear",
+                and "rank" for strings. Use "rank" for skewed data.
+            bounds: `(min, max)` or None for each axis, as a list or a dict by name. The default is the data's.
+            threads: The most threads to use. The default is one for each core.
+        """
+        return cls._of(_fit(Points.read(columns), bits, curve, scale, bounds, threads))
+
+    @classmethod
+    def from_json(cls, json: str | bytes) -> Grid:
+        """Reads what `to_json`, or the command's `--save-grid`, wrote."""
+        if not isinstance(json, (str, bytes)):
+            raise TypeError(f"expected the text of a saved grid, not {type(json).__name__}")
+        return cls._of(_native.Grid.from_json(json if isinstance(json, str) else json.decode()))
+
+    def to_json(self) -> str:
+        """The grid in the form that the command's `--grid`, and every later release, reads."""
+        return self._grid.to_json()
+
+    @property
+    def curve(self) -> str:
+        """Which curve it is: "h", "hilbert" or "z"."""
+        return self._grid.curve
+
+    @property
+    def dims(self) -> int:
+        """The number of axes."""
+        return self._grid.dims
+
+    @property
+    def bits(self) -> int:
+        """Bits an axis."""
+        return self._grid.bits
+
+    @property
+    def names(self) -> tuple[str | None, ...]:
+        """The name of each axis, where it has one."""
+        return tuple(self._grid.names)
+
+    @overload
+    def encode(self, points: Arrays, *, out: NDArray[Any] | None = ..., threads: int | None = ...) -> NDArray[Any]: ...
+    @overload
+    def encode(self, points: object, *, out: NDArray[Any] | None = ..., threads: int | None = ...) -> Any: ...
+    def encode(self, points: object, *, out: NDArray[Any] | None = None, threads: int | None = None) -> Any:
+        """The key of each row, in the types of `hcurve.encode`. Named axes pick their columns from a table.
+
+        A row with a null or NaN gets a null key for Arrow input and masked arrays, and is a `ValueError` otherwise.
+        Values outside the bounds go to the edge cell, and a `GridWarning` counts them.
+        """
+        threads, source = check_threads(threads), Points.read(points, self.names)
+        keys, clamped = encode_points(self._grid, source, out, threads)
+        warn_of(0, clamped, stacklevel=3)
+        return keys
+
+    @overload
+    def argsort(self, points: Arrays, *, threads: int | None = ...) -> NDArray[np.int64]: ...
+    @overload
+    def argsort(self, points: object, *, threads: int | None = ...) -> Any: ...
+    def argsort(self, points: object, *, threads: int | None = None) -> Any:
+        """The rows in the order of their keys. Ties keep their order, and rows with a null or NaN come last."""
+        return _argsort(self._grid, Points.read(points, self.names), threads)
+
+    def ranges(self, lo: object, hi: object, *, max_ranges: int | None = 32) -> list[tuple[int, int]]:
+        """Sorted, inclusive `(first, last)` ranges of keys that hold every row inside a box of values.
+
+        They hold other rows too, so apply the box to the rows that they select.
+
+        Args:
+            lo: The least value on each axis, or None for an open side.
+            hi: The greatest value on each axis, or None.
+            max_ranges: The most ranges to return, or None for all the runs of the box's cells.
+        """
+        lo, hi = (
+            [None if side is None else tagged(side, axis) for axis, side in enumerate(corner)]
+            for corner in (items("lo", lo), items("hi", hi))
+        )
+        return self._grid.ranges(lo, hi, check_max_ranges(max_ranges))
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_json() == other.to_json() if isinstance(other, Grid) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+    def __getstate__(self) -> str:
+        return self.to_json()
+
+    def __setstate__(self, json: str) -> None:
+        self._grid = _native.Grid.from_json(json)
+
+    def __repr__(self) -> str:
+        return f"<hcurve.Grid curve={self.curve!r} dims={self.dims} bits={self.bits} names={self.names}>"
+
+    @classmethod
+    def _of(cls, native: _native.Grid) -> Grid:
+        grid = cls.__new__(cls)
+        grid._grid = native
+        return grid
+
+
+@overload
+def argsort(
+    points: Arrays,
+    *,
+    bits: int | None = ...,
+    curve: str = ...,
+    scale: Scales = ...,
+    bounds: Bounds = ...,
+    threads: int | None = ...,
+) -> NDArray[np.int64]: ...
+@overload
+def argsort(
+    points: object,
+    *,
+    bits: int | None = ...,
+    curve: str = ...,
+    scale: Scales = ...,
+    bounds: Bounds = ...,
+    threads: int | None = ...,
+) -> Any: ...
+def argsort(
+    points: object,
+    *,
+    bits: int | None = None,
+    curve: str = "h",
+    scale: Scales = None,
+    bounds: Bounds = None,
+    threads: int | None = None,
+) -> Any:
+    """The rows in curve order, as `int64`: fits a grid, encodes and sorts. The arguments are those of `Grid.fit`.
+
+    Ties keep their order, and rows with a null or NaN come last. Arrow input gives an Arrow column.
+    """
+    source = Points.read(points)
+    return _argsort(_fit(source, bits, curve, scale, bounds, threads), source, threads)
+
+
+def encode_points(grid: _native.Grid, source: Points, out: NDArray[Any] | None, threads: int | None) -> tuple[Any, int]:
+    """The keys, and the number of values that were clamped."""
+    output = Output.for_keys(source, grid.dims * grid.bits, out)
+    _, clamped = grid.encode(source.pack(), output.target, output.valid, (output.as_bytes, False), threads)
+    return output.finish("hkey"), clamped
+
+
+def _fit(
+    source: Points, bits: int | None, curve: str, scale: Scales, bounds: Bounds, threads: int | None
+) -> _native.Grid:
+    fit = start_fit(source, bits, curve, scale, bounds)
+    fit.update(source.pack(), check_threads(threads))
+    grid = fit.finish()
+    if warning := crowding(grid, source):
+        warnings.warn(warning, GridWarning, stacklevel=3)
+    return grid
+
+
+def _argsort(grid: _native.Grid, source: Points, threads: int | None) -> Any:
+    output = Output.for_order(source)
+    warn_of(*grid.argsort(source.pack(), output.target, check_threads(threads)), stacklevel=4)
+    return output.finish("order", keep_index=False)
+
+
+def warn_of(nulls: int, clamped: int, stacklevel: int) -> None:
+    if nulls:
+        rows = "1 row" if nulls == 1 else f"{nulls} rows"
+        warnings.warn(f"{rows} with a null or NaN went last", GridWarning, stacklevel=stacklevel)
+    if clamped:
+        values = "1 value" if clamped == 1 else f"{clamped} values"
+        warnings.warn(f"{values} outside the bounds went to an edge cell", GridWarning, stacklevel=stacklevel)

@@ -1,0 +1,99 @@
+"""`Output`: the memory that a call fills, and the result that the caller gets."""
+
+from __future__ import annotations
+
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hcurve import _arrow, _native
+from hcurve._keys import key_bytes
+from hcurve._parts import is_masked, is_usable, raw_bytes
+from hcurve._points import Points
+
+
+class Output:
+    """An `out` array, or else a new array of the kind that the input has."""
+
+    def __init__(self, source: Points, shape: tuple[int, ...], dtype: str, out: NDArray[Any] | None) -> None:
+        self.dtype = np.dtype(dtype)
+        self._source, self._shape, self._out = source, shape, out
+        #: False for each null row. None where the result cannot hold a null.
+        self.valid = np.ones(shape[0], np.bool_) if out is None and (source.library or source.masked) else None
+        self._memory: _native.Memory | NDArray[Any]
+        if out is None and source.library:
+            self._memory = _native.Memory(shape[0], self.dtype.itemsize * prod(shape[1:]))
+        elif out is not None and out.itemsize == self.dtype.itemsize and is_usable(out) and not source.may_overlap(out):
+            self._memory = out
+        else:
+            self._memory = np.empty(shape, self.dtype)
+
+    @classmethod
+    def for_keys(cls, source: Points, key_bits: int, out: NDArray[Any] | None) -> Output:
+        """Arrow's keys are signed, so they turn to bytes one bit sooner than NumPy's."""
+        shape, as_bytes = (source.rows,), f"V{key_bytes(key_bits)}"
+        if out is None:
+            return cls(source, shape, as_bytes if key_bits > (63 if source.library else 64) else "u8", None)
+        _check_out(out, shape)
+        if out.dtype.kind in "VS" and out.dtype.names is None and out.itemsize == key_bytes(key_bits):
+            return cls(source, shape, f"{out.dtype.kind}{out.itemsize}", out)
+        if _capacity(out.dtype) < key_bits:
+            wider = "uint64" if key_bits <= 64 else f"{as_bytes}, which is bytes"
+            raise TypeError(f"keys of {key_bits} bits do not fit an out of dtype {out.dtype}: use {wider}")
+        return cls(source, shape, "u8", out)
+
+    @classmethod
+    def for_points(cls, source: Points, dims: int, bits: int, out: NDArray[Any] | None) -> Output:
+        shape, dtype = (source.rows, dims), "u4" if bits <= 32 else "u8"
+        if out is None:
+            return cls(source, shape, dtype, None)
+        _check_out(out, shape)
+        if _capacity(out.dtype) < bits:
+            raise TypeError(f"coordinates of {bits} bits do not fit an out of dtype {out.dtype}: use {np.dtype(dtype)}")
+        return cls(source, shape, "u8" if out.itemsize == 8 else dtype, out)
+
+    @classmethod
+    def for_order(cls, source: Points) -> Output:
+        output = cls(source, (source.rows,), "i8", None)
+        output.valid = None
+        return output
+
+    @property
+    def as_bytes(self) -> bool:
+        return self.dtype.kind in "VS"
+
+    @property
+    def target(self) -> _native.Memory | NDArray[np.uint8]:
+        """What Rust writes to."""
+        return self._memory if isinstance(self._memory, _native.Memory) else raw_bytes(np.asarray(self._memory))
+
+    def finish(self, name: str, keep_index: bool = True) -> Any:
+        """The result. `name` is for libraries whose columns have one."""
+        memory, source = self._memory, self._source
+        if isinstance(memory, _native.Memory):
+            valid = None if self.valid is None or self.valid.all() else self.valid
+            array = memory.points(self._shape[1], valid) if len(self._shape) > 1 else memory.keys(self.as_bytes, valid)
+            return _arrow.wrap(array, str(source.library), name, source.index if keep_index else None)
+        if self._out is not None:
+            if memory is not self._out:
+                self._out[...] = memory
+            return self._out
+        if self.valid is None:
+            return memory
+        return np.ma.MaskedArray(memory, np.repeat(~self.valid, prod(self._shape[1:])).reshape(self._shape))
+
+
+def _check_out(out: Any, shape: tuple[int, ...]) -> None:
+    if not isinstance(out, np.ndarray) or is_masked(out):
+        raise TypeError(f"out must be a plain NumPy array, not {type(out).__name__}")
+    if out.shape != shape:
+        raise ValueError(f"out must have the shape {shape}, not {out.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+
+
+def _capacity(dtype: np.dtype[Any]) -> int:
+    """The bits of the largest number that a type holds, or 0 if it is not for integers."""
+    return 8 * dtype.itemsize - (dtype.kind == "i") if dtype.kind in "iu" else 0

@@ -1,0 +1,174 @@
+"""`Part`: the few forms in which values reach Rust, and how NumPy arrays and Python lists become one."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hcurve import _native
+from hcurve._values import NANOS, is_null, kind_of, nanos, text, time_unit
+
+_WIDE_LIMIT = 2**127
+_DECIMAL_DIGITS = 38
+
+
+class Part(NamedTuple):
+    """Consecutive rows of one axis, or of several that are interleaved."""
+
+    #: NumPy's code of a contiguous array, such as "f8"; "wide" or "text" for a list of int or bytes; or "arrow".
+    form: str
+    data: Any
+    dims: int = 1
+    #: What integers stand for, such as "timestamp ms" or "decimal 2".
+    ticks: str | None = None
+    #: False for each null, in the shape of the data.
+    valid: NDArray[np.bool_] | None = None
+
+    @property
+    def rows(self) -> int:
+        return len(self.data)
+
+    def slice(self, start: int, stop: int) -> Part:
+        if stop - start == self.rows:
+            return self
+        data = self.data.slice(start, stop) if self.form == "arrow" else self.data[start:stop]
+        return Part(self.form, data, self.dims, self.ticks, None if self.valid is None else self.valid[start:stop])
+
+    def pack(self) -> tuple[str, object, int, str | None, NDArray[np.bool_] | None]:
+        data = raw_bytes(self.data) if isinstance(self.data, np.ndarray) else self.data
+        return self.form, data, self.dims, self.ticks, None if self.valid is None else self.valid.T.ravel()
+
+
+def raw_bytes(array: NDArray[Any]) -> NDArray[np.uint8]:
+    """A flat view of the bytes of a contiguous array."""
+    return array.reshape(-1).view(np.uint8)
+
+
+def is_usable(array: NDArray[Any]) -> bool:
+    """Whether Rust can work on the array where it lies."""
+    flags = array.flags
+    return flags.c_contiguous and flags.aligned and array.dtype.isnative
+
+
+def as_array(source: Any) -> NDArray[Any]:
+    """An array, masked or not, that shares the memory of an array, a tensor or a buffer."""
+    if isinstance(source, np.ndarray):
+        return source if type(source) is np.ndarray or is_masked(source) else np.asarray(source)
+    if hasattr(source, "detach") and hasattr(source, "requires_grad"):
+        source = source.detach()
+    if hasattr(source, "__dlpack__") and not hasattr(source, "__array__"):
+        return np.from_dlpack(source)
+    array = np.asarray(source)
+    if array.ndim == 0:
+        raise TypeError(f"expected an array, a list or Arrow data, not {type(source).__name__}")
+    return array
+
+
+def is_masked(source: object) -> bool:
+    # The first test spares plain arrays the import of numpy.ma.
+    return type(source) is not np.ndarray and isinstance(source, np.ndarray) and isinstance(source, np.ma.MaskedArray)
+
+
+def from_arrow(array: _native.Array) -> Part:
+    return Part("arrow", array, array.dims)
+
+
+def from_array(array: NDArray[Any], axis: int) -> Part:
+    """A column, or the rows of numbers or times of a 2-D array. It is copied only if it has to be."""
+    valid = None
+    if is_masked(array):
+        valid, array = ~np.ma.getmaskarray(array), np.ma.getdata(array)
+    dtype, ticks = array.dtype, None
+    if dtype.kind in "OUTS" or (dtype.kind == "V" and dtype.type is np.void and dtype.names is None):
+        values = array.tolist()
+        return from_objects(values if valid is None else [v if ok else None for v, ok in zip(values, valid)], axis)
+    if dtype.kind in "Mm":
+        unit = time_unit(dtype)
+        ticks = f"{'timestamp' if dtype.kind == 'M' else 'duration'} {unit}"
+        valid = ~np.isnat(array) if valid is None else valid & ~np.isnat(array)
+        array = array.astype(f"{dtype.kind}8[{unit}]", copy=False).view(np.int64)
+    elif dtype.kind == "b":
+        array = array.view(np.uint8)
+    elif dtype.kind == "f" and dtype.itemsize not in (4, 8):
+        array = array.astype(np.float32 if dtype.itemsize < 4 else np.float64)
+    elif dtype.kind not in "iuf":
+        raise TypeError(f"axis {axis}: an array of type {dtype} cannot be an axis: use numbers, times or strings")
+    if not is_usable(array):
+        array = array.astype(array.dtype.newbyteorder("="), order="C")
+    if valid is not None and valid.all():
+        valid = None
+    return Part(array.dtype.str[1:], array, 1 if array.ndim == 1 else array.shape[1], ticks, valid)
+
+
+def from_objects(values: Sequence[Any], axis: int) -> Part:
+    """A column of Python values. NumPy's own guess at a type would round large integers, and turn numbers to text."""
+    kinds = _kinds(values, axis)
+    if kinds and kinds <= {"integer", "float"}:
+        return _integers(values, axis) if kinds == {"integer"} else _floats(values, axis)
+    valid = [not is_null(value) for value in values]
+    present = [value for value, ok in zip(values, valid) if ok]
+    if not present:
+        return from_arrow(_native.Array.nulls(len(values)))
+    part = _present([value if ok else present[0] for value, ok in zip(values, valid)], axis)
+    return part if all(valid) else part._replace(valid=np.array(valid))
+
+
+def _kinds(values: Sequence[Any], axis: int) -> set[str | None]:
+    kinds = {kind_of(cls) for cls in set(map(type, values))}
+    if None in kinds:
+        row = next(row for row, value in enumerate(values) if kind_of(type(value)) is None)
+        found = type(values[row]).__name__
+        raise TypeError(f"row {row}, axis {axis}: a value of type {found} is not a number, a time or a string")
+    return kinds
+
+
+def _present(values: list[Any], axis: int) -> Part:
+    """A column with no nulls."""
+    kinds = _kinds(values, axis)
+    if kinds == {"integer"}:
+        return _integers(values, axis)
+    if kinds <= {"integer", "decimal", "float"}:
+        return _floats(values, axis) if "float" in kinds else _decimals(values, axis)
+    if kinds == {"text"}:
+        return Part("text", [text(value) for value in values])
+    if len(kinds) > 1:
+        raise TypeError(f"axis {axis} mixes {' and '.join(sorted(map(str, kinds)))} values")
+    counts = [nanos(value) for value in values]
+    unit = "D" if all(type(value) is dt.date for value in values) else "ns" if any(n % 1000 for n in counts) else "us"
+    return Part("wide", [n // NANOS[unit] for n in counts], ticks=f"{kinds.pop()} {unit}")
+
+
+def _integers(values: Sequence[Any], axis: int) -> Part:
+    numbers = list(map(int, values))
+    try:
+        return Part("i8", np.array(numbers, np.int64))
+    except OverflowError:
+        pass
+    for row, number in enumerate(numbers):
+        if not -_WIDE_LIMIT <= number < _WIDE_LIMIT:
+            raise ValueError(f"row {row}, axis {axis}: coordinate {number} is out of range (integers end at 128 bits)")
+    return Part("wide", numbers)
+
+
+def _floats(values: Sequence[Any], axis: int) -> Part:
+    try:
+        return Part("f8", np.array(values, np.float64))
+    except OverflowError as error:
+        raise ValueError(f"axis {axis}: {error}") from None
+
+
+def _decimals(values: list[Any], axis: int) -> Part:
+    """Exact where 38 digits hold every value, and floats otherwise, as for Arrow's decimals."""
+    decimals = [value if isinstance(value, Decimal) else Decimal(int(value)) for value in values]
+    if not all(value.is_finite() for value in decimals):
+        return _floats(values, axis)
+    scale = max(0, *(-int(value.as_tuple().exponent) for value in decimals))
+    if scale + max(0, *(value.adjusted() + 1 for value in decimals)) > _DECIMAL_DIGITS:
+        return _floats(values, axis)
+    ratios = (value.as_integer_ratio() for value in decimals)
+    return Part("wide", [above * 10**scale // below for above, below in ratios], ticks=f"decimal {scale}")

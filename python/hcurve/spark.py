@@ -1,0 +1,193 @@
+"""Clustering for PySpark. Needs `pip install "hcurve[spark]"` on the driver and on the executors."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Union
+
+try:
+    import pyarrow as pa
+    from pyspark.sql import Column, DataFrame, functions
+    from pyspark.sql.pandas.types import to_arrow_type
+    from pyspark.sql.types import BinaryType, LongType, StructField, StructType, TimestampType
+except ImportError as error:
+    raise ImportError(f'hcurve.spark needs PySpark and pyarrow: pip install "hcurve[spark]" ({error})') from error
+
+from hcurve import _partitions
+from hcurve._arguments import count
+from hcurve._fit import Bounds, Scales, crowding, start_fit
+from hcurve._grid import Grid, GridWarning, encode_points, warn_of
+from hcurve._points import Points
+
+__all__ = ["cluster", "encode", "fit", "saved_grid"]
+
+Columns = Union[str, Column, Sequence[Union[str, Column]]]
+
+#: The entry of the key column's metadata that holds the grid's JSON. It is stored in files, so it never changes.
+_METADATA = "hcurve"
+#: The tasks that merge the fits of the partitions before one task merges theirs.
+_MERGE_TASKS = 16
+
+
+def cluster(
+    df: DataFrame,
+    columns: Columns,
+    *,
+    grid: Grid | None = None,
+    partitions: int | None = None,
+    key_column: str = "hkey",
+    bits: int | None = None,
+    curve: str | None = None,
+    scale: Scales = None,
+    bounds: Bounds = None,
+) -> DataFrame:
+    """`df` with a key column, range-partitioned and sorted by it. Null keys come last.
+
+    Args:
+        df: The rows. It is evaluated for the fit, at once, and twice for the sort.
+        columns: The axes: names, nested fields such as "position.x", or column expressions.
+        grid: The grid to use. By default one is fitted, and `saved_grid` gets it from the result.
+        partitions: The number of partitions. By default Spark decides.
+        key_column: The name of the key column.
+        bits: As for `Grid.fit`, like `curve`, `scale` and `bounds`. None of the four goes with `grid`.
+    """
+    partitions = None if partitions is None else count("partitions", partitions)
+    _old_key(df, key_column)
+    if grid is None:
+        grid = _fit(df, columns, bits, "h" if curve is None else curve, scale, bounds)
+    elif any(option is not None for option in (bits, curve, scale, bounds)):
+        raise ValueError("a grid has its own bits, curve, scale and bounds: pass either it or them")
+    keyed, key = encode(df, columns, grid, key_column=key_column), _top_level(key_column).asc_nulls_last()
+    ranged = keyed.repartitionByRange(key) if partitions is None else keyed.repartitionByRange(partitions, key)
+    return ranged.sortWithinPartitions(key)
+
+
+def fit(
+    df: DataFrame,
+    columns: Columns,
+    *,
+    bits: int | None = None,
+    curve: str = "h",
+    scale: Scales = None,
+    bounds: Bounds = None,
+) -> Grid:
+    """The grid that `Grid.fit` would give for all rows, in one pass. The driver gets at most 4,096 of them."""
+    return _fit(df, columns, bits, curve, scale, bounds)
+
+
+def encode(df: DataFrame, columns: Columns, grid: Grid, *, key_column: str = "hkey") -> DataFrame:
+    """`df` with a key column, `bigint` or past 63 bits `binary`, and with no shuffle. A null or NaN gives a null key.
+
+    The key column of an earlier call is replaced. Any other column of that name is an error.
+    """
+    if not isinstance(grid, Grid):
+        raise TypeError(f"grid must be an hcurve.Grid, not {type(grid).__name__}")
+    axes = _Axes(df, columns)
+    names = list(axes.names)
+    if set(names) == set(grid.names) and tuple(names) != grid.names:
+        raise ValueError(f"the grid's axes are in the order {list(grid.names)}, and columns has {names}")
+    # A column that does not suit the grid shows here, rather than in a task.
+    encode_points(grid._grid, axes.empty(), None, 1)
+
+    kept = df.drop(key_column) if _old_key(df, key_column) else df
+    rows = _numbered(kept.select("*", *axes.columns))
+    key_type = LongType() if grid.dims * grid.bits < 64 else BinaryType()
+    key = StructField("key", key_type, True, {_METADATA: grid.to_json()})
+    schema = StructType([*rows.schema.fields[: -grid.dims], key])
+    return rows.mapInArrow(partial(_add_keys, grid), schema).toDF(*kept.columns, key_column)
+
+
+def saved_grid(df: DataFrame, key_column: str = "hkey") -> Grid:
+    """The grid behind a key column of `cluster` or `encode`, also after Spark has written it to Parquet and read it."""
+    field = _field(df, key_column)
+    if field is None or _METADATA not in field.metadata:
+        raise ValueError(f"there is no column {key_column!r} with a saved grid: the columns are {df.columns}")
+    return Grid.from_json(field.metadata[_METADATA])
+
+
+class _Axes:
+    """The columns that are the axes, with their names and types."""
+
+    def __init__(self, df: DataFrame, columns: Columns) -> None:
+        given = [columns] if isinstance(columns, (str, Column)) else list(columns)
+        if not given:
+            raise ValueError("columns must name at least one axis")
+        self.columns = [_top_level(item) if isinstance(item, str) and item in df.columns else item for item in given]
+        self.columns = [functions.col(item) if isinstance(item, str) else item for item in self.columns]
+        self.fields = df.select(*self.columns).schema.fields
+        if len(self.fields) != len(given):
+            raise ValueError("each item of columns must be one column")
+        self.names = [item if isinstance(item, str) else field.name for item, field in zip(given, self.fields)]
+
+    def empty(self) -> Points:
+        """No rows, in the types that the tasks will see."""
+        columns = []
+        for name, field in zip(self.names, self.fields):
+            # The zone has no bearing on keys, and each release of Spark asks for it in another way.
+            is_zoned = isinstance(field.dataType, TimestampType)
+            arrow_type = pa.timestamp("us") if is_zoned else to_arrow_type(field.dataType)
+            if pa.types.is_nested(arrow_type):
+                raise TypeError(f"column {name!r} has type {field.dataType.simpleString()}, which cannot be an axis")
+            columns.append(pa.array([], arrow_type))
+        points = Points.read(tuple(columns))
+        points.names = self.names
+        return points
+
+
+def _fit(df: DataFrame, columns: Columns, bits: int | None, curve: str, scale: Scales, bounds: Bounds) -> Grid:
+    axes = _Axes(df, columns)
+    whole = start_fit(axes.empty(), bits, curve, scale, bounds)
+    whole.update(axes.empty().pack(), 1)
+    if not whole.needs_rows():
+        return Grid._of(whole.finish())
+
+    blank, schema = whole.to_json(), _partitions.SCHEMA
+    fits = _numbered(df.select(*axes.columns)).mapInArrow(partial(_partitions.fit_rows, blank), schema)
+    for tasks in (_MERGE_TASKS, 1):
+        fits = fits.repartition(tasks).mapInArrow(partial(_partitions.merge_fits, blank), schema)
+    summary = _partitions.Summary(blank)
+    for row in fits.collect():
+        summary.merge(row.fit, row.sample)
+    grid = summary.fit.finish()
+    if summary.samples and (warning := crowding(grid, Points.read(summary.sample()))):
+        warnings.warn(warning, GridWarning, stacklevel=3)
+    return Grid._of(grid)
+
+
+def _add_keys(grid: Grid, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Replaces the axes, which are the last columns of each batch, with their key."""
+    total = 0
+    for batch in batches:
+        kept = batch.num_columns - grid.dims
+        keys, clamped = encode_points(grid._grid, Points.read(tuple(batch.columns[kept:])), None, 1)
+        total += clamped
+        if pa.types.is_fixed_size_binary(keys.type):
+            keys = keys.cast(pa.binary())
+        schema = pa.schema([*list(batch.schema)[:kept], pa.field("key", keys.type)])
+        yield pa.RecordBatch.from_arrays([*batch.columns[:kept], keys], schema=schema)
+    warn_of(0, total, stacklevel=2)
+
+
+def _numbered(df: DataFrame) -> DataFrame:
+    """`mapInArrow` trips over names that repeat or have a dot."""
+    return df.toDF(*(f"c{index}" for index in range(len(df.columns))))
+
+
+def _top_level(name: str) -> Column:
+    """The column of exactly this name, dots and all."""
+    return functions.col("`" + name.replace("`", "``") + "`")
+
+
+def _field(df: DataFrame, name: str) -> StructField | None:
+    """Spark ignores the case of names, by default."""
+    return next((field for field in df.schema.fields if field.name.lower() == name.lower()), None)
+
+
+def _old_key(df: DataFrame, key_column: str) -> bool:
+    """Whether there is a key column to replace."""
+    field = _field(df, key_column)
+    if field is not None and _METADATA not in field.metadata:
+        raise ValueError(f"there is already a column {field.name!r}: drop it, or pass another key_column")
+    return field is not None

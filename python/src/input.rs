@@ -1,0 +1,197 @@
+//! Input as the package hands it over, and its view as the library's columns.
+
+use arrow_array::cast::AsArray;
+use arrow_array::{Array as _, ArrayRef};
+use arrow_buffer::Buffer;
+use arrow_schema::DataType;
+use bytemuck::Pod;
+use hcurve::{Column, Error, ValueType};
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+
+use crate::arrow::Array;
+use crate::error::raise;
+use crate::value::tick_type;
+
+/// What `Part.pack` gives: NumPy's type code or another form, the data, the axes, the type of ticks, and for each
+/// axis in turn whether each row is valid.
+pub type Packed<'py> =
+    (PyBackedStr, Bound<'py, PyAny>, usize, Option<PyBackedStr>, Option<PyReadonlyArray1<'py, bool>>);
+
+/// Defines [`Number`] from a table of its variants, their Rust types and NumPy's codes.
+macro_rules! numbers {
+    ($($variant:ident $type:ident $code:literal),*) => {
+        /// A type of number that is read where it lies. The variants have the names of Arrow's types.
+        #[derive(Clone, Copy, PartialEq)]
+        pub enum Number { $($variant),* }
+
+        impl Number {
+            fn from_code(code: &str) -> Option<Self> {
+                match code { $($code => Some(Self::$variant),)* _ => None }
+            }
+
+            fn from_arrow(data_type: &DataType) -> Option<Self> {
+                match data_type { $(DataType::$variant => Some(Self::$variant),)* _ => None }
+            }
+
+            /// Bytes a value.
+            pub fn size(self) -> usize {
+                match self { $(Self::$variant => size_of::<$type>()),* }
+            }
+
+            fn columns(self, bytes: &[u8], dims: usize) -> Result<Vec<Column<'_>>, Error> {
+                match self { $(Self::$variant => Column::from_rows(cast::<$type>(bytes), dims)),* }
+            }
+        }
+    };
+}
+numbers!(
+    Int8 i8 "i1", Int16 i16 "i2", Int32 i32 "i4", Int64 i64 "i8",
+    UInt8 u8 "u1", UInt16 u16 "u2", UInt32 u32 "u4", UInt64 u64 "u8",
+    Float32 f32 "f4", Float64 f64 "f8"
+);
+
+/// The package and Arrow align every buffer, but for an empty one.
+pub fn cast<T: Pod>(bytes: &[u8]) -> &[T] {
+    if bytes.is_empty() { &[] } else { bytemuck::cast_slice(bytes) }
+}
+
+enum Data<'py> {
+    Numpy(Number, PyReadonlyArray1<'py, u8>),
+    /// The values of an Arrow array of numbers, or of lists of them.
+    Buffer(Number, Buffer, ArrayRef),
+    Wide(Vec<i128>),
+    Text(Vec<PyBackedBytes>),
+    Arrow(ArrayRef),
+}
+
+/// Some rows of one axis, or of several that are interleaved.
+pub struct Part<'py> {
+    data: Data<'py>,
+    dims: usize,
+    ticks: Option<ValueType>,
+    /// Empty if there are no nulls, or an Arrow array keeps its own.
+    valid: Vec<bool>,
+}
+
+impl<'py> Part<'py> {
+    fn new((form, data, dims, ticks, valid): Packed<'py>) -> PyResult<Self> {
+        let data = match (&*form, Number::from_code(&form)) {
+            (_, Some(number)) => Data::Numpy(number, data.extract()?),
+            ("wide", _) => Data::Wide(data.extract()?),
+            ("text", _) => Data::Text(data.extract()?),
+            _ => return Self::from_arrow(&data.cast::<Array>()?.get().0),
+        };
+        let valid = valid.map(|valid| valid.as_slice().map(<[bool]>::to_vec)).transpose()?.unwrap_or_default();
+        Ok(Self { data, dims, ticks: ticks.as_deref().map(tick_type).transpose()?, valid })
+    }
+
+    fn from_arrow(array: &ArrayRef) -> PyResult<Self> {
+        let Some(list) = array.as_fixed_size_list_opt() else {
+            let data = numbers_of(array).filter(|_| array.null_count() == 0).unwrap_or(Data::Arrow(array.clone()));
+            return Ok(Self { data, dims: 1, ticks: None, valid: Vec::new() });
+        };
+        let (values, dims) = (list.values(), list.value_length() as usize);
+        let data = numbers_of(values).ok_or_else(|| {
+            PyTypeError::new_err(format!("lists of points must hold integers or floats, not {}", values.data_type()))
+        })?;
+        let mut valid = Vec::new();
+        if list.null_count() + values.null_count() > 0 {
+            for axis in 0..dims {
+                valid.extend((0..list.len()).map(|row| list.is_valid(row) && values.is_valid(row * dims + axis)));
+            }
+        }
+        Ok(Self { data, dims, ticks: None, valid })
+    }
+
+    fn numbers(&self) -> PyResult<Option<(Number, &[u8])>> {
+        Ok(match &self.data {
+            Data::Numpy(number, bytes) => Some((*number, bytes.as_slice()?)),
+            Data::Buffer(number, bytes, _) => Some((*number, bytes)),
+            _ => None,
+        })
+    }
+
+    fn columns(&self) -> PyResult<Vec<Column<'_>>> {
+        let columns = match &self.data {
+            Data::Numpy(number, bytes) => number.columns(bytes.as_slice()?, self.dims),
+            Data::Buffer(number, bytes, _) => number.columns(bytes, self.dims),
+            Data::Wide(values) => Ok(vec![Column::new(values)]),
+            Data::Text(values) => Ok(vec![Column::text(values)]),
+            Data::Arrow(array) => Column::from_arrow(array).map(|column| vec![column]),
+        };
+        let columns = columns.map_err(raise)?.into_iter().enumerate().map(|(axis, mut column)| {
+            if let Some(ticks) = self.ticks {
+                column = column.with_type(ticks)?;
+            }
+            let rows = column.len();
+            if self.valid.is_empty() { Ok(column) } else { column.with_validity(&self.valid[axis * rows..][..rows]) }
+        });
+        columns.collect::<Result<_, _>>().map_err(raise)
+    }
+}
+
+fn numbers_of<'py>(array: &ArrayRef) -> Option<Data<'py>> {
+    let (number, data) = (Number::from_arrow(array.data_type())?, array.to_data());
+    let bytes = data.buffers()[0].slice_with_length(data.offset() * number.size(), data.len() * number.size());
+    Some(Data::Buffer(number, bytes, array.clone()))
+}
+
+/// Numbers of one type with no nulls: one slice of rows, or a slice for each axis.
+pub struct Plain<'a> {
+    pub number: Number,
+    pub slices: Vec<&'a [u8]>,
+}
+
+/// Consecutive rows with all their axes. It holds nothing of Python's, so it can be used without the GIL.
+pub struct Batch<'a> {
+    pub first_row: usize,
+    pub rows: usize,
+    pub columns: Vec<Column<'a>>,
+    /// The values of the first part, if they came as Arrow.
+    pub arrow: Option<&'a ArrayRef>,
+    pub plain: Option<Plain<'a>>,
+}
+
+impl<'a> Batch<'a> {
+    fn new(parts: &'a [Part], first_row: usize) -> PyResult<Self> {
+        let [first, ..] = parts else { return Err(PyValueError::new_err("a batch has no columns")) };
+        let (mut columns, mut numbers) = (Vec::new(), Vec::new());
+        for part in parts {
+            columns.extend(part.columns()?);
+            let simple = part.valid.is_empty() && part.ticks.is_none() && (part.dims == 1 || parts.len() == 1);
+            numbers.extend(part.numbers()?.filter(|_| simple));
+        }
+        let plain = (numbers.len() == parts.len() && numbers.iter().all(|(number, _)| *number == numbers[0].0))
+            .then(|| Plain { number: numbers[0].0, slices: numbers.iter().map(|(_, bytes)| *bytes).collect() });
+        let arrow = match &first.data {
+            Data::Arrow(array) | Data::Buffer(.., array) => Some(array),
+            _ => None,
+        };
+        Ok(Self { first_row, rows: columns[0].len(), columns, arrow, plain })
+    }
+}
+
+/// Borrows the input for the length of `work`.
+pub fn with_batches<R>(packed: Vec<Vec<Packed>>, work: impl FnOnce(&[Batch]) -> PyResult<R>) -> PyResult<R> {
+    work(&batches(&parts(packed)?)?)
+}
+
+fn parts(packed: Vec<Vec<Packed>>) -> PyResult<Vec<Vec<Part>>> {
+    packed.into_iter().map(|batch| batch.into_iter().map(Part::new).collect()).collect()
+}
+
+fn batches<'a>(parts: &'a [Vec<Part>]) -> PyResult<Vec<Batch<'a>>> {
+    let mut batches = Vec::new();
+    for parts in parts {
+        batches.push(Batch::new(parts, row_count(&batches))?);
+    }
+    Ok(batches)
+}
+
+/// The rows of all batches.
+pub fn row_count(batches: &[Batch]) -> usize {
+    batches.last().map_or(0, |last| last.first_row + last.rows)
+}
