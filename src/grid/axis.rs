@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::block::Block;
-use super::convert::{Mark, ordinal_float};
+use super::block::{Block, convert_all};
+use super::convert::{Mark, float_ordinal, ordinal_float};
 use super::linear::{FloatLine, Strays, TickLine};
 use super::rank::Ranks;
 use super::{Value, ValueType};
@@ -145,12 +145,14 @@ impl Axis {
             (Map::Floats(line), Block::Floats(values)) => line.cells(values, cells),
             (Map::Ticks(line), Block::Ints(values)) if from == self.value_type => line.cells(values, self.bits, cells),
             (Map::Identity, Block::Ints(values)) if from == self.value_type => {
-                let mut all = 0;
-                for (cell, &value) in cells.iter_mut().zip(*values) {
-                    *cell = C::from_wide(value as u128);
-                    all |= value;
-                }
+                let all = convert_all(values, cells, |value| (value as u64, value as u64));
                 (all >> self.bits.min(63) == 0).then(Strays::default)
+            }
+            (Map::Ranks(ranks), Block::Floats(values)) if self.value_type.is_float() => {
+                ranks.cells_inside(values, |value| float_ordinal(value) as i64, ValueType::Float64, cells)
+            }
+            (Map::Ranks(ranks), Block::Ints(values)) if from == self.value_type => {
+                ranks.cells_inside(values, |value| value, ValueType::Integer, cells)
             }
             _ => None,
         }

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::ValueType;
 use super::convert::{Mark, float_ordinal, head};
-use crate::Backend;
+use crate::hints::prefetch;
+use crate::{Backend, Coord};
 
 /// The most rows of a block.
-pub(crate) const BLOCK: usize = 512;
+pub(crate) const BLOCK: usize = 256;
 
 /// Cuts rows into blocks.
 pub(crate) fn blocks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
@@ -25,7 +26,7 @@ pub(crate) trait Source: Send + Sync {
     }
 
     /// The string of one row; empty for a column of another type.
-    #[cfg_attr(not(feature = "arrow"), expect(dead_code))]
+    #[cfg_attr(not(feature = "arrow"), allow(dead_code))]
     fn text(&self, _row: usize) -> &[u8] {
         &[]
     }
@@ -53,6 +54,42 @@ pub(crate) fn refill<T: Copy + Default>(buffer: &mut Vec<T>, values: impl ExactS
         *slot = value;
     }
     buffer
+}
+
+/// Values a step of the loops that are written lane by lane.
+pub(super) const LANES: usize = 16;
+
+/// Starts loading what lies two blocks past `group`. Asked for a little at a time like this, memory keeps
+/// working while the curve's kernel runs; a burst for a whole block would stall.
+#[inline(always)]
+pub(super) fn read_ahead<T>(group: &[T; LANES]) {
+    prefetch(group.as_ptr().wrapping_add(2 * BLOCK));
+    prefetch(group.as_ptr().wrapping_add(2 * BLOCK + LANES / 2));
+}
+
+/// Writes the cell that `convert` gives for each value, and returns the bitwise or of the flags that it gives.
+#[inline(always)]
+pub(super) fn convert_all<T: Copy, C: Coord>(values: &[T], cells: &mut [C], convert: impl Fn(T) -> (u64, u64)) -> u64 {
+    let ((groups, rest), (outputs, rest_cells)) = (values.as_chunks::<LANES>(), cells.as_chunks_mut::<LANES>());
+    let mut flags = [0; LANES];
+    for (output, group) in outputs.iter_mut().zip(groups) {
+        read_ahead(group);
+        // Copies in and out tell the compiler that the two slices do not overlap.
+        let (group, mut cells) = (*group, [C::default(); LANES]);
+        for lane in 0..LANES {
+            let (cell, flag) = convert(group[lane]);
+            cells[lane] = C::from_wide(cell.into());
+            flags[lane] |= flag;
+        }
+        *output = cells;
+    }
+    let mut all = flags.iter().fold(0, |all, flag| all | flag);
+    for (slot, &value) in rest_cells.iter_mut().zip(rest) {
+        let (cell, flag) = convert(value);
+        *slot = C::from_wide(cell.into());
+        all |= flag;
+    }
+    all
 }
 
 /// Values of one column.

@@ -1,6 +1,6 @@
 //! The least and the greatest finite value of a column.
 
-use super::block::Block;
+use super::block::{Block, LANES, read_ahead};
 use super::convert::{Mark, float_ordinal};
 use super::scan::Nulls;
 use crate::Backend;
@@ -60,7 +60,6 @@ fn ends<T: Copy + PartialOrd>(mut values: impl Iterator<Item = T>) -> Option<[T;
 
 /// Keeps separate ends for each lane, since the compiler may not reorder a reduction of floats by itself.
 fn lanewise<T: Copy + PartialOrd>(backend: Backend, values: &[T], [top, bottom]: [T; 2]) -> [T; 2] {
-    const LANES: usize = 16;
     let (groups, rest) = values.as_chunks::<LANES>();
     let (mut lo, mut hi) = ([top; LANES], [bottom; LANES]);
     backend.vectorise(
@@ -68,6 +67,7 @@ fn lanewise<T: Copy + PartialOrd>(backend: Backend, values: &[T], [top, bottom]:
         || {
             let (mut least, mut most) = (lo, hi);
             for group in groups {
+                read_ahead(group);
                 for lane in 0..LANES {
                     least[lane] = lesser(least[lane], group[lane]);
                     most[lane] = greater(most[lane], group[lane]);

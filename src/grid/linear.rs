@@ -1,5 +1,6 @@
 //! Linear scaling. The formulas are part of the saved format: see docs/grid.md.
 
+use super::block::convert_all;
 use crate::Coord;
 use crate::word::ones;
 
@@ -80,12 +81,15 @@ impl FloatLine {
     fn cells_inside<C: Coord>(self, values: &[f64], cells: &mut [C]) -> bool {
         // As integers, a position's bits rise with it, and are greater still for a negative one or NaN.
         let greatest = self.position(self.hi).min(self.last as f64 + 1.0).to_bits() - 1;
-        let mut signs = 0;
-        for (cell, &value) in cells.iter_mut().zip(values) {
-            let position = (value - self.lo) * self.factor;
-            signs |= position.to_bits() | greatest.wrapping_sub(position.to_bits());
-            *cell = C::from_wide(floor(position).into());
-        }
+        let signs = convert_all(
+            values,
+            cells,
+            #[inline(always)]
+            |value| {
+                let position = (value - self.lo) * self.factor;
+                (floor(position), position.to_bits() | greatest.wrapping_sub(position.to_bits()))
+            },
+        );
         signs >> 63 == 0
     }
 }

@@ -4,7 +4,8 @@
 
 use super::ValueType;
 use super::convert::{Mark, ordinal_float};
-use super::linear::TickLine;
+use super::linear::{Strays, TickLine};
+use crate::Coord;
 use crate::word::ones;
 
 /// The number of even steps between knots.
@@ -17,6 +18,8 @@ pub(super) struct Ranks {
     pub cells: Vec<u64>,
     /// The knots' ordinals, packed for the search.
     ordinals: Vec<i128>,
+    /// The same in half the space, if they fit.
+    narrow: Option<Vec<i64>>,
     /// From each knot to the next: the bytes that the two share, if they are text, and the line between them.
     lines: Vec<(usize, TickLine)>,
 }
@@ -32,7 +35,8 @@ impl Ranks {
             _ => (0, TickLine::new(pair[0].ordinal(), pair[1].ordinal())),
         };
         let (ordinals, lines) = (knots.iter().map(Mark::ordinal).collect(), knots.windows(2).map(line).collect());
-        Self { knots, cells, ordinals, lines }
+        let narrow = knots.iter().map(|knot| knot.ordinal().try_into().ok()).collect();
+        Self { knots, cells, ordinals, narrow, lines }
     }
 
     /// Picks knots from a sorted sample that is not empty, and gives each the cell of its middle rank.
@@ -62,15 +66,57 @@ impl Ranks {
     /// The cell of an ordinal from the first knot to the last.
     #[inline]
     pub fn cell(&self, ordinal: i128, value_type: ValueType) -> u64 {
-        let knot = self.ordinals.partition_point(|&knot| knot <= ordinal) - 1;
-        self.past(knot, |_, line| {
-            if !value_type.is_float() {
-                return line.fraction(ordinal);
+        self.cell_past(self.ordinals.partition_point(|&knot| knot <= ordinal) - 1, ordinal, value_type)
+    }
+
+    /// The cells of a block, if all its values lie from the first knot to the last. Several searches advance
+    /// together, since each step of one waits for a load.
+    #[inline(always)]
+    pub fn cells_inside<T: Copy, C: Coord>(
+        &self,
+        values: &[T],
+        ordinal: impl Fn(T) -> i64,
+        value_type: ValueType,
+        cells: &mut [C],
+    ) -> Option<Strays> {
+        const SEARCHES: usize = 8;
+        let knots = self.narrow.as_deref()?;
+        let (first, last) = (knots[0], knots[knots.len() - 1]);
+        for (cells, values) in cells.chunks_mut(SEARCHES).zip(values.chunks(SEARCHES)) {
+            let ordinals: [i64; SEARCHES] =
+                std::array::from_fn(|i| values.get(i).map_or(first, |&value| ordinal(value)));
+            let (mut found, mut left) = ([0; SEARCHES], knots.len());
+            while left > 1 {
+                let half = left / 2;
+                for (at, &ordinal) in found.iter_mut().zip(&ordinals) {
+                    *at = std::hint::select_unpredictable(knots[*at + half] <= ordinal, *at + half, *at);
+                }
+                left -= half;
             }
-            let [lo, hi, value] = [self.ordinals[knot], self.ordinals[knot + 1], ordinal].map(ordinal_float);
-            let zoom = if (hi - lo).is_finite() { 1.0 } else { 0.5 };
-            ((value * zoom - lo * zoom) / (hi * zoom - lo * zoom) * (1u128 << 64) as f64) as u64
-        })
+            for (cell, (knot, ordinal)) in cells.iter_mut().zip(found.into_iter().zip(ordinals)) {
+                if ordinal < first || ordinal > last {
+                    return None;
+                }
+                *cell = C::from_wide(self.cell_past(knot, ordinal.into(), value_type).into());
+            }
+        }
+        Some(Strays::default())
+    }
+
+    #[inline(always)]
+    fn cell_past(&self, knot: usize, ordinal: i128, value_type: ValueType) -> u64 {
+        self.past(
+            knot,
+            #[inline(always)]
+            |_, line| {
+                if !value_type.is_float() {
+                    return line.fraction(ordinal);
+                }
+                let [lo, hi, value] = [self.ordinals[knot], self.ordinals[knot + 1], ordinal].map(ordinal_float);
+                let zoom = if (hi - lo).is_finite() { 1.0 } else { 0.5 };
+                ((value * zoom - lo * zoom) / (hi * zoom - lo * zoom) * (1u128 << 64) as f64) as u64
+            },
+        )
     }
 
     /// The cell of a string from the first knot to the last.
