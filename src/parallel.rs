@@ -18,6 +18,7 @@ pub(crate) enum Threads {
 
 impl Threads {
     /// Rows a share, never 0. There are several shares a thread, so that a slow one holds up little.
+    #[inline]
     pub fn share(self, rows: usize, dims: usize) -> usize {
         self.cut(rows, dims, 16)
     }
@@ -27,6 +28,7 @@ impl Threads {
         self.cut(rows, dims, 1)
     }
 
+    #[inline]
     fn cut(self, rows: usize, dims: usize, shares_a_thread: usize) -> usize {
         let most = rows.saturating_mul(dims) / LEAST_VALUES;
         if most < 2 || self.count() == 1 {
@@ -65,11 +67,17 @@ mod curve {
     impl Curve {
         /// [`encode`](Self::encode) on the threads of the current rayon pool, with the same keys and the same first
         /// error. A small batch stays on the calling thread.
+        #[inline]
         pub fn par_encode<C: Coord, K: Key>(&self, columns: &[&[C]], keys: &mut [K]) -> Result<(), Error> {
             let share = Threads::Pool.share(keys.len(), self.dims());
             if share >= keys.len() {
                 return self.encode(columns, keys);
             }
+            self.encode_shares(columns, keys, share)
+        }
+
+        #[inline(never)]
+        fn encode_shares<C: Coord, K: Key>(&self, columns: &[&[C]], keys: &mut [K], share: usize) -> Result<(), Error> {
             self.check_types::<C, K>()?;
             self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
             let results = Threads::Pool.map(keys.chunks_mut(share).enumerate(), |(index, keys)| {
@@ -81,11 +89,22 @@ mod curve {
 
         /// [`decode`](Self::decode) on the threads of the current rayon pool, with the same points and the same first
         /// error. A small batch stays on the calling thread.
+        #[inline]
         pub fn par_decode<C: Coord, K: Key>(&self, keys: &[K], columns: &mut [&mut [C]]) -> Result<(), Error> {
             let share = Threads::Pool.share(keys.len(), self.dims());
             if share >= keys.len() {
                 return self.decode(keys, columns);
             }
+            self.decode_shares(keys, columns, share)
+        }
+
+        #[inline(never)]
+        fn decode_shares<C: Coord, K: Key>(
+            &self,
+            keys: &[K],
+            columns: &mut [&mut [C]],
+            share: usize,
+        ) -> Result<(), Error> {
             self.check_types::<C, K>()?;
             self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
             let mut chunks: Vec<_> = columns.iter_mut().map(|column| column.chunks_mut(share)).collect();

@@ -1,7 +1,7 @@
 //! The least and the greatest finite value of a column.
 
 use super::block::{Block, LANES, read_ahead};
-use super::convert::{Mark, float_ordinal};
+use super::convert::{Mark, float_ordinal, head};
 use super::scan::Nulls;
 use crate::Backend;
 
@@ -19,23 +19,29 @@ impl Extent {
 
     pub fn include_block(&mut self, backend: Backend, block: &Block, nulls: &Nulls) {
         let nulls = nulls.flags();
-        let ordinals = |ends: [i128; 2]| ends.map(Mark::Ordinal);
-        self.include(match *block {
+        let ordinals = match *block {
             Block::Floats(values) => {
                 // The fast loop passes over NaN by itself, but not over infinities or what lies under a null.
                 let fast = nulls.is_none().then(|| lanewise(backend, values, [f64::INFINITY, f64::NEG_INFINITY]));
                 let fast = fast.filter(|ends| ends.iter().all(|end| end.is_finite()));
                 let ends = fast.or_else(|| ends(present(values, nulls).filter(|value| value.is_finite())));
-                ends.map(|ends| ordinals(ends.map(float_ordinal)))
+                ends.map(|ends| ends.map(float_ordinal))
             }
             Block::Ints(values) if nulls.is_none() => {
-                Some(ordinals(lanewise(backend, values, [i64::MAX, i64::MIN]).map(Into::into)))
+                Some(lanewise(backend, values, [i64::MAX, i64::MIN]).map(Into::into))
             }
-            Block::Ints(values) => ends(present(values, nulls)).map(|ends| ordinals(ends.map(Into::into))),
-            Block::Wide(values) => ends(present(values, nulls)).map(ordinals),
-            Block::Text(ref values) => ends(present(values, nulls).map(super::convert::head))
-                .map(|ends| ends.map(|text| Mark::Text(text.to_vec()))),
-        });
+            Block::Ints(values) => ends(present(values, nulls)).map(|ends| ends.map(Into::into)),
+            Block::Wide(values) => ends(present(values, nulls)),
+            Block::Text(ref values) => {
+                let ends = ends(present(values, nulls).map(head));
+                return self.include(ends.map(|ends| ends.map(|text| Mark::Text(text.to_vec()))));
+            }
+        };
+        // Few blocks move an end.
+        let is_new = |&[lo, hi]: &[i128; 2]| self.0.as_ref().is_none_or(|[a, b]| lo < a.ordinal() || hi > b.ordinal());
+        if let Some(ends) = ordinals.filter(is_new) {
+            self.include(Some(ends.map(Mark::Ordinal)));
+        }
     }
 }
 
@@ -60,12 +66,11 @@ fn ends<T: Copy + PartialOrd>(mut values: impl Iterator<Item = T>) -> Option<[T;
 
 /// Keeps separate ends for each lane, since the compiler may not reorder a reduction of floats by itself.
 fn lanewise<T: Copy + PartialOrd>(backend: Backend, values: &[T], [top, bottom]: [T; 2]) -> [T; 2] {
-    let (groups, rest) = values.as_chunks::<LANES>();
-    let (mut lo, mut hi) = ([top; LANES], [bottom; LANES]);
     backend.vectorise(
         #[inline(always)]
-        || {
-            let (mut least, mut most) = (lo, hi);
+        move || {
+            let (groups, rest) = values.as_chunks::<LANES>();
+            let (mut least, mut most) = ([top; LANES], [bottom; LANES]);
             for group in groups {
                 read_ahead(group);
                 for lane in 0..LANES {
@@ -73,8 +78,15 @@ fn lanewise<T: Copy + PartialOrd>(backend: Backend, values: &[T], [top, bottom]:
                     most[lane] = greater(most[lane], group[lane]);
                 }
             }
-            (lo, hi) = (least, most);
+            // Through memory, or the compiler shapes the loop above after the halving below.
+            let (mut least, mut most) = std::hint::black_box((least, most));
+            for half in [LANES / 2, LANES / 4, LANES / 8, 1] {
+                for lane in 0..half {
+                    least[lane] = lesser(least[lane], least[lane + half]);
+                    most[lane] = greater(most[lane], most[lane + half]);
+                }
+            }
+            rest.iter().fold([least[0], most[0]], |[lo, hi], &value| [lesser(lo, value), greater(hi, value)])
         },
-    );
-    [lo.iter().chain(rest).copied().fold(top, lesser), hi.iter().chain(rest).copied().fold(bottom, greater)]
+    )
 }

@@ -195,6 +195,7 @@ impl GridFit {
     fn read(&mut self, columns: &[Column], rows: Range<usize>) {
         let backend = self.curve.backend();
         let ranked = self.ranked_axes();
+        let unbounded: Vec<bool> = (0..columns.len()).map(|axis| self.needs_extent(axis)).collect();
         let (mut reader, mut incomplete) = (Reader::new(backend), Nulls::new());
         let mut hashes = Vec::with_capacity(if ranked.is_empty() { 0 } else { BLOCK });
         for rows in blocks(rows) {
@@ -202,11 +203,11 @@ impl GridFit {
             hashes.clear();
             hashes.resize(if ranked.is_empty() { 0 } else { rows.len() }, 0);
             for (axis, column) in columns.iter().enumerate() {
-                if !self.needs_extent(axis) && ranked.is_empty() {
+                if !unbounded[axis] && ranked.is_empty() {
                     continue;
                 }
                 let (block, nulls) = reader.read(column, rows.clone());
-                if self.needs_extent(axis) {
+                if unbounded[axis] {
                     self.extents[axis].include_block(backend, &block, nulls);
                 }
                 if !ranked.is_empty() {

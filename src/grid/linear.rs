@@ -4,9 +4,6 @@ use super::block::convert_all;
 use crate::Coord;
 use crate::word::ones;
 
-/// 2^52. Adding it to a smaller non-negative double leaves the nearest integer in the low bits.
-const TO_INTEGER: f64 = (1u64 << 52) as f64;
-
 const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
@@ -94,11 +91,13 @@ impl FloatLine {
     }
 }
 
-/// Rounds down a double in `0..2^52`, in operations that every vector unit has.
+/// Rounds down a double from 0 to 2^50, in operations that every vector unit has.
 #[inline(always)]
 fn floor(value: f64) -> u64 {
-    let nearest = value + TO_INTEGER;
-    nearest.to_bits().wrapping_sub(u64::from(nearest - TO_INTEGER > value)) ^ TO_INTEGER.to_bits()
+    /// Adding this to a small double leaves the nearest integer in the low bits.
+    const TO_INTEGER: f64 = (3u64 << 51) as f64;
+    // With its last bit set the value has the same floor and is not whole, so the rounding meets no tie.
+    (f64::from_bits(value.to_bits() | 1) - 0.5 + TO_INTEGER).to_bits() ^ TO_INTEGER.to_bits()
 }
 
 /// Equal shares for the integers from `lo` to `hi`, without a division or a float.

@@ -24,12 +24,20 @@ impl Nulls {
         Self { flags: [false; BLOCK], any: false }
     }
 
+    #[inline]
     pub fn clear(&mut self) {
         if std::mem::take(&mut self.any) {
             self.flags.fill(false);
         }
     }
 
+    #[inline]
+    fn load(&mut self, column: &Column, rows: Range<usize>) {
+        self.clear();
+        self.any = column.source.mark_nulls(rows.clone(), &mut self.flags[..rows.len()]);
+    }
+
+    #[inline]
     pub fn flags(&self) -> Option<&[bool]> {
         self.any.then_some(&self.flags)
     }
@@ -45,6 +53,7 @@ impl Nulls {
         }
     }
 
+    #[inline]
     pub fn add(&mut self, other: &Self) {
         if other.any {
             self.flags.iter_mut().zip(other.flags).for_each(|(flag, other)| *flag |= other);
@@ -61,8 +70,7 @@ impl Reader {
     /// The values of `rows`, and their nulls. NaN is not flagged yet.
     #[inline]
     pub fn read<'s>(&'s mut self, column: &'s Column, rows: Range<usize>) -> (Block<'s>, &'s mut Nulls) {
-        self.nulls.clear();
-        self.nulls.any = column.source.mark_nulls(rows.clone(), &mut self.nulls.flags[..rows.len()]);
+        self.nulls.load(column, rows.clone());
         (column.source.read(rows, &mut self.buffers), &mut self.nulls)
     }
 }
@@ -116,7 +124,10 @@ impl<'a, C: Coord> Scan<'a, C> {
         let (axis, column) = (&self.grid.axes[index], &self.columns[index]);
         let from = column.value_type().unwrap_or(axis.value_type);
         let cells = &mut self.cells[index * self.stride..][..rows.len()];
-        let (block, nulls) = self.reader.read(column, rows);
+        // Not `Reader::read`: the copy of its result would wait for the last block's keys to reach the cache.
+        let Reader { buffers, nulls } = &mut self.reader;
+        nulls.load(column, rows.clone());
+        let block = column.source.read(rows, buffers);
         let fast = self.grid.backend().vectorise(
             #[inline(always)]
             || axis.cells_fast(&block, from, cells),
