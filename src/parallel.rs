@@ -20,7 +20,7 @@ impl Threads {
     /// Rows a share, never 0. There are several shares a thread, so that a slow one holds up little.
     #[inline]
     pub fn share(self, rows: usize, dims: usize) -> usize {
-        self.cut(rows, dims, 16)
+        self.cut(rows, dims, 64)
     }
 
     /// Rows a share for work with a high cost a share: there is one for each thread.

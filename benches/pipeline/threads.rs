@@ -8,8 +8,8 @@ pub fn run() {
     heading("Threads", ["one thread", "pool"]);
     let (busy, small) = ("at least 1.7 on two cores", "at least 1");
     for (dims, bits, rows, target) in [
-        (3, 21, 1 << 22, busy),
-        (7, 9, 1 << 21, busy),
+        (3, 21, 1 << 23, busy),
+        (7, 9, 1 << 22, busy),
         (2, 32, 1 << 24, "memory-bound"),
         (2, 32, 1 << 18, small),
         (2, 32, 1 << 17, small),
