@@ -11,6 +11,9 @@ use crate::{heading, longitudes, race, random, row};
 
 const ROWS: usize = 10_000_000;
 
+/// A key from its row and a random word.
+type Pattern<'a> = &'a dyn Fn(u64, u64) -> u64;
+
 fn sorted_pairs<K: Copy + Ord>(keys: &[K]) -> Vec<(K, u32)> {
     let mut pairs: Vec<(K, u32)> = keys.iter().copied().zip(0..keys.len() as u32).collect();
     pairs.sort_unstable();
@@ -52,7 +55,7 @@ pub fn widths() {
 pub fn patterns() {
     heading("argsort of 10^7 other u64 keys", ["std", "hcurve"]);
     let scramble = |x: u64| x.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let patterns: [(&str, &dyn Fn(u64, u64) -> u64); 8] = [
+    let patterns: [(&str, Pattern); 8] = [
         ("equal", &|_, _| 42),
         ("sorted", &|row, _| row << 30),
         ("reversed", &|row, _| !row << 30),

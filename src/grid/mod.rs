@@ -114,6 +114,10 @@ impl Grid {
     }
 }
 
+#[cfg(all(doctest, feature = "serde"))]
+#[doc = include_str!("../../docs/pipelines.md")]
+struct Manual;
+
 /// The rows of a batch, going by its first column.
 pub(crate) fn row_count(columns: &[Column]) -> usize {
     columns.first().map_or(0, Column::len)
