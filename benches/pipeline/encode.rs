@@ -35,7 +35,7 @@ pub fn fused() {
         let grid = Grid::fit(&columns, &GridOptions::new(2).bits(bits)).unwrap();
         check(&grid, &columns, &mut keys);
         let encode = |keys: &mut Vec<u64>| _ = grid.encode(&columns, keys).unwrap();
-        let times = race(12, ROWS, &mut keys, encode, |keys| only_read_and_write(&xs, &ys, keys));
+        let times = race(24, ROWS, &mut keys, encode, |keys| only_read_and_write(&xs, &ys, keys));
         row(&format!("encode, linear, {bits} bits"), times, "at most 1.6");
     }
     let fit = || Grid::fit(&columns, &GridOptions::new(2)).unwrap();

@@ -25,20 +25,21 @@ fn check<K: Ord>(keys: &[K], order: &[usize]) {
     assert!(order.len() == keys.len() && order.is_sorted_by(|&a, &b| (&keys[a], a) < (&keys[b], b)));
 }
 
-fn compare<K: Key>(name: &str, keys: &[K], target: &str) {
+fn compare<K: Key>(name: &str, keys: &[K], runs: usize, target: &str) {
     check(keys, &hcurve::argsort(keys));
     let (rival, ours) =
         (|_: &mut ()| _ = black_box(sorted_pairs(keys)), |_: &mut ()| _ = black_box(hcurve::argsort(keys)));
-    row(name, race(2, keys.len(), &mut (), rival, ours), target);
+    row(name, race(runs, keys.len(), &mut (), rival, ours), target);
 }
 
 pub fn widths() {
     heading("argsort of 10^7 random keys", ["std", "hcurve"]);
-    compare("u32", &random(1, ROWS, |x| x as u32), "at least 2");
-    compare("u64", &random(2, ROWS, |x| x), "at least 2");
+    compare("u32", &random(1, ROWS, |x| x as u32), 2, "at least 2");
+    compare("u64", &random(2, ROWS, |x| x), 2, "at least 2");
     compare(
         "u128",
         &random(3, ROWS, |x| u128::from(x) * u128::from(x.swap_bytes()) + (u128::from(x) << 64)),
+        1,
         "at least 2",
     );
 
@@ -67,7 +68,7 @@ pub fn patterns() {
     ];
     for (name, key) in patterns {
         let mut rows = 0..;
-        compare(name, &random(5, ROWS, |x| key(rows.next().unwrap(), x)), "at least 1");
+        compare(name, &random(5, ROWS, |x| key(rows.next().unwrap(), x)), 1, "at least 1");
     }
 }
 
