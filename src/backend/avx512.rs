@@ -81,7 +81,7 @@ impl Register for Avx512 {
 
     #[inline(always)]
     fn pick<T: Word>(self, bit: u32, clear: Self, set: Self) -> Self {
-        let (a, bit) = (self.0, Self::splat(T::from_wide(1 << bit)).0);
+        let (a, bit) = (self.0, Self::splat(T::from_wide((1u64 << bit).into())).0);
         Self(avx!(by_width!(
             16 => _mm512_mask_blend_epi16(_mm512_test_epi16_mask(a, bit), clear.0, set.0),
             32 => _mm512_mask_blend_epi32(_mm512_test_epi32_mask(a, bit), clear.0, set.0),

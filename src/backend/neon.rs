@@ -32,7 +32,7 @@ macro_rules! neon_operations {
 
         #[inline(always)]
         fn pick<T: Word>(self, bit: u32, clear: Self, set: Self) -> Self {
-            let (a, bit) = (self.0, Self::splat(T::from_wide(1 << bit)).0);
+            let (a, bit) = (self.0, Self::splat(T::from_wide((1u64 << bit).into())).0);
             Self(cast(neon!(vbslq_u8(
                 by_width!(
                     16 => cast(vtstq_u16(cast(a), cast(bit))),
