@@ -1,0 +1,42 @@
+#!/usr/bin/env python3
+"""Draw docs/img/speed.svg from the first table of docs/performance.md."""
+
+import math
+import re
+from pathlib import Path
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+LEFT, DECADE, TOP, ROW = 270, 165, 62, 34
+SERIES = (("encode", "#1f6fb2"), ("decode", "#e08a1e"))
+
+
+def x_of(ratio: float) -> float:
+    return LEFT + DECADE * math.log10(ratio)
+
+
+def main() -> None:
+    row = r"^\| (\d[^|]+) \| [^|]+ \| `?(\w+)`? \| [^|]+ \| \**([\d.]+)\** / \**([\d.]+)\** \|"
+    rows = re.findall(row, (DOCS / "performance.md").read_text(), re.MULTILINE)
+    bottom = TOP + ROW * len(rows)
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="810" height="{bottom + 30}" font-family="sans-serif" '
+        'font-size="12"><rect width="100%" height="100%" fill="white"/>',
+        '<text x="12" y="24" font-size="15">Times as fast as the Hilbert rival (AVX2, Zen 3, logarithmic scale)</text>',
+    ]
+    for tick in (1, 3, 10, 30, 100, 300, 1000):
+        parts.append(f'<path d="M{x_of(tick):.0f} {TOP - 6}V{bottom}" stroke="#ddd"/>')
+        parts.append(f'<text x="{x_of(tick):.0f}" y="{bottom + 16}" text-anchor="middle">{tick}</text>')
+    for index, (name, colour) in enumerate(SERIES):
+        parts.append(f'<text x="{LEFT + 80 * index}" y="46" fill="{colour}">■ {name}</text>')
+    for index, (shape, rival, *ratios) in enumerate(rows):
+        y = TOP + ROW * index
+        parts.append(f'<text x="{LEFT - 8}" y="{y + 17}" text-anchor="end">{shape} ({rival})</text>')
+        for offset, ratio, (_, colour) in zip((0, 13), ratios, SERIES):
+            end = x_of(float(ratio))
+            parts.append(f'<rect x="{LEFT}" y="{y + offset}" width="{end - LEFT:.0f}" height="12" fill="{colour}"/>')
+            parts.append(f'<text x="{end + 4:.0f}" y="{y + offset + 10}" font-size="11">{ratio}</text>')
+    (DOCS / "img/speed.svg").write_text("\n".join([*parts, "</svg>", ""]))
+
+
+if __name__ == "__main__":
+    main()
