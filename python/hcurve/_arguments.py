@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from hcurve._parts import as_array
+
 MAX_DIMS = 1024
 MAX_BITS = 64
 
@@ -53,5 +55,5 @@ def items(name: str, values: Any) -> list[Any]:
     if isinstance(values, (list, tuple, range)):
         return list(values)
     if hasattr(values, "__array__") and np.ndim(values) > 0:
-        return list(np.asarray(values))
+        return list(as_array(values))
     raise TypeError(f"{name} must be a list, a tuple or an array, not {type(values).__name__}")

@@ -29,9 +29,9 @@ def start_fit(points: Points, bits: int | None, curve: str, scale: Scales, bound
 
 
 def crowding(grid: _native.Grid, points: Points) -> str | None:
-    """A warning if most distinct points share a cell, going by a sample of 1,024 to 65,536 rows."""
+    """A warning if most distinct points share a cell, going by a sample of 256 to 16,384 rows."""
     if grid.has_linear_axis:
-        length = min(max(points.rows // 128, 256), 16_384)
+        length = min(max(points.rows // 512, 64), 4096)
         # A value that an axis refuses is for the encode to report, with its true row.
         with suppress(ValueError):
             if found := grid.crowding(points.sample(4, length).pack()):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from json import detect_encoding
 from typing import Any, overload
 
 import numpy as np
@@ -65,7 +66,7 @@ class Grid:
         """Reads what `to_json`, or the command's `--save-grid`, wrote."""
         if not isinstance(json, (str, bytes)):
             raise TypeError(f"expected the text of a saved grid, not {type(json).__name__}")
-        return cls._of(_native.Grid.from_json(json if isinstance(json, str) else json.decode()))
+        return cls._of(_native.Grid.from_json(json if isinstance(json, str) else json.decode(detect_encoding(json))))
 
     def to_json(self) -> str:
         """The grid in the form that the command's `--grid`, and every later release, reads."""

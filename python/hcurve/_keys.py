@@ -25,7 +25,7 @@ def read_keys(source: Any, key_bits: int) -> tuple[Points, NDArray[np.bool_] | N
     source = _arrow.unwrap(source)
     if _arrow.library_of(source) is not None:
         chunks = _native.Array.chunks(source)
-        if chunks[0].dims != 1 or chunks[0].fields() is not None:
+        if chunks[0].list_size is not None or chunks[0].fields() is not None:
             raise TypeError("keys must be one column of integers or bytes, not a table or lists")
         keys.batches = [[from_arrow(chunk)] for chunk in chunks]
         return keys, None

@@ -75,7 +75,7 @@ def is_masked(source: object) -> bool:
 
 
 def from_arrow(array: _native.Array) -> Part:
-    return Part("arrow", array, array.dims)
+    return Part("arrow", array, 1 if array.list_size is None else array.list_size)
 
 
 def from_array(array: NDArray[Any], axis: int) -> Part:

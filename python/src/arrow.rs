@@ -27,8 +27,8 @@ impl Array {
     }
 
     #[getter]
-    fn dims(&self) -> usize {
-        self.0.as_fixed_size_list_opt().map_or(1, |list| list.value_length() as usize)
+    fn list_size(&self) -> Option<usize> {
+        self.0.as_fixed_size_list_opt().map(|list| list.value_length() as usize)
     }
 
     /// The fields of a struct, each null where the struct is.

@@ -186,8 +186,9 @@ def test_bad_arrow_input():
         hcurve.argsort(pa.array([[1.0], [2.0]]))
     with pytest.raises(TypeError, match="must hold integers or floats, not Utf8"):
         hcurve.argsort(pa.array([["a"]], pa.list_(pa.string(), 1)))
-    with pytest.raises(TypeError, match="one column of integers or bytes"):
-        hcurve.decode(TABLE, dims=2, bits=2)
+    for keys in (TABLE, pa.array([[1], None], pa.list_(pa.int64(), 1))):
+        with pytest.raises(TypeError, match="one column of integers or bytes"):
+            hcurve.decode(keys, dims=2, bits=2)
     with pytest.raises(ValueError, match="must be integers or binary, not Float64"):
         hcurve.decode(pa.array([1.0]), dims=2, bits=2)
 

@@ -149,7 +149,7 @@ def test_a_grid_survives_pickle_and_json(rng):
         *pickled,
         copy.deepcopy(grid),
         Grid.from_json(grid.to_json()),
-        Grid.from_json(grid.to_json().encode()),
+        Grid.from_json(grid.to_json().encode("utf-16")),
     ):
         assert other == grid and hash(other) == hash(grid)
         assert_array_equal(other.encode(points), grid.encode(points))
