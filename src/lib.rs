@@ -1,4 +1,32 @@
-//! Locality-preserving sort keys on the H-curve.
+//! Locality-preserving sort keys on the H-curve, millions of points a call.
+//!
+//! Sorting rows by their keys puts points that are near in space near in storage. The batch calls run on the best
+//! vector instructions that the processor has, with no build flags, and every backend gives the same keys.
+//!
+//! ```
+//! use hcurve::Curve;
+//!
+//! let curve = Curve::h(2, 16)?;
+//! let (xs, ys) = ([9u16, 40_000, 10], [7u16, 3, 7]);
+//! let mut keys = [0u32; 3];
+//! curve.encode(&[&xs, &ys], &mut keys)?;
+//! assert_eq!(hcurve::argsort(&keys)[2], 1); // the far point comes last
+//!
+//! let mut point = [0u16; 2];
+//! curve.decode_point(keys[1], &mut point)?;
+//! assert_eq!(point, [40_000, 3]);
+//! # Ok::<(), hcurve::Error>(())
+//! ```
+//!
+//! | Step | Use |
+//! | --- | --- |
+//! | Floats, times, strings and nulls to cells | [`Grid`] |
+//! | Cells to keys and back, on the H, Hilbert or Z curve | [`Curve`] |
+//! | Keys to an order | [`argsort`] |
+//! | A box to ranges of keys | [`Curve::ranges`], [`Curve::intersects`], [`Grid::ranges`] |
+//!
+//! The features are off by default: `serde` saves grids as JSON, `rayon` adds the `par_` calls, and `arrow` adds the
+//! module of that name.
 
 #[cfg(feature = "arrow")]
 pub mod arrow;
@@ -8,15 +36,12 @@ mod check;
 mod curve;
 mod error;
 mod grid;
-#[path = "backend/hints.rs"]
-mod hints;
 mod kernel;
 mod locality;
 mod parallel;
 mod ranges;
-#[cfg(test)]
-mod reference;
 mod sort;
+mod uint;
 mod word;
 
 pub use backend::Backend;

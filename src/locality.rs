@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::ControlFlow;
 
-use crate::kernel::hilbert::Uint;
 use crate::ranges::{Faces, Piece, Query, Tree, Visitor};
+use crate::uint::Uint;
 use crate::word::ones;
 use crate::{Curve, Error};
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrayRef, BinaryArray, PrimitiveArray, StringArray, UInt64Array};
 
+use crate::backend::hints::zeroed;
 use crate::grid::block::{Block, blocks};
 use crate::grid::convert::{Mark, ordinal_float};
 use crate::grid::scan::Reader;
-use crate::hints::zeroed;
 use crate::{Axis, Column, Curve, Error, Grid, TimeUnit, ValueType};
 
 /// The cell of each key, one array for each axis. A null key gives nulls.

@@ -8,8 +8,8 @@ use arrow_array::{Array, ArrayRef, FixedSizeBinaryArray, Int64Array, UInt64Array
 use arrow_buffer::{Buffer, NullBuffer, ScalarBuffer};
 use arrow_schema::DataType;
 
+use crate::backend::hints::zeroed;
 use crate::grid::row_count;
-use crate::hints::zeroed;
 use crate::parallel::Threads;
 use crate::sort::{ByteKeys, Keys, Nullable, SignedKeys, sort_rows};
 use crate::{Column, Curve, Error, Grid, Report};

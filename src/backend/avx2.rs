@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::lanes::Job;
-use super::register::{ByteMap, Register, mul64_by_halves};
+use super::register::{ByteMap, Register, mul64_by_halves, unzip_by_zips};
 use super::vector::VectorIsa;
 use crate::word::Word;
 
@@ -16,6 +16,15 @@ pub(super) fn detected() -> bool {
 #[target_feature(enable = "avx2")]
 pub(super) fn run<J: Job>(job: J) -> J::Output {
     job.run::<VectorIsa<Avx2>>()
+}
+
+/// Hides a value from the optimiser, which would otherwise turn an unzip's four shuffles into six operations.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut value: __m256i) -> __m256i {
+    // SAFETY: the assembly is only a comment.
+    unsafe { std::arch::asm!("/* {0} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    value
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +69,25 @@ impl Register for Avx2 {
     #[inline(always)]
     fn zip_blocks([a, b]: [Self; 2]) -> [Self; 2] {
         avx!([Self(_mm256_permute2x128_si256::<0x20>(a.0, b.0)), Self(_mm256_permute2x128_si256::<0x31>(a.0, b.0))])
+    }
+
+    /// Half loads keep this off the shuffle pipes.
+    #[inline(always)]
+    fn load_unzipping_blocks(bytes: &[u8]) -> [Self; 2] {
+        let blocks: &[[u8; 16]] = bytes[..2 * Self::BYTES].as_chunks().0;
+        let [a, b, c, d]: [__m128i; 4] = bytemuck::must_cast([blocks[0], blocks[1], blocks[2], blocks[3]]);
+        avx!([Self(_mm256_set_m128i(c, a)), Self(_mm256_set_m128i(d, b))])
+    }
+
+    #[inline(always)]
+    fn unzip<T: Word>(pair: [Self; 2]) -> [Self; 2] {
+        let even_then_odd: [u8; 16] = match T::WIDTH {
+            8 => [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15],
+            16 => [0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15],
+            _ => return unzip_by_zips::<Self, T>(pair),
+        };
+        let (a, b) = (pair[0].shuffle(&even_then_odd), pair[1].shuffle(&even_then_odd));
+        Self::zip::<u64>(avx!([Self(opaque(a.0)), Self(opaque(b.0))]))
     }
 
     #[inline(always)]

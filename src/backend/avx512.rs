@@ -75,7 +75,8 @@ impl Register for Avx512 {
     }
 
     #[inline(always)]
-    fn unzip_blocks(pair: [Self; 2]) -> [Self; 2] {
+    fn load_unzipping_blocks(bytes: &[u8]) -> [Self; 2] {
+        let pair = [Self::load(bytes), Self::load(&bytes[Self::BYTES..])];
         [Self::permute(pair, [0, 1, 4, 5, 8, 9, 12, 13]), Self::permute(pair, [2, 3, 6, 7, 10, 11, 14, 15])]
     }
 

@@ -1,5 +1,4 @@
 //! Hints to the processor and the kernel about memory. They change no result.
-#![allow(unsafe_code)]
 
 /// Bytes of a cache line.
 const LINE: usize = 64;

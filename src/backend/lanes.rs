@@ -72,6 +72,8 @@ pub(crate) trait HalfLanes: Lanes {
 
     /// Reads `COUNT` row-major points of two coordinates.
     fn load_rows(words: &[Self::Word]) -> [Self; 2];
+    /// Writes `COUNT` row-major points of two coordinates.
+    fn store_rows(planes: [Self; 2], words: &mut [Self::Word]);
     fn widen(self) -> Self::Full;
     /// Keeps the low half of each word.
     fn narrow(full: Self::Full) -> Self;

@@ -26,6 +26,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod double;
+pub(crate) mod hints;
 pub(crate) mod memory;
 mod portable;
 pub(crate) mod scalar;

@@ -85,6 +85,12 @@ impl<H: HalfLanes> HalfLanes for Pair<H> {
         [Self(a[0], b[0]), Self(a[1], b[1])]
     }
     #[inline(always)]
+    fn store_rows([x, y]: [Self; 2], words: &mut [H::Word]) {
+        let words = &mut words[..2 * Self::COUNT];
+        H::store_rows([x.0, y.0], words);
+        H::store_rows([x.1, y.1], &mut words[2 * H::COUNT..]);
+    }
+    #[inline(always)]
     fn widen(self) -> Self::Full {
         Pair(self.0.widen(), self.1.widen())
     }

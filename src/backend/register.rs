@@ -16,9 +16,9 @@ pub(crate) trait Register: Copy {
     fn splat<T: Word>(word: T) -> Self;
     /// The same 16 bytes in every block.
     fn blocks(block: &[u8; 16]) -> Self;
-    /// Reads exactly `BYTES` bytes.
+    /// Reads the first `BYTES` bytes.
     fn load(bytes: &[u8]) -> Self;
-    /// Writes exactly `BYTES` bytes.
+    /// Writes the first `BYTES` bytes.
     fn store(self, bytes: &mut [u8]);
     fn is_zero(self) -> bool;
     fn and(self, other: Self) -> Self;
@@ -37,12 +37,8 @@ pub(crate) trait Register: Copy {
 
     /// The inverse of [`zip`](Self::zip).
     #[inline(always)]
-    fn unzip<T: Word>(mut pair: [Self; 2]) -> [Self; 2] {
-        // A zip rotates the bits of each word's index, so the rest of a full turn undoes it.
-        for _ in 0..(128 / T::WIDTH).ilog2() {
-            pair = Self::zip::<T>(pair);
-        }
-        pair
+    fn unzip<T: Word>(pair: [Self; 2]) -> [Self; 2] {
+        unzip_by_zips::<Self, T>(pair)
     }
 
     /// Alternates whole blocks, which puts the result of a zip in memory order.
@@ -51,10 +47,10 @@ pub(crate) trait Register: Copy {
         pair
     }
 
-    /// The inverse of [`zip_blocks`](Self::zip_blocks).
+    /// Reads `2 × BYTES` bytes, and undoes [`zip_blocks`](Self::zip_blocks).
     #[inline(always)]
-    fn unzip_blocks(pair: [Self; 2]) -> [Self; 2] {
-        Self::zip_blocks(pair)
+    fn load_unzipping_blocks(bytes: &[u8]) -> [Self; 2] {
+        [Self::load(bytes), Self::load(&bytes[Self::BYTES..])]
     }
 
     /// The word of `set` where `bit` is set, else that of `clear`.
@@ -154,4 +150,13 @@ pub(super) const SPREAD: [[ByteMap; 2]; 2] =
 pub(super) fn mul64_by_halves<R: Register>(a: R, b: R) -> R {
     let cross = a.shr::<u64>(32).mul_halves(b).add::<u64>(a.mul_halves(b.shr::<u64>(32)));
     a.mul_halves(b).add::<u64>(cross.shl::<u64>(32))
+}
+
+#[inline(always)]
+pub(super) fn unzip_by_zips<R: Register, T: Word>(mut pair: [R; 2]) -> [R; 2] {
+    // A zip rotates the bits of each word's index, so the rest of a full turn undoes it.
+    for _ in 0..(128 / T::WIDTH).ilog2() {
+        pair = R::zip::<T>(pair);
+    }
+    pair
 }

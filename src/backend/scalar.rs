@@ -84,6 +84,10 @@ macro_rules! scalar_halves {
                 [Self(words[0]), Self(words[1])]
             }
             #[inline(always)]
+            fn store_rows([x, y]: [Self; 2], words: &mut [$half]) {
+                (words[0], words[1]) = (x.0, y.0);
+            }
+            #[inline(always)]
             fn widen(self) -> Self::Full {
                 Scalar(self.0.into())
             }

@@ -120,8 +120,7 @@ impl<R: Register, T: Word> Lanes for Keys<R, T> {
 
 #[inline(always)]
 pub(super) fn load_zipped<R: Register, T: Word>(words: &[T]) -> [R; 2] {
-    let (first, second) = bytemuck::must_cast_slice::<T, u8>(words).split_at(R::BYTES);
-    R::unzip_blocks([R::load(first), R::load(second)])
+    R::load_unzipping_blocks(bytemuck::must_cast_slice(words))
 }
 
 #[inline(always)]
@@ -143,6 +142,10 @@ macro_rules! vector_halves {
             fn load_rows(words: &[$half]) -> [Self; 2] {
                 let [x, y] = R::unzip::<$half>(load_zipped(&words[..2 * Self::COUNT]));
                 [Self::new(x), Self::new(y)]
+            }
+            #[inline(always)]
+            fn store_rows([x, y]: [Self; 2], words: &mut [$half]) {
+                store_zipped(R::zip::<$half>([x.register, y.register]), &mut words[..2 * Self::COUNT]);
             }
             #[inline(always)]
             fn widen(self) -> $full {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::ValueType;
 use super::convert::{Mark, float_ordinal, head};
-use crate::hints::prefetch;
+use crate::backend::hints::prefetch;
 use crate::{Backend, Coord};
 
 /// The most rows of a block.

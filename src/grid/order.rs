@@ -2,7 +2,7 @@
 
 use super::{Column, Grid, Report, check_buffer, row_count};
 use crate::Error;
-use crate::hints::zeroed;
+use crate::backend::hints::zeroed;
 use crate::parallel::Threads;
 use crate::sort::{ByteKeys, Nullable, sort_rows};
 

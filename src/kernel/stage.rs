@@ -111,11 +111,18 @@ fn encode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, ke
 
 #[inline]
 fn decode_as<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut points: Output<C>) -> bool {
-    if let Output::Columns(columns) = &mut points
-        && let Some(columns) = columns_as_mut(columns)
-        && keys_are_native::<W, K>(curve, keys)
-    {
-        return W::decode(curve, bytemuck::cast_slice(keys), columns, 0);
+    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(curve, keys) {
+        match &mut points {
+            Output::Columns(columns) => {
+                if let Some(columns) = columns_as_mut(columns) {
+                    return W::decode(curve, bytemuck::cast_slice(keys), columns, 0);
+                }
+            }
+            Output::Rows(points) if Plane::serves(curve) => {
+                return W::decode_plane_rows(curve, bytemuck::cast_slice(keys), bytemuck::cast_slice_mut(points));
+            }
+            Output::Rows(_) => {}
+        }
     }
     decode_staged::<W, C, K>(curve, keys, points)
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::{Query, Tree, Visitor, plane};
 use crate::Error;
-use crate::kernel::hilbert::Uint;
+use crate::uint::Uint;
 
 /// The most ranges of an answer. A cap of `usize::MAX` on a large box must end in an error, not exhaust the memory.
 const MOST_RANGES: usize = 1 << 24;

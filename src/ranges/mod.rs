@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, RangeInclusive};
 pub(crate) use query::Query;
 pub(crate) use tree::{Faces, Piece, Tree, Visitor};
 
-use crate::kernel::hilbert::Uint;
+use crate::uint::Uint;
 use crate::word::ones;
 use crate::{Coord, Curve, Error, Key};
 

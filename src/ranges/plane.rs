@@ -8,7 +8,8 @@ use super::Query;
 use super::cover::append;
 use super::query::cubes;
 use crate::CurveKind;
-use crate::kernel::hilbert::{Frame, Uint};
+use crate::kernel::hilbert::Frame;
+use crate::uint::Uint;
 
 /// Past this cap, a box with more runs is left to the general walk, which can give up early.
 const LARGEST_CAP: usize = 1 << 20;

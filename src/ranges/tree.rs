@@ -9,7 +9,8 @@ use std::ops::ControlFlow::{self, Continue};
 
 use super::Query;
 use crate::CurveKind;
-use crate::kernel::hilbert::{Frame, Uint};
+use crate::kernel::hilbert::Frame;
+use crate::uint::Uint;
 
 /// Receives the runs of a walk, and can end it with `Break`.
 pub(crate) trait Visitor<W: Uint>: Sized {

@@ -1,4 +1,5 @@
-//! Slow, plain code to read beside the definitions. The tests hold the kernels against it.
+//! Slow, plain code to read beside the definitions. It is no part of the library: the tests compile it, and
+//! hold the kernels against it.
 
 pub(crate) mod h;
 pub(crate) mod hilbert;

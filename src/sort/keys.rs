@@ -1,6 +1,6 @@
 //! The forms of key that the sort reads.
 
-use crate::hints::prefetch;
+use crate::backend::hints::prefetch;
 use crate::{Curve, Error, Key};
 
 /// Keys as strings of bits, most significant first.

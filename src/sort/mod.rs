@@ -10,7 +10,7 @@ pub(crate) use keys::SignedKeys;
 pub(crate) use keys::{ByteKeys, Keys, Nullable};
 pub(crate) use rows::sort_rows;
 
-use crate::hints::zeroed;
+use crate::backend::hints::zeroed;
 use crate::parallel::Threads;
 use crate::{Error, Key};
 

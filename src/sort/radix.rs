@@ -5,7 +5,7 @@
 
 use std::ops::AddAssign;
 
-use crate::hints::prefetch_next_line;
+use crate::backend::hints::prefetch_next_line;
 
 /// Up to this many entries are compared.
 const FEW: usize = 96;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::runs::{Run, Runs};
 use super::{Keys, split};
-use crate::hints::prefetch_next_line;
+use crate::backend::hints::prefetch_next_line;
 use crate::parallel::Threads;
 
 /// The most bits that pick a bucket.

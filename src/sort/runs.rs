@@ -4,7 +4,7 @@
 
 use super::radix::{find_pair, partition, sort_cached, varying_bits};
 use super::{Keys, split};
-use crate::hints::zeroed;
+use crate::backend::hints::zeroed;
 use crate::parallel::Threads;
 
 /// Up to this many entries fit the second-level cache, with their scratch space.

@@ -3,7 +3,8 @@
 //! Whether a sub-cube is walked forwards or backwards depends on the parity of every rank above it. The Gray code of
 //! the whole key absorbs that parity, so a level needs only its parent's corner and the running rotation.
 
-use super::{Frame, Uint};
+use super::Frame;
+use crate::uint::Uint;
 
 /// The rotation of the level below one with rotation `turn`, whose Gray code has its lowest one at bit `lowest`.
 /// The code's top bit counts as set.

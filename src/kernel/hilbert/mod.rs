@@ -4,13 +4,12 @@ mod frame;
 mod levels;
 mod plane;
 mod table;
-mod uint;
 
 use bytemuck::cast_slice_mut;
 pub(crate) use frame::Frame;
 pub(crate) use levels::next_turn;
-pub(crate) use uint::Uint;
 
+use crate::uint::Uint;
 use crate::{Backend, Key};
 
 /// Keys that are rewritten side by side.

@@ -3,7 +3,7 @@
 //! A frame is two bits: whether the axes are swapped (`s`) and whether both are reflected (`c`). With rank bits
 //! `high` and `low`, the corner is `x = high ^ c ^ (low & s)` and `y = x ^ low`.
 
-use super::Uint;
+use crate::uint::Uint;
 
 /// A one at each even bit.
 #[inline(always)]

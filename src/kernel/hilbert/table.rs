@@ -1,6 +1,7 @@
 //! Three and four dimensions: a state machine that rewrites several levels with one look-up.
 
-use super::{Frame, Uint};
+use super::Frame;
+use crate::uint::Uint;
 
 /// Room for the states of any table, times its inputs. A power of two, so that a mask bounds an index.
 const ENTRIES: usize = 1 << 13;

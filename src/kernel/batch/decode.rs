@@ -1,0 +1,120 @@
+//! The decode loop.
+
+use std::marker::PhantomData;
+
+use super::{Width, last_row};
+use crate::Curve;
+use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
+use crate::kernel::form::{Form, Plane};
+use crate::kernel::interleave::Sink;
+use crate::word::ones;
+
+pub(super) struct Decode<'a, 'b, W: Width, F> {
+    pub(super) curve: &'a Curve,
+    pub(super) keys: &'a [W::Key],
+    pub(super) columns: &'a mut [&'b mut [W]],
+    pub(super) first: usize,
+    pub(super) form: PhantomData<F>,
+}
+
+impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<I: Isa>(self) -> bool {
+        let Self { curve, keys, columns, first, .. } = self;
+        if F::DIMS == 0 {
+            return decode::<F, W::Paired<I>>(curve, keys, Columns { columns, first });
+        }
+        let mut few: [&mut [W]; 4] = [&mut [], &mut [], &mut [], &mut []];
+        for (slot, column) in few.iter_mut().zip(&mut columns[..F::DIMS as usize]) {
+            *slot = &mut column[first..][..keys.len()];
+        }
+        let columns = Columns { columns: &mut few, first: 0 };
+        if F::PAIRED[1] {
+            decode::<F, W::Paired<I>>(curve, keys, columns)
+        } else {
+            decode::<F, W::Lanes<I>>(curve, keys, columns)
+        }
+    }
+}
+
+pub(super) struct DecodePlaneRows<'a, W: Width> {
+    pub(super) curve: &'a Curve,
+    pub(super) keys: &'a [W::Key],
+    pub(super) points: &'a mut [W],
+}
+
+impl<W: Width> Job for DecodePlaneRows<'_, W> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<I: Isa>(self) -> bool {
+        decode::<Plane<true>, W::Paired<I>>(self.curve, self.keys, PlaneRows(self.points))
+    }
+}
+
+#[inline(always)]
+fn decode<F: Form, H: HalfLanes>(curve: &Curve, keys: &[<H::Full as Lanes>::Word], mut points: impl Points<H>) -> bool {
+    let form = F::new(curve);
+    let (mut row, last) = (0, last_row(keys.len(), H::COUNT));
+    let lanes = H::Full::load(keys);
+    let (mut seen, mut begun) = (lanes.fold(), form.begin_decode::<H>(lanes));
+    loop {
+        let next = (row + H::COUNT).min(last);
+        let lanes = H::Full::load(&keys[next..]);
+        seen = seen | lanes.fold();
+        let ahead = form.begin_decode::<H>(lanes);
+        points.write(row, form, begun);
+        if row == last {
+            break;
+        }
+        (row, begun) = (next, ahead);
+    }
+    (seen & H::Full::splat(!ones(curve.key_bits())).fold()).is_zero()
+}
+
+/// The output of a batch.
+trait Points<H: HalfLanes> {
+    /// Ends the decode of one set of lanes, which starts at `row`.
+    fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>);
+}
+
+/// Columns, from row `first` on.
+struct Columns<'a, 'b, T> {
+    columns: &'a mut [&'b mut [T]],
+    first: usize,
+}
+
+impl<H: HalfLanes> Points<H> for Columns<'_, '_, H::Word> {
+    #[inline(always)]
+    fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>) {
+        form.end_decode(begun, &mut Columns { columns: self.columns, first: self.first + row });
+    }
+}
+
+impl<H: Lanes> Sink<H> for Columns<'_, '_, H::Word> {
+    #[inline(always)]
+    fn set_axis(&mut self, axis: u32, coordinates: H) {
+        coordinates.store(&mut self.columns[axis as usize][self.first..]);
+    }
+}
+
+/// Row-major points of two coordinates.
+struct PlaneRows<'a, T>(&'a mut [T]);
+
+impl<H: HalfLanes> Points<H> for PlaneRows<'_, H::Word> {
+    #[inline(always)]
+    fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>) {
+        let mut planes = [H::splat(0); 2];
+        form.end_decode(begun, &mut planes);
+        H::store_rows(planes, &mut self.0[2 * row..]);
+    }
+}
+
+impl<H: Lanes> Sink<H> for [H; 2] {
+    #[inline(always)]
+    fn set_axis(&mut self, axis: u32, coordinates: H) {
+        self[axis as usize] = coordinates;
+    }
+}

@@ -1,0 +1,119 @@
+//! The encode loops.
+
+use std::marker::PhantomData;
+
+use super::{Width, last_row};
+use crate::Curve;
+use crate::backend::hints::prefetch;
+use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
+use crate::kernel::form::{Form, Plane};
+use crate::kernel::interleave::Source;
+use crate::word::ones;
+
+/// How many rows ahead of the loop memory is asked for.
+const AHEAD: usize = 256;
+
+/// Runs `$body` with `$row` at the start of each set of `$count` lanes.
+macro_rules! for_each_set {
+    ($row:ident in $rows:expr, $count:expr => $body:block) => {
+        let (mut $row, last) = (0, last_row($rows, $count));
+        loop {
+            $body
+            if $row == last {
+                break;
+            }
+            $row = ($row + $count).min(last);
+        }
+    };
+}
+
+pub(super) struct Encode<'a, W: Width, F> {
+    pub(super) curve: &'a Curve,
+    pub(super) columns: &'a [&'a [W]],
+    pub(super) first: usize,
+    pub(super) keys: &'a mut [W::Key],
+    pub(super) form: PhantomData<F>,
+}
+
+impl<W: Width, F: Form> Job for Encode<'_, W, F> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<I: Isa>(self) -> bool {
+        if F::PAIRED[0] { self.rows::<W::Paired<I>>() } else { self.rows::<W::Lanes<I>>() }
+    }
+}
+
+impl<W: Width, F: Form> Encode<'_, W, F> {
+    #[inline(always)]
+    fn rows<H: HalfLanes<Word = W, Full: Lanes<Word = W::Key>>>(self) -> bool {
+        let Self { curve, columns, first, keys, .. } = self;
+        let (form, rows) = (F::new(curve), keys.len());
+        // Few columns are cut to length here, which keeps them in registers and drops the loop's bounds checks.
+        let mut few: [&[W]; 4] = [&[]; 4];
+        for axis in 0..F::DIMS as usize {
+            few[axis] = &columns[axis][first..][..rows];
+        }
+        let (columns, first) = if F::DIMS > 0 { (&few[..], 0) } else { (columns, first) };
+        let mut seen = H::Folded::splat(0);
+        for_each_set!(row in rows, H::COUNT => {
+            // These kernels take no longer than the memory, but alone reach too few rows ahead to overlap with it.
+            if F::DIMS > 0 {
+                for column in &columns[..F::DIMS as usize] {
+                    prefetch(column.as_ptr().wrapping_add(row + AHEAD));
+                }
+                prefetch(keys.as_ptr().wrapping_add(row + AHEAD));
+            }
+            let mut points = Reader { columns, row: first + row, seen };
+            form.encode::<H>(&mut points).store(&mut keys[row..]);
+            seen = points.seen;
+        });
+        (seen & H::Folded::splat(!ones(curve.bits()))).is_zero()
+    }
+}
+
+struct Reader<'a, H: Lanes> {
+    columns: &'a [&'a [H::Word]],
+    row: usize,
+    /// The or of all coordinates read.
+    seen: H::Folded,
+}
+
+impl<H: Lanes> Source<H> for Reader<'_, H> {
+    #[inline(always)]
+    fn axis(&mut self, axis: u32) -> H {
+        let coordinates = H::load(&self.columns[axis as usize][self.row..]);
+        self.seen = self.seen | coordinates.fold();
+        coordinates
+    }
+}
+
+pub(super) struct EncodePlaneRows<'a, W: Width> {
+    pub(super) curve: &'a Curve,
+    pub(super) points: &'a [W],
+    pub(super) keys: &'a mut [W::Key],
+}
+
+impl<W: Width> Job for EncodePlaneRows<'_, W> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<I: Isa>(self) -> bool {
+        let Self { curve, points, keys } = self;
+        let (form, count) = (Plane::<true>::new(curve), W::Lanes::<I>::COUNT);
+        let mut seen = W::Lanes::<I>::splat(0);
+        for_each_set!(row in keys.len(), count => {
+            let mut point = W::Lanes::<I>::load_rows(&points[2 * row..]);
+            seen = seen | point[0] | point[1];
+            form.encode::<W::Lanes<I>>(&mut point).store(&mut keys[row..]);
+        });
+        (seen & Lanes::splat(!ones(curve.bits()))).is_zero()
+    }
+}
+
+impl<H: Lanes> Source<H> for [H; 2] {
+    #[inline(always)]
+    fn axis(&mut self, axis: u32) -> H {
+        self[axis as usize]
+    }
+}
