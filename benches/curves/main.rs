@@ -1,6 +1,6 @@
 //! The Hilbert curve, byte keys and box queries against their rivals, and the paper's two tables.
 //!
-//! `cargo bench --bench curves --no-default-features [-- SECTION...]`. Each comparison checks its answers before it is timed.
+//! `cargo bench --bench curves [-- SECTION...]`. Each comparison checks its answers before it is timed.
 
 #[cfg(not(feature = "serde"))]
 mod bytes;
@@ -13,7 +13,7 @@ mod support;
 #[cfg(feature = "serde")]
 mod bytes {
     pub fn against_rivals() {
-        println!("\nByte keys: left out. The rival builds only with --no-default-features.");
+        println!("\nByte keys: left out. The rival builds only without the serde feature.");
     }
 }
 

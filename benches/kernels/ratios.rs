@@ -30,7 +30,7 @@ fn main() {
 }
 
 fn race_in_cache(contenders: impl IntoIterator<Item = (usize, Contender)>) -> Vec<[f64; 2]> {
-    race(&mut Vec::from_iter(contenders), 100, Duration::from_micros(300))
+    race(&mut Vec::from_iter(contenders), 250, Duration::from_micros(200))
 }
 
 fn times([encode, decode]: [f64; 2]) -> String {
