@@ -43,7 +43,7 @@ impl Budget {
 
     /// One row group, before compression.
     pub fn row_group(self) -> usize {
-        (self.0 / 8).clamp(6 * MIB, 1024 * MIB)
+        (self.0 / 12).clamp(5 * MIB, 1024 * MIB)
     }
 
     /// One row.

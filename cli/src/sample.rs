@@ -139,7 +139,9 @@ impl Sample {
         let size = ((size as f64 / self.one_in as f64).round() as usize).max(1);
         let (mut cutter, mut ends, mut end) = (Cutter::new(&curve, tolerance), Vec::new(), 0);
         while end < keys.len() {
-            end += cutter.cut(&cells.iter().map(|cells| &cells[end..]).collect::<Vec<_>>(), size);
+            let pick = |cells: &Vec<u64>, rows: &[usize]| rows.iter().map(|row| cells[end + row]).collect();
+            end +=
+                cutter.cut(keys.len() - end, size, |rows| Ok(cells.iter().map(|cells| pick(cells, rows)).collect()))?;
             ends.push(end);
         }
         Ok(Arrangement::new(curve, cells, &keys, ends.into_iter()))

@@ -48,7 +48,7 @@ pub fn of(
         }
         let rows = match &mut cutter {
             Some((cutter, key)) => {
-                let keys: Vec<_> = queue.batches.iter().map(|batch| batch.column(*key).clone()).collect();
+                let keys: Vec<_> = queue.batches.iter().map(|batch| batch.column(*key).as_ref()).collect();
                 cutter.cut_arrays(&keys, size)?
             }
             None => size.min(queue.rows),

@@ -110,6 +110,9 @@ fn annotate(
 
 /// Times may have changed their unit in [`storable`], and a column of nulls its type in a later input.
 fn keeps_meaning(ours: Option<&LogicalType>, theirs: Option<&LogicalType>) -> bool {
-    !matches!(ours, Some(LogicalType::Timestamp(_) | LogicalType::Time(_) | LogicalType::Date))
-        && theirs != Some(&LogicalType::Unknown)
+    match (ours, theirs) {
+        (Some(LogicalType::Time(ours)), Some(LogicalType::Time(theirs))) => ours.unit == theirs.unit,
+        (Some(LogicalType::Timestamp(_) | LogicalType::Time(_) | LogicalType::Date), _) => false,
+        _ => theirs != Some(&LogicalType::Unknown),
+    }
 }
