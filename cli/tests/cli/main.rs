@@ -1,0 +1,11 @@
+//! The `hcurve` command, run as its users run it. Checks against DuckDB and pyarrow are in `../interop`.
+
+mod axes;
+mod csv;
+mod decode;
+mod failures;
+mod formats;
+mod real_data;
+mod reports;
+mod sort;
+mod support;
