@@ -55,7 +55,11 @@ impl Setup {
         let single_pass = saved.is_some() && purpose == Purpose::WriteText;
         let table = Table::open(inputs, Options { single_pass, ..read.options(names.clone(), temp_dir) })?;
 
-        let own = metadata::read(&table.schema).with_context(|| table.name().to_owned())?.map(|keys| keys.grid);
+        let own = if names.is_empty() || purpose == Purpose::Examine {
+            metadata::read(&table.schema).with_context(|| table.name().to_owned())?.map(|keys| keys.grid)
+        } else {
+            None
+        };
         if names.is_empty() {
             let found = own.as_ref().and_then(axis_names).or_else(|| Some(vec![geometry::primary(&table.schema)?]));
             let (name, columns) = (table.name(), list_names(&table.schema));

@@ -121,7 +121,7 @@ fn key_place(table: &Table, axes: &Axes, args: &KeyArgs) -> Result<usize> {
     let Some(index) = fields.iter().position(|field| same_name(field.name(), name)) else { return Ok(fields.len()) };
     ensure!(!axes.columns.contains(&index), "column {name:?} is an axis; give the key another name with --key-column");
     ensure!(
-        args.replace_key || metadata::read(&table.schema)?.is_some_and(|keys| keys.column == *name),
+        args.replace_key || metadata::read(&table.schema).ok().flatten().is_some_and(|keys| keys.column == *name),
         "{} already has a column {name:?}; pass --replace-key to overwrite it, or --key-column NAME",
         table.name()
     );

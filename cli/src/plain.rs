@@ -7,9 +7,11 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use arrow_array::{ArrayRef, RecordBatch};
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, RecordBatch, UInt64Array};
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef};
+use arrow_select::take::take;
 
 /// The deepest nesting of lists, structs and maps in a column.
 pub const MAX_DEPTH: usize = 24;
@@ -89,6 +91,15 @@ pub fn cast(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
         return Ok(array.clone());
     }
     Ok(cast_with_options(array, to, &CastOptions { safe: false, ..Default::default() })?)
+}
+
+/// A slice on its own. A cast would convert all the list items or dictionary values that it shares with others.
+pub fn detach(slice: &ArrayRef) -> Result<ArrayRef> {
+    Ok(match slice.as_any_dictionary_opt() {
+        Some(dictionary) => take(dictionary.values(), dictionary.keys(), None)?,
+        None if children(slice.data_type()).is_empty() => slice.clone(),
+        None => take(slice, &UInt64Array::from_iter_values(0..slice.len() as u64), None)?,
+    })
 }
 
 /// A batch of `schema`, from columns that cast to its types.

@@ -125,8 +125,11 @@ impl<I: Iterator<Item = Result<Piece>>> Chunker<'_, I> {
         let rows = piece.columns.first().ok_or_else(|| anyhow!("the file has no columns"))?.len();
         let is_plain = piece.columns.iter().zip(self.schema.fields()).all(|(a, b)| a.data_type() == b.data_type());
         let rows = if is_plain { rows } else { rows.min(EXPANDED_ROWS) };
-        let columns: Vec<_> = piece.columns.iter().map(|column| column.slice(0, rows)).collect();
-        let mut batch = plain::conform(&columns, &self.schema)?;
+        let columns = piece.columns.iter().zip(self.schema.fields()).map(|(column, field)| {
+            let rows = column.slice(0, rows);
+            if rows.data_type() == field.data_type() { Ok(rows) } else { plain::detach(&rows) }
+        });
+        let mut batch = plain::conform(&columns.collect::<Result<Vec<_>>>()?, &self.schema)?;
         if sizes::weight(&batch) > 2 * self.budget.chunk() {
             batch = batch.slice(0, sizes::rows_within(&batch, self.budget.chunk(), Budget::ROW_OVERHEAD));
         }

@@ -58,7 +58,7 @@ fn draw(svg: &mut Svg, Arrangement { cells, groups, .. }: &Arrangement, place: i
     // Where many boxes overlap, each is fainter, so that the points still show.
     let area = |([left, top], [right, bottom]): (Point, Point)| (right - left) * (bottom - top);
     let layers = groups.iter().map(corners).map(area).sum::<f64>() / (SIDE * SIDE);
-    let opacity = (0.3 / layers.max(1.0)).min(0.1);
+    let opacity = (0.13 / layers.max(1.0)).min(0.1);
     for (index, ([x, y], [right, bottom])) in groups.iter().map(corners).enumerate() {
         let (width, height, colour) = ((right - x).max(1.0), (bottom - y).max(1.0), colour(index));
         svg.add(format!(

@@ -84,6 +84,7 @@ fn ambiguous_or_broken_text_names_its_line() {
         ("x,y\n1,2\n3\n", &["line 3", "1 field,", "header has 2"]),
         ("x,y,z\n1,2,\"a\nb\"\n3,4,\"open\n5,6,c\n", &["line 4", "never closed"]),
         ("a,b\n1,2\n", &["no column \"x\"", "\"a\", \"b\""]),
+        ("a,b\nx,y\n1,2\n", &["no column \"x\""]),
         ("x,y,x\n1,2,3\n", &["column 1", "column 3"]),
         ("", &["empty"]),
     ] {
@@ -96,6 +97,12 @@ fn ambiguous_or_broken_text_names_its_line() {
             .out
             .contains("y\thkey\n1,25")
     );
+}
+
+#[test]
+fn what_is_left_out_or_looks_odd_is_reported() {
+    let notes = Dir::with_csv(format!("Towns\n{CLEAN},,,\nTotal,38.5,2.25,\n")).run(ENCODE).notes;
+    assert!(["1 line above", "1 row with nothing", "line 7 looks like"].iter().all(|words| notes.contains(words)));
 }
 
 #[test]

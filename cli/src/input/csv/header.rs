@@ -37,7 +37,10 @@ pub fn find(records: &mut Records, delimiters: &[u8], wanted: &[String]) -> Resu
             !wanted.is_empty() && wanted.iter().all(|name| row.iter().any(|value| same_name(value, name)))
         };
         let merit = |(index, row): (usize, &Vec<String>)| {
-            let named = has_wanted(row).then_some(Reverse(index));
+            // Below a full row of its width it is data, even if it happens to spell the names.
+            let is_full = |above: &Vec<String>| above.len() == row.len() && !above.contains(&String::new());
+            let is_data = row.len() > 1 && rows[..index].iter().any(is_full);
+            let named = (has_wanted(row) && !is_data).then_some(Reverse(index));
             (named, row.len() > 1, as_wide(row.len()), Reverse(index), row.len())
         };
         if let Some((above, names)) = filled().max_by_key(|&row| merit(row)) {

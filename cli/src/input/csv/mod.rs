@@ -30,7 +30,26 @@ pub struct CsvFile {
     unread: Cell<Option<Records>>,
     /// Whether a row of bare delimiters is a point without coordinates, not a spreadsheet's padding.
     keeps_empty_rows: bool,
-    reported_skips: Cell<bool>,
+    reported: Cell<bool>,
+}
+
+/// What a scan has to tell the user at its end.
+#[derive(Default)]
+struct Oddities {
+    empty_rows: u64,
+    /// The line of the last row, if it looks like a spreadsheet's totals.
+    total_line: Option<u64>,
+}
+
+impl Oddities {
+    fn report(&self, file: &str) {
+        if self.empty_rows > 0 {
+            note(format!("{file}: left out {} with nothing but delimiters", count(self.empty_rows, "row")));
+        }
+        if let Some(line) = self.total_line {
+            note(format!("warning: {file}: line {line} looks like a row of totals, and is treated as data"));
+        }
+    }
 }
 
 impl CsvFile {
@@ -50,7 +69,7 @@ impl CsvFile {
         let has_keys = header.names.iter().any(|name| name == KEY_COLUMN);
         let keeps_empty_rows = has_keys || header.names.len() <= options.wanted.len();
         let unread = Cell::new(once.then_some(records));
-        Ok(Self { name: name.into(), header, unread, keeps_empty_rows, reported_skips: Cell::new(false) })
+        Ok(Self { name: name.into(), header, unread, keeps_empty_rows, reported: Cell::new(false) })
     }
 
     /// The byte between fields.
@@ -79,8 +98,8 @@ impl CsvFile {
         for _ in 0..=self.header.above {
             records.next(self.delimiter())?;
         }
-        let mut skipped = 0;
-        Ok(std::iter::from_fn(move || self.read(&mut records, &columns, budget, &mut skipped).transpose()))
+        let mut oddities = Oddities::default();
+        Ok(std::iter::from_fn(move || self.read(&mut records, &columns, budget, &mut oddities).transpose()))
     }
 
     fn read(
@@ -88,7 +107,7 @@ impl CsvFile {
         records: &mut Records,
         columns: &[usize],
         budget: Budget,
-        skipped: &mut u64,
+        oddities: &mut Oddities,
     ) -> Result<Option<Piece>> {
         let width = self.header.names.len();
         let mut builders: Vec<_> = columns.iter().map(|_| StringBuilder::with_capacity(0, 0)).collect();
@@ -97,7 +116,7 @@ impl CsvFile {
             && let Some(record) = records.next(self.delimiter())?
         {
             if record.is_blank() && !(self.keeps_empty_rows && width > 1 && record.width() == width) {
-                *skipped += u64::from(record.width() > 1);
+                oddities.empty_rows += u64::from(record.width() > 1);
                 continue;
             }
             let (line, found) = (record.line, record.width() as u64);
@@ -107,12 +126,14 @@ impl CsvFile {
                 builder.append_option((!field.is_empty()).then_some(field));
                 bytes += field.len() + 4;
             }
+            let is_total = |word: &&str| record.field(0).trim_matches(['"', ' ', ':']).eq_ignore_ascii_case(word);
+            oddities.total_line = ["total", "totals", "sum"].iter().any(is_total).then_some(line);
             bytes += Budget::ROW_OVERHEAD;
             lines.push(line);
         }
         if lines.is_empty() {
-            if *skipped > 0 && !self.reported_skips.replace(true) {
-                note(format!("{}: left out {} with nothing but delimiters", self.name, count(*skipped, "row")));
+            if !self.reported.replace(true) {
+                oddities.report(&self.name);
             }
             return Ok(None);
         }
