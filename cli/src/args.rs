@@ -22,7 +22,7 @@ pub const KEY_COLUMN: &str = "hkey";
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
-    /// Worker threads [default: one for each core]
+    /// Worker threads; at most 2, and one more for each 128MiB of --memory [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     #[arg(help_heading = "General")]
     pub threads: Option<u16>,

@@ -31,19 +31,24 @@ impl Budget {
         self.0 / 24 + 4 * MIB
     }
 
-    /// Sorted runs that may stay in memory.
+    /// Sorted runs that may stay in memory. The allocator cannot be counted on to reuse their space for the merge.
     pub fn held(self) -> usize {
-        self.0 / 5 * 4
+        self.0 / 5 * 2
     }
 
     /// The current blocks of all spilled runs in one merge.
     pub fn merge(self) -> usize {
-        (self.0 / 6).clamp(6 * MIB, 256 * MIB)
+        (self.0 / 8).clamp(6 * MIB, 256 * MIB)
     }
 
     /// One row group, before compression.
     pub fn row_group(self) -> usize {
-        (self.0 / 12).clamp(5 * MIB, 1024 * MIB)
+        (self.0 / 20).clamp(5 * MIB, 1024 * MIB)
+    }
+
+    /// The most threads. More would find no job within the limit, and the allocator keeps memory for each.
+    pub fn threads(self) -> usize {
+        2 + self.0 / (128 * MIB)
     }
 
     /// One row.

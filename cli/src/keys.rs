@@ -18,6 +18,9 @@ use crate::output::Output;
 use crate::report::{count, note};
 use crate::{metadata, plain};
 
+/// Rows after which only a part of each chunk is checked for crowding, since that costs more than the keys do.
+const CROWDING_ROWS: u64 = 1 << 19;
+
 /// Turns chunks of the input into batches of the output. Jobs share it.
 pub struct Keyer {
     /// The output's declared types and metadata.
@@ -78,7 +81,9 @@ impl Keyer {
         let (keys, report) = hcurve::arrow::encode(&self.grid, &columns)?;
         let mut crowding = Crowding::new();
         if self.grid.axes().iter().any(|axis| axis.scale() == Scale::Linear) {
-            crowding.update(&self.grid, &columns)?;
+            let rows = if self.rows() < CROWDING_ROWS { keys.len() } else { keys.len().div_ceil(32) };
+            let some: Vec<ArrayRef> = arrays.iter().map(|array| array.slice(0, rows)).collect();
+            crowding.update(&self.grid, &views(&some)?)?;
         }
         let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
         tally.0 += report;
@@ -103,7 +108,7 @@ impl Keyer {
         if crowding.is_crowded() {
             let (points, cells) = (crowding.points(), count(crowding.cells(), "cell"));
             note(format!(
-                "warning: about {points} distinct points share {cells}; try --scale rank, --bounds or more --bits"
+                "warning: {points} distinct points that were checked share {cells}; try --scale rank, --bounds or more --bits"
             ));
         }
     }

@@ -50,7 +50,15 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<()> {
-    parallel::start(cli.threads.map(usize::from))?;
+    let read = match &cli.command {
+        Command::Encode(args) => Some(&args.read),
+        Command::Sort(args) => Some(&args.read),
+        Command::Decode(args) => Some(&args.read),
+        Command::Inspect(args) => Some(&args.read),
+        Command::Plot(args) => Some(&args.read),
+        Command::Ranges(_) | Command::Clusters(_) => None,
+    };
+    parallel::start(cli.threads.map(usize::from), read.map(|read| read.memory))?;
     match cli.command {
         Command::Encode(args) => commands::encode::run(&args),
         Command::Sort(args) => commands::sort::run(&args),

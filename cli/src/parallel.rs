@@ -5,14 +5,16 @@ use std::sync::{Arc, mpsc};
 
 use anyhow::Result;
 
+use crate::budget::Budget;
 use crate::report;
 
 /// Stack of every thread. The Parquet and Arrow crates recurse over schemas before we can check their depth.
 pub const STACK: usize = 64 << 20;
 
 /// Starts the pool. With one thread, that is the calling thread.
-pub fn start(threads: Option<usize>) -> Result<()> {
+pub fn start(threads: Option<usize>, budget: Option<Budget>) -> Result<()> {
     let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = budget.map_or(threads, |budget| threads.min(budget.threads()));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK);
     Ok(if threads == 1 { pool.use_current_thread() } else { pool }.build_global()?)
 }

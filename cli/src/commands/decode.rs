@@ -47,7 +47,7 @@ pub struct Args {
     #[command(flatten)]
     write: WriteArgs,
     #[command(flatten)]
-    read: ReadArgs,
+    pub read: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {

@@ -33,7 +33,7 @@ pub struct Args {
     #[command(flatten)]
     grid: GridArgs,
     #[command(flatten)]
-    read: ReadArgs,
+    pub read: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {

@@ -11,7 +11,7 @@ use parquet::arrow::arrow_writer::{
     ArrowColumnChunk, ArrowColumnWriter, ArrowRowGroupWriterFactory, ArrowWriterOptions, compute_leaves,
 };
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, encode_arrow_schema};
-use parquet::basic::{Compression, Encoding, LogicalType, Type as Physical};
+use parquet::basic::{Compression, LogicalType};
 use parquet::file::metadata::{KeyValue, ParquetMetaData, SortingColumn};
 use parquet::file::properties::WriterProperties;
 use parquet::schema::types::SchemaDescriptor;
@@ -140,9 +140,6 @@ fn properties(
         if settings.sorted && settings.key == Some(descriptor.get_column_root_idx(leaf)) {
             let order = SortingColumn { column_idx: leaf as i32, descending: false, nulls_first: false };
             builder = builder.set_sorting_columns(Some(vec![order]));
-            if column.physical_type() == Physical::INT64 && std::env::var_os("DELTA").is_some() {
-                builder = builder.set_column_encoding(path(), Encoding::DELTA_BINARY_PACKED);
-            }
         }
     }
     builder.build()

@@ -1,17 +1,17 @@
 //! A stable sort of rows by their key column, within a memory limit.
 //!
 //! Each chunk of the input is sorted on its own, while it is in cache, into a run of small blocks.
-//! Runs stay in memory while they fit and go to a file from then on. The [merge] takes both kinds.
+//! Runs stay in memory while they fit, and the others go to a file. The [merge] takes both kinds.
 
 mod merge;
 mod spill;
 
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
 use arrow_array::{RecordBatch, UInt64Array};
+use arrow_schema::DataType;
 use arrow_select::take::take_record_batch;
 
 use self::spill::SpillFile;
@@ -22,9 +22,7 @@ use crate::{parallel, sizes};
 /// Rows in key order.
 pub struct Run {
     blocks: Box<dyn Iterator<Item = Result<RecordBatch>> + Send>,
-    /// The memory that it holds now.
-    held: usize,
-    /// The memory that reading it takes.
+    /// The memory that reading it takes, if it is on disk.
     largest_block: usize,
 }
 
@@ -36,26 +34,21 @@ pub fn sort(
     budget: Budget,
     temp_dir: &Path,
 ) -> Result<impl Iterator<Item = Result<RecordBatch>>> {
-    let (file, spilling) = (Arc::new(SpillFile::new(temp_dir)), Arc::new(AtomicBool::new(false)));
-    let job = {
-        let (file, spilling) = (file.clone(), spilling.clone());
-        move |chunk| {
-            let run = Run::in_memory(blocks(&sort_batch(&with_keys(chunk)?, key)?)?);
-            if spilling.load(Ordering::Relaxed) { file.write(run.blocks) } else { Ok(run) }
+    // The job owns the file, and after it the runs do, so its space is freed with the last of them.
+    let (file, held) = (SpillFile::new(temp_dir), AtomicUsize::new(0));
+    let job = move |(index, chunk)| {
+        let blocks = sorted_blocks(&with_keys(chunk)?, key, index)?;
+        let bytes: usize = blocks.iter().map(RecordBatch::get_array_memory_size).sum();
+        let add = |held: usize| Some(held + bytes).filter(|&held| held <= budget.held());
+        let blocks = blocks.into_iter().map(Ok);
+        match held.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add) {
+            Ok(_) => Ok(Run { blocks: Box::new(blocks), largest_block: 0 }),
+            Err(_) => file.write(blocks),
         }
     };
-    let (mut runs, mut held) = (Vec::<Run>::new(), 0);
-    for run in parallel::map(chunks, budget.in_flight(), Chunk::weight, job) {
-        runs.push(run?);
-        held += runs[runs.len() - 1].held;
-        if held > budget.held() {
-            spilling.store(true, Ordering::Relaxed);
-            let spill = |run: Run| if run.held > 0 { file.write(run.blocks) } else { Ok(run) };
-            (runs, held) = (runs.into_iter().map(spill).collect::<Result<_>>()?, 0);
-        }
-    }
-    // From here the runs own the file, and its space is freed with the last of them.
-    drop(file);
+    let chunks = chunks.enumerate().map(|(index, chunk)| Ok((index, chunk?)));
+    let runs = parallel::map(chunks, budget.in_flight(), |(_, chunk)| chunk.weight(), job);
+    let mut runs = runs.collect::<Result<Vec<Run>>>()?;
     while runs.len() > 2 && runs.iter().map(|run| run.largest_block).sum::<usize>() > budget.merge() {
         runs = merge_neighbours(runs, key, budget, temp_dir)?;
     }
@@ -72,35 +65,61 @@ fn merge_neighbours(runs: Vec<Run>, key: usize, budget: Budget, temp_dir: &Path)
             bytes += run.largest_block;
             some.push(run);
         }
+        let mut start = merged.len();
         let blocks = merge::merge(some, key, budget)?.flat_map(|batch| {
             bar.inc(batch.as_ref().map_or(0, |batch| batch.num_rows() as u64));
-            batch
-                .and_then(|batch| blocks(&batch))
-                .map_or_else(|error| vec![Err(error)], |all| all.into_iter().map(Ok).collect())
+            match batch.and_then(|batch| blocks(&batch, std::mem::take(&mut start))) {
+                Ok(blocks) => blocks.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            }
         });
         merged.push(file.write(blocks)?);
     }
     Ok(merged)
 }
 
-impl Run {
-    fn in_memory(blocks: Vec<RecordBatch>) -> Self {
-        let held = blocks.iter().map(RecordBatch::get_array_memory_size).sum();
-        Self { held, largest_block: 0, blocks: Box::new(blocks.into_iter().map(Ok)) }
-    }
-}
-
 fn sort_batch(batch: &RecordBatch, key: usize) -> Result<RecordBatch> {
     Ok(take_record_batch(batch, &hcurve::arrow::argsort(batch.column(key))?)?)
 }
 
-/// Copies the rows into blocks that own their memory, so that each is freed as soon as it is merged.
-fn blocks(batch: &RecordBatch) -> Result<Vec<RecordBatch>> {
+/// The bytes of each block of run number `run`, without end.
+///
+/// Runs of like data would end their blocks at like keys, and the merge would get them all in one slab. So the
+/// first block has a length of its own in each run.
+fn block_sizes(batch: &RecordBatch, run: usize) -> impl Iterator<Item = usize> + use<> {
     let size = (48 << 10).max(batch.num_columns() << 11);
-    let (mut blocks, mut start) = (Vec::new(), 0);
-    while start < batch.num_rows() {
-        let rows = sizes::rows_within(&batch.slice(start, batch.num_rows() - start), size, 0);
-        blocks.push(take_record_batch(batch, &UInt64Array::from_iter_values(start as u64..(start + rows) as u64))?);
+    std::iter::once(size - size / 64 * (run * 39 % 64)).chain(std::iter::repeat(size))
+}
+
+fn sorted_blocks(batch: &RecordBatch, key: usize, run: usize) -> Result<Vec<RecordBatch>> {
+    let Some(width) = sizes::fixed_width(&DataType::Struct(batch.schema_ref().fields().clone())) else {
+        return blocks(&sort_batch(batch, key)?, run);
+    };
+    // With rows of one size the blocks are known beforehand, which saves a copy.
+    gather(batch, &hcurve::arrow::argsort(batch.column(key))?, run, |_, bytes| (bytes / width).max(1))
+}
+
+fn blocks(batch: &RecordBatch, run: usize) -> Result<Vec<RecordBatch>> {
+    let rows = batch.num_rows();
+    let fitting = |start, bytes| sizes::rows_within(&batch.slice(start, rows - start), bytes, 0);
+    gather(batch, &UInt64Array::from_iter_values(0..rows as u64), run, fitting)
+}
+
+/// Copies the rows of `order` into blocks that own their memory, so that each is freed as soon as it is merged.
+///
+/// `fitting` tells how many rows from a start fit in some bytes.
+fn gather(
+    batch: &RecordBatch,
+    order: &UInt64Array,
+    run: usize,
+    fitting: impl Fn(usize, usize) -> usize,
+) -> Result<Vec<RecordBatch>> {
+    let (mut blocks, mut start, mut sizes) = (Vec::new(), 0, block_sizes(batch, run));
+    while start < order.len()
+        && let Some(bytes) = sizes.next()
+    {
+        let rows = fitting(start, bytes).min(order.len() - start);
+        blocks.push(take_record_batch(batch, &order.slice(start, rows))?);
         start += rows;
     }
     Ok(blocks)

@@ -20,7 +20,7 @@ fn ties_keep_their_order_for_any_memory_and_threads() {
     let mut expected: Vec<_> = (0..keys.len() as i64).map(Some).collect();
     expected.sort_by_key(|id| keys[id.unwrap() as usize].unwrap_or(i64::MAX));
 
-    for options in ["--threads 2", "--memory 1MiB --threads 1", "--memory 6MiB --threads 5"] {
+    for options in ["--threads 5", "--memory 1MiB --threads 1", "--memory 6MiB --threads 2"] {
         dir.run(&format!("sort in.parquet -o out.parquet --columns x,y --bits 4 --scale none {options}"));
         let sorted = dir.read_parquet("out.parquet");
         assert!(integers(&sorted, "id") == expected, "{options}");
