@@ -32,8 +32,11 @@ impl Budget {
     }
 
     /// Sorted runs that may stay in memory. The allocator cannot be counted on to reuse their space for the merge.
-    pub fn held(self) -> usize {
-        self.0 / 5 * 2
+    ///
+    /// Several row groups of `group` bytes are under way in the writer, so large ones leave little.
+    pub fn held(self, group: usize) -> usize {
+        let most = self.0 / 5 * 2;
+        most.saturating_sub(8 * group.min(self.row_group())).max(most.min(8 * MIB))
     }
 
     /// The current blocks of all spilled runs in one merge.

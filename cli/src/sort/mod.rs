@@ -27,10 +27,13 @@ pub struct Run {
 }
 
 /// Sorts the batches that `with_keys` makes of the chunks by their column `key`. Null keys come last.
+///
+/// Memory is left for a writer that makes groups of `group_rows` rows.
 pub fn sort(
     chunks: impl Iterator<Item = Result<Chunk>>,
     with_keys: impl Fn(Chunk) -> Result<RecordBatch> + Send + Sync + 'static,
     key: usize,
+    group_rows: usize,
     budget: Budget,
     temp_dir: &Path,
 ) -> Result<impl Iterator<Item = Result<RecordBatch>>> {
@@ -39,7 +42,9 @@ pub fn sort(
     let job = move |(index, chunk)| {
         let blocks = sorted_blocks(&with_keys(chunk)?, key, index)?;
         let bytes: usize = blocks.iter().map(RecordBatch::get_array_memory_size).sum();
-        let add = |held: usize| Some(held + bytes).filter(|&held| held <= budget.held());
+        let row_bytes = bytes / blocks.iter().map(RecordBatch::num_rows).sum::<usize>();
+        let most = budget.held(row_bytes.saturating_mul(group_rows));
+        let add = |held: usize| Some(held + bytes).filter(|&held| held <= most);
         let blocks = blocks.into_iter().map(Ok);
         match held.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add) {
             Ok(_) => Ok(Run { blocks: Box::new(blocks), largest_block: 0 }),
