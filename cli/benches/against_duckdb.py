@@ -21,8 +21,8 @@ from pathlib import Path
 
 import duckdb
 import numpy as np
-import pyarrow as pa  # type: ignore[import-untyped]
-import pyarrow.parquet as pq  # type: ignore[import-untyped]
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 COLUMNS = ["x", "y", "id", "value"]
 

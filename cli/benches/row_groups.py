@@ -12,14 +12,10 @@ from pathlib import Path
 BINARY = os.environ.get("HCURVE_BIN", "target/release/hcurve")
 
 
-def inspect(
-    path: Path, columns: str, size: int, tolerance: float
-) -> dict[str, list[str]]:
+def inspect(path: Path, columns: str, size: int, tolerance: float) -> dict[str, list[str]]:
     """For each order: its groups, and those read by min/max and also by key range."""
     options = f"-c {columns} --row-group-size {size} --row-group-tolerance {tolerance}"
-    report = subprocess.check_output(
-        [BINARY, "inspect", path, *options.split()], text=True
-    )
+    report = subprocess.check_output([BINARY, "inspect", path, *options.split()], text=True)
     return {order: rest for order, *rest in map(str.split, report.splitlines()[-3:])}
 
 
@@ -35,9 +31,7 @@ def main() -> None:
         write_uniform(uniform)
         inputs = [("Uniform, 2-D", uniform, "x,y"), ("Uniform, 3-D", uniform, "x,y,z")]
         if data := os.environ.get("HCURVE_DATA"):
-            inputs.append(
-                ("Postal codes", Path(data, "zipcodes.csv"), "longitude,latitude")
-            )
+            inputs.append(("Postal codes", Path(data, "zipcodes.csv"), "longitude,latitude"))
             inputs.append(("Laser scan", Path(data, "lidar.csv"), "x,y,z"))
         for name, path, columns in inputs:
             for size in (300, 1000):

@@ -31,9 +31,7 @@ def test_a_file_ten_times_the_limit(binary, tmp_path, command):
     assert source.stat().st_size >= 10 * LIMIT * MIB
 
     line = [binary, command, source, "-o", output, "-c", "x", f"--memory={LIMIT}MiB"]
-    peak = subprocess.check_output(
-        [sys.executable, "-c", MEASURE, *line, "--threads=8"]
-    )
+    peak = subprocess.check_output([sys.executable, "-c", MEASURE, *line, "--threads=8"])
     assert int(peak) * 1024 <= (LIMIT + 100) * MIB
     assert sorted(Path(tmp_path).iterdir()) == [source, output]
 

@@ -12,9 +12,7 @@ ROWS = 4000
 def select(where, path="out.parquet"):
     connection = duckdb.connect()
     connection.execute("SET TimeZone = 'America/Lima'")
-    query = (
-        f"SELECT file_row_number FROM read_parquet('{path}') WHERE {where} ORDER BY 1"
-    )
+    query = f"SELECT file_row_number FROM read_parquet('{path}') WHERE {where} ORDER BY 1"
     return connection.sql(query).fetchall()
 
 
@@ -98,9 +96,7 @@ def test_each_type_of_axis(cli, value, low, high, scan):
 
 def test_zipcodes(cli, data):
     cli("sort -o out.parquet --columns longitude,latitude", data / "zipcodes.csv")
-    scan = (
-        "longitude BETWEEN -74.3 AND -72.637078 AND latitude BETWEEN 40.5 AND 40.922326"
-    )
+    scan = "longitude BETWEEN -74.3 AND -72.637078 AND latitude BETWEEN 40.5 AND 40.922326"
     box = ["--min", "-74.3,40.5", "--max", "-72.637078,40.922326"]
     assert check(cli, box, scan) < 1.5
     assert len(select(f"{scan} AND zip_code = '00501'")) == 1

@@ -134,9 +134,7 @@ def test_polars_and_pandas_round_trips(cli):
 
 
 def test_int96_times_do_not_wrap(cli):
-    times = pa.array(
-        [-50_000_000_000 * 10**6, 250_000_000_000 * 10**6], "timestamp[us]"
-    )
+    times = pa.array([-50_000_000_000 * 10**6, 250_000_000_000 * 10**6], "timestamp[us]")
     table = pa.table({"t": times})
     options = {"use_deprecated_int96_timestamps": True, "store_schema": False}
     pq.write_table(table, "in.parquet", **options)
@@ -195,10 +193,7 @@ def test_outside_parquet_files(cli, data):
         cli("sort -o out.parquet", path)
         before, after = pq.read_table(path), pq.read_table("out.parquet")
         assert after.drop_columns("hkey").schema == before.schema
-        rows = [
-            map(repr, t.select(before.column_names).to_pylist())
-            for t in (before, after)
-        ]
+        rows = [map(repr, t.select(before.column_names).to_pylist()) for t in (before, after)]
         assert sorted(rows[0]) == sorted(rows[1])
         old, new = (duckdb.sql(f"FROM '{file}'") for file in (path, "out.parquet"))
         assert old.types == new.types[:-1]
