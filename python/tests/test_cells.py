@@ -103,8 +103,11 @@ def test_tensors():
             return points
 
     class Dlpack:
-        __dlpack__ = points.__dlpack__
-        __dlpack_device__ = points.__dlpack_device__
+        def __dlpack__(self, **options):
+            return points.__dlpack__(**options)
+
+        def __dlpack_device__(self):
+            return points.__dlpack_device__()
 
     for tensor in (Tensor(True), Dlpack()):
         assert_array_equal(hcurve.encode(tensor, bits=2), hcurve.encode(points, bits=2))
