@@ -37,7 +37,7 @@ fn in_blocks<C: Coord>(
     dims: usize,
     threads: Threads,
     points: &mut [C],
-    work: &(dyn Fn(usize, &mut [C]) -> Result<(), Error> + Sync),
+    work: impl Fn(usize, &mut [C]) -> Result<(), Error> + Sync,
 ) -> Result<(), Error> {
     let rows = (BLOCK / dims).max(256);
     let done = threads.map(points.chunks_mut(rows * dims).enumerate().collect(), |(index, points)| {
@@ -53,7 +53,7 @@ fn from_integers<C: Coord>(
     signed: bool,
     points: &mut [C],
 ) -> Result<(), Error> {
-    in_blocks(curve.dims(), threads, points, &|first, points| {
+    in_blocks(curve.dims(), threads, points, |first, points| {
         let keys = &keys[first..][..points.len() / curve.dims()];
         let negative = match curve.decode_rows(keys, points) {
             Err(Error::KeyOutOfRange { row, value, .. }) if signed && value >> 63 != 0 => Some(row),
@@ -66,7 +66,7 @@ fn from_integers<C: Coord>(
 
 fn from_bytes<C: Coord>(curve: &Curve, threads: Threads, keys: &[u8], points: &mut [C]) -> Result<(), Error> {
     let (dims, width) = (curve.dims(), curve.key_bytes());
-    in_blocks(dims, threads, points, &|first, points| {
+    in_blocks(dims, threads, points, |first, points| {
         let rows = points.len() / dims;
         let mut cells = vec![C::default(); points.len()];
         curve.decode_bytes(&keys[first * width..][..rows * width], &mut cells.chunks_mut(rows).collect::<Vec<_>>())?;
