@@ -91,7 +91,7 @@ def wrap(array: _native.Array, library: str, name: str, index: object) -> Any:
     if library == "other":
         return result
     if library == "polars":
-        return sys.modules["polars"].Series(name, result)
+        return sys.modules["polars"].Series(result).alias(name)
     import pyarrow
 
     if library == "pyarrow":

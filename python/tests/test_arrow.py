@@ -60,7 +60,7 @@ def as_arrow(result):
 def test_results_have_the_input_s_kind_and_nulls(name):
     make, kind = SOURCES[name]
     keys = hcurve.encode(make(), bits=2)
-    assert isinstance(keys, kind) and len(keys) == 4
+    assert isinstance(keys, kind) and len(keys) == 4 and getattr(keys, "name", "hkey") == "hkey"
     assert as_arrow(keys).equals(pa.array(KEYS, pa.int64()))
     points = hcurve.decode(keys, dims=2, bits=2)
     assert isinstance(points, kind) and as_arrow(points).to_pylist() == POINTS
