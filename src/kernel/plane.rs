@@ -22,13 +22,14 @@ pub(super) fn encode<L: Lanes>(bits: u32, x: L, y: L) -> [L; 2] {
 #[inline(always)]
 pub(super) fn decode<L: Lanes>(bits: u32, even: L, odd: L) -> [L; 2] {
     let top = u128::from(1u64 << (bits - 1));
-    let one = L::splat(1);
+    // Always 1. Given a constant, the compiler rearranges the lowest level into one operation more.
+    let one = L::splat(bits.min(1).into());
     let early = odd << 1 & L::splat(top - 1);
     let turn = even ^ early;
-    let rank = suffix_xor(turn) & !one;
+    let rank = suffix_xor(turn) & !one | !even & one;
     // Whether `y` changes between two levels follows from the sides of the diagonal at both.
     let y = suffix_xor(odd ^ L::splat(top >> 1) ^ (even & early | turn & !rank));
-    [(rank | !even & one) ^ y, y]
+    [rank ^ y, y]
 }
 
 /// Each bit becomes the xor of itself and all above it.

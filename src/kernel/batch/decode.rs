@@ -7,7 +7,7 @@ use crate::Curve;
 use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
 use crate::kernel::form::{Form, Plane};
 use crate::kernel::interleave::Sink;
-use crate::word::ones;
+use crate::word::{Word, ones};
 
 pub(super) struct Decode<'a, 'b, W: Width, F> {
     pub(super) curve: &'a Curve,
@@ -58,12 +58,16 @@ impl<W: Width> Job for DecodePlaneRows<'_, W> {
 fn decode<F: Form, H: HalfLanes>(curve: &Curve, keys: &[<H::Full as Lanes>::Word], mut points: impl Points<H>) -> bool {
     let form = F::new(curve);
     let (mut row, last) = (0, last_row(keys.len(), H::COUNT));
+    // In two dimensions the check is a share of the time, and a key that fills its word needs none.
+    let spare_bits = F::DIMS != 2 || curve.key_bits() < 2 * H::Word::WIDTH;
     let lanes = H::Full::load(keys);
     let (mut seen, mut begun) = (lanes.fold(), form.begin_decode::<H>(lanes));
     loop {
         let next = (row + H::COUNT).min(last);
         let lanes = H::Full::load(&keys[next..]);
-        seen = seen | lanes.fold();
+        if spare_bits {
+            seen = seen | lanes.fold();
+        }
         let ahead = form.begin_decode::<H>(lanes);
         points.write(row, form, begun);
         if row == last {
