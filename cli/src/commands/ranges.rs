@@ -119,7 +119,9 @@ fn predicate(args: &Args, path: &Path, min: &[String], max: &[String]) -> Result
             terms.extend(literal.map(|literal| format!("{column} {operator} {literal}")));
         }
     }
-    if centres {
+    if centres && axes.is_none() {
+        note("the grid alone does not tell what an axis with a dot in its name is, so add its filter yourself");
+    } else if centres {
         note(
             "add the filter on the geometry yourself; keys are those of centres, so widen the box for shapes that reach into it",
         );

@@ -67,6 +67,12 @@ impl ParquetFile {
         self.footer.row_groups().iter().map(|group| group.num_rows().max(0) as usize).collect()
     }
 
+    /// An estimate of a page and a dictionary for every column. Most writers end each at 1 MiB.
+    pub fn page_bytes(&self) -> usize {
+        let pages = |chunk: &ColumnChunkMetaData| chunk.uncompressed_size().clamp(0, 2 << 20) as usize;
+        self.footer.row_groups().iter().map(|group| group.columns().iter().map(pages).sum()).max().unwrap_or(0)
+    }
+
     /// Reads `columns`, which are in ascending order.
     pub fn scan(self, columns: Vec<usize>, budget: Budget) -> impl Iterator<Item = Result<Piece>> {
         let mut groups = self.group_rows().into_iter().enumerate();

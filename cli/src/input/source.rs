@@ -125,16 +125,14 @@ impl Source {
             }
             Format::Parquet => {
                 let file = guard(BAD_PARQUET, || ParquetFile::open(storage.file()?, None))?;
+                warn_if_large(&name, "a page of each column", file.page_bytes(), options);
                 let first = file.footer.row_groups().iter().find(|group| group.num_rows() > 0).cloned();
                 let footer = ParquetMetaData::new(file.footer.file_metadata().clone(), first.into_iter().collect());
                 (file.schema(), Some(file.group_rows()), Kind::Parquet(footer.into()))
             }
             Format::IpcFile | Format::IpcStream => {
                 let file = guard(BAD_IPC, || IpcFile::open(&storage.file()?))?;
-                if file.largest_batch > options.budget.total() / 5 + (32 << 20) {
-                    let size = Size(file.largest_batch);
-                    note(format!("{name}: a record batch of {size} is read whole, so --memory may be exceeded"));
-                }
+                warn_if_large(&name, "a record batch", file.largest_batch, options);
                 (file.schema.clone(), Some(file.group_rows.clone()), Kind::Ipc(file))
             }
         };
@@ -162,4 +160,11 @@ impl Source {
 /// The reader crates answer some damage with an error and some with a panic; both get the same message.
 fn guard<T>(what: &'static str, read: impl FnOnce() -> Result<T>) -> Result<T> {
     catch(what, || read().context(what))
+}
+
+/// Says so if the least that a reader must hold does not fit beside the rest.
+fn warn_if_large(name: &str, what: &str, bytes: usize, options: &Options) {
+    if bytes > options.budget.total() / 3 + (48 << 20) {
+        note(format!("warning: {name}: {what}, about {}, is read at once, so --memory may be exceeded", Size(bytes)));
+    }
 }
