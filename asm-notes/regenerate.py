@@ -129,7 +129,9 @@ def model(texts: list[str], isa: Isa, core: str) -> tuple[float, str]:
     report = json.loads(run(*command, text="\n".join(prefix + texts)))
     [region] = report["CodeRegions"]
     cycles = region["SummaryView"]["TotalCycles"] / 100
-    totals = [use for use in region["ResourcePressureView"]["ResourcePressureInfo"] if use["InstructionIndex"] == len(texts)]
+    totals = [
+        use for use in region["ResourcePressureView"]["ResourcePressureInfo"] if use["InstructionIndex"] == len(texts)
+    ]
     busiest = max(totals, key=lambda use: use["ResourceUsage"])
     unit = report["TargetInfo"]["Resources"][busiest["ResourceIndex"]].split(".")[0]
     return cycles, f"{unit}, {busiest['ResourceUsage'] / cycles:.0%}"

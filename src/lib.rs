@@ -54,3 +54,14 @@ pub use sort::{argsort, argsort_bytes};
 #[cfg(feature = "rayon")]
 pub use sort::{par_argsort, par_argsort_bytes};
 pub use word::{Coord, Key};
+
+/// The Rust blocks of these pages run as doctests.
+#[cfg(doctest)]
+mod pages {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+
+    #[cfg(feature = "serde")]
+    #[doc = include_str!("../docs/pipelines.md")]
+    struct Pipelines;
+}
