@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use super::lanes::Job;
 use super::register::{ByteMap, Register, mul64_by_halves, unzip_by_zips};
 use super::vector::VectorIsa;
+use super::x86::align_frame;
 use crate::word::Word;
 
 #[inline]
@@ -15,6 +16,7 @@ pub(super) fn detected() -> bool {
 #[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(super) fn run<J: Job>(job: J) -> J::Output {
+    align_frame();
     job.run::<VectorIsa<Avx2>>()
 }
 

@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use super::lanes::{Job, Table};
 use super::register::{ByteMap, Register, SPREAD};
 use super::vector::VectorIsa;
+use super::x86::align_frame;
 use crate::word::Word;
 
 #[inline]
@@ -20,6 +21,7 @@ pub(super) fn detected() -> bool {
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni")]
 pub(super) fn run<J: Job>(job: J) -> J::Output {
+    align_frame();
     job.run::<VectorIsa<Avx512>>()
 }
 

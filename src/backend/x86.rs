@@ -1,5 +1,17 @@
 //! The operations that AVX2 and AVX-512 spell alike.
 
+use std::mem::MaybeUninit;
+
+/// Aligns the caller's stack frame to a cache line. Otherwise a spilled register can straddle a page, and a kernel
+/// takes up to half as long again, depending on how deep the stack happens to be.
+#[inline(always)]
+pub(super) fn align_frame() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "gives the line a size")] MaybeUninit<u8>);
+    let line = Line(MaybeUninit::uninit());
+    std::hint::black_box(&line);
+}
+
 /// Calls intrinsics from a method of an AVX register.
 macro_rules! avx {
     ($call:expr) => {
