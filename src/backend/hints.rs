@@ -1,7 +1,7 @@
 //! Hints to the processor and the kernel about memory. They change no result.
 
 /// Bytes of a cache line.
-const LINE: usize = 64;
+pub(crate) const LINE: usize = 64;
 
 /// Starts loading the cache line at `address`, which may point anywhere.
 #[inline(always)]

@@ -4,6 +4,7 @@
 //! `stage` brings other types and layouts to one of them, `batch` runs the loop over rows, and `form` holds the
 //! ways from a set of lanes to its keys and back. docs/curve.md derives the arithmetic.
 
+mod ahead;
 mod batch;
 mod closed_form;
 mod constants;

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::ahead::Ahead;
 use super::batch::Width;
 use super::form::Plane;
 use super::hilbert;
@@ -62,7 +63,8 @@ fn encode_as<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: 
         match points {
             Input::Columns(columns) => {
                 if let Some(columns) = columns_as(columns) {
-                    return W::encode(curve, columns, 0, bytemuck::cast_slice_mut(keys));
+                    let ahead = Ahead::of_input(points, curve.dims(), Ahead::ROWS);
+                    return W::encode(curve, columns, 0, &ahead, bytemuck::cast_slice_mut(keys));
                 }
             }
             Input::Rows(points) if Plane::serves(curve) => {
@@ -90,12 +92,13 @@ fn encode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, ke
                 true => bytemuck::cast_slice_mut(&mut keys[rows.clone()]),
                 false => &mut staged_keys[..rows.len().max(plan.min_rows)],
             };
+            let ahead = Ahead::of_input(points, dims, rows.end);
             valid &= match native_columns {
-                Some(columns) => W::encode(curve, columns, rows.start, out),
+                Some(columns) => W::encode(curve, columns, rows.start, &ahead, out),
                 None => {
                     seen |= points.read(backend, dims, rows.clone(), staged, plan.block);
                     let column = |axis: usize| &staged[axis * plan.block..];
-                    collect(dims, column, |staged| W::encode(curve, staged, 0, out))
+                    collect(dims, column, |staged| W::encode(curve, staged, 0, &ahead, out))
                 }
             };
             if curve.kind() == CurveKind::Hilbert && valid {
@@ -115,7 +118,7 @@ fn decode_as<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut points: 
         match &mut points {
             Output::Columns(columns) => {
                 if let Some(columns) = columns_as_mut(columns) {
-                    return W::decode(curve, bytemuck::cast_slice(keys), columns, 0);
+                    return W::decode(curve, bytemuck::cast_slice(keys), columns, 0, None);
                 }
             }
             Output::Rows(points) if Plane::serves(curve) => {
@@ -152,10 +155,10 @@ fn decode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut poin
                 if let Output::Columns(columns) = &mut points
                     && let Some(columns) = columns_as_mut(columns).filter(|_| native_columns)
                 {
-                    valid &= W::decode(curve, keys, columns, rows.start);
+                    valid &= W::decode(curve, keys, columns, rows.start, None);
                     continue;
                 }
-                valid &= W::decode(curve, keys, staged, 0);
+                valid &= W::decode(curve, keys, staged, 0, Some(&Ahead::of_output(&points, dims, rows.start)));
                 points.write(backend, rows, staged);
             }
         });

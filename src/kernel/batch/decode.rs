@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::{Width, last_row};
 use crate::Curve;
 use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
+use crate::kernel::ahead::Ahead;
 use crate::kernel::form::{Form, Plane};
 use crate::kernel::interleave::Sink;
 use crate::word::{Word, ones};
@@ -14,6 +15,7 @@ pub(super) struct Decode<'a, 'b, W: Width, F> {
     pub(super) keys: &'a [W::Key],
     pub(super) columns: &'a mut [&'b mut [W]],
     pub(super) first: usize,
+    pub(super) ahead: Option<&'a Ahead>,
     pub(super) form: PhantomData<F>,
 }
 
@@ -22,9 +24,9 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        let Self { curve, keys, columns, first, .. } = self;
+        let Self { curve, keys, columns, first, ahead, .. } = self;
         if F::DIMS == 0 {
-            return decode::<F, W::Paired<I>>(curve, keys, Columns { columns, first });
+            return decode::<F, W::Paired<I>>(curve, keys, Columns { columns, first }, None);
         }
         let mut few: [&mut [W]; 4] = [&mut [], &mut [], &mut [], &mut []];
         for (slot, column) in few.iter_mut().zip(&mut columns[..F::DIMS as usize]) {
@@ -32,9 +34,9 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
         }
         let columns = Columns { columns: &mut few, first: 0 };
         if F::PAIRED[1] {
-            decode::<F, W::Paired<I>>(curve, keys, columns)
+            decode::<F, W::Paired<I>>(curve, keys, columns, ahead)
         } else {
-            decode::<F, W::Lanes<I>>(curve, keys, columns)
+            decode::<F, W::Lanes<I>>(curve, keys, columns, ahead)
         }
     }
 }
@@ -50,12 +52,17 @@ impl<W: Width> Job for DecodePlaneRows<'_, W> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        decode::<Plane<true>, W::Paired<I>>(self.curve, self.keys, PlaneRows(self.points))
+        decode::<Plane<true>, W::Paired<I>>(self.curve, self.keys, PlaneRows(self.points), None)
     }
 }
 
 #[inline(always)]
-fn decode<F: Form, H: HalfLanes>(curve: &Curve, keys: &[<H::Full as Lanes>::Word], mut points: impl Points<H>) -> bool {
+fn decode<F: Form, H: HalfLanes>(
+    curve: &Curve,
+    keys: &[<H::Full as Lanes>::Word],
+    mut points: impl Points<H>,
+    ahead: Option<&Ahead>,
+) -> bool {
     let form = F::new(curve);
     let (mut row, last) = (0, last_row(keys.len(), H::COUNT));
     // In two dimensions the check is a share of the time, and a key that fills its word needs none.
@@ -68,12 +75,15 @@ fn decode<F: Form, H: HalfLanes>(curve: &Curve, keys: &[<H::Full as Lanes>::Word
         if spare_bits {
             seen = seen | lanes.fold();
         }
-        let ahead = form.begin_decode::<H>(lanes);
+        let next_begun = form.begin_decode::<H>(lanes);
+        if let Some(ahead) = ahead {
+            ahead.fetch::<H>(F::DIMS, row);
+        }
         points.write(row, form, begun);
         if row == last {
             break;
         }
-        (row, begun) = (next, ahead);
+        (row, begun) = (next, next_begun);
     }
     (seen & H::Full::splat(!ones(curve.key_bits())).fold()).is_zero()
 }

@@ -6,12 +6,10 @@ use super::{Width, last_row};
 use crate::Curve;
 use crate::backend::hints::prefetch;
 use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
+use crate::kernel::ahead::Ahead;
 use crate::kernel::form::{Form, Plane};
 use crate::kernel::interleave::Source;
 use crate::word::ones;
-
-/// How many rows ahead of the loop memory is asked for.
-const AHEAD: usize = 256;
 
 /// Runs `$body` with `$row` at the start of each set of `$count` lanes.
 macro_rules! for_each_set {
@@ -31,6 +29,7 @@ pub(super) struct Encode<'a, W: Width, F> {
     pub(super) curve: &'a Curve,
     pub(super) columns: &'a [&'a [W]],
     pub(super) first: usize,
+    pub(super) ahead: &'a Ahead,
     pub(super) keys: &'a mut [W::Key],
     pub(super) form: PhantomData<F>,
 }
@@ -47,7 +46,7 @@ impl<W: Width, F: Form> Job for Encode<'_, W, F> {
 impl<W: Width, F: Form> Encode<'_, W, F> {
     #[inline(always)]
     fn rows<H: HalfLanes<Word = W, Full: Lanes<Word = W::Key>>>(self) -> bool {
-        let Self { curve, columns, first, keys, .. } = self;
+        let Self { curve, columns, first, ahead: &ahead, keys, .. } = self;
         let (form, rows) = (F::new(curve), keys.len());
         // Few columns are cut to length here, which keeps them in registers and drops the loop's bounds checks.
         let mut few: [&[W]; 4] = [&[]; 4];
@@ -57,12 +56,9 @@ impl<W: Width, F: Form> Encode<'_, W, F> {
         let (columns, first) = if F::DIMS > 0 { (&few[..], 0) } else { (columns, first) };
         let mut seen = H::Folded::splat(0);
         for_each_set!(row in rows, H::COUNT => {
-            // These kernels take no longer than the memory, but alone reach too few rows ahead to overlap with it.
             if F::DIMS > 0 {
-                for column in &columns[..F::DIMS as usize] {
-                    prefetch(column.as_ptr().wrapping_add(row + AHEAD));
-                }
-                prefetch(keys.as_ptr().wrapping_add(row + AHEAD));
+                ahead.fetch::<H>(F::DIMS, row);
+                prefetch(keys.as_ptr().wrapping_add(row + Ahead::ROWS));
             }
             let mut points = Reader { columns, row: first + row, seen };
             form.encode::<H>(&mut points).store(&mut keys[row..]);
@@ -103,6 +99,8 @@ impl<W: Width> Job for EncodePlaneRows<'_, W> {
         let (form, count) = (Plane::<true>::new(curve), W::Lanes::<I>::COUNT);
         let mut seen = W::Lanes::<I>::splat(0);
         for_each_set!(row in keys.len(), count => {
+            prefetch(points.as_ptr().wrapping_add(2 * (row + Ahead::ROWS)));
+            prefetch(keys.as_ptr().wrapping_add(row + Ahead::ROWS));
             let mut point = W::Lanes::<I>::load_rows(&points[2 * row..]);
             seen = seen | point[0] | point[1];
             form.encode::<W::Lanes<I>>(&mut point).store(&mut keys[row..]);

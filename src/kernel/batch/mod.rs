@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use decode::{Decode, DecodePlaneRows};
 use encode::{Encode, EncodePlaneRows};
 
+use super::ahead::Ahead;
 use super::form::with_form;
 use crate::backend::lanes::{HalfLanes, Isa, Lanes};
 use crate::backend::pair::Pair;
@@ -26,12 +27,18 @@ pub(super) trait Width: Coord {
         backend.lanes(Self::WIDTH) * if Self::WIDTH < 64 { 2 } else { 1 }
     }
     /// Encodes a row for each key, from row `first` on. Returns whether all were in range.
-    fn encode(curve: &Curve, columns: &[&[Self]], first: usize, keys: &mut [Self::Key]) -> bool;
+    fn encode(curve: &Curve, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [Self::Key]) -> bool;
     /// Encodes row-major points of the H-curve in two dimensions, with two bits or more. That kernel is so
     /// short that staging the rows as columns would be a large part of it.
     fn encode_plane_rows(curve: &Curve, points: &[Self], keys: &mut [Self::Key]) -> bool;
     /// Decodes each key to a row, from row `first` on. Returns whether all were in range.
-    fn decode(curve: &Curve, keys: &[Self::Key], columns: &mut [&mut [Self]], first: usize) -> bool;
+    fn decode(
+        curve: &Curve,
+        keys: &[Self::Key],
+        columns: &mut [&mut [Self]],
+        first: usize,
+        ahead: Option<&Ahead>,
+    ) -> bool;
     /// The inverse of [`encode_plane_rows`](Self::encode_plane_rows).
     fn decode_plane_rows(curve: &Curve, keys: &[Self::Key], points: &mut [Self]) -> bool;
 }
@@ -43,16 +50,16 @@ macro_rules! widths {
             type Lanes<I: Isa> = I::$lanes;
             type Paired<I: Isa> = $paired;
 
-            fn encode(curve: &Curve, columns: &[&[Self]], first: usize, keys: &mut [$key]) -> bool {
-                with_form!(curve, F => curve.backend().run(Encode::<Self, F> { curve, columns, first, keys, form: PhantomData }))
+            fn encode(curve: &Curve, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [$key]) -> bool {
+                with_form!(curve, F => curve.backend().run(Encode::<Self, F> { curve, columns, first, ahead, keys, form: PhantomData }))
             }
 
             fn encode_plane_rows(curve: &Curve, points: &[Self], keys: &mut [$key]) -> bool {
                 curve.backend().run(EncodePlaneRows { curve, points, keys })
             }
 
-            fn decode(curve: &Curve, keys: &[$key], columns: &mut [&mut [Self]], first: usize) -> bool {
-                with_form!(curve, F => curve.backend().run(Decode::<Self, F> { curve, keys, columns, first, form: PhantomData }))
+            fn decode(curve: &Curve, keys: &[$key], columns: &mut [&mut [Self]], first: usize, ahead: Option<&Ahead>) -> bool {
+                with_form!(curve, F => curve.backend().run(Decode::<Self, F> { curve, keys, columns, first, ahead, form: PhantomData }))
             }
 
             fn decode_plane_rows(curve: &Curve, keys: &[$key], points: &mut [Self]) -> bool {
