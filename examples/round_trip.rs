@@ -104,22 +104,27 @@ fn read_csv(path: &str) -> Result<Columns> {
     let text = String::from_utf8(std::fs::read(path)?).ok().filter(|text| !text.contains('\0'));
     let text = text.ok_or("the file is not UTF-8 text")?;
     let mut columns = Columns::new();
-    for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
+    for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").split(['\n', '\r'])) {
         let fields: Vec<&str> = line.split([',', ';', '\t']).map(|field| field.trim().trim_matches('"')).collect();
-        let is_header = columns.is_empty() && fields.iter().all(|field| field.parse::<f64>().is_err());
-        if is_header || fields.iter().all(|field| field.is_empty()) {
+        if fields.iter().all(|field| field.is_empty()) {
             continue;
         }
-        if columns.is_empty() {
-            columns.resize(fields.len(), Vec::new());
-        } else if fields.len() != columns.len() {
+        // The last line of text before the numbers is the header, and fixes the number of columns.
+        let is_header = columns.iter().all(Vec::is_empty) && fields.iter().all(|field| field.parse::<f64>().is_err());
+        if is_header || columns.is_empty() {
+            columns = vec![Vec::new(); fields.len()];
+        }
+        if is_header {
+            continue;
+        }
+        if fields.len() != columns.len() {
             return Err(format!("line {number} has {} fields, not {}", fields.len(), columns.len()).into());
         }
         for (column, field) in columns.iter_mut().zip(fields) {
             column.push(field.parse().map_err(|_| format!("line {number}: {field:?} is not an unsigned integer"))?);
         }
     }
-    if columns.is_empty() {
+    if columns.iter().all(Vec::is_empty) {
         return Err("the file has no rows of integers".into());
     }
     Ok(columns)
