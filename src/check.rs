@@ -1,7 +1,13 @@
-//! The argument checks that the calls of [`Curve`] share.
+//! The argument checks that the calls of [`Curve`] and of the grid share.
 
 use crate::word::ones;
 use crate::{Coord, Curve, Error, Key};
+
+/// Checks that a flat buffer of length `found` holds exactly `rows` rows of `width`.
+#[inline]
+pub(crate) fn check_buffer(found: usize, rows: usize, width: usize) -> Result<(), Error> {
+    if rows.checked_mul(width) == Some(found) { Ok(()) } else { Err(Error::BufferLength { rows, width, found }) }
+}
 
 impl Curve {
     /// Checks that `C` holds a coordinate.
@@ -50,15 +56,6 @@ impl Curve {
             Some((axis, found)) => Err(Error::ColumnLength { axis, expected: rows, found }),
             None => Ok(()),
         }
-    }
-
-    /// Checks that a row-major buffer of length `found` has `rows` rows.
-    #[inline]
-    pub(crate) fn check_rows(&self, found: usize, rows: usize) -> Result<(), Error> {
-        if rows.checked_mul(self.dims()) != Some(found) {
-            return Err(Error::BufferLength { rows, width: self.dims(), found });
-        }
-        Ok(())
     }
 
     /// Checks that one point, of a type that holds `bits`, lies in the grid.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::check::check_buffer;
 use crate::kernel::point;
 use crate::kernel::stage::{self, Input, Output};
 use crate::{Backend, Coord, Error, Key};
@@ -178,7 +179,7 @@ impl Curve {
     /// As for `encode`, with [`Error::BufferLength`] unless there are `dims` coordinates for each key.
     pub fn encode_rows<C: Coord, K: Key>(&self, points: &[C], keys: &mut [K]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
-        self.check_rows(points.len(), keys.len())?;
+        check_buffer(points.len(), keys.len(), self.dims)?;
         if stage::encode(self, Input::Rows(points), keys) {
             return Ok(());
         }
@@ -191,7 +192,7 @@ impl Curve {
     /// As for `decode`, with [`Error::BufferLength`] unless there are `dims` coordinates for each key.
     pub fn decode_rows<C: Coord, K: Key>(&self, keys: &[K], points: &mut [C]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
-        self.check_rows(points.len(), keys.len())?;
+        check_buffer(points.len(), keys.len(), self.dims)?;
         if stage::decode(self, keys, Output::Rows(points)) {
             return Ok(());
         }

@@ -52,7 +52,7 @@ fn view(array: &dyn Array) -> Option<Column<'_>> {
     let (source, value_type) = values(array)?;
     let column = Column { source, value_type, len: array.len() };
     Some(match array.nulls().filter(|nulls| nulls.null_count() > 0) {
-        Some(nulls) => Column { source: Arc::new(WithNulls { inner: column.source, nulls }), ..column },
+        Some(bitmap) => column.masked(move |rows, nulls| mark_bitmap(bitmap, rows, nulls)),
         None => column,
     })
 }
@@ -171,33 +171,19 @@ impl Source for AllNull {
     }
 }
 
-struct WithNulls<'a> {
-    inner: Arc<dyn Source + 'a>,
-    nulls: &'a NullBuffer,
-}
-
-impl Source for WithNulls<'_> {
-    fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
-        self.inner.read(rows, buffers)
-    }
-
-    fn text(&self, row: usize) -> &[u8] {
-        self.inner.text(row)
-    }
-
-    fn mark_nulls(&self, rows: Range<usize>, nulls: &mut [bool]) -> bool {
-        let mut any = self.inner.mark_nulls(rows.clone(), nulls);
-        let bits = self.nulls.buffer().bit_chunks(self.nulls.offset() + rows.start, rows.len());
-        for (nulls, valid) in nulls.chunks_mut(64).zip(bits.iter_padded()) {
-            let mut missing = !valid & u64::MAX >> (64 - nulls.len());
-            any |= missing != 0;
-            while missing != 0 {
-                nulls[missing.trailing_zeros() as usize] = true;
-                missing &= missing - 1;
-            }
+/// Flags the rows that `bitmap` has as null, and returns whether there were any.
+fn mark_bitmap(bitmap: &NullBuffer, rows: Range<usize>, nulls: &mut [bool]) -> bool {
+    let mut any = false;
+    let bits = bitmap.buffer().bit_chunks(bitmap.offset() + rows.start, rows.len());
+    for (nulls, valid) in nulls.chunks_mut(64).zip(bits.iter_padded()) {
+        let mut missing = !valid & u64::MAX >> (64 - nulls.len());
+        any |= missing != 0;
+        while missing != 0 {
+            nulls[missing.trailing_zeros() as usize] = true;
+            missing &= missing - 1;
         }
-        any
     }
+    any
 }
 
 /// Looks values up row by row, so a large dictionary that many batches share costs nothing extra.

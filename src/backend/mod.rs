@@ -95,6 +95,14 @@ impl Backend {
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         match self {
             Self::Scalar => scalar::run(job),
+            _ => self.run_on_vectors(job),
+        }
+    }
+
+    /// As [`run`](Self::run), but the scalar backend gets the portable lanes.
+    #[inline(always)]
+    fn run_on_vectors<J: Job>(self, job: J) -> J::Output {
+        match self {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the guard has detected the features that the function enables.
             Self::Avx2 if avx2::detected() => unsafe { avx2::run(job) },
@@ -118,15 +126,7 @@ impl Backend {
             }
         }
         // Plain loops compile alike for the scalar and the portable backend, so one copy serves both.
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the guard has detected the features that the function enables.
-            Self::Avx2 if avx2::detected() => unsafe { avx2::run(Plain(work)) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: the guard has detected the features that the function enables.
-            Self::Avx512 if avx512::detected() => unsafe { avx512::run(Plain(work)) },
-            _ => portable::run(Plain(work)),
-        }
+        self.run_on_vectors(Plain(work))
     }
 }
 

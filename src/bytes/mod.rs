@@ -7,6 +7,7 @@ mod narrow;
 mod transpose;
 mod wide;
 
+use crate::check::check_buffer;
 use crate::{Coord, Curve, Error};
 
 impl Curve {
@@ -71,10 +72,7 @@ impl Curve {
         if lengths.clone().any(|length| length != rows) {
             return self.check_columns(lengths, found / width);
         }
-        if rows.checked_mul(width) != Some(found) {
-            return Err(Error::BufferLength { rows, width, found });
-        }
-        Ok(())
+        check_buffer(found, rows, width)
     }
 
     fn check_byte_keys(&self, bytes: &[u8]) -> Result<(), Error> {

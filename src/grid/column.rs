@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::block::{Block, Buffers, Source, refill};
 use super::{Value, ValueType};
+use crate::check::check_buffer;
 use crate::{Backend, Error};
 
 /// The values of one axis, borrowed from a slice or, with the feature `arrow`, from an Arrow array.
@@ -131,8 +132,20 @@ impl<'a> Column<'a> {
     /// # Errors
     /// [`Error::BufferLength`] unless there is a flag for each row.
     pub fn with_validity(self, valid: &'a [bool]) -> Result<Self, Error> {
-        super::check_buffer(valid.len(), self.len, 1)?;
-        Ok(Self::from_source(Masked { inner: self.source, valid }, self.value_type, self.len))
+        check_buffer(valid.len(), self.len, 1)?;
+        Ok(self.masked(move |rows, nulls| {
+            let mut any = false;
+            for (null, valid) in nulls.iter_mut().zip(&valid[rows]) {
+                *null |= !valid;
+                any |= !valid;
+            }
+            any
+        }))
+    }
+
+    /// Adds the nulls that `mark` flags, as [`Source::mark_nulls`] does, to those of the column.
+    pub(crate) fn masked(self, mark: impl Fn(Range<usize>, &mut [bool]) -> bool + Send + Sync + 'a) -> Self {
+        Self::from_source(Masked { inner: self.source, mark }, self.value_type, self.len)
     }
 
     /// The number of rows.
@@ -220,12 +233,12 @@ impl<T: AsRef<[u8]> + Sync> Source for Texts<'_, T> {
     }
 }
 
-struct Masked<'a> {
+struct Masked<'a, F> {
     inner: Arc<dyn Source + 'a>,
-    valid: &'a [bool],
+    mark: F,
 }
 
-impl Source for Masked<'_> {
+impl<F: Fn(Range<usize>, &mut [bool]) -> bool + Send + Sync> Source for Masked<'_, F> {
     fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
         self.inner.read(rows, buffers)
     }
@@ -235,11 +248,6 @@ impl Source for Masked<'_> {
     }
 
     fn mark_nulls(&self, rows: Range<usize>, nulls: &mut [bool]) -> bool {
-        let mut any = self.inner.mark_nulls(rows.clone(), nulls);
-        for (null, valid) in nulls.iter_mut().zip(&self.valid[rows]) {
-            *null |= !valid;
-            any |= !valid;
-        }
-        any
+        self.inner.mark_nulls(rows.clone(), nulls) | (self.mark)(rows, nulls)
     }
 }

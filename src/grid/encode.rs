@@ -4,7 +4,8 @@ use std::ops::AddAssign;
 
 use super::block::blocks;
 use super::scan::Scan;
-use super::{Column, Grid, check_buffer, row_count};
+use super::{Column, Grid, row_count};
+use crate::check::check_buffer;
 use crate::parallel::Threads;
 use crate::{Coord, Curve, Error, Key};
 

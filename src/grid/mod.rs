@@ -126,7 +126,3 @@ pub(crate) fn row_count(columns: &[Column]) -> usize {
 fn check_type(axis: usize, expected: ValueType, found: ValueType) -> Result<(), Error> {
     if expected.accepts(found) { Ok(()) } else { Err(Error::TypeMismatch { axis, expected, found }) }
 }
-
-fn check_buffer(found: usize, rows: usize, width: usize) -> Result<(), Error> {
-    if rows.checked_mul(width) == Some(found) { Ok(()) } else { Err(Error::BufferLength { rows, width, found }) }
-}

@@ -1,8 +1,9 @@
 //! From values straight to the order of their rows.
 
-use super::{Column, Grid, Report, check_buffer, row_count};
+use super::{Column, Grid, Report, row_count};
 use crate::Error;
 use crate::backend::hints::zeroed;
+use crate::check::check_buffer;
 use crate::parallel::Threads;
 use crate::sort::{ByteKeys, Nullable, sort_rows};
 
