@@ -1,53 +1,14 @@
-//! The command line, and the options that several commands share.
+//! The flags that several commands share, and how they become the engine's options.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use anyhow::Result;
+use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use encoding_rs::Encoding;
 use hcurve::{CurveKind, Scale};
-
-use crate::budget::Budget;
-use crate::commands::{clusters, decode, encode, inspect, plot, ranges, sort};
-use crate::input::Options;
-use crate::input::csv::split_list;
-
-/// The name of the key column unless `--key-column` gives another.
-pub const KEY_COLUMN: &str = "hkey";
-
-/// Clusters CSV, Parquet and Arrow files along the H-curve, so that box queries read less of them.
-#[derive(Parser)]
-#[command(name = "hcurve", version)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-    /// Worker threads; at most 2, and one more for each 128MiB of --memory [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    #[arg(help_heading = "General")]
-    pub threads: Option<u16>,
-    /// Print nothing but errors to standard error
-    #[arg(long, short, global = true, help_heading = "General")]
-    pub quiet: bool,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Add a key column, streaming in constant memory
-    Encode(encode::Args),
-    /// Write the rows in curve order, with their keys; ties keep their order and null keys come last
-    Sort(sort::Args),
-    /// Turn keys back into cells, or into cell centres when the grid is known
-    Decode(decode::Args),
-    /// Print the key ranges of a box of cells, or an SQL predicate for a box of values
-    Ranges(ranges::Args),
-    /// Count the row groups that box queries read, in the present order and along each curve
-    Inspect(inspect::Args),
-    /// Print the paper's table: the mean number of key runs in a cubic query
-    Clusters(clusters::Args),
-    /// Draw a curve, or the row groups of a file, as SVG
-    Plot(plot::Args),
-}
+use hcurve_files::internal::{encoding_named, parse_size, split_list};
+use hcurve_files::{Compression, Options};
 
 /// Parses `--curve`.
 pub fn curve_parser() -> impl TypedValueParser<Value = CurveKind> {
@@ -92,28 +53,44 @@ pub struct GridArgs {
     pub decimal_comma: bool,
 }
 
+impl GridArgs {
+    pub fn apply(self, options: &mut Options) -> Result<()> {
+        options.columns = items(&self.columns);
+        options.curve = self.curve;
+        options.bits = self.bits;
+        options.scale = self.scale;
+        options.bounds = items(&self.bounds);
+        options.grid = self.grid.map(hcurve_files::saved_grid).transpose()?;
+        options.save_grid = self.save_grid;
+        options.text = items(&self.text);
+        options.decimal_comma = self.decimal_comma;
+        Ok(())
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct ReadArgs {
     /// The memory limit; the process takes at most 100MiB more
-    #[arg(long, value_name = "SIZE", default_value = "512MiB")]
-    pub memory: Budget,
+    #[arg(long, value_name = "SIZE", default_value = "512MiB", value_parser = parse_size)]
+    pub memory: usize,
     /// Where temporary files go [default: beside the output, or the system's place]
     #[arg(long, value_name = "DIR")]
     pub temp_dir: Option<PathBuf>,
     /// The encoding of CSV without a byte-order mark, such as windows-1252 [default: utf-8]
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    #[arg(long, value_name = "NAME", value_parser = |name: &str| encoding_named(name).map(|_| name.to_owned()))]
+    pub encoding: Option<String>,
     /// The character between CSV fields, or "tab" [default: detected]
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     pub delimiter: Option<u8>,
 }
 
 impl ReadArgs {
-    /// Options for reading, more than once, a table that has the columns `wanted`.
-    pub fn options(&self, wanted: Vec<String>, temp_dir: PathBuf) -> Options {
-        let temp_dir = self.temp_dir.clone().unwrap_or(temp_dir);
-        Options { encoding: self.encoding, delimiter: self.delimiter, wanted, temp_dir, ..Options::new(self.memory) }
+    pub fn apply(self, options: &mut Options) {
+        options.memory = self.memory;
+        options.temp_dir = self.temp_dir;
+        options.encoding = self.encoding;
+        options.delimiter = self.delimiter;
     }
 }
 
@@ -126,20 +103,36 @@ pub struct WriteArgs {
     /// Rows in a Parquet row group or an Arrow record batch [default: 122880]
     #[arg(long, value_name = "ROWS")]
     pub row_group_size: Option<NonZeroUsize>,
-    /// The codec of Parquet or Arrow output [default: the input's, or snappy for Parquet]
-    #[arg(long, value_name = "CODEC", ignore_case = true)]
-    pub compression: Option<Codec>,
+    /// none, snappy, gzip, brotli, lz4 or zstd, with any level as in zstd:15 [default: the input's, or snappy for Parquet]
+    #[arg(long, value_name = "CODEC")]
+    pub compression: Option<Compression>,
+}
+
+impl WriteArgs {
+    /// Returns the output.
+    pub fn apply(self, options: &mut Options) -> PathBuf {
+        options.row_group_size = self.row_group_size;
+        options.compression = self.compression;
+        self.output
+    }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct KeyArgs {
-    /// The name of the key column
-    #[arg(long, value_name = "NAME", default_value = KEY_COLUMN)]
-    pub key_column: String,
+    /// The name of the key column [default: hkey]
+    #[arg(long, value_name = "NAME")]
+    pub key_column: Option<String>,
     /// Overwrite an input column of that name, even if no metadata marks it as a key
     #[arg(long)]
     pub replace_key: bool,
+}
+
+impl KeyArgs {
+    pub fn apply(self, options: &mut Options) {
+        options.key_column = self.key_column;
+        options.replace_key = self.replace_key;
+    }
 }
 
 #[derive(Args)]
@@ -149,33 +142,10 @@ pub struct CutArgs {
     pub row_group_tolerance: f64,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Codec {
-    #[value(alias = "uncompressed")]
-    None,
-    Snappy,
-    Gzip,
-    Brotli,
-    Lz4,
-    Zstd,
-}
-
 /// Parses a number from 0 to `PERCENT` hundredths.
 pub fn share<const PERCENT: u8>(text: &str) -> Result<f64, String> {
     let most = f64::from(PERCENT) / 100.0;
     text.parse().ok().filter(|share| (0.0..=most).contains(share)).ok_or(format!("expected a number from 0 to {most}"))
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    let label = match name.to_ascii_lowercase().as_str() {
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "latin-1" => "latin1",
-        _ => name,
-    };
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("expected a name such as windows-1252, gbk or utf-16le")
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {

@@ -1,71 +1,84 @@
-//! The `hcurve` command. Scaling, keys and their order come from the library; this crate moves rows.
+//! The `hcurve` command: flags, messages, progress bars and plots. The work is done by `hcurve-files`.
 
 mod args;
-mod axes;
-mod budget;
-mod columns;
 mod commands;
-mod cuts;
-mod file;
-mod format;
-mod geometry;
-mod grids;
-mod input;
-mod keys;
-mod literals;
-mod metadata;
-mod output;
-mod parallel;
-mod plain;
 mod plot;
-mod report;
-mod sample;
-mod sizes;
-mod sort;
-mod sql;
+mod signals;
+mod terminal;
 
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use anyhow::Result;
-use clap::Parser;
+use anyhow::{Result, anyhow};
+use clap::{CommandFactory, Parser, Subcommand};
+use hcurve_files::{Error, ErrorKind, Options};
 
-use crate::args::{Cli, Command};
-use crate::output::PipeClosed;
+use crate::commands::{clusters, decode, encode, inspect, plot as draw, ranges, sort};
+use crate::terminal::Terminal;
+
+/// Clusters CSV, Parquet and Arrow files along the H-curve, so that box queries read less of them.
+#[derive(Parser)]
+#[command(name = "hcurve", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Worker threads; at most 2, and one more for each 128MiB of --memory [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(help_heading = "General")]
+    threads: Option<u16>,
+    /// Print nothing but errors to standard error
+    #[arg(long, short, global = true, help_heading = "General")]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Add a key column, streaming in constant memory
+    Encode(encode::Args),
+    /// Write the rows in curve order, with their keys; ties keep their order and null keys come last
+    Sort(sort::Args),
+    /// Turn keys back into cells, or into cell centres when the grid is known
+    Decode(decode::Args),
+    /// Print the key ranges of a box of cells, or an SQL predicate for a box of values
+    Ranges(ranges::Args),
+    /// Count the row groups that box queries read, in the present order and along each curve
+    Inspect(inspect::Args),
+    /// Print the paper's table: the mean number of key runs in a cubic query
+    Clusters(clusters::Args),
+    /// Draw a curve, or the row groups of a file, as SVG
+    Plot(draw::Args),
+}
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    report::set_quiet(cli.quiet);
+    let mut terminal = Terminal::new(&Cli::command(), cli.quiet);
     // Every panic is caught and reported on one line.
     std::panic::set_hook(Box::new(|_| {}));
-    let thread = std::thread::Builder::new().stack_size(parallel::STACK);
-    let outcome = thread.spawn(move || report::catch("internal error", || run(cli))).map_err(Into::into);
-    match outcome.and_then(|thread| thread.join().expect("panics are caught")) {
+    let outcome = catch_unwind(AssertUnwindSafe(|| run(cli, &mut terminal)));
+    terminal.clear();
+    signals::obey();
+    match outcome.unwrap_or_else(|_| Err(anyhow!("internal error"))) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) if PipeClosed::is_cause_of(&error) => ExitCode::SUCCESS,
+        Err(error) if error.downcast_ref().map(Error::kind) == Some(ErrorKind::PipeClosed) => ExitCode::SUCCESS,
         Err(error) => {
-            report::line(&format!("error: {}", report::describe(&error)));
+            terminal.error(&format!("{error:#}"));
             ExitCode::FAILURE
         }
     }
 }
 
-fn run(cli: Cli) -> Result<()> {
-    let read = match &cli.command {
-        Command::Encode(args) => Some(&args.read),
-        Command::Sort(args) => Some(&args.read),
-        Command::Decode(args) => Some(&args.read),
-        Command::Inspect(args) => Some(&args.read),
-        Command::Plot(args) => Some(&args.read),
-        Command::Ranges(_) | Command::Clusters(_) => None,
-    };
-    parallel::start(cli.threads.map(usize::from), read.map(|read| read.memory))?;
+fn run(cli: Cli, terminal: &mut Terminal) -> Result<()> {
+    signals::listen()?;
+    let mut options = Options::default();
+    options.threads = cli.threads.and_then(|threads| NonZeroUsize::new(threads.into()));
     match cli.command {
-        Command::Encode(args) => commands::encode::run(&args),
-        Command::Sort(args) => commands::sort::run(&args),
-        Command::Decode(args) => commands::decode::run(&args),
-        Command::Ranges(args) => commands::ranges::run(&args),
-        Command::Inspect(args) => commands::inspect::run(&args),
-        Command::Clusters(args) => commands::clusters::run(&args),
-        Command::Plot(args) => commands::plot::run(&args),
+        Command::Encode(args) => encode::run(args, options, terminal),
+        Command::Sort(args) => sort::run(args, options, terminal),
+        Command::Decode(args) => decode::run(args, options, terminal),
+        Command::Ranges(args) => ranges::run(args, terminal),
+        Command::Inspect(args) => inspect::run(args, options, terminal),
+        Command::Clusters(args) => clusters::run(&args, options.threads),
+        Command::Plot(args) => draw::run(args, options, terminal),
     }
 }

@@ -1,10 +1,12 @@
 //! `hcurve clusters`.
 
+use std::num::NonZeroUsize;
+
 use anyhow::Result;
 use hcurve::{Curve, CurveKind};
 use rayon::prelude::*;
 
-use super::print;
+use super::print::print;
 use crate::args::curve_parser;
 
 #[derive(clap::Args)]
@@ -29,7 +31,8 @@ pub struct Args {
     seed: u64,
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &Args, threads: Option<NonZeroUsize>) -> Result<()> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global()?;
     let sides = if args.sides.is_empty() { (2..=15).collect() } else { args.sides.clone() };
     // The header waits for the first row, so that a mistake in the options prints nothing.
     let mut text = format!("dims side{}\n", String::from_iter(args.curve.iter().map(|kind| format!(" {kind:>9}"))));

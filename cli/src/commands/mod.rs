@@ -5,16 +5,6 @@ pub mod decode;
 pub mod encode;
 pub mod inspect;
 pub mod plot;
+mod print;
 pub mod ranges;
 pub mod sort;
-
-use std::path::Path;
-
-use anyhow::Result;
-
-use crate::output::Destination;
-
-/// Writes to standard output. Unlike `print!`, it does not panic on a closed pipe.
-fn print(text: &str) -> Result<()> {
-    Destination::create(Path::new("-"))?.deliver(text)
-}

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use hcurve::Curve;
+use hcurve_files::Options;
+use hcurve_files::internal::{Destination, drawing};
 
 use crate::args::{CutArgs, GridArgs, ReadArgs};
-use crate::grids::{GridFile, Purpose, Setup};
-use crate::output::Destination;
 use crate::plot;
-use crate::sample::Sample;
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 #[command(after_help = "Without FILE, draws --curve with --bits (by default 4 in 2-D and 2 in 3-D).\n\
@@ -33,10 +33,10 @@ pub struct Args {
     #[command(flatten)]
     grid: GridArgs,
     #[command(flatten)]
-    pub read: ReadArgs,
+    read: ReadArgs,
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<()> {
     let destination = Destination::create(&args.output)?;
     let is_svg = args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
     ensure!(is_svg || destination.directory().is_none(), "plot writes SVG, so end the output's name in .svg");
@@ -47,23 +47,17 @@ pub fn run(args: &Args) -> Result<()> {
         ensure!(!about_data, "options about columns and grids need the FILE to draw");
         let dims = usize::from(args.dims.unwrap_or(2));
         let curve = Curve::new(curve.unwrap_or_default(), dims, bits.unwrap_or(if dims == 2 { 4 } else { 2 }))?;
-        return destination.deliver(&plot::curve(&curve)?);
+        return Ok(destination.deliver(&plot::curve(&curve)?)?);
     };
-    let inputs = std::slice::from_ref(input);
-    let grid_file = GridFile::create(&args.grid, inputs, &args.output)?;
-    let setup = Setup::new(inputs, (&args.grid, &args.read), (Purpose::Examine, std::env::temp_dir()), |_, axes| {
-        ensure!(axes.all.len() >= 2, "a plot needs at least two axes");
-        Ok(())
-    })?;
-    let (sample, asked) = (Sample::read(&setup)?, args.row_group_size.map(usize::from));
+    args.grid.apply(&mut options)?;
+    args.read.apply(&mut options);
+    options.row_group_size = args.row_group_size;
+    options.row_group_tolerance = args.cut.row_group_tolerance;
+    let drawing = drawing(input, &args.output, &options, terminal)?;
+    terminal.clear();
     let name =
         input.file_name().filter(|&name| name != "-").map_or("standard input".into(), |name| name.to_string_lossy());
-    let mut panels = vec![(name.into_owned(), sample.present(asked)?)];
-    if let Some(kind) = args.grid.curve {
-        let sorted = sample.sorted(kind, asked.unwrap_or(sample.usual_group_size()), args.cut.row_group_tolerance)?;
-        panels.push((format!("sorted along {}", plot::name(kind)), sorted));
-    }
-    let names: Vec<String> = setup.axes.all.iter().map(|axis| axis.name()).collect();
-    destination.deliver(&plot::row_groups(&setup.grid, &names, &panels))?;
-    grid_file.save(&setup.grid)
+    let mut panels = vec![(name.into_owned(), drawing.present)];
+    panels.extend(drawing.sorted.map(|sorted| (format!("sorted along {}", plot::name(sorted.curve.kind())), sorted)));
+    Ok(destination.deliver(&plot::row_groups(&drawing.grid, &drawing.axes, &panels))?)
 }

@@ -2,19 +2,15 @@
 
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use hcurve::{Curve, CurveKind, Grid, Value};
+use hcurve::{Curve, CurveKind, Grid};
+use hcurve_files::Query;
 
-use super::print;
-use crate::args::{KEY_COLUMN, curve_parser, items};
-use crate::axes::{Axes, Source};
-use crate::report::note;
-use crate::{grids, literals, sql};
-
-/// The cap on a predicate's ranges unless `--max-ranges` gives one.
-const SQL_RANGES: usize = 32;
+use super::print::print;
+use crate::args::{curve_parser, items};
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -47,20 +43,22 @@ pub struct Args {
     keys_only: bool,
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: Args, terminal: &mut Terminal) -> Result<()> {
     let (min, max) = (items(&args.min), items(&args.max));
     ensure!(min.len() == max.len(), "--min has {} values and --max has {}", min.len(), max.len());
     match args.file.as_ref().or(args.grid.as_ref()) {
-        Some(path) => print(&(predicate(args, path, &min, &max)? + "\n")),
+        Some(path) => {
+            let mut query = Query::default();
+            (query.min, query.max) = (min, max);
+            query.max_ranges = args.max_ranges;
+            query.key_column = args.key_column;
+            query.keys_only = args.keys_only;
+            print(&(hcurve_files::predicate(path, &query, terminal)? + "\n"))
+        }
         None => print(&String::from_iter(
-            of_cells(args, &min, &max)?.iter().map(|r| format!("{},{}\n", r.start(), r.end())),
+            of_cells(&args, &min, &max)?.iter().map(|r| format!("{},{}\n", r.start(), r.end())),
         )),
     }
-}
-
-fn check_width(curve: &Curve) -> Result<()> {
-    ensure!(curve.key_bits() <= 128, "ranges need keys of at most 128 bits, and these have {}", curve.key_bits());
-    Ok(())
 }
 
 fn of_cells(args: &Args, min: &[String], max: &[String]) -> Result<Vec<RangeInclusive<u128>>> {
@@ -72,59 +70,11 @@ fn of_cells(args: &Args, min: &[String], max: &[String]) -> Result<Vec<RangeIncl
     let corner = |corner: &[String]| corner.iter().map(cell).collect::<Result<Vec<_>>>();
     let curve =
         Curve::new(args.curve.unwrap_or_default(), min.len(), args.bits.unwrap_or(Grid::default_bits(min.len())))?;
-    check_width(&curve)?;
+    ensure!(curve.key_bits() <= 128, "ranges need keys of at most 128 bits, and these have {}", curve.key_bits());
     curve.ranges(&corner(min)?, &corner(max)?, args.max_ranges.map_or(usize::MAX, usize::from)).map_err(|error| {
         match error {
             hcurve::Error::InvalidArgument { reason, .. } => anyhow::anyhow!("--max-ranges {reason}"),
             other => other.into(),
         }
     })
-}
-
-fn predicate(args: &Args, path: &Path, min: &[String], max: &[String]) -> Result<String> {
-    let (grid, file) = grids::load(path)?;
-    check_width(grid.curve())?;
-    let names = grids::axis_names(&grid);
-    let (dims, listed) = (grid.curve().dims(), names.as_ref().map(|names| format!(" ({})", names.join(","))));
-    ensure!(min.len() == dims, "the grid has {dims} axes{}, but the box has {}", listed.unwrap_or_default(), min.len());
-    let corner = |corner: &[String]| -> Result<Vec<Option<Value>>> {
-        let sides = corner.iter().zip(grid.axes());
-        sides
-            .map(|(text, axis)| (!text.is_empty()).then(|| literals::parse(text, Some(axis.value_type()))).transpose())
-            .collect()
-    };
-    let (lo, hi) = (corner(min)?, corner(max)?);
-    let ranges = grid.ranges::<u128>(&lo, &hi, args.max_ranges.map_or(SQL_RANGES, usize::from))?;
-
-    let key_column = args.key_column.as_deref().or(file.as_ref().map(|(_, column)| column.as_str()));
-    let mut terms = vec![sql::key_ranges(key_column.unwrap_or(KEY_COLUMN), grid.curve(), &ranges)];
-    let Some(names) = names.filter(|_| !args.keys_only) else {
-        if !args.keys_only {
-            note("the grid does not name its axes, so add the box's own filter to this predicate");
-        }
-        return Ok(terms.remove(0));
-    };
-    let axes = file.map(|(table, _)| Axes::find(&table, &names)).transpose()?;
-    let mut centres = false;
-    for (index, name) in names.into_iter().enumerate() {
-        let axis = axes.as_ref().map(|axes| &axes.all[index]);
-        // With the grid alone, `geometry.x` could be a centre, a struct's field or a column's whole name.
-        if axis.map_or(name.contains('.'), |axis| matches!(axis.source, Source::Centre(_))) {
-            centres = true;
-            continue;
-        }
-        let column = sql::column(&axis.map_or(vec![name], |axis| axis.path.clone()));
-        for (side, text, operator) in [(&lo[index], &min[index], ">="), (&hi[index], &max[index], "<=")] {
-            let literal = side.as_ref().map(|side| sql::literal(side, text, axis.and_then(|axis| axis.data_type())));
-            terms.extend(literal.map(|literal| format!("{column} {operator} {literal}")));
-        }
-    }
-    if centres && axes.is_none() {
-        note("the grid alone does not tell what an axis with a dot in its name is, so add its filter yourself");
-    } else if centres {
-        note(
-            "add the filter on the geometry yourself; keys are those of centres, so widen the box for shapes that reach into it",
-        );
-    }
-    Ok(if terms.len() == 1 { terms.remove(0) } else { format!("({})", terms.join(" AND ")) })
 }

@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use hcurve::{Curve, CurveKind};
 
+use super::names::name;
 use super::svg::{Point, Svg, wheel};
 
 /// A picture has at most 2 to this power of cells.
@@ -28,7 +29,7 @@ pub fn curve(curve: &Curve) -> Result<String> {
         path.push(path[0]);
     }
     let shape = vec![side.to_string(); curve.dims()].join(" × ");
-    let caption = format!("T{}, {shape}", &super::name(curve.kind())[1..]);
+    let caption = format!("T{}, {shape}", &name(curve.kind())[1..]);
     let mut svg = Svg::new([SIDE + 2.0 * MARGIN, SIDE + 2.0 * MARGIN + CAPTION], &caption);
     if curve.dims() == 2 {
         flat(&mut svg, &path, side)

@@ -1,10 +1,9 @@
 //! The bounding boxes of row groups, over the points that they hold.
 
 use hcurve::{Axis, Grid, Scale, Value};
+use hcurve_files::internal::{Arrangement, Group, count, extent};
 
 use super::svg::{Point, Svg, wheel};
-use crate::report::count;
-use crate::sample::{Arrangement, extent};
 
 /// The longer side of a panel.
 const SIDE: f64 = 480.0;
@@ -54,7 +53,7 @@ pub fn row_groups(grid: &Grid, names: &[String], panels: &[(String, Arrangement)
 fn draw(svg: &mut Svg, Arrangement { cells, groups, .. }: &Arrangement, place: impl Fn(u64, u64) -> Point) {
     // Steps of the golden ratio keep neighbours apart in colour.
     let colour = |group: usize| wheel(group as f64 * 0.381_966);
-    let corners = |group: &crate::sample::Group| (place(group.lo[0], group.hi[1]), place(group.hi[0], group.lo[1]));
+    let corners = |group: &Group| (place(group.lo[0], group.hi[1]), place(group.hi[0], group.lo[1]));
     // Where many boxes overlap, each is fainter, so that the points still show.
     let area = |([left, top], [right, bottom]): (Point, Point)| (right - left) * (bottom - top);
     let layers = groups.iter().map(corners).map(area).sum::<f64>() / (SIDE * SIDE);

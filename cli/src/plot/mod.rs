@@ -2,18 +2,9 @@
 
 mod curve;
 mod groups;
+mod names;
 mod svg;
-
-use hcurve::CurveKind;
 
 pub use self::curve::curve;
 pub use self::groups::row_groups;
-
-/// A curve's name in a sentence.
-pub fn name(kind: CurveKind) -> String {
-    match kind {
-        CurveKind::H => "the H-curve".into(),
-        CurveKind::Hilbert => "the Hilbert curve".into(),
-        other => format!("the {}-curve", other.to_string().to_uppercase()),
-    }
-}
+pub use self::names::name;

@@ -1,0 +1,105 @@
+//! How `memory` is shared out. Nothing here depends on the number of threads.
+
+use std::fmt;
+
+use crate::options::LEAST_MEMORY;
+
+const MIB: usize = 1 << 20;
+
+/// The memory limit, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget(usize);
+
+impl Budget {
+    /// What a row costs while it is keyed and sorted, beyond its own bytes.
+    pub const ROW_OVERHEAD: usize = 40;
+
+    /// For a quick look at a file.
+    pub const SMALL: Self = Self(16 * MIB);
+
+    /// A limit of `bytes`.
+    pub fn new(bytes: usize) -> Self {
+        Self(bytes)
+    }
+
+    /// The limit itself.
+    pub fn total_bytes(self) -> usize {
+        self.0
+    }
+
+    /// The rows that one job reads, keys and sorts.
+    pub fn chunk_bytes(self) -> usize {
+        (self.0 / 48).clamp(2 * MIB, 32 * MIB)
+    }
+
+    /// The input of all jobs under way in one stage. A job needs up to three times its input.
+    pub fn in_flight_bytes(self) -> usize {
+        self.0 / 24 + 4 * MIB
+    }
+
+    /// Sorted runs that may stay in memory. The allocator cannot be counted on to reuse their space for the merge.
+    ///
+    /// Several row groups of `group` bytes are under way in the writer, so large ones leave little.
+    pub fn unspilled_bytes(self, group: usize) -> usize {
+        let most = self.0 / 5 * 2;
+        most.saturating_sub(8 * group.min(self.group_bytes())).max(most.min(8 * MIB))
+    }
+
+    /// The current blocks of all spilled runs in one merge.
+    pub fn merge_bytes(self) -> usize {
+        (self.0 / 8).clamp(6 * MIB, 256 * MIB)
+    }
+
+    /// One row group, before compression.
+    pub fn group_bytes(self) -> usize {
+        (self.0 / 20).clamp(5 * MIB, 1024 * MIB)
+    }
+
+    /// The most threads. More would find no job within the limit, and the allocator keeps memory for each.
+    pub fn threads(self) -> usize {
+        2 + self.0 / (128 * MIB)
+    }
+
+    /// One row.
+    pub fn row_bytes(self) -> usize {
+        (self.0 / 16).clamp(4 * MIB, 512 * MIB)
+    }
+
+    /// The message for a row past [`row_bytes`](Self::row_bytes).
+    pub fn row_too_large(self) -> String {
+        format!(
+            "the row is larger than the limit of {} (a sixteenth of `memory`, 4MiB to 512MiB)",
+            Size(self.row_bytes())
+        )
+    }
+}
+
+/// Bytes from a size such as `512MiB` or `2GB`.
+pub fn parse_size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = match unit.to_ascii_lowercase().as_str() {
+        "" | "b" => Some(1.0),
+        "kb" => Some(1e3),
+        "mb" => Some(1e6),
+        "gb" => Some(1e9),
+        "tb" => Some(1e12),
+        "k" | "kib" => Some(1024.0),
+        "m" | "mib" => Some(1024f64.powi(2)),
+        "g" | "gib" => Some(1024f64.powi(3)),
+        "t" | "tib" => Some(1024f64.powi(4)),
+        _ => None,
+    };
+    match number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * unit) {
+        Some(bytes) if bytes >= LEAST_MEMORY as f64 => Ok(bytes as usize),
+        _ => Err("expected a size of 64KiB or more with its unit, such as 512MiB or 2GB".into()),
+    }
+}
+
+/// Bytes, printed in the form that `memory` takes.
+pub struct Size(pub usize);
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 < MIB { write!(f, "{}KiB", self.0.div_ceil(1024)) } else { write!(f, "{}MiB", self.0.div_ceil(MIB)) }
+    }
+}

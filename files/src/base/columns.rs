@@ -1,0 +1,59 @@
+//! Finds columns by the names that users type.
+
+use anyhow::{Result, bail};
+use arrow_schema::{DataType, Fields, Schema};
+
+use super::words::excerpt;
+
+/// Names listed in a message.
+const LISTED: usize = 100;
+
+/// Whether two names differ at most in letter case and surrounding space.
+pub fn same_name(a: &str, b: &str) -> bool {
+    a.trim().to_lowercase() == b.trim().to_lowercase()
+}
+
+/// The names of the columns, for a message.
+pub fn list_names(schema: &Schema) -> String {
+    let names = schema.fields().iter().take(LISTED).map(|field| excerpt(field.name()));
+    let listed = names.collect::<Vec<_>>().join(", ");
+    match schema.fields().len().saturating_sub(LISTED) {
+        0 => listed,
+        more => format!("{listed} and {more} more"),
+    }
+}
+
+/// The field of exactly this name or, if there is none, of the [same name](same_name).
+pub fn position(fields: &Fields, name: &str) -> Result<Option<usize>> {
+    let tests: [fn(&str, &str) -> bool; 2] = [|a, b| a == b, same_name];
+    for test in tests {
+        let mut found = (0..fields.len()).filter(|&index| test(fields[index].name(), name));
+        match (found.next(), found.next()) {
+            (Some(index), None) => return Ok(Some(index)),
+            (Some(a), Some(b)) => bail!("the name {name:?} fits both column {} and column {}", a + 1, b + 1),
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+/// The indices that lead to a column, or to a field of a struct as in `bbox.xmin`.
+pub fn path(fields: &Fields, name: &str) -> Result<Option<Vec<usize>>> {
+    if let Some(index) = position(fields, name)? {
+        return Ok(Some(vec![index]));
+    }
+    for (dot, _) in name.match_indices('.') {
+        if let Some(index) = position(fields, &name[..dot])?
+            && let DataType::Struct(children) = fields[index].data_type()
+            && let Some(rest) = path(children, &name[dot + 1..])?
+        {
+            return Ok(Some([vec![index], rest].concat()));
+        }
+    }
+    Ok(None)
+}
+
+/// The error for a name that fits no column.
+pub fn unknown(schema: &Schema, name: &str) -> anyhow::Error {
+    anyhow::anyhow!("there is no column {name:?}; the columns are {}", list_names(schema))
+}

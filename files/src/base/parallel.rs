@@ -1,0 +1,53 @@
+//! An iterator adapter that maps on the thread pool, in order and in bounded memory.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, mpsc};
+
+use anyhow::Result;
+
+use super::session;
+
+/// Applies `job` to each item. Results and errors come in the order of the items.
+///
+/// Items are pulled on the caller's thread, so stages chain without threads of their own. No more
+/// are pulled while those under way weigh `limit` or more.
+pub fn map<T: Send + 'static, U: Send + 'static>(
+    items: impl Iterator<Item = Result<T>>,
+    limit: usize,
+    weigh: impl Fn(&T) -> usize,
+    job: impl Fn(T) -> Result<U> + Send + Sync + 'static,
+) -> impl Iterator<Item = Result<U>> {
+    let threads = session::workers();
+    let most = if threads == 1 { 1 } else { 2 * threads };
+    let job = Arc::new(job);
+    let mut items = Some(items);
+    let mut under_way = VecDeque::new();
+    let mut load = 0;
+    std::iter::from_fn(move || {
+        while under_way.len() < most && load < limit {
+            let Some(item) = items.as_mut().and_then(Iterator::next) else {
+                items = None;
+                break;
+            };
+            let item = item.and_then(|item| Ok(session::check_cancelled().map(|()| item)?));
+            if item.is_err() {
+                items = None;
+            }
+            let weight = item.as_ref().map_or(0, &weigh);
+            let (sender, receiver) = mpsc::sync_channel(1);
+            let job = Arc::clone(&job);
+            // The receiver is gone only if an earlier item failed.
+            let run = move || drop(sender.send(session::catch_bugs(|| job(item?))));
+            if threads == 1 {
+                run()
+            } else {
+                rayon::spawn(run)
+            }
+            load += weight;
+            under_way.push_back((weight, receiver));
+        }
+        let (weight, receiver) = under_way.pop_front()?;
+        load -= weight;
+        Some(receiver.recv().expect("every job sends its result"))
+    })
+}

@@ -1,0 +1,197 @@
+//! One call into the engine: its threads, and their line to the caller.
+//!
+//! The work runs on a pool that ends with the call, so a process may fork afterwards. The caller's thread only relays
+//! events to the [`Observer`]. Every thread of the pool knows its session, so any code can [`note`] something or
+//! [`check_cancelled`] without being handed anything.
+
+use std::any::Any;
+use std::cell::OnceCell;
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::budget::Budget;
+use super::observer::Observer;
+use crate::error::{Error, ErrorKind};
+use crate::options::Options;
+
+/// Stack of every thread. The Parquet and Arrow crates recurse over schemas before we can check their depth.
+const STACK: usize = 64 << 20;
+/// The longest time between two questions whether to stop.
+const POLL: Duration = Duration::from_millis(25);
+
+struct Session {
+    workers: usize,
+    events: mpsc::Sender<Event>,
+    cancelled: AtomicBool,
+    /// Unfinished output that has a name. It is removed at once on a cancel, even if the work is stuck in a read.
+    staged: Mutex<Vec<PathBuf>>,
+}
+
+enum Event {
+    Note(String),
+    Warning(String),
+    Progress { stage: &'static str, rows: u64, total: Option<u64> },
+    Done,
+}
+
+thread_local! {
+    static CURRENT: OnceCell<Arc<Session>> = const { OnceCell::new() };
+}
+
+fn current() -> Option<Arc<Session>> {
+    CURRENT.with(|current| current.get().cloned())
+}
+
+/// Checks the options and runs `work`, which is all that a public call does.
+pub fn run<T: Send>(
+    options: &Options,
+    observer: &mut dyn Observer,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T, Error> {
+    options.check()?;
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let workers = options.threads.map_or_else(cores, usize::from).min(Budget::new(options.memory).threads());
+    let (events, inbox) = mpsc::channel();
+    let session = Arc::new(Session { workers, events, cancelled: false.into(), staged: Mutex::default() });
+    // One more thread runs `work` itself, which hands out jobs and mostly waits for them.
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(workers + usize::from(workers > 1)).stack_size(STACK);
+    let join = |thread: rayon::ThreadBuilder| {
+        CURRENT.with(|current| current.set(session.clone()).ok());
+        thread.run();
+    };
+    let mut outcome = None;
+    let started = builder.build_scoped(join, |pool| {
+        pool.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                outcome = Some(catch_bugs(work));
+                session.events.send(Event::Done).ok();
+            });
+            session.relay(&inbox, observer);
+        });
+    });
+    started.map_err(|error| Error::new(ErrorKind::Internal, format!("cannot start threads: {error}")))?;
+    outcome
+        .expect("the work has run")
+        .map_err(|chain| session.check().err().unwrap_or_else(|| Error::from_chain(chain)))
+}
+
+impl Session {
+    fn relay(&self, inbox: &mpsc::Receiver<Event>, observer: &mut dyn Observer) {
+        loop {
+            if self.check().is_ok() && observer.is_cancelled() {
+                self.cancel();
+            }
+            match inbox.recv_timeout(POLL) {
+                Ok(Event::Note(message)) => observer.note(&message),
+                Ok(Event::Warning(message)) => observer.warning(&message),
+                Ok(Event::Progress { stage, rows, total }) => observer.progress(stage, rows, total),
+                Ok(Event::Done) => return,
+                Err(_) => {}
+            }
+        }
+    }
+
+    fn staged(&self) -> MutexGuard<'_, Vec<PathBuf>> {
+        self.staged.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn cancel(&self) {
+        let mut staged = self.staged();
+        self.cancelled.store(true, Ordering::Relaxed);
+        for path in staged.drain(..) {
+            fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)).ok();
+        }
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        match self.cancelled.load(Ordering::Relaxed) {
+            true => Err(Error::new(ErrorKind::Cancelled, "cancelled")),
+            false => Ok(()),
+        }
+    }
+}
+
+/// How many jobs run at once.
+pub fn workers() -> usize {
+    current().map_or(1, |session| session.workers)
+}
+
+/// Fails if the caller has asked to stop. Every long loop comes by here.
+pub fn check_cancelled() -> Result<(), Error> {
+    current().map_or(Ok(()), |session| session.check())
+}
+
+/// Has a file or a folder removed if the call is cancelled.
+pub fn stage(path: &Path) {
+    if let Some(session) = current() {
+        session.staged().push(path.into());
+    }
+}
+
+/// Runs `publish`, which gives `staged` its final name, unless the call is cancelled. A cancel cannot fall within it.
+pub fn commit(staged: Option<&Path>, publish: impl FnOnce() -> Result<()>) -> Result<()> {
+    let Some(session) = current() else { return publish() };
+    let mut paths = session.staged();
+    session.check()?;
+    paths.retain(|path| Some(path.as_path()) != staged);
+    publish()
+}
+
+fn send(event: Event) {
+    if let Some(session) = current() {
+        // The inbox outlives the threads.
+        session.events.send(event).ok();
+    }
+}
+
+/// Tells the user something that is not an error.
+pub fn note(message: impl Into<String>) {
+    send(Event::Note(message.into()));
+}
+
+/// Tells the user of something that they probably want to change.
+pub fn warn(message: impl Into<String>) {
+    send(Event::Warning(message.into()));
+}
+
+/// Counts the rows of one stage.
+pub struct Progress {
+    stage: &'static str,
+    rows: u64,
+    total: Option<u64>,
+}
+
+/// Starts a stage of `total` rows, if that is known.
+pub fn progress(stage: &'static str, total: Option<u64>) -> Progress {
+    Progress { stage, rows: 0, total }
+}
+
+impl Progress {
+    /// Reports `rows` more rows.
+    pub fn add(&mut self, rows: usize) {
+        self.rows += rows as u64;
+        send(Event::Progress { stage: self.stage, rows: self.rows, total: self.total });
+    }
+}
+
+/// Runs `job`, and turns a panic into an error of `kind` that starts with `what`.
+pub fn catch<T>(kind: ErrorKind, what: &str, job: impl FnOnce() -> Result<T>) -> Result<T> {
+    let failure = |panic: Box<dyn Any + Send>| Err(Error::new(kind, format!("{what}: {}", panic_text(&*panic))).into());
+    catch_unwind(AssertUnwindSafe(job)).unwrap_or_else(failure)
+}
+
+/// [`catch`] for code that should never panic.
+pub fn catch_bugs<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch(ErrorKind::Internal, "internal error", job)
+}
+
+fn panic_text(panic: &(dyn Any + Send)) -> &str {
+    let literal = panic.downcast_ref::<&str>().copied();
+    literal.or(panic.downcast_ref::<String>().map(String::as_str)).unwrap_or("no details")
+}

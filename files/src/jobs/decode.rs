@@ -1,0 +1,164 @@
+//! Turns keys back into cells or centres.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use arrow_array::builder::FixedSizeBinaryBuilder;
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, RecordBatch, new_empty_array};
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use hcurve::{Curve, Error, Grid};
+
+use crate::base::columns::{self, same_name};
+use crate::base::observer::Observer;
+use crate::base::row_error::RowError;
+use crate::base::words::excerpt;
+use crate::base::{parallel, plain, session};
+use crate::key::axis_names;
+use crate::metadata::keys;
+use crate::options::Options;
+use crate::read::csv::{unquote_column, values};
+use crate::read::{Chunk, Input, Settings, Table};
+use crate::write::{Layout, Output};
+
+/// What only [`decode`] takes.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DecodeOptions {
+    /// Whether to write cells even though the grid is known.
+    pub cells: bool,
+    /// The number of axes, if neither a grid nor [`Options::columns`] tells.
+    pub dims: Option<usize>,
+}
+
+/// Writes the rows of `input` with a new column for each axis: the centre of the key's cell, or with no grid the cell.
+///
+/// The grid is [`Options::grid`], or else the input's own. [`Options::columns`] names the new columns.
+///
+/// # Errors
+/// As for [`sort`](crate::sort).
+pub fn decode(
+    input: impl AsRef<Path>,
+    output: impl AsRef<Path>,
+    options: &Options,
+    decoding: &DecodeOptions,
+    observer: &mut dyn Observer,
+) -> Result<(), crate::error::Error> {
+    let (inputs, output) = (Input::paths(&[input]), output.as_ref());
+    session::run(options, observer, || write(&inputs, Output::create(output, options)?, options, decoding))
+}
+
+fn write(inputs: &[Input], output: Output, asked: &Options, decoding: &DecodeOptions) -> Result<()> {
+    let wanted = asked.key_name().to_owned();
+    let settings =
+        Settings { single_pass: true, wanted: vec![wanted.clone()], ..Settings::new(asked, output.directory()) };
+    let table = Table::open(inputs, settings)?;
+
+    let own = keys::read(&table.schema).with_context(|| table.name().to_owned())?;
+    let own = own.filter(|own| asked.key_column.as_ref().is_none_or(|name| same_name(name, &own.name)));
+    let key_name = own.as_ref().map_or(wanted, |own| own.name.clone());
+    let key = columns::position(table.schema.fields(), &key_name)?;
+    let key = key.ok_or_else(|| columns::unknown(&table.schema, &key_name)).with_context(|| table.name().to_owned())?;
+    let grid = asked.grid.clone().or(own.map(|own| own.grid));
+    let (curve, names) = curve_and_names(asked, decoding.dims, grid.as_ref())?;
+
+    let unquotes = table.is_text() && !output.is_text();
+    let decoder = Decoder { curve, grid: grid.filter(|_| !decoding.cells), key, unquotes };
+    let mut fields = table.schema.fields().to_vec();
+    let empty = decoder.decode(&new_empty_array(&hcurve::arrow::key_type(&decoder.curve)))?;
+    for (mut name, column) in names.into_iter().zip(empty) {
+        while fields.iter().any(|field| same_name(field.name(), &name)) {
+            name += "_decoded";
+        }
+        fields.push(Field::new(name, column.data_type().clone(), true).into());
+    }
+    let schema = Arc::new(Schema::new_with_metadata(fields, table.schema.metadata().clone()));
+
+    let (chunks, plain) = (table.scan(&table.all_columns(), "decoding")?, plain::schema(&schema));
+    let job = move |chunk: Chunk| decoder.apply(&chunk, &plain).map_err(|error| chunk.locate(error));
+    let batches = parallel::map(chunks, table.settings.budget.in_flight_bytes(), Chunk::weight, job);
+    output.write(&table, Layout { schema, key: None, sorted: None }, batches)
+}
+
+fn curve_and_names(asked: &Options, dims: Option<usize>, grid: Option<&Grid>) -> Result<(Curve, Vec<String>)> {
+    let names = Some(asked.columns.clone()).filter(|names| !names.is_empty());
+    let known = grid.map(Grid::curve);
+    let dims = dims.or(names.as_ref().map(Vec::len)).or(known.map(Curve::dims));
+    let dims = dims.context("the keys' grid is not known: pass `grid` for values, or `dims` and `bits` for cells")?;
+    let bits = asked.bits.or(known.map(Curve::bits)).unwrap_or(Grid::default_bits(dims));
+    let curve = Curve::new(asked.curve.or(known.map(Curve::kind)).unwrap_or_default(), dims, bits)?;
+    if let Some(known) = known.filter(|&known| *known != curve) {
+        let (kind, dims, bits) = (known.kind(), known.dims(), known.bits());
+        bail!("the options contradict the grid, which has curve {kind}, {dims} axes and {bits} bits");
+    }
+    let invent = |axis: usize| if dims <= 3 { ["x", "y", "z"][axis].into() } else { format!("x{axis}") };
+    let names = names.or(grid.and_then(axis_names)).unwrap_or_else(|| (0..dims).map(invent).collect());
+    ensure!(names.len() == dims, "`columns` gives {} names for {dims} axes", names.len());
+    Ok((curve, names))
+}
+
+struct Decoder {
+    curve: Curve,
+    /// For centres; without it, cells.
+    grid: Option<Grid>,
+    key: usize,
+    unquotes: bool,
+}
+
+impl Decoder {
+    fn apply(&self, chunk: &Chunk, schema: &SchemaRef) -> Result<RecordBatch> {
+        let mut keys = chunk.batch.column(self.key).clone();
+        if matches!(keys.data_type(), DataType::Utf8 | DataType::LargeUtf8) {
+            keys = parse_keys(&self.curve, &plain::cast(&keys, &DataType::Utf8)?)?;
+        }
+        let old = chunk.batch.columns().iter().map(|old| if self.unquotes { unquote_column(old) } else { old.clone() });
+        plain::conform(&old.chain(self.decode(&keys)?).collect::<Vec<_>>(), schema)
+    }
+
+    fn decode(&self, keys: &ArrayRef) -> Result<Vec<ArrayRef>> {
+        if let Some(grid) = &self.grid {
+            return hcurve::arrow::centres(grid, keys).map_err(|error| self.explain(error));
+        }
+        // Many engines have no unsigned type.
+        let data_type = if self.curve.bits() < 64 { DataType::Int64 } else { DataType::UInt64 };
+        let cells = hcurve::arrow::decode(&self.curve, keys).map_err(|error| self.explain(error))?;
+        cells.into_iter().map(|cells| plain::cast(&(Arc::new(cells) as ArrayRef), &data_type)).collect()
+    }
+
+    fn explain(&self, error: Error) -> anyhow::Error {
+        let (row, key) = match error {
+            Error::KeyOutOfRange { row, value, .. } => (row, value.to_string()),
+            Error::NegativeKey { row, value, .. } => (row, value.to_string()),
+            Error::ByteKeyOutOfRange { row, value, .. } => {
+                (row, value.iter().map(|byte| format!("{byte:02x}")).collect())
+            }
+            other => return anyhow!(other),
+        };
+        let (dims, bits, width) = (self.curve.dims(), self.curve.bits(), self.curve.key_bits());
+        let last = if width < 64 { ((1u64 << width) - 1).to_string() } else { format!("2^{width} - 1") };
+        RowError::new(row, format!("key {key} is out of range: {dims} axes of {bits} bits have keys 0 to {last}"))
+            .into()
+    }
+}
+
+/// Keys as text: decimal up to 63 bits, and beyond that two hexadecimal digits a byte.
+fn parse_keys(curve: &Curve, text: &ArrayRef) -> Result<ArrayRef> {
+    let DataType::FixedSizeBinary(width) = hcurve::arrow::key_type(curve) else {
+        return values::parse(text, &DataType::Int64);
+    };
+    let mut keys = FixedSizeBinaryBuilder::with_capacity(text.len(), width);
+    for (row, key) in unquote_column(text).as_string::<i32>().iter().enumerate() {
+        let key = key.unwrap_or_default().trim();
+        if values::is_missing(key) {
+            keys.append_null();
+            continue;
+        }
+        let digits: Option<Vec<u8>> = key.chars().map(|digit| digit.to_digit(16).map(|digit| digit as u8)).collect();
+        let Some(digits) = digits.filter(|digits| digits.len() == 2 * width as usize) else {
+            bail!(RowError::new(row, format!("key {} is not {} hexadecimal digits", excerpt(key), 2 * width)));
+        };
+        keys.append_value(digits.chunks(2).map(|pair| pair[0] << 4 | pair[1]).collect::<Vec<u8>>())?;
+    }
+    Ok(Arc::new(keys.finish()))
+}

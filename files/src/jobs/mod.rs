@@ -1,0 +1,7 @@
+//! The calls that write a table.
+
+mod decode;
+mod rewrite;
+
+pub use self::decode::{DecodeOptions, decode};
+pub use self::rewrite::{Summary, encode, sort, sort_batches};

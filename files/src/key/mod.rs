@@ -1,0 +1,13 @@
+//! From a table's columns to a grid, and to each row's key.
+
+mod axes;
+mod fit;
+mod keyer;
+pub mod literals;
+mod saved;
+mod setup;
+
+pub use self::axes::{Axes, Source, views};
+pub use self::keyer::Keyer;
+pub use self::saved::{Saved, axis_names, load, saved_grid};
+pub use self::setup::{Purpose, Setup};

@@ -1,0 +1,62 @@
+//! Sorts CSV, Parquet and Arrow tables along the H-curve, within a memory limit. This is the engine of the `hcurve`
+//! command and of the Python package's file calls.
+//!
+//! ```no_run
+//! let mut options = hcurve_files::Options::default();
+//! options.columns = vec!["lon".into(), "lat".into()];
+//! let summary = hcurve_files::sort(&["places.csv"], "places.parquet", &options, &mut ())?;
+//! println!("{} rows", summary.rows);
+//! # Ok::<(), hcurve_files::Error>(())
+//! ```
+//!
+//! | To | Call |
+//! | --- | --- |
+//! | Write rows in curve order | [`sort`], [`sort_batches`] |
+//! | Add keys, or turn them back | [`encode`], [`decode`] |
+//! | Query what was written | [`saved_grid`], [`predicate`] |
+//! | Count what queries read | [`inspect`] |
+//!
+//! Each call takes plain [`Options`], runs on threads that end with it, and reports to an [`Observer`], which can
+//! cancel it. An output appears whole or not at all. The path `-` is standard input or output.
+
+// Each module imports only those above it.
+mod error;
+mod options;
+
+mod base;
+
+mod geometry;
+
+mod metadata;
+
+mod read;
+
+mod key;
+
+mod order;
+
+mod write;
+
+mod inspect;
+mod query;
+
+mod jobs;
+
+pub use crate::base::observer::Observer;
+pub use crate::error::{Error, ErrorKind};
+pub use crate::inspect::{InspectOptions, Inspection, LayoutReads, inspect};
+pub use crate::jobs::{DecodeOptions, Summary, decode, encode, sort, sort_batches};
+pub use crate::key::saved_grid;
+pub use crate::options::{Compression, Options};
+pub use crate::query::{Query, predicate};
+
+/// What the command and the Python package share with the engine. It is no part of the API, and changes freely.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::base::budget::parse_size;
+    pub use crate::base::words::{count, spell_options};
+    pub use crate::geometry::centres;
+    pub use crate::inspect::{Arrangement, Drawing, Group, drawing, extent};
+    pub use crate::read::csv::{encoding_named, split_list};
+    pub use crate::write::Destination;
+}

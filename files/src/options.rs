@@ -1,0 +1,164 @@
+//! What a caller can choose.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use hcurve::{CurveKind, Grid, Scale};
+
+use crate::error::{Error, ErrorKind};
+
+/// The name of the key column unless [`Options::key_column`] gives another.
+pub const KEY_COLUMN: &str = "hkey";
+/// Rows in a row group unless [`Options::row_group_size`] says otherwise.
+pub const GROUP_ROWS: usize = 122_880;
+/// The least memory limit.
+pub const LEAST_MEMORY: usize = 64 << 10;
+
+/// How to read, key and write a table. Start from the default and set fields; each is a flag of the command.
+///
+/// A call ignores the fields that have no bearing on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The axes: columns, struct fields as in `bbox.xmin`, or a geometry column. By default, those of the saved grid,
+    /// or else the geometry column.
+    pub columns: Vec<String>,
+    /// The curve. By default, that of `grid`, or else H.
+    pub curve: Option<CurveKind>,
+    /// Bits an axis. By default, the most that keep keys below 2^63.
+    pub bits: Option<u32>,
+    /// One scale for all axes, or one for each. By default linear, and rank for strings.
+    pub scale: Vec<Scale>,
+    /// `MIN..MAX` for each axis, where an empty item is fitted; or all minima and then all maxima.
+    pub bounds: Vec<String>,
+    /// A grid to use, in place of `bits`, `scale` and `bounds`, so that the keys compare with earlier ones.
+    pub grid: Option<Grid>,
+    /// Where to save the grid as JSON.
+    pub save_grid: Option<PathBuf>,
+
+    /// CSV axes to order as text, even where they look like numbers.
+    pub text: Vec<String>,
+    /// Whether CSV numbers have decimal commas. They are allowed anyway where semicolons separate the fields.
+    pub decimal_comma: bool,
+    /// The encoding of CSV without a byte-order mark, such as `windows-1252`. By default, UTF-8.
+    pub encoding: Option<String>,
+    /// The byte between CSV fields. By default it is detected.
+    pub delimiter: Option<u8>,
+
+    /// Rows in a Parquet row group or an Arrow record batch. By default, 122,880.
+    pub row_group_size: Option<NonZeroUsize>,
+    /// The share, up to 0.5, by which a sorted group may differ from its size to end at a better place.
+    pub row_group_tolerance: f64,
+    /// The codec of Parquet or Arrow output. By default the input's, or Snappy for Parquet.
+    pub compression: Option<Compression>,
+    /// The name of the key column. By default, `hkey`.
+    pub key_column: Option<String>,
+    /// Whether to overwrite an input column of that name, even if no metadata marks it as a key.
+    pub replace_key: bool,
+
+    /// The memory limit in bytes, at least 64 KiB. The call takes at most 100 MiB more. By default, 512 MiB.
+    pub memory: usize,
+    /// Where temporary files go. By default beside the output, or in the system's place.
+    pub temp_dir: Option<PathBuf>,
+    /// Worker threads: at most two, and one more for each 128 MiB of `memory`. By default, one a core.
+    pub threads: Option<NonZeroUsize>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            columns: Vec::new(),
+            curve: None,
+            bits: None,
+            scale: Vec::new(),
+            bounds: Vec::new(),
+            grid: None,
+            save_grid: None,
+            text: Vec::new(),
+            decimal_comma: false,
+            encoding: None,
+            delimiter: None,
+            row_group_size: None,
+            row_group_tolerance: 0.25,
+            compression: None,
+            key_column: None,
+            replace_key: false,
+            memory: 512 << 20,
+            temp_dir: None,
+            threads: None,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn key_name(&self) -> &str {
+        self.key_column.as_deref().unwrap_or(KEY_COLUMN)
+    }
+
+    pub(crate) fn group_rows(&self) -> usize {
+        self.row_group_size.map_or(GROUP_ROWS, usize::from)
+    }
+
+    /// Whether any option says how to fit a grid.
+    pub(crate) fn shapes_a_fit(&self) -> bool {
+        self.bits.is_some() || !self.scale.is_empty() || !self.bounds.is_empty()
+    }
+
+    /// Refuses what is wrong whatever the input.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let is_bad_delimiter = |byte: u8| !byte.is_ascii() || b"\"\r\n".contains(&byte);
+        let faults = [
+            (self.memory < LEAST_MEMORY, "`memory` must be 64KiB or more"),
+            (!(0.0..=0.5).contains(&self.row_group_tolerance), "`row_group_tolerance` must be from 0 to 0.5"),
+            (self.delimiter.is_some_and(is_bad_delimiter), "`delimiter` must be ASCII, and no quote or line end"),
+            (self.key_name().trim().is_empty(), "`key_column` needs a name"),
+        ];
+        faults.into_iter().find(|&(is_fault, _)| is_fault).map_or(Ok(()), |(_, message)| Err(refuse(message)))
+    }
+}
+
+/// The error for a wrong option.
+pub fn refuse(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Options, message)
+}
+
+/// A codec. It parses from its name and, after a colon, a level: `snappy`, `zstd:15`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Compression {
+    pub(crate) codec: Codec,
+    pub(crate) level: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Codec {
+    None,
+    Snappy,
+    Gzip,
+    Brotli,
+    Lz4,
+    Zstd,
+}
+
+impl FromStr for Compression {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (name, level) = text.split_once(':').map_or((text, None), |(name, level)| (name, Some(level)));
+        let (codec, levels) = match name.to_ascii_lowercase().as_str() {
+            "none" | "uncompressed" => (Codec::None, None),
+            "snappy" => (Codec::Snappy, None),
+            "lz4" => (Codec::Lz4, None),
+            "gzip" => (Codec::Gzip, Some(0..=9)),
+            "brotli" => (Codec::Brotli, Some(0..=11)),
+            "zstd" => (Codec::Zstd, Some(1..=22)),
+            _ => return Err(refuse(format!("{name:?} is not none, snappy, gzip, brotli, lz4 or zstd"))),
+        };
+        let level = level.map(|level| {
+            let levels = levels.ok_or_else(|| refuse(format!("{name} has no levels")))?;
+            let parsed = level.parse().ok().filter(|level| levels.contains(level));
+            parsed.ok_or_else(|| refuse(format!("{name} has levels {} to {}", levels.start(), levels.end())))
+        });
+        Ok(Self { codec, level: level.transpose()? })
+    }
+}

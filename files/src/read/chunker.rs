@@ -1,0 +1,85 @@
+//! Evens out what the readers give into chunks.
+
+use anyhow::{Context, Result, anyhow, ensure};
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+use arrow_select::concat::concat_batches;
+
+use super::chunk::Chunk;
+use super::piece::Piece;
+use super::source::{Kind, Source};
+use crate::base::budget::Budget;
+use crate::base::{plain, sizes};
+
+/// Rows of a piece that are made plain at a time. A dictionary's values can multiply in size.
+const EXPANDED_ROWS: usize = 1024;
+
+/// Joins small pieces and cuts large ones.
+pub fn of<'a>(
+    pieces: impl Iterator<Item = Result<Piece>> + 'a,
+    source: &'a Source,
+    schema: SchemaRef,
+    budget: Budget,
+) -> impl Iterator<Item = Result<Chunk>> + 'a {
+    let mut chunker = Chunker { pieces: pieces.fuse(), source, schema, budget, rest: None, next_row: 0 };
+    std::iter::from_fn(move || chunker.next().context(source.name.clone()).transpose())
+}
+
+struct Chunker<'a, I> {
+    pieces: I,
+    source: &'a Source,
+    schema: SchemaRef,
+    budget: Budget,
+    /// What is left of a piece that was cut.
+    rest: Option<Piece>,
+    next_row: u64,
+}
+
+impl<I: Iterator<Item = Result<Piece>>> Chunker<'_, I> {
+    fn next(&mut self) -> Result<Option<Chunk>> {
+        let (mut batches, mut lines, mut total) = (Vec::new(), Vec::new(), 0);
+        let first_row = self.next_row;
+        while total < self.budget.chunk_bytes() / 3 * 2 {
+            let Some(mut piece) = self.rest.take().map(Ok).or_else(|| self.pieces.next()).transpose()? else { break };
+            let batch = self.front(&piece)?;
+            let (rows, all) = (batch.num_rows(), piece.columns[0].len());
+            lines.extend(piece.lines.drain(..rows.min(piece.lines.len())));
+            if rows < all {
+                piece.columns.iter_mut().for_each(|column| *column = column.slice(rows, all - rows));
+                self.rest = Some(piece);
+            }
+            self.next_row += rows as u64;
+            total += sizes::weight(&batch);
+            batches.extend((rows > 0).then_some(batch));
+        }
+        let batch = match batches.len() {
+            0 => return Ok(None),
+            1 => batches.remove(0),
+            _ => concat_batches(&self.schema, &batches)?,
+        };
+        let delimiter = match &self.source.kind {
+            Kind::Text(file, _) => Some(file.delimiter()),
+            _ => None,
+        };
+        Ok(Some(Chunk { batch, delimiter, file: self.source.name.clone(), first_row, lines }))
+    }
+
+    /// As many first rows of the piece as one chunk takes.
+    fn front(&self, piece: &Piece) -> Result<RecordBatch> {
+        let rows = piece.columns.first().ok_or_else(|| anyhow!("the file has no columns"))?.len();
+        let is_plain = piece.columns.iter().zip(self.schema.fields()).all(|(a, b)| a.data_type() == b.data_type());
+        let rows = if is_plain { rows } else { rows.min(EXPANDED_ROWS) };
+        let columns = piece.columns.iter().zip(self.schema.fields()).map(|(column, field)| {
+            let rows = column.slice(0, rows);
+            if rows.data_type() == field.data_type() { Ok(rows) } else { plain::detach(&rows) }
+        });
+        let mut batch = plain::conform(&columns.collect::<Result<Vec<_>>>()?, &self.schema)?;
+        if sizes::weight(&batch) > 2 * self.budget.chunk_bytes() {
+            batch = batch.slice(0, sizes::rows_within(&batch, self.budget.chunk_bytes(), Budget::ROW_OVERHEAD));
+        }
+        // The row limit is at least two chunks, so a row past it always comes alone.
+        let fits = batch.num_rows() != 1 || sizes::of_batch(&batch) <= self.budget.row_bytes();
+        ensure!(fits, "row {}: {}", self.next_row + 1, self.budget.row_too_large());
+        Ok(batch)
+    }
+}

@@ -1,0 +1,120 @@
+//! One input: its schema, and which reader takes it.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use arrow_schema::SchemaRef;
+use parquet::file::metadata::ParquetMetaData;
+
+use super::csv::CsvFile;
+use super::ipc::{self, IpcFile};
+use super::parquet::ParquetFile;
+use super::piece::Piece;
+use super::settings::{Input, Settings};
+use super::storage::{Storage, format_of};
+use crate::base::budget::Size;
+use crate::base::format::{Format, is_standard};
+use crate::base::{plain, session};
+use crate::error::ErrorKind;
+
+const BAD_PARQUET: &str = "the Parquet file is truncated, corrupt or unsupported";
+const BAD_IPC: &str = "the Arrow file is truncated, corrupt or unsupported";
+
+/// An input whose schema is known. It holds no open file, so there can be thousands.
+pub struct Source {
+    /// The name for messages.
+    pub name: Arc<str>,
+    /// The columns as declared, with the file's metadata.
+    pub schema: SchemaRef,
+    /// Rows of each row group or record batch. None for text.
+    pub group_rows: Option<Vec<usize>>,
+    /// What only this format has.
+    pub kind: Kind,
+    storage: Storage,
+}
+
+/// The format of an input, and what the writer of the same format takes over.
+pub enum Kind {
+    /// CSV, or TSV if the flag is set.
+    Text(Box<CsvFile>, bool),
+    /// Parquet, with the footer cut down to its first row group.
+    Parquet(Arc<ParquetMetaData>),
+    /// Arrow IPC.
+    Ipc(IpcFile),
+}
+
+impl Source {
+    /// Reads the header or footer.
+    pub fn open(input: &Input, settings: &Settings) -> Result<Self> {
+        let name: Arc<str> = match input {
+            Input::Path(path) if is_standard(path) => "standard input".into(),
+            Input::Path(path) => path.to_string_lossy().into(),
+            Input::Batches(_) => "the record batches".into(),
+        };
+        Self::open_as(name.clone(), input, settings).context(name)
+    }
+
+    fn open_as(name: Arc<str>, input: &Input, settings: &Settings) -> Result<Self> {
+        session::check_cancelled()?;
+        let (storage, format) = match input {
+            Input::Path(path) => {
+                let (storage, start) = Storage::open(path, settings)?;
+                (storage, format_of(path, &start)?)
+            }
+            Input::Batches(file) => (Storage::Spooled(file.clone()), Format::IpcStream),
+        };
+        let (schema, group_rows, kind) = match format {
+            format @ (Format::Csv | Format::Tsv) => {
+                let (tabs, once) = (format == Format::Tsv, matches!(storage, Storage::Stream(_)));
+                let file = CsvFile::open(&name, storage.reader()?, tabs, once, settings)?;
+                (file.schema(), None, Kind::Text(file.into(), tabs))
+            }
+            Format::Parquet => {
+                let file = guard(BAD_PARQUET, || ParquetFile::open(storage.file()?, None))?;
+                warn_if_large(&name, "a page of each column", file.page_bytes(), settings);
+                let first = file.footer.row_groups().iter().find(|group| group.num_rows() > 0).cloned();
+                let footer = ParquetMetaData::new(file.footer.file_metadata().clone(), first.into_iter().collect());
+                (file.schema(), Some(file.group_rows()), Kind::Parquet(footer.into()))
+            }
+            Format::IpcFile | Format::IpcStream => {
+                let file = guard(BAD_IPC, || IpcFile::open(&storage.file()?))?;
+                warn_if_large(&name, "a record batch", file.largest_batch, settings);
+                (file.schema.clone(), Some(file.group_rows.clone()), Kind::Ipc(file))
+            }
+        };
+        for field in schema.fields() {
+            plain::check_depth(field.name(), plain::depth(field.data_type()))?;
+        }
+        Ok(Self { name, schema, group_rows, kind, storage })
+    }
+
+    /// Reads `columns`, which are in ascending order, with their declared types.
+    pub fn scan(
+        &self,
+        columns: Vec<usize>,
+        settings: &Settings,
+    ) -> Result<Box<dyn Iterator<Item = Result<Piece>> + '_>> {
+        let (what, mut pieces): (_, Box<dyn Iterator<Item = _>>) = match &self.kind {
+            Kind::Text(file, _) => return Ok(Box::new(file.scan(|| self.storage.reader(), columns, settings)?)),
+            Kind::Parquet(_) => {
+                let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?, Some(&self.schema)))?;
+                ensure!(file.schema().fields() == self.schema.fields(), "the file changed while it was read");
+                (BAD_PARQUET, Box::new(file.scan(columns, settings.budget)))
+            }
+            Kind::Ipc(_) => (BAD_IPC, Box::new(guard(BAD_IPC, || ipc::scan(self.storage.file()?, columns))?)),
+        };
+        Ok(Box::new(std::iter::from_fn(move || guard(what, || pieces.next().transpose()).transpose())))
+    }
+}
+
+/// The reader crates answer some damage with an error and some with a panic; both get the same message.
+fn guard<T>(what: &'static str, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    session::catch(ErrorKind::Input, what, || read().context(what))
+}
+
+/// Says so if the least that a reader must hold does not fit beside the rest.
+fn warn_if_large(name: &str, what: &str, bytes: usize, settings: &Settings) {
+    if bytes > settings.budget.total_bytes() / 3 + (48 << 20) {
+        session::warn(format!("{name}: {what}, about {}, is read at once, so `memory` may be exceeded", Size(bytes)));
+    }
+}

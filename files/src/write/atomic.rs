@@ -1,0 +1,197 @@
+//! Output that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempPath;
+
+use crate::base::format::is_standard;
+use crate::base::session;
+use crate::error::{Error, ErrorKind};
+
+/// A file that takes its name on [`commit`](Self::commit), or a stream.
+pub struct Destination {
+    name: String,
+    sink: Sink,
+}
+
+enum Sink {
+    Stdout(io::Stdout),
+    /// A pipe or a device, which a rename would replace; or a temporary file.
+    Direct(File),
+    /// On Linux the file has no name until the end, so not even a kill leaves anything behind.
+    Staged {
+        file: File,
+        staged_as: Option<TempPath>,
+        target: PathBuf,
+    },
+}
+
+impl Destination {
+    /// Fails now if the path cannot be written, before any work is done.
+    pub fn create(path: &Path) -> Result<Self> {
+        if is_standard(path) || path == Path::new("/dev/stdout") {
+            return Ok(Self { name: "standard output".into(), sink: Sink::Stdout(io::stdout()) });
+        }
+        let name = path.display().to_string();
+        Ok(Self { sink: Sink::create(path).with_context(|| format!("cannot write {name}"))?, name })
+    }
+
+    /// A file that is open already, and keeps whatever name it has.
+    pub(crate) fn open(file: File, name: &str) -> Self {
+        Self { name: name.into(), sink: Sink::Direct(file) }
+    }
+
+    /// The directory of the file, or None for a stream.
+    pub fn directory(&self) -> Option<&Path> {
+        match &self.sink {
+            Sink::Staged { target, .. } => target.parent(),
+            _ => None,
+        }
+    }
+
+    /// Writes all of `text` and commits it.
+    pub fn deliver(mut self, text: &str) -> Result<(), Error> {
+        let written = self.write_all(text.as_bytes()).map_err(anyhow::Error::from);
+        written.and_then(|()| self.commit()).map_err(Error::from_chain)
+    }
+
+    /// Gives the file its name, in place of any earlier one.
+    pub fn commit(mut self) -> Result<()> {
+        self.flush()?;
+        let Sink::Staged { file, staged_as, target } = self.sink else { return Ok(()) };
+        let rename = || -> Result<()> {
+            // A power cut must not trade the old file for one that never reached the disk.
+            if target.exists() {
+                file.sync_all()?;
+            }
+            session::commit(staged_as.as_deref().map(Path::to_owned).as_deref(), || {
+                let staged_as = staged_as.map_or_else(|| unnamed::link(&file, &target), Ok)?;
+                Ok(staged_as.persist(&target).map_err(|failure| failure.error)?)
+            })
+        };
+        rename().with_context(|| format!("cannot write {}", self.name))
+    }
+
+    fn attempt<T>(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        let result = match &mut self.sink {
+            Sink::Stdout(stdout) => write(stdout),
+            Sink::Direct(file) | Sink::Staged { file, .. } => write(file),
+        };
+        result.map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe => {
+                io::Error::other(Error::new(ErrorKind::PipeClosed, "the output pipe was closed"))
+            }
+            kind => {
+                io::Error::new(kind, Error::new(ErrorKind::Io(kind), format!("cannot write {}: {error}", self.name)))
+            }
+        })
+    }
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|sink| sink.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|sink| sink.flush())
+    }
+}
+
+impl Sink {
+    fn create(path: &Path) -> Result<Self> {
+        let earlier = fs::metadata(path).ok();
+        if let Some(earlier) = &earlier {
+            ensure!(!earlier.is_dir(), "it is a directory");
+            if !earlier.is_file() {
+                return Ok(Self::Direct(File::options().write(true).open(path)?));
+            }
+            ensure!(!earlier.permissions().readonly(), "it is read-only");
+        }
+        let target = resolve(path)?;
+        let (file, staged_as) = match unnamed::create(directory_of(&target)) {
+            Some(file) => (file, None),
+            None => {
+                let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+                let (file, staged_as) = beside(&target, create)?;
+                session::stage(&staged_as);
+                (file, Some(staged_as))
+            }
+        };
+        if let Some(earlier) = earlier {
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                // Only root may give a file away, and others only to a group of their own.
+                fchown(&file, Some(earlier.uid()), Some(earlier.gid()))
+                    .or_else(|_| fchown(&file, None, Some(earlier.gid())))
+                    .ok();
+            }
+            file.set_permissions(earlier.permissions())?;
+        }
+        Ok(Self::Staged { file, staged_as, target })
+    }
+}
+
+/// The absolute path with symbolic links followed, so that a link stays a link. The file need not exist.
+pub fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..40 {
+        let directory = directory_of(&path).canonicalize()?;
+        match fs::read_link(&path) {
+            Ok(link) => path = directory.join(link),
+            Err(_) => return Ok(directory.join(path.file_name().unwrap_or_default())),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+fn directory_of(absolute: &Path) -> &Path {
+    absolute.parent().unwrap_or(absolute)
+}
+
+/// Calls `create` with a free hidden name next to `target`.
+fn beside<T>(target: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
+    Ok(tempfile::Builder::new().prefix(".hcurve-").suffix(".tmp").make_in(directory_of(target), create)?.into_parts())
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    use super::*;
+
+    /// None if the file system has no such files, or `/proc` is not there to link them through.
+    pub fn create(directory: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(directory, flags, Mode::from_raw_mode(0o666)).ok()?);
+        handle(&file).exists().then_some(file)
+    }
+
+    pub fn link(file: &File, target: &Path) -> io::Result<TempPath> {
+        let link = |name: &Path| Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?);
+        Ok(beside(target, link)?.1)
+    }
+
+    fn handle(file: &File) -> PathBuf {
+        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::*;
+
+    pub fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_: &File, _: &Path) -> io::Result<TempPath> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

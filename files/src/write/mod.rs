@@ -1,0 +1,17 @@
+//! Writes a table as CSV, Parquet or Arrow.
+
+mod atomic;
+mod csv;
+mod cuts;
+mod dictionary;
+mod grid_file;
+mod groups;
+mod ipc;
+mod output;
+mod parquet;
+mod parquet_schema;
+
+pub use self::atomic::Destination;
+pub use self::cuts::Cutter;
+pub use self::grid_file::GridFile;
+pub use self::output::{Layout, Output};

@@ -1,0 +1,118 @@
+//! The Parquet schema of the output: Arrow's conversion, with the input's annotations put back.
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use arrow_schema::{DataType, Field, Schema, SchemaRef, TimeUnit};
+use parquet::arrow::ArrowSchemaConverter;
+use parquet::basic::LogicalType;
+use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
+
+use crate::base::plain;
+use crate::base::session::note;
+
+/// The Arrow schema as Parquet can hold it.
+pub fn storable(declared: &Schema) -> Result<SchemaRef> {
+    for (index, field) in declared.fields().iter().enumerate() {
+        let name = field.name();
+        ensure!(declared.index_of(name)? == index, "two columns are named {name:?}, which Parquet readers refuse");
+        let is_union = |field: &Field| matches!(field.data_type(), DataType::Union(..));
+        ensure!(!plain::any_field(field, &is_union), "column {name:?} holds a union, which Parquet cannot store");
+        if plain::any_field(field, &|field| field.dict_is_ordered() == Some(true)) {
+            note(format!("column {name:?} keeps its values, but in Parquet output its categories become unordered"));
+        }
+    }
+    // Left as they are, these would be stored as bare integers, which other readers do not take for times.
+    Ok(plain::map_schema(declared, &|field| match field.data_type().clone() {
+        DataType::Date64 => field.with_data_type(DataType::Date32),
+        DataType::Time32(TimeUnit::Second) => field.with_data_type(DataType::Time32(TimeUnit::Millisecond)),
+        DataType::Timestamp(TimeUnit::Second, zone) => {
+            field.with_data_type(DataType::Timestamp(TimeUnit::Millisecond, zone))
+        }
+        // The writer numbers categories as it meets them; an order claimed for those would be false.
+        DataType::Dictionary(..) => field.with_dict_is_ordered(false),
+        _ => field,
+    }))
+}
+
+/// For each leaf of `schema`, the leaf of `input` that it comes from.
+pub fn origins(schema: &SchemaDescriptor, input: &SchemaDescriptor) -> Vec<Option<usize>> {
+    let mut origins = Vec::with_capacity(schema.num_columns());
+    let (mut ours, mut theirs) = (0, 0);
+    for (index, root) in schema.root_schema().get_fields().iter().enumerate() {
+        let leaves = |of: &SchemaDescriptor, from: usize| {
+            (from..of.num_columns()).take_while(|&leaf| of.get_column_root_idx(leaf) == index).count()
+        };
+        let (count, their_count) = (leaves(schema, ours), leaves(input, theirs));
+        let same = count == their_count && input.get_column_root(theirs).name() == root.name();
+        origins.extend((theirs..theirs + count).map(|leaf| same.then_some(leaf)));
+        (ours, theirs) = (ours + count, theirs + their_count);
+    }
+    origins
+}
+
+/// Converts `schema`. Columns of `input` other than `fresh` keep annotations that Arrow has no type for.
+pub fn describe(schema: &Schema, input: Option<&SchemaDescriptor>, fresh: Option<usize>) -> Result<SchemaDescriptor> {
+    let converter = ArrowSchemaConverter::new().schema_root(input.map_or("schema", SchemaDescriptor::name));
+    let converted = converter.convert(schema)?;
+    let Some(input) = input else { return Ok(converted) };
+    let mut leaves = origins(&converted, input).into_iter().enumerate().map(|(leaf, origin)| {
+        let origin = origin.filter(|_| Some(converted.get_column_root_idx(leaf)) != fresh);
+        origin.map(|origin| input.column(origin).self_type_ptr())
+    });
+    Ok(SchemaDescriptor::new(annotate(&converted.root_schema_ptr(), Some(input.root_schema()), &mut leaves)?))
+}
+
+fn annotate(
+    node: &TypePtr,
+    like: Option<&Type>,
+    leaves: &mut impl Iterator<Item = Option<TypePtr>>,
+) -> Result<TypePtr> {
+    let info = node.get_basic_info();
+    match &**node {
+        Type::GroupType { fields, .. } => {
+            let their_fields = like.filter(|like| like.is_group()).map_or(&[][..], Type::get_fields);
+            let fields = fields.iter().enumerate().map(|(index, field)| {
+                let like = their_fields.get(index).filter(|theirs| theirs.name() == field.name());
+                annotate(field, like.map(AsRef::as_ref), leaves)
+            });
+            let fields = fields.collect::<Result<_>>()?;
+            Ok(Arc::new(match like.and_then(|like| like.get_basic_info().logical_type_ref()) {
+                Some(variant @ LogicalType::Variant(_)) => Type::group_type_builder(info.name())
+                    .with_repetition(info.repetition())
+                    .with_logical_type(Some(variant.clone()))
+                    .with_id(info.has_id().then(|| info.id()))
+                    .with_fields(fields)
+                    .build()?,
+                _ => Type::GroupType { basic_info: info.clone(), fields },
+            }))
+        }
+        Type::PrimitiveType { physical_type, type_length, .. } => match leaves.next().flatten().as_deref() {
+            Some(Type::PrimitiveType { basic_info, physical_type: stored, type_length: length, scale, precision })
+                if stored == physical_type
+                    && (length == type_length || *type_length <= 0)
+                    && keeps_meaning(info.logical_type_ref(), basic_info.logical_type_ref()) =>
+            {
+                let leaf = Type::primitive_type_builder(info.name(), *physical_type)
+                    .with_repetition(info.repetition())
+                    .with_length(*type_length)
+                    .with_converted_type(basic_info.converted_type())
+                    .with_logical_type(basic_info.logical_type_ref().cloned())
+                    .with_precision(*precision)
+                    .with_scale(*scale)
+                    .with_id(basic_info.has_id().then(|| basic_info.id()));
+                Ok(Arc::new(leaf.build()?))
+            }
+            _ => Ok(node.clone()),
+        },
+    }
+}
+
+/// Times may have changed their unit in [`storable`], and a column of nulls its type in a later input.
+fn keeps_meaning(ours: Option<&LogicalType>, theirs: Option<&LogicalType>) -> bool {
+    match (ours, theirs) {
+        (Some(LogicalType::Time(ours)), Some(LogicalType::Time(theirs))) => ours.unit == theirs.unit,
+        (Some(LogicalType::Timestamp(_) | LogicalType::Time(_) | LogicalType::Date), _) => false,
+        _ => theirs != Some(&LogicalType::Unknown),
+    }
+}
