@@ -55,7 +55,7 @@ pub use crate::query::{Query, predicate};
 pub mod internal {
     pub use crate::base::budget::parse_size;
     pub use crate::base::words::{count, spell_options};
-    pub use crate::geometry::centres;
+    pub use crate::geometry::{Survey, boxes, centres, is_geometry, survey};
     pub use crate::inspect::{Arrangement, Drawing, Group, drawing, extent};
     pub use crate::read::csv::{encoding_named, split_list};
     pub use crate::write::Destination;

@@ -1,7 +1,20 @@
 //! The values of geometry columns. Which columns those are is a matter of [metadata](crate::metadata).
+//!
+//! [`shapes`] walks a column of any encoding and tells a [visitor](visitor::Visitor) what it finds. [`boxes`](mod@boxes)
+//! and [`survey`](mod@survey) are the visitors.
 
-mod bounds;
+mod arc;
+mod boxes;
 mod shapes;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod text;
+mod visitor;
 mod wkb;
+mod wkt;
 
-pub use self::shapes::{centres, check_collections};
+pub use self::boxes::{boxes, centres};
+pub use self::shapes::check_collections;
+pub use self::survey::{Survey, survey};
+pub use self::text::is_geometry;

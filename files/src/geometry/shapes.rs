@@ -1,79 +1,88 @@
-//! The layouts of geometry columns, and the centre of each geometry's bounding box.
+//! Walks a geometry column of any encoding: WKB, text, or GeoArrow's native and mixed layouts.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use arrow_array::builder::Float64Builder;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Float64Type;
-use arrow_array::{Array, ArrayRef};
+use arrow_array::{Array, ArrayRef, UnionArray};
 use arrow_schema::DataType;
 
-use super::bounds::Bounds;
-use super::wkb::{COLLECTION, Wkb};
+use super::visitor::{Extra, Kind, Visitor};
+use super::{text, wkb};
 use crate::base::row_error::RowError;
-
-/// x and y of the centres. Both are null for a null or empty geometry.
-pub fn centres(column: &ArrayRef) -> Result<[ArrayRef; 2]> {
-    let shape = Shape::of(column)?;
-    let mut axes = [(); 2].map(|()| Float64Builder::with_capacity(column.len()));
-    for row in 0..column.len() {
-        let mut bounds = Bounds::default();
-        shape.visit(row..row + 1, &mut bounds).map_err(|error| RowError::new(row, error))?;
-        for (axis, builder) in axes.iter_mut().enumerate() {
-            builder.append_option(bounds.0.map(|[low, high]| low[axis].midpoint(high[axis])));
-        }
-    }
-    Ok(axes.map(|mut builder| Arc::new(builder.finish()) as ArrayRef))
-}
 
 /// Refuses WKB collections that are damaged or nested too deep for a recursive parser.
 pub fn check_collections(column: &ArrayRef) -> Result<()> {
-    if let Ok(Shape::Wkb(values)) = Shape::of(column) {
-        let is_collection = |wkb: &&[u8]| Wkb::new(wkb).header().is_ok_and(|(kind, _)| kind == COLLECTION);
-        for wkb in values.into_iter().flatten().filter(is_collection) {
-            Wkb::new(wkb).geometry(0, &mut Bounds::default())?;
-        }
+    if let Ok(Shapes::Wkb(values)) = Shapes::of(column) {
+        let is_collection = |value: &&[u8]| wkb::kind(value) == Some(Kind::GeometryCollection);
+        values.into_iter().flatten().filter(is_collection).try_for_each(|value| wkb::visit(value, &mut ()))?;
     }
     Ok(())
 }
 
 /// The layout of a geometry column, resolved once a batch.
-enum Shape<'a> {
+pub enum Shapes<'a> {
     Wkb(Vec<Option<&'a [u8]>>),
-    /// A row's coordinates are at `row × step`. GeoArrow's boxes have two such points.
+    Text(Vec<Option<&'a str>>),
+    /// A point a row, or the two corners of GeoArrow's box.
     Points {
         array: &'a dyn Array,
-        points: Vec<[&'a [f64]; 2]>,
-        step: usize,
+        points: Vec<Coordinates<'a>>,
     },
     Lists {
         array: &'a dyn Array,
         offsets: Vec<usize>,
-        items: Box<Shape<'a>>,
+        items: Box<Shapes<'a>>,
     },
+    /// A layout for each type id.
+    Mixed {
+        array: &'a UnionArray,
+        members: Vec<(i8, Shapes<'a>)>,
+    },
+    /// Nothing but nulls.
+    Nulls,
 }
 
-impl<'a> Shape<'a> {
-    fn of(array: &'a dyn Array) -> Result<Self> {
-        let unknown = || format!("geometry of type {} is neither WKB nor native coordinates", array.data_type());
+/// The x, y and any z and m of a column of points. Those of a row are at `row × step`.
+pub struct Coordinates<'a> {
+    values: Vec<&'a [f64]>,
+    extra: Extra,
+    step: usize,
+}
+
+impl<'a> Shapes<'a> {
+    /// Resolves the layout.
+    pub fn of(array: &'a dyn Array) -> Result<Self> {
+        let unknown = || format!("geometry of type {} is not WKB, WKT or native coordinates", array.data_type());
         let doubles = |array: &'a ArrayRef| Some(&array.as_primitive_opt::<Float64Type>()?.values()[..]);
         let lists = |offsets, items: &'a ArrayRef| Ok(Self::Lists { array, offsets, items: Self::of(items)?.into() });
         match array.data_type() {
+            DataType::Null => Ok(Self::Nulls),
             DataType::Binary => Ok(Self::Wkb(array.as_binary::<i32>().iter().collect())),
             DataType::LargeBinary => Ok(Self::Wkb(array.as_binary::<i64>().iter().collect())),
+            DataType::BinaryView => Ok(Self::Wkb(array.as_binary_view().iter().collect())),
+            DataType::Utf8 => Ok(Self::Text(array.as_string::<i32>().iter().collect())),
+            DataType::LargeUtf8 => Ok(Self::Text(array.as_string::<i64>().iter().collect())),
+            DataType::Utf8View => Ok(Self::Text(array.as_string_view().iter().collect())),
             DataType::Struct(_) => {
-                let child = |name| doubles(array.as_struct().column_by_name(name)?);
-                let names = [["x", "y"], ["xmin", "ymin"], ["xmax", "ymax"]];
-                let points: Vec<_> = names.iter().filter_map(|[x, y]| Some([child(x)?, child(y)?])).collect();
+                let point = |suffix: &str| {
+                    let child = |axis| doubles(array.as_struct().column_by_name(&format!("{axis}{suffix}"))?);
+                    let [x, y, z, m] = ["x", "y", "z", "m"].map(child);
+                    let values = [x?, y?].into_iter().chain(z).chain(m).collect();
+                    Some(Coordinates { values, extra: Extra { z: z.is_some(), m: m.is_some() }, step: 1 })
+                };
+                let points: Vec<_> = ["", "min", "max"].into_iter().filter_map(point).collect();
                 ensure!(!points.is_empty(), unknown());
-                Ok(Self::Points { array, points, step: 1 })
+                Ok(Self::Points { array, points })
             }
-            DataType::FixedSizeList(_, step @ 2..=4) => {
-                let values = doubles(array.as_fixed_size_list().values()).with_context(unknown)?;
-                let points = vec![[values, values.get(1..).unwrap_or_default()]];
-                Ok(Self::Points { array, points, step: *step as usize })
+            DataType::FixedSizeList(item, width @ 2..=4) => {
+                let all = doubles(array.as_fixed_size_list().values()).with_context(unknown)?;
+                let (step, third_is_m) = (*width as usize, item.name() == "xym");
+                let extra =
+                    Extra { z: step == 4 || (step == 3 && !third_is_m), m: step == 4 || (step == 3 && third_is_m) };
+                let values = (0..step).map(|axis| all.get(axis..).unwrap_or_default()).collect();
+                Ok(Self::Points { array, points: vec![Coordinates { values, extra, step }] })
             }
             DataType::List(_) => {
                 let list = array.as_list::<i32>();
@@ -83,22 +92,44 @@ impl<'a> Shape<'a> {
                 let list = array.as_list::<i64>();
                 lists(list.offsets().iter().map(|&at| at as usize).collect(), list.values())
             }
+            DataType::Union(fields, _) => {
+                let array = array.as_union();
+                let members = fields.iter().map(|(id, _)| Ok((id, Self::of(array.child(id))?)));
+                Ok(Self::Mixed { array, members: members.collect::<Result<_>>()? })
+            }
             _ => bail!(unknown()),
         }
     }
 
-    fn visit(&self, rows: Range<usize>, bounds: &mut Bounds) -> Result<()> {
+    /// Tells `visitor` of the geometry in one row.
+    pub fn visit_row(&self, row: usize, visitor: &mut impl Visitor) -> Result<(), RowError> {
+        if matches!(self, Self::Points { .. } | Self::Lists { .. } | Self::Mixed { .. }) {
+            visitor.geometry(None);
+        }
+        self.visit(row..row + 1, visitor).map_err(|error| RowError::new(row, error))
+    }
+
+    fn visit(&self, mut rows: Range<usize>, visitor: &mut impl Visitor) -> Result<()> {
         match self {
-            Self::Wkb(values) => values[rows].iter().flatten().try_for_each(|wkb| Wkb::new(wkb).geometry(0, bounds)),
-            Self::Points { array, points, step } => {
+            Self::Nulls => Ok(()),
+            Self::Wkb(values) => values[rows].iter().flatten().try_for_each(|value| wkb::visit(value, visitor)),
+            Self::Text(values) => values[rows].iter().flatten().try_for_each(|value| text::visit(value, visitor)),
+            Self::Points { array, points } => {
                 for row in rows.filter(|&row| array.is_valid(row)) {
-                    points.iter().for_each(|[x, y]| bounds.add(x[row * step], y[row * step]));
+                    for Coordinates { values, extra, step } in points {
+                        visitor.vertex(extra.vertex(|axis| values[axis][row * step]));
+                    }
                 }
                 Ok(())
             }
             Self::Lists { array, offsets, items } => rows
                 .filter(|&row| array.is_valid(row))
-                .try_for_each(|row| items.visit(offsets[row]..offsets[row + 1], bounds)),
+                .try_for_each(|row| items.visit(offsets[row]..offsets[row + 1], visitor)),
+            Self::Mixed { array, members } => rows.try_for_each(|row| {
+                let member = members.iter().find(|(id, _)| *id == array.type_id(row));
+                let at = array.value_offset(row);
+                member.context("the mixed geometry has an undeclared type id")?.1.visit(at..at + 1, visitor)
+            }),
         }
     }
 }

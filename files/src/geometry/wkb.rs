@@ -1,71 +1,93 @@
-//! Reads the coordinates of well-known binary.
+//! Reads ISO and extended well-known binary. The `wkb` crate has no curves and no limit on nesting.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::bounds::Bounds;
-use crate::base::plain::MAX_DEPTH;
+use super::visitor::{Arcs, Extra, Kind, Visitor, check_depth};
 
-pub const COLLECTION: u32 = 7;
+/// The flags that extended WKB sets in the type code.
+const HAS_Z: u32 = 1 << 31;
+const HAS_M: u32 = 1 << 30;
+const HAS_SRID: u32 = 1 << 29;
 
-/// A cursor over ISO or extended WKB. The `wkb` crate has no limit on nesting, so a file could overflow its stack.
-pub struct Wkb<'a> {
+const TRUNCATED: &str = "the WKB geometry is truncated";
+
+/// Tells `visitor` of one geometry.
+pub fn visit(wkb: &[u8], visitor: &mut impl Visitor) -> Result<()> {
+    Cursor { rest: wkb, big_endian: false }.geometry(0, visitor)
+}
+
+/// The type of a geometry, if the value starts like one.
+pub fn kind(wkb: &[u8]) -> Option<Kind> {
+    Cursor { rest: wkb, big_endian: false }.header().ok().map(|(kind, _)| kind)
+}
+
+/// Whether the bytes are one geometry and no more.
+pub fn is_whole(wkb: &[u8]) -> bool {
+    let mut cursor = Cursor { rest: wkb, big_endian: false };
+    cursor.geometry(0, &mut ()).is_ok() && cursor.rest.is_empty()
+}
+
+struct Cursor<'a> {
     rest: &'a [u8],
     big_endian: bool,
 }
 
-impl<'a> Wkb<'a> {
-    pub fn new(rest: &'a [u8]) -> Self {
-        Self { rest, big_endian: false }
-    }
-
-    /// The next `N` bytes, little-endian.
+impl Cursor<'_> {
     fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let (&(mut bytes), rest) = self.rest.split_first_chunk().context("the WKB geometry is truncated")?;
+        let (bytes, rest) = self.rest.split_first_chunk().context(TRUNCATED)?;
         self.rest = rest;
-        if self.big_endian {
-            bytes.reverse();
-        }
-        Ok(bytes)
+        Ok(*bytes)
     }
 
     fn count(&mut self) -> Result<u32> {
-        self.take().map(u32::from_le_bytes)
+        self.take().map(if self.big_endian { u32::from_be_bytes } else { u32::from_le_bytes })
     }
 
-    /// The geometry type, and how many of Z and M follow each x and y.
-    pub fn header(&mut self) -> Result<(u32, u32)> {
+    fn header(&mut self) -> Result<(Kind, Extra)> {
         let [order] = self.take()?;
         ensure!(order <= 1, "the value is not WKB: it starts with byte {order}");
         self.big_endian = order == 0;
         let code = self.count()?;
-        if code & 0x2000_0000 != 0 {
-            let _srid = self.count()?;
+        if code & HAS_SRID != 0 {
+            self.count()?;
         }
-        let iso = code & 0x1fff_ffff;
-        ensure!(iso < 4000, "unknown WKB geometry type {iso}");
-        Ok((iso % 1000, (code >> 30 | (iso / 1000)).count_ones()))
+        let iso = code & !(HAS_Z | HAS_M | HAS_SRID);
+        let (thousands, number) = (iso / 1000, iso % 1000);
+        let known = Kind::ALL.iter().find(|&&(kind, _)| kind as u32 == number && thousands <= 3);
+        let &(kind, _) = known.with_context(|| format!("unknown WKB geometry type {iso}"))?;
+        Ok((kind, Extra { z: code & HAS_Z != 0 || thousands % 2 == 1, m: code & HAS_M != 0 || thousands >= 2 }))
     }
 
-    fn points(&mut self, count: u32, extra: u32, bounds: &mut Bounds) -> Result<()> {
-        for _ in 0..count {
-            bounds.add(f64::from_le_bytes(self.take()?), f64::from_le_bytes(self.take()?));
-            (0..extra).try_for_each(|_| self.take::<8>().map(drop))?;
+    fn vertices(&mut self, count: u32, kind: Kind, extra: Extra, visitor: &mut impl Visitor) -> Result<()> {
+        let size = extra.width() * size_of::<f64>();
+        let (bytes, rest) = self.rest.split_at_checked(size.saturating_mul(count as usize)).context(TRUNCATED)?;
+        self.rest = rest;
+        let mut arcs = Arcs::default();
+        for coordinates in bytes.chunks_exact(size) {
+            let vertex = extra.vertex(|index| {
+                let bytes = *coordinates[index * size_of::<f64>()..].first_chunk().expect("the size is of all of them");
+                if self.big_endian { f64::from_be_bytes(bytes) } else { f64::from_le_bytes(bytes) }
+            });
+            visitor.vertex(vertex);
+            if kind == Kind::CircularString {
+                arcs.add(vertex, visitor);
+            }
         }
         Ok(())
     }
 
-    pub fn geometry(&mut self, depth: usize, bounds: &mut Bounds) -> Result<()> {
-        ensure!(depth <= MAX_DEPTH, "the geometry is nested deeper than the limit of {MAX_DEPTH} levels");
+    fn geometry(&mut self, depth: usize, visitor: &mut impl Visitor) -> Result<()> {
+        check_depth(depth)?;
         let (kind, extra) = self.header()?;
-        let mut line = |wkb: &mut Self| wkb.count().and_then(|count| wkb.points(count, extra, bounds));
+        if depth == 0 {
+            visitor.geometry(Some(kind.code(extra)));
+        }
+        let mut line = |wkb: &mut Self| wkb.count().and_then(|count| wkb.vertices(count, kind, extra, visitor));
         match kind {
-            1 => self.points(1, extra, bounds),
-            // Line strings, and circular strings by their control points.
-            2 | 8 => line(self),
-            // Polygons and triangles.
-            3 | 17 => (0..self.count()?).try_for_each(|_| line(self)),
-            4..=COLLECTION | 9..=12 | 15 | 16 => (0..self.count()?).try_for_each(|_| self.geometry(depth + 1, bounds)),
-            _ => bail!("unknown WKB geometry type {kind}"),
+            Kind::Point => self.vertices(1, kind, extra, visitor),
+            Kind::LineString | Kind::CircularString => line(self),
+            Kind::Polygon | Kind::Triangle => (0..self.count()?).try_for_each(|_| line(self)),
+            _ => (0..self.count()?).try_for_each(|_| self.geometry(depth + 1, visitor)),
         }
     }
 }

@@ -1,0 +1,75 @@
+//! The planar box of each geometry, and the centre that stands for it on the curve.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use arrow_array::builder::Float64Builder;
+use arrow_array::{Array, ArrayRef, Float64Array};
+
+use super::arc;
+use super::shapes::Shapes;
+use super::visitor::{Vertex, Visitor};
+
+/// xmin, ymin, xmax and ymax of each row, arcs included. All four are null for a null or empty geometry.
+///
+/// # Errors
+/// If the column is of no geometry encoding, or a value is damaged.
+pub fn boxes(column: &ArrayRef) -> Result<[Float64Array; 4]> {
+    each_row::<true, 4>(column, |low, high| [low[0], low[1], high[0], high[1]])
+}
+
+/// x and y of the centre of the box of each row's vertices. Both are null for a null or empty geometry.
+///
+/// An arc counts by its control points, because saved keys depend on that. The centre still lies in the true box.
+///
+/// # Errors
+/// As for [`boxes`].
+pub fn centres(column: &ArrayRef) -> Result<[ArrayRef; 2]> {
+    let axes = each_row::<false, 2>(column, |low, high| [low[0].midpoint(high[0]), low[1].midpoint(high[1])])?;
+    Ok(axes.map(|axis| Arc::new(axis) as ArrayRef))
+}
+
+/// What `measure` makes of the low and the high corner of each row.
+fn each_row<const ARCS: bool, const N: usize>(
+    column: &ArrayRef,
+    measure: impl Fn([f64; 2], [f64; 2]) -> [f64; N],
+) -> Result<[Float64Array; N]> {
+    let shapes = Shapes::of(column)?;
+    let mut builders = [(); N].map(|()| Float64Builder::with_capacity(column.len()));
+    for row in 0..column.len() {
+        let mut bounds = Bounds::<ARCS> { low: [f64::INFINITY; 2], high: [f64::NEG_INFINITY; 2] };
+        shapes.visit_row(row, &mut bounds)?;
+        let values = (bounds.low[0] <= bounds.high[0]).then(|| measure(bounds.low, bounds.high));
+        for (index, builder) in builders.iter_mut().enumerate() {
+            builder.append_option(values.map(|values| values[index]));
+        }
+    }
+    Ok(builders.map(|mut builder| builder.finish()))
+}
+
+/// The box around the points without a NaN. Before the first, `low` is above `high`.
+struct Bounds<const ARCS: bool> {
+    low: [f64; 2],
+    high: [f64; 2],
+}
+
+impl<const ARCS: bool> Bounds<ARCS> {
+    fn add(&mut self, [x, y]: [f64; 2]) {
+        if !x.is_nan() && !y.is_nan() {
+            self.low = [self.low[0].min(x), self.low[1].min(y)];
+            self.high = [self.high[0].max(x), self.high[1].max(y)];
+        }
+    }
+}
+
+impl<const ARCS: bool> Visitor for Bounds<ARCS> {
+    fn vertex(&mut self, [x, y, ..]: Vertex) {
+        self.add([x, y]);
+    }
+
+    fn arc(&mut self, points: [[f64; 2]; 3]) {
+        if ARCS {
+            arc::extremes(points).for_each(|point| self.add(point));
+        }
+    }
+}
