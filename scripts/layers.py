@@ -26,7 +26,7 @@ CORE_LAYERS = (
     ("backend",),
     ("kernel",),
     ("error",),
-    ("curve", "check", "encode", "bytes"),
+    ("curve", "check", "encode", "bytes", "parse"),
     ("parallel", "ranges", "locality"),
     ("sort",),
     ("grid", "layout"),

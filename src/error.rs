@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use crate::{Backend, Curve, Value, ValueType};
+use crate::shape::Shape;
+use crate::{Backend, Value, ValueType};
 
 /// Why a call was refused. Rows and axes count from 0, and every `limit` is the largest valid value.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
-    /// `dims` or `bits` is 0, or past [`Curve::MAX_DIMS`] or [`Curve::MAX_BITS`].
+    /// `dims` or `bits` is 0, or past [`Curve::MAX_DIMS`](crate::Curve::MAX_DIMS) or
+    /// [`Curve::MAX_BITS`](crate::Curve::MAX_BITS).
     InvalidShape {
         /// The dimensions asked for.
         dims: usize,
@@ -210,8 +212,8 @@ impl fmt::Display for Error {
             Self::InvalidShape { dims, bits } => write!(
                 f,
                 "no curve has {dims} dimensions of {bits} bits: dims must be 1 to {} and bits 1 to {}",
-                Curve::MAX_DIMS,
-                Curve::MAX_BITS
+                Shape::MAX_DIMS,
+                Shape::MAX_BITS
             ),
             Self::UnknownCurve { name } => write!(f, "unknown curve {name:?}: use h, hilbert or z"),
             Self::BackendUnavailable { backend } => {

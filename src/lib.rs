@@ -18,12 +18,32 @@
 //! # Ok::<(), hcurve::Error>(())
 //! ```
 //!
-//! | Step | Use |
+//! # Which call
+//!
+//! Start with [`Curve::encode`] if your coordinates are small unsigned integers, which we call *cells*. For floats,
+//! times, strings and nulls, start with [`Grid::fit`] and then [`Grid::encode`], or [`Grid::argsort_into`] if you want
+//! only the order.
+//!
+//! | To encode | From cells | And back | From values |
+//! | --- | --- | --- | --- |
+//! | Columns, the fastest way | [`Curve::encode`] | [`Curve::decode`] | [`Grid::encode`] |
+//! | Columns with nulls | | | [`Grid::encode_nullable`] |
+//! | Row-major points | [`Curve::encode_rows`] | [`Curve::decode_rows`] | [`Column::from_rows`] makes the columns |
+//! | One point | [`Curve::encode_point`] | [`Curve::decode_point`] | |
+//! | Keys past 128 bits | [`Curve::encode_bytes`] | [`Curve::decode_bytes`] | [`Grid::encode_bytes`] |
+//!
+//! | To sort | Use |
 //! | --- | --- |
-//! | Floats, times, strings and nulls to cells | [`Grid`] |
-//! | Cells to keys and back, on the H, Hilbert or Z curve | [`Curve`] |
-//! | Keys to an order | [`argsort`] |
-//! | A box to ranges of keys | [`Curve::ranges`], [`Curve::intersects`], [`Grid::ranges`] |
+//! | Rows of values | [`Grid::argsort_into`] |
+//! | Integer keys | [`argsort`] |
+//! | Byte keys | [`argsort_bytes`] |
+//!
+//! | To query a box | Use |
+//! | --- | --- |
+//! | The ranges of keys that cover it | [`Curve::ranges`], [`Grid::ranges`] |
+//! | Whether a range of keys meets it | [`Curve::intersects`] |
+//!
+//! # Features
 //!
 //! The features are off by default: `serde` saves grids as JSON, `rayon` adds the `par_` calls, and `arrow` adds the
 //! module of that name.
@@ -34,22 +54,28 @@ mod backend;
 mod bytes;
 mod check;
 mod curve;
+mod encode;
 mod error;
 mod grid;
 mod kernel;
 mod locality;
 mod parallel;
+mod parse;
 mod ranges;
+mod shape;
+mod small_slice;
 mod sort;
 mod uint;
+mod value;
 mod word;
 
 pub use backend::Backend;
-pub use curve::{Curve, CurveKind};
+pub use curve::Curve;
 pub use error::Error;
 pub use grid::{
     Axis, CellBox, Column, Crowding, Element, Grid, GridFit, GridOptions, Report, Scale, TimeUnit, Value, ValueType,
 };
+pub use shape::CurveKind;
 pub use sort::{argsort, argsort_bytes};
 #[cfg(feature = "rayon")]
 pub use sort::{par_argsort, par_argsort_bytes};

@@ -2,9 +2,10 @@
 
 use std::arch::x86_64::*;
 
+use super::halves::VectorIsa;
 use super::lanes::Job;
 use super::register::{ByteMap, Register, mul64_by_halves, unzip_by_zips};
-use super::vector::VectorIsa;
+use super::vector::unzip_bits_by_exchanges;
 use super::x86::align_frame;
 use crate::word::Word;
 
@@ -104,6 +105,11 @@ impl Register for Avx2 {
                 _mm256_castsi256_pd(clear.0), _mm256_castsi256_pd(set.0), _mm256_castsi256_pd(sign)
             )),
         )))
+    }
+
+    #[inline(always)]
+    fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
+        unzip_bits_by_exchanges(pair)
     }
 
     #[inline(always)]

@@ -2,10 +2,10 @@
 
 use std::arch::x86_64::*;
 
+use super::halves::VectorIsa;
 use super::lanes::{Job, Table};
-use super::register::{ByteMap, Register, SPREAD};
-use super::vector::VectorIsa;
-use super::x86::align_frame;
+use super::register::{ByteMap, Register};
+use super::x86::{SPREAD, align_frame};
 use crate::word::Word;
 
 #[inline]
@@ -49,7 +49,7 @@ impl Avx512 {
 }
 
 impl Register for Avx512 {
-    const LOOKUP: bool = true;
+    const HAS_LOOKUP: bool = true;
 
     x86_operations! {
         register: __m512i,
@@ -130,7 +130,7 @@ impl ByteMap {
         let (mut inverse, mut entry) = (0, 0);
         while entry < 64 {
             let (to, from) = (7 - entry / 8, entry % 8);
-            inverse |= (self.matrix >> entry & 1) << (8 * (7 - from) + to);
+            inverse |= ((self.matrix >> entry) & 1) << (8 * (7 - from) + to);
             entry += 1;
         }
         inverse

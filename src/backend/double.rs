@@ -2,7 +2,8 @@
 
 use super::lanes::Lanes;
 use super::register::Register;
-use super::vector::{Vector, Zipped, load_zipped, store_zipped};
+use super::vector::Vector;
+use super::zipped::{WholeKeys, load_zipped, store_zipped};
 
 type Half<R> = Vector<R, u64>;
 
@@ -18,22 +19,22 @@ lane_operators! { [R: Register] Double<R>, |a, b|
     BitXor::bitxor(Self) = Self { low: a.low ^ b.low, high: a.high ^ b.high };
     Add::add(Self) = {
         let low = a.low + b.low;
-        let carry = (a.low & b.low | (a.low | b.low) & !low) >> 63;
+        let carry = ((a.low & b.low) | ((a.low | b.low) & !low)) >> 63;
         Self { low, high: a.high + b.high + carry }
     };
     Sub::sub(Self) = {
         let low = a.low - b.low;
-        let borrow = (!a.low & b.low | !(a.low ^ b.low) & low) >> 63;
+        let borrow = ((!a.low & b.low) | (!(a.low ^ b.low) & low)) >> 63;
         Self { low, high: a.high - b.high - borrow }
     };
     Shl::shl(u32) = match b {
         0 => a,
-        1..64 => Self { low: a.low << b, high: a.high << b | a.low >> (64 - b) },
+        1..64 => Self { low: a.low << b, high: (a.high << b) | (a.low >> (64 - b)) },
         _ => Self { low: Half::splat(0), high: a.low << (b - 64) },
     };
     Shr::shr(u32) = match b {
         0 => a,
-        1..64 => Self { low: a.low >> b | a.high << (64 - b), high: a.high >> b },
+        1..64 => Self { low: (a.low >> b) | (a.high << (64 - b)), high: a.high >> b },
         _ => Self { low: a.high >> (b - 64), high: Half::splat(0) },
     };
 }
@@ -72,7 +73,7 @@ impl<R: Register> Lanes for Double<R> {
         let third = times_quarter(self.low, factor >> 32) + (second & quarter);
         let fourth = times_quarter(upper, factor >> 32) + (second >> 32) + (third >> 32);
         Self {
-            low: third << 32 | first & quarter,
+            low: (third << 32) | (first & quarter),
             high: fourth + self.low.times(factor >> 64) + self.high.times(factor),
         }
     }
@@ -89,7 +90,7 @@ fn times_quarter<R: Register>(lanes: Half<R>, factor: u128) -> Half<R> {
     Half::new(lanes.register.mul_halves(R::splat(factor as u64)))
 }
 
-impl<R: Register> Zipped<R> for Double<R> {
+impl<R: Register> WholeKeys<R> for Double<R> {
     #[inline(always)]
     fn from_zipped(pair: [R; 2]) -> Self {
         let [low, high] = R::unzip::<u64>(pair);

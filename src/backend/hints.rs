@@ -1,4 +1,4 @@
-//! Hints to the processor and the kernel about memory. They change no result.
+//! Hints to the processor and the operating system about memory. They change no result.
 
 /// Bytes of a cache line.
 pub(crate) const LINE: usize = 64;
@@ -28,19 +28,14 @@ pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     let mut buffer = vec![T::default(); len];
     #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
     {
-        use std::ffi::{c_int, c_void};
         const HUGE_PAGE: usize = 2 << 20;
-        const MADV_HUGEPAGE: c_int = 14;
-        unsafe extern "C" {
-            fn madvise(address: *mut c_void, length: usize, advice: c_int) -> c_int;
-        }
-        let start = buffer.as_mut_ptr().cast::<c_void>();
+        let start = buffer.as_mut_ptr().cast::<libc::c_void>();
         let skip = start.addr().wrapping_neg() % HUGE_PAGE;
         let length = size_of_val(buffer.as_slice()).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
         if length >= 2 * HUGE_PAGE {
             // SAFETY: the range lies within `buffer`, and this advice leaves its contents alone. A refusal only
             // means small pages, so the result is ignored.
-            unsafe { madvise(start.wrapping_byte_add(skip), length, MADV_HUGEPAGE) };
+            unsafe { libc::madvise(start.wrapping_byte_add(skip), length, libc::MADV_HUGEPAGE) };
         }
     }
     buffer

@@ -43,7 +43,7 @@ pub(crate) trait Lanes:
     type Folded: Lanes<Word = Self::Word>;
     const COUNT: usize;
     /// Whether [`lookup`](Self::lookup) exists.
-    const LOOKUP: bool = false;
+    const HAS_LOOKUP: bool = false;
 
     fn splat(value: u128) -> Self;
     /// Reads the first `COUNT` words.
@@ -66,9 +66,9 @@ pub(crate) trait Lanes:
 pub(crate) trait HalfLanes: Lanes {
     type Full: Lanes;
     /// Whether [`interleave2`](Self::interleave2) is so cheap that other interleaves should be built from it.
-    const TWO: bool = false;
+    const CHEAP_INTERLEAVE2: bool = false;
     /// Whether [`interleave3`](Self::interleave3) and its inverse exist.
-    const THREE: bool = false;
+    const HAS_INTERLEAVE3: bool = false;
 
     /// Reads `COUNT` row-major points of two coordinates.
     fn load_rows(words: &[Self::Word]) -> [Self; 2];
@@ -119,8 +119,8 @@ macro_rules! lane_operators {
 /// Exchanges the bits of `b` under `mask` with the bits of `a` that lie `shift` places higher.
 #[inline(always)]
 pub(super) fn exchange<L: Lanes>([a, b]: [L; 2], shift: u32, mask: u128) -> [L; 2] {
-    let differ = (a >> shift ^ b) & L::splat(mask);
-    [a ^ differ << shift, b ^ differ]
+    let differ = ((a >> shift) ^ b) & L::splat(mask);
+    [a ^ (differ << shift), b ^ differ]
 }
 
 /// Interleaves `2^stages`-bit groups: the results hold the low and the high half of each interleaved group.

@@ -1,8 +1,9 @@
 //! The instruction sets that the kernels run on, and their detection. All `unsafe` code is below here.
 //!
 //! A kernel is a [`Job`], written over the traits of [`lanes`]. An instruction set supplies one `Register` type;
-//! `vector`, `double` and `pair` build the lane types from it. The AVX register types are private to their files and
-//! reach a job only through [`Backend::run`], after detection: that is what makes their methods safe to call.
+//! `vector`, `zipped`, `double` and `pair` build the lane types from it (docs/internals.md has a diagram). The AVX
+//! register types are private to their files and reach a job only through [`Backend::run`], after detection: that is
+//! what makes their methods safe to call.
 //!
 //! Everything a job calls must be `#[inline(always)]` and free of closures. Code that is not inlined into the
 //! backend's entry point is compiled without that backend's instructions, and runs many times slower.
@@ -17,25 +18,30 @@ mod register;
 #[cfg(target_arch = "x86_64")]
 #[macro_use]
 mod x86;
-#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-#[macro_use]
-mod neon;
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod double;
+mod halves;
 pub(crate) mod hints;
 pub(crate) mod memory;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
 mod portable;
 pub(crate) mod scalar;
 mod vector;
 mod weave;
+mod zipped;
 
 use std::fmt;
 
 use lanes::{Isa, Job};
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+use neon::run as run_portable;
+#[cfg(not(all(target_arch = "aarch64", target_feature = "neon")))]
+use portable::run as run_portable;
 
 /// An instruction set for the batch calls. Every backend gives the same keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -109,7 +115,7 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the guard has detected the features that the function enables.
             Self::Avx512 if avx512::detected() => unsafe { avx512::run(job) },
-            _ => portable::run(job),
+            _ => run_portable(job),
         }
     }
 

@@ -1,91 +1,175 @@
-//! The NEON operations that `wide` has no call for.
+//! The NEON register, which is the portable backend on aarch64. What `wide` has a call for goes through [`Portable`].
+
+use std::arch::aarch64::*;
+
+use bytemuck::must_cast as cast;
+use wide::{u8x16, u16x8};
+
+use super::halves::VectorIsa;
+use super::lanes::Job;
+use super::portable::Portable;
+use super::register::{ByteMap, Register};
+use crate::word::Word;
 
 /// Calls NEON intrinsics.
 macro_rules! neon {
-    ($call:expr) => {{
-        use std::arch::aarch64::*;
+    ($call:expr) => {
         // SAFETY: this file is compiled only for targets with NEON, and no intrinsic called here takes a pointer.
         unsafe { $call }
-    }};
+    };
 }
 
-/// The items of `Register` that NEON adds to the portable register, or does better.
-macro_rules! neon_operations {
-    () => {
-        const SHUFFLE: bool = true;
+#[inline(never)]
+pub(super) fn run<J: Job>(job: J) -> J::Output {
+    job.run::<VectorIsa<Neon>>()
+}
 
-        #[inline(always)]
-        fn mul_halves(self, other: Self) -> Self {
-            Self(cast(neon!(vmull_u32(vmovn_u64(cast(self.0)), vmovn_u64(cast(other.0))))))
-        }
+#[derive(Clone, Copy)]
+struct Neon(u8x16);
 
-        #[inline(always)]
-        fn unzip<T: Word>([Self(a), Self(b)]: [Self; 2]) -> [Self; 2] {
-            let [even, odd] = neon!(by_width!(
-                8 => cast([vuzp1q_u8(cast(a), cast(b)), vuzp2q_u8(cast(a), cast(b))]),
-                16 => cast([vuzp1q_u16(cast(a), cast(b)), vuzp2q_u16(cast(a), cast(b))]),
-                32 => cast([vuzp1q_u32(cast(a), cast(b)), vuzp2q_u32(cast(a), cast(b))]),
-                64 => cast::<_, [u8x16; 2]>([vuzp1q_u64(cast(a), cast(b)), vuzp2q_u64(cast(a), cast(b))]),
-            ));
-            [Self(even), Self(odd)]
-        }
+impl From<Portable> for Neon {
+    #[inline(always)]
+    fn from(register: Portable) -> Self {
+        Self(register.0)
+    }
+}
 
-        #[inline(always)]
-        fn pick<T: Word>(self, bit: u32, clear: Self, set: Self) -> Self {
-            let (a, bit) = (self.0, Self::splat(T::from_wide((1u64 << bit).into())).0);
-            Self(cast(neon!(vbslq_u8(
-                by_width!(
-                    16 => cast(vtstq_u16(cast(a), cast(bit))),
-                    32 => cast(vtstq_u32(cast(a), cast(bit))),
-                    64 => cast(vtstq_u64(cast(a), cast(bit))),
-                ),
-                cast(set.0),
-                cast(clear.0),
-            ))))
-        }
+impl Register for Neon {
+    const BYTES: usize = 16;
+    const HAS_SHUFFLE: bool = true;
 
-        #[inline(always)]
-        fn shuffle(self, from: &[u8; 16]) -> Self {
-            Self(cast(neon!(vqtbl1q_u8(cast(self.0), cast(*from)))))
-        }
+    #[inline(always)]
+    fn splat<T: Word>(word: T) -> Self {
+        Portable::splat(word).into()
+    }
+    #[inline(always)]
+    fn blocks(block: &[u8; 16]) -> Self {
+        Portable::blocks(block).into()
+    }
+    #[inline(always)]
+    fn load(bytes: &[u8]) -> Self {
+        Portable::load(bytes).into()
+    }
+    #[inline(always)]
+    fn store(self, bytes: &mut [u8]) {
+        Portable(self.0).store(bytes);
+    }
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        Portable(self.0).is_zero()
+    }
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+    #[inline(always)]
+    fn xor(self, other: Self) -> Self {
+        Self(self.0 ^ other.0)
+    }
+    #[inline(always)]
+    fn add<T: Word>(self, other: Self) -> Self {
+        Portable(self.0).add::<T>(Portable(other.0)).into()
+    }
+    #[inline(always)]
+    fn sub<T: Word>(self, other: Self) -> Self {
+        Portable(self.0).sub::<T>(Portable(other.0)).into()
+    }
+    #[inline(always)]
+    fn mul<T: Word>(self, other: Self) -> Self {
+        Portable(self.0).mul::<T>(Portable(other.0)).into()
+    }
+    #[inline(always)]
+    fn shl<T: Word>(self, count: u32) -> Self {
+        Portable(self.0).shl::<T>(count).into()
+    }
+    #[inline(always)]
+    fn shr<T: Word>(self, count: u32) -> Self {
+        Portable(self.0).shr::<T>(count).into()
+    }
+    #[inline(always)]
+    fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
+        let [low, high] = Portable::zip::<T>([Portable(a.0), Portable(b.0)]);
+        [low.into(), high.into()]
+    }
 
-        #[inline(always)]
-        fn map_bytes(self, map: &super::register::ByteMap) -> Self {
-            let nibbles = [self.0 & u8x16::splat(0x0f), self.0 >> 4u32];
-            let mut image = u8x16::splat(0);
-            for half in 0..2 {
-                if let Some(table) = map.nibbles[half] {
-                    image |= cast::<_, u8x16>(neon!(vqtbl1q_u8(cast(table), cast(nibbles[half]))));
-                }
+    #[inline(always)]
+    fn mul_halves(self, other: Self) -> Self {
+        Self(cast(neon!(vmull_u32(vmovn_u64(cast(self.0)), vmovn_u64(cast(other.0))))))
+    }
+
+    #[inline(always)]
+    fn unzip<T: Word>([Self(a), Self(b)]: [Self; 2]) -> [Self; 2] {
+        let [even, odd] = neon!(by_width!(
+            8 => cast([vuzp1q_u8(cast(a), cast(b)), vuzp2q_u8(cast(a), cast(b))]),
+            16 => cast([vuzp1q_u16(cast(a), cast(b)), vuzp2q_u16(cast(a), cast(b))]),
+            32 => cast([vuzp1q_u32(cast(a), cast(b)), vuzp2q_u32(cast(a), cast(b))]),
+            64 => cast::<_, [u8x16; 2]>([vuzp1q_u64(cast(a), cast(b)), vuzp2q_u64(cast(a), cast(b))]),
+        ));
+        [Self(even), Self(odd)]
+    }
+
+    #[inline(always)]
+    fn pick<T: Word>(self, bit: u32, clear: Self, set: Self) -> Self {
+        let (a, bit) = (self.0, Self::splat(T::from_wide((1u64 << bit).into())).0);
+        Self(cast(neon!(vbslq_u8(
+            by_width!(
+                16 => cast(vtstq_u16(cast(a), cast(bit))),
+                32 => cast(vtstq_u32(cast(a), cast(bit))),
+                64 => cast(vtstq_u64(cast(a), cast(bit))),
+            ),
+            cast(set.0),
+            cast(clear.0),
+        ))))
+    }
+
+    #[inline(always)]
+    fn shuffle(self, from: &[u8; 16]) -> Self {
+        Self(cast(neon!(vqtbl1q_u8(cast(self.0), cast(*from)))))
+    }
+
+    #[inline(always)]
+    fn map_bytes(self, map: &ByteMap) -> Self {
+        let nibbles = [self.0 & u8x16::splat(0x0f), self.0 >> 4u32];
+        let mut image = u8x16::splat(0);
+        for half in 0..2 {
+            if let Some(table) = map.nibbles[half] {
+                image |= cast::<_, u8x16>(neon!(vqtbl1q_u8(cast(table), cast(nibbles[half]))));
             }
-            Self(image)
         }
+        Self(image)
+    }
 
-        /// A carry-less square spreads a byte over the even bits of two.
-        #[inline(always)]
-        fn zip_bits([a, b]: [Self; 2]) -> [Self; 2] {
-            let [low, high]: [[u16x8; 2]; 2] = neon!({
-                let (a, b) = (vreinterpretq_p8_u8(cast(a.0)), vreinterpretq_p8_u8(cast(b.0)));
-                let (a_low, b_low) = (vget_low_p8(a), vget_low_p8(b));
+    /// A carry-less square spreads a byte over the even bits of two.
+    #[inline(always)]
+    fn zip_bits([a, b]: [Self; 2]) -> [Self; 2] {
+        let [low, high]: [[u16x8; 2]; 2] = neon!({
+            let (a, b) = (vreinterpretq_p8_u8(cast(a.0)), vreinterpretq_p8_u8(cast(b.0)));
+            let (a_low, b_low) = (vget_low_p8(a), vget_low_p8(b));
+            [
                 [
-                    [cast(vreinterpretq_u16_p16(vmull_p8(a_low, a_low))), cast(vreinterpretq_u16_p16(vmull_p8(b_low, b_low)))],
-                    [cast(vreinterpretq_u16_p16(vmull_high_p8(a, a))), cast(vreinterpretq_u16_p16(vmull_high_p8(b, b)))],
-                ]
-            });
-            [Self(cast(low[0] + low[1] + low[1])), Self(cast(high[0] + high[1] + high[1]))]
-        }
+                    cast(vreinterpretq_u16_p16(vmull_p8(a_low, a_low))),
+                    cast(vreinterpretq_u16_p16(vmull_p8(b_low, b_low))),
+                ],
+                [cast(vreinterpretq_u16_p16(vmull_high_p8(a, a))), cast(vreinterpretq_u16_p16(vmull_high_p8(b, b)))],
+            ]
+        });
+        [Self(cast(low[0] + low[1] + low[1])), Self(cast(high[0] + high[1] + high[1]))]
+    }
 
-        /// The three exchanges of the default, with shifts that insert and bitwise selects.
-        #[inline(always)]
-        fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
-            let [a, b] = Self::unzip::<u8>(pair);
-            neon!({
-                let (a, b, twos, ones) = (cast(a.0), cast(b.0), vdupq_n_u8(0x33), vdupq_n_u8(0x55));
-                let (a, b) = (vsliq_n_u8::<4>(a, b), vsriq_n_u8::<4>(b, a));
-                let (a, b) = (vbslq_u8(twos, a, vshlq_n_u8::<2>(b)), vbslq_u8(twos, vshrq_n_u8::<2>(a), b));
-                let (a, b) = (vbslq_u8(ones, a, vshlq_n_u8::<1>(b)), vbslq_u8(ones, vshrq_n_u8::<1>(a), b));
-                [Self(cast(a)), Self(cast(b))]
-            })
-        }
-    };
+    /// Three exchanges, by shifts that insert and bitwise selects.
+    #[inline(always)]
+    fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
+        let [a, b] = Self::unzip::<u8>(pair);
+        neon!({
+            let (a, b, twos, ones) = (cast(a.0), cast(b.0), vdupq_n_u8(0x33), vdupq_n_u8(0x55));
+            let (a, b) = (vsliq_n_u8::<4>(a, b), vsriq_n_u8::<4>(b, a));
+            let (a, b) = (vbslq_u8(twos, a, vshlq_n_u8::<2>(b)), vbslq_u8(twos, vshrq_n_u8::<2>(a), b));
+            let (a, b) = (vbslq_u8(ones, a, vshlq_n_u8::<1>(b)), vbslq_u8(ones, vshrq_n_u8::<1>(a), b));
+            [Self(cast(a)), Self(cast(b))]
+        })
+    }
 }

@@ -25,7 +25,7 @@ macro_rules! side_by_side_lanes {
     ($side:ty) => {
         type Folded = <$side as Lanes>::Folded;
         const COUNT: usize = 2 * <$side>::COUNT;
-        const LOOKUP: bool = <$side>::LOOKUP;
+        const HAS_LOOKUP: bool = <$side>::HAS_LOOKUP;
 
         #[inline(always)]
         fn splat(value: u128) -> Self {
@@ -76,8 +76,8 @@ impl<L: Lanes> Lanes for Pair<L> {
 
 impl<H: HalfLanes> HalfLanes for Pair<H> {
     type Full = Pair<H::Full>;
-    const TWO: bool = H::TWO;
-    const THREE: bool = H::THREE;
+    const CHEAP_INTERLEAVE2: bool = H::CHEAP_INTERLEAVE2;
+    const HAS_INTERLEAVE3: bool = H::HAS_INTERLEAVE3;
 
     #[inline(always)]
     fn load_rows(words: &[H::Word]) -> [Self; 2] {

@@ -1,11 +1,12 @@
-//! The 128-bit register of `wide`: SSE2, NEON or WebAssembly SIMD, chosen at compile time.
+//! The 128-bit register of `wide`: SSE2 on x86-64, and whatever `wide` finds on a target with no backend of ours.
 
 use bytemuck::must_cast as cast;
 use wide::{u8x16, u16x8, u32x4, u64x2};
 
+use super::halves::VectorIsa;
 use super::lanes::Job;
 use super::register::{Register, mul64_by_halves};
-use super::vector::VectorIsa;
+use super::vector::{unzip_bits_by_exchanges, zip_bits_by_exchanges};
 use crate::word::Word;
 
 /// Whether the target has such vectors. Words are laid out in a register as in little-endian memory.
@@ -15,12 +16,13 @@ pub(super) const NATIVE: bool = cfg!(all(
 ));
 
 #[inline(never)]
+#[cfg_attr(all(target_arch = "aarch64", target_feature = "neon"), expect(dead_code, reason = "`neon::run` serves"))]
 pub(super) fn run<J: Job>(job: J) -> J::Output {
     job.run::<VectorIsa<Portable>>()
 }
 
 #[derive(Clone, Copy)]
-struct Portable(u8x16);
+pub(super) struct Portable(pub(super) u8x16);
 
 /// Evaluates an expression with the named registers seen as vectors of the word `T`.
 macro_rules! as_words {
@@ -111,6 +113,14 @@ impl Register for Portable {
     fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
         [as_words!(a, b => a.interleave_low(b)), as_words!(a, b => a.interleave_high(b))]
     }
+    #[inline(always)]
+    fn zip_bits(pair: [Self; 2]) -> [Self; 2] {
+        zip_bits_by_exchanges(pair)
+    }
+    #[inline(always)]
+    fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
+        unzip_bits_by_exchanges(pair)
+    }
 
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
@@ -119,13 +129,10 @@ impl Register for Portable {
         Self(cast(unsafe { std::arch::x86_64::_mm_mul_epu32(cast(self.0), cast(other.0)) }))
     }
 
-    #[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon"))))]
+    #[cfg(not(target_arch = "x86_64"))]
     #[inline(always)]
     fn mul_halves(self, other: Self) -> Self {
         let low = u64x2::splat(u32::MAX.into());
         Self(cast((cast::<_, u64x2>(self.0) & low) * (cast::<_, u64x2>(other.0) & low)))
     }
-
-    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-    neon_operations!();
 }

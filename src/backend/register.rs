@@ -1,7 +1,6 @@
 //! What an instruction set supplies: operations on one vector register.
 
-use super::lanes::{Table, deinterleave_groups, interleave_groups};
-use super::vector::Vector;
+use super::lanes::Table;
 use crate::word::Word;
 
 /// A vector register: one or more 16-byte blocks. The parameter `T` gives the word that an operation works on.
@@ -9,9 +8,9 @@ use crate::word::Word;
 pub(crate) trait Register: Copy {
     const BYTES: usize;
     /// Whether [`shuffle`](Self::shuffle) and [`map_bytes`](Self::map_bytes) exist.
-    const SHUFFLE: bool = false;
+    const HAS_SHUFFLE: bool = false;
     /// Whether [`lookup`](Self::lookup) exists, for words of 32 and 64 bits.
-    const LOOKUP: bool = false;
+    const HAS_LOOKUP: bool = false;
 
     fn splat<T: Word>(word: T) -> Self;
     /// The same 16 bytes in every block.
@@ -77,24 +76,10 @@ pub(crate) trait Register: Copy {
     }
 
     /// Interleaves the bits of two registers, block by block like [`zip`](Self::zip).
-    #[inline(always)]
-    fn zip_bits([a, b]: [Self; 2]) -> [Self; 2] {
-        if Self::SHUFFLE {
-            let low = a.map_bytes(&SPREAD[0][0]).or(b.map_bytes(&SPREAD[0][1]));
-            let high = a.map_bytes(&SPREAD[1][0]).or(b.map_bytes(&SPREAD[1][1]));
-            return Self::zip::<u8>([low, high]);
-        }
-        let [low, high] = interleave_groups([Vector::<Self, u64>::new(a), Vector::new(b)], 3);
-        Self::zip::<u8>([low.register, high.register])
-    }
+    fn zip_bits(pair: [Self; 2]) -> [Self; 2];
 
     /// The inverse of [`zip_bits`](Self::zip_bits).
-    #[inline(always)]
-    fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
-        let [low, high] = Self::unzip::<u8>(pair);
-        let [a, b] = deinterleave_groups([Vector::<Self, u64>::new(low), Vector::new(high)], 3);
-        [a.register, b.register]
-    }
+    fn unzip_bits(pair: [Self; 2]) -> [Self; 2];
 }
 
 /// Applies the expression for the width of the word `T`.
@@ -130,7 +115,7 @@ impl ByteMap {
             matrix |= 1 << (8 * (7 - to) + from);
             let mut nibble = 0;
             while nibble < 16 {
-                images[from / 4][nibble] |= (nibble as u8 >> (from % 4) & 1) << to;
+                images[from / 4][nibble] |= ((nibble as u8 >> (from % 4)) & 1) << to;
                 nibble += 1;
             }
             from += 1;
@@ -140,10 +125,6 @@ impl ByteMap {
         Self { nibbles: [low, high], matrix }
     }
 }
-
-/// `SPREAD[nibble][plane]` spreads a nibble over the even or the odd bits of a byte.
-pub(super) const SPREAD: [[ByteMap; 2]; 2] =
-    [[ByteMap::new(0, 4, 0, 2), ByteMap::new(0, 4, 1, 2)], [ByteMap::new(4, 4, 0, 2), ByteMap::new(4, 4, 1, 2)]];
 
 /// The low halves of 64-bit products, for instruction sets that only multiply 32-bit words.
 #[inline(always)]

@@ -35,7 +35,7 @@ macro_rules! scalar_lanes {
             type Word = $word;
             type Folded = Self;
             const COUNT: usize = 1;
-            const LOOKUP: bool = <$word>::BITS <= 64;
+            const HAS_LOOKUP: bool = <$word>::BITS <= 64;
 
             #[inline(always)]
             fn splat(value: u128) -> Self {
@@ -63,7 +63,7 @@ macro_rules! scalar_lanes {
             }
             #[inline(always)]
             fn pick(self, bit: u32, clear: u128, set: u128) -> Self {
-                std::hint::select_unpredictable(self.0 >> bit & 1 == 1, Self::splat(set), Self::splat(clear))
+                std::hint::select_unpredictable((self.0 >> bit) & 1 == 1, Self::splat(set), Self::splat(clear))
             }
             #[inline(always)]
             fn lookup(self, _bits: u32, table: &Table) -> Self {
@@ -98,7 +98,7 @@ macro_rules! scalar_halves {
             #[inline(always)]
             fn interleave2(planes: [Self; 2]) -> Self::Full {
                 let [low, high] = interleave_groups(planes, <$half>::BITS.ilog2());
-                low.widen() | high.widen() << <$half>::BITS
+                low.widen() | (high.widen() << <$half>::BITS)
             }
             #[inline(always)]
             fn deinterleave2(full: Self::Full) -> [Self; 2] {

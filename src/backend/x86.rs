@@ -2,6 +2,20 @@
 
 use std::mem::MaybeUninit;
 
+use super::register::{ByteMap, Register};
+
+/// `SPREAD[nibble][plane]` spreads a nibble over the even or the odd bits of a byte.
+pub(super) const SPREAD: [[ByteMap; 2]; 2] =
+    [[ByteMap::new(0, 4, 0, 2), ByteMap::new(0, 4, 1, 2)], [ByteMap::new(4, 4, 0, 2), ByteMap::new(4, 4, 1, 2)]];
+
+/// [`Register::zip_bits`] by spreading each nibble over a byte.
+#[inline(always)]
+pub(super) fn zip_bits_by_spreading<R: Register>([a, b]: [R; 2]) -> [R; 2] {
+    let low = a.map_bytes(&SPREAD[0][0]).or(b.map_bytes(&SPREAD[0][1]));
+    let high = a.map_bytes(&SPREAD[1][0]).or(b.map_bytes(&SPREAD[1][1]));
+    R::zip::<u8>([low, high])
+}
+
 /// Aligns the caller's stack frame to a cache line. Otherwise a spilled register can straddle a page, and a kernel
 /// takes up to half as long again, depending on how deep the stack happens to be.
 #[inline(always)]
@@ -37,7 +51,7 @@ macro_rules! x86_operations {
         shuffle: $shuffle:ident,
     ) => {
         const BYTES: usize = size_of::<$raw>();
-        const SHUFFLE: bool = true;
+        const HAS_SHUFFLE: bool = true;
 
         #[inline(always)]
         fn splat<T: Word>(word: T) -> Self {
@@ -110,6 +124,10 @@ macro_rules! x86_operations {
         #[inline(always)]
         fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
             avx!(by_width!($($width => [Self($low(a.0, b.0)), Self($high(a.0, b.0))]),*))
+        }
+        #[inline(always)]
+        fn zip_bits(pair: [Self; 2]) -> [Self; 2] {
+            super::x86::zip_bits_by_spreading(pair)
         }
         #[inline(always)]
         fn shuffle(self, from: &[u8; 16]) -> Self {

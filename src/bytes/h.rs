@@ -9,7 +9,7 @@
 //! so in base `P` its middle is one digit over and over. The top bits of `δ - 1` and of `L(1, q)` carry into the digit
 //! above and stop there, because `δ - 1` has no long run of ones.
 
-use super::lanes::*;
+use super::limbs::*;
 
 pub(super) struct H {
     dims: usize,
@@ -17,9 +17,9 @@ pub(super) struct H {
     repeats: usize,
     comb: u64,
     /// `u`, `δ - 1` and `L(1, q)` of the current level.
-    opposite: Vec<Lanes>,
-    between: Vec<Lanes>,
-    lowest: Vec<Lanes>,
+    opposite: Vec<Limb>,
+    between: Vec<Limb>,
+    lowest: Vec<Limb>,
 }
 
 impl H {
@@ -32,7 +32,7 @@ impl H {
 
     /// Builds `key`, which is zero, from the lowest level up. Overwrites `corners`.
     #[inline(always)]
-    pub(super) fn encode(&mut self, limbs: usize, corners: &mut [Lanes], key: &mut [Lanes]) {
+    pub(super) fn encode(&mut self, limbs: usize, corners: &mut [Limb], key: &mut [Limb]) {
         self.reflect_lowest(limbs, corners);
         for corner in corners.chunks_exact_mut(limbs) {
             ungray(corner);
@@ -48,7 +48,7 @@ impl H {
 
     /// Takes `key` apart from the top level down.
     #[inline(always)]
-    pub(super) fn decode(&mut self, limbs: usize, key: &mut [Lanes], corners: &mut [Lanes]) {
+    pub(super) fn decode(&mut self, limbs: usize, key: &mut [Limb], corners: &mut [Limb]) {
         for (level, rank) in corners.chunks_exact_mut(limbs).enumerate().rev() {
             get(key, level * self.dims, self.dims, rank);
             if level > 0 {
@@ -61,7 +61,7 @@ impl H {
 
     /// In odd dimensions the smallest cubes run backwards, which reflects a Gray code in its top axis.
     #[inline(always)]
-    fn reflect_lowest(&self, limbs: usize, corners: &mut [Lanes]) {
+    fn reflect_lowest(&self, limbs: usize, corners: &mut [Limb]) {
         if self.dims % 2 == 1 && corners.len() > limbs {
             flip(corners, self.dims - 1);
         }
@@ -69,7 +69,7 @@ impl H {
 
     /// Feeds `-c` to `sum`: where the curve enters the cubes of side `2^level` with these ranks, in their own numbering.
     #[inline(always)]
-    fn add_cut<const SUBTRACT: bool>(&mut self, level: usize, rank: &[Lanes], mut sum: Adder<SUBTRACT>) {
+    fn add_cut<const SUBTRACT: bool>(&mut self, level: usize, rank: &[Limb], mut sum: Adder<SUBTRACT>) {
         let (dims, limbs) = (self.dims, rank.len());
         let (opposite, between, lowest) =
             (&mut self.opposite[..limbs], &mut self.between[..limbs], &mut self.lowest[..limbs]);
@@ -77,7 +77,7 @@ impl H {
         let (mut between_carry, mut lowest_carry) = (ZERO, each(|_| 1));
         for (limb, &q) in rank.iter().enumerate() {
             let (u, one) = (each(|i| q[i] ^ 0xaaaa_aaaa_aaaa_aaaa ^ backwards), u64::from(limb == 0));
-            opposite[limb] = if level == 1 { each(|i| u[i] ^ backwards | one) } else { u };
+            opposite[limb] = if level == 1 { each(|i| (u[i] ^ backwards) | one) } else { u };
             // u - q - 1, and (u | 1) - (q | 1) or its negative.
             between[limb] = add_limb(u, each(|i| !q[i]), &mut between_carry);
             let (u, q) = (each(|i| (u[i] | one) ^ backwards), each(|i| !(q[i] | one) ^ backwards));
@@ -88,7 +88,7 @@ impl H {
             sum.push_long(lowest, dims);
         } else if level > 2 {
             let width = dims - 1;
-            let top_bit = |digit: &[Lanes]| each(|i| digit[limbs - 1][i] >> (width % 64) & 1);
+            let top_bit = |digit: &[Limb]| each(|i| (digit[limbs - 1][i] >> (width % 64)) & 1);
             let (low, carry, first_carry) = (between[0], top_bit(between), top_bit(lowest));
             sum.push(ZERO, level - 2);
             sum.push_long(lowest, width);

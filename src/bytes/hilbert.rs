@@ -1,30 +1,30 @@
 //! The Butz–Hilbert curve on long keys, by the steps of `kernel::hilbert::levels`. Needs 2 dimensions or more.
 
-use super::lanes::*;
+use super::limbs::*;
 use crate::kernel::hilbert::next_turn;
 
 /// The frame of each row at the current level.
 pub(super) struct Hilbert {
     dims: usize,
-    turns: [u32; LANES],
+    turns: [u32; ROWS],
     /// The corner of the level above, with the bit of that level's turn flipped.
-    entry: Vec<Lanes>,
+    entry: Vec<Limb>,
     /// The current level's digit of the key's Gray code.
-    code: Vec<Lanes>,
+    code: Vec<Limb>,
     /// A digit twice over, so that each rotation of it is a field.
-    doubled: Vec<Lanes>,
+    doubled: Vec<Limb>,
 }
 
 impl Hilbert {
     pub(super) fn new(dims: usize) -> Self {
         let limbs = dims.div_ceil(64);
         let zeros = |limbs| vec![ZERO; limbs];
-        Self { dims, turns: [1; LANES], entry: zeros(limbs), code: zeros(limbs), doubled: zeros(2 * limbs + 1) }
+        Self { dims, turns: [1; ROWS], entry: zeros(limbs), code: zeros(limbs), doubled: zeros(2 * limbs + 1) }
     }
 
     /// Builds `key`, which is zero.
     #[inline(always)]
-    pub(super) fn encode(&mut self, limbs: usize, corners: &[Lanes], key: &mut [Lanes]) {
+    pub(super) fn encode(&mut self, limbs: usize, corners: &[Limb], key: &mut [Limb]) {
         self.start();
         for (level, corner) in corners.chunks_exact(limbs).enumerate().rev() {
             let code = &mut self.code[..limbs];
@@ -40,7 +40,7 @@ impl Hilbert {
 
     /// Overwrites `key`.
     #[inline(always)]
-    pub(super) fn decode(&mut self, limbs: usize, key: &mut [Lanes], corners: &mut [Lanes]) {
+    pub(super) fn decode(&mut self, limbs: usize, key: &mut [Limb], corners: &mut [Limb]) {
         self.start();
         gray(key);
         for (level, corner) in corners.chunks_exact_mut(limbs).enumerate().rev() {
@@ -56,20 +56,20 @@ impl Hilbert {
 
     #[inline(always)]
     fn start(&mut self) {
-        self.turns = [1; LANES];
+        self.turns = [1; ROWS];
         self.entry.fill(ZERO);
         flip(&mut self.entry, 0);
     }
 
     /// Moves to the sub-cube at `corner`, whose digit is in `code`.
     #[inline(always)]
-    fn descend(&mut self, corner: &[Lanes]) {
+    fn descend(&mut self, corner: &[Limb]) {
         let (dims, turns, limbs) = (self.dims as u32, self.turns, corner.len());
-        let mut lowest = [dims - 1; LANES];
+        let mut lowest = [dims - 1; ROWS];
         for (limb, (entry, code)) in self.entry[..limbs].iter_mut().zip(&self.code[..limbs]).enumerate().rev() {
             let start = 64 * limb as u32;
             *entry = each(|i| corner[limb][i] ^ 1u64.unbounded_shl(turns[i].wrapping_sub(start)));
-            for i in 0..LANES {
+            for i in 0..ROWS {
                 lowest[i] = if code[i] == 0 { lowest[i] } else { start + code[i].trailing_zeros() };
             }
         }
@@ -80,7 +80,7 @@ impl Hilbert {
 }
 
 #[inline(always)]
-fn xor(digit: &mut [Lanes], other: &[Lanes]) {
+fn xor(digit: &mut [Limb], other: &[Limb]) {
     for (limb, other) in digit.iter_mut().zip(other) {
         *limb = each(|i| limb[i] ^ other[i]);
     }
@@ -88,7 +88,7 @@ fn xor(digit: &mut [Lanes], other: &[Lanes]) {
 
 /// Rotates each row's digit of `dims` bits by its own amount, from 0 to `dims`.
 #[inline(always)]
-fn rotate_right(digit: &mut [Lanes], dims: usize, by: [u32; LANES], doubled: &mut [Lanes]) {
+fn rotate_right(digit: &mut [Limb], dims: usize, by: [u32; ROWS], doubled: &mut [Limb]) {
     if let [limb] = digit {
         *limb = each(|i| limb[i].wrapping_shr(by[i]) | limb[i].wrapping_shl(dims as u32 - by[i]));
     } else {

@@ -2,7 +2,7 @@
 
 mod h;
 mod hilbert;
-mod lanes;
+mod limbs;
 mod narrow;
 mod transpose;
 mod wide;

@@ -2,13 +2,13 @@
 
 use super::h::H;
 use super::hilbert::Hilbert;
-use super::lanes::*;
+use super::limbs::*;
 use super::transpose::Transposer;
 use crate::{Backend, Coord, Curve, CurveKind, Error};
 
 pub(super) fn encode<C: Coord>(curve: &Curve, columns: &[&[C]], bytes: &mut [u8]) -> Result<(), Error> {
     let (mut block, width) = (Block::new(curve), curve.key_bytes());
-    for (bytes, start) in bytes.chunks_mut(LANES * width).zip((0..).step_by(LANES)) {
+    for (bytes, start) in bytes.chunks_mut(ROWS * width).zip((0..).step_by(ROWS)) {
         let all_bits = curve.backend().vectorise(
             #[inline(always)]
             || load(columns, start, &mut block.axes),
@@ -24,7 +24,7 @@ pub(super) fn encode<C: Coord>(curve: &Curve, columns: &[&[C]], bytes: &mut [u8]
 
 pub(super) fn decode<C: Coord>(curve: &Curve, bytes: &[u8], columns: &mut [&mut [C]]) {
     let mut block = Block::new(curve);
-    for (bytes, start) in bytes.chunks(LANES * curve.key_bytes()).zip((0..).step_by(LANES)) {
+    for (bytes, start) in bytes.chunks(ROWS * curve.key_bytes()).zip((0..).step_by(ROWS)) {
         block.decode(bytes);
         curve.backend().vectorise(
             #[inline(always)]
@@ -35,11 +35,11 @@ pub(super) fn decode<C: Coord>(curve: &Curve, bytes: &[u8], columns: &mut [&mut 
 
 /// Copies the rows from `start` to `axes`, with zeros past the last row, and returns the or of them all.
 #[inline(always)]
-fn load<C: Coord>(columns: &[&[C]], start: usize, axes: &mut [Lanes]) -> u64 {
+fn load<C: Coord>(columns: &[&[C]], start: usize, axes: &mut [Limb]) -> u64 {
     let mut all_bits = ZERO;
     for (axis, column) in axes.iter_mut().zip(columns) {
         let rest = &column[start..];
-        match rest.first_chunk::<LANES>() {
+        match rest.first_chunk::<ROWS>() {
             Some(rows) => *axis = each(|i| rows[i].to_wide() as u64),
             None => load_last(rest, axis),
         }
@@ -50,12 +50,12 @@ fn load<C: Coord>(columns: &[&[C]], start: usize, axes: &mut [Lanes]) -> u64 {
 
 #[cold]
 #[inline(never)]
-fn load_last<C: Coord>(rows: &[C], axis: &mut Lanes) {
+fn load_last<C: Coord>(rows: &[C], axis: &mut Limb) {
     *axis = each(|i| rows.get(i).map_or(0, |x| x.to_wide() as u64));
 }
 
 #[inline(always)]
-fn store<C: Coord>(axes: &[Lanes], columns: &mut [&mut [C]], start: usize) {
+fn store<C: Coord>(axes: &[Limb], columns: &mut [&mut [C]], start: usize) {
     for (axis, column) in axes.iter().zip(columns) {
         let (rest, values) = (&mut column[start..], axis.0.map(|x| C::from_wide(x.into())));
         match rest.first_chunk_mut() {
@@ -65,16 +65,16 @@ fn store<C: Coord>(axes: &[Lanes], columns: &mut [&mut [C]], start: usize) {
     }
 }
 
-/// The working memory for [`LANES`] rows.
+/// The working memory for [`ROWS`] rows.
 struct Block {
     backend: Backend,
     key_bytes: usize,
-    axes: Vec<Lanes>,
+    axes: Vec<Limb>,
     transposer: Transposer,
-    corners: Vec<Lanes>,
+    corners: Vec<Limb>,
     order: Order,
     /// Has spare limbs at the top, which fields may spill into.
-    key: Vec<Lanes>,
+    key: Vec<Limb>,
 }
 
 enum Order {
@@ -116,7 +116,7 @@ impl Block {
                 }
             },
         );
-        for (bytes, lane) in bytes.chunks_exact_mut(self.key_bytes).zip(0..LANES) {
+        for (bytes, lane) in bytes.chunks_exact_mut(self.key_bytes).zip(0..ROWS) {
             let (head, words) = bytes.as_rchunks_mut();
             for (word, limb) in words.iter_mut().rev().zip(&self.key) {
                 *word = limb[lane].to_be_bytes();
@@ -130,7 +130,7 @@ impl Block {
     /// Sets `axes` to the points of the keys in `bytes`.
     fn decode(&mut self, bytes: &[u8]) {
         self.key.fill(ZERO);
-        for (bytes, lane) in bytes.chunks_exact(self.key_bytes).zip(0..LANES) {
+        for (bytes, lane) in bytes.chunks_exact(self.key_bytes).zip(0..ROWS) {
             let (head, words) = bytes.as_rchunks();
             for (word, limb) in words.iter().rev().zip(&mut self.key) {
                 limb.0[lane] = u64::from_be_bytes(*word);

@@ -5,20 +5,10 @@
 //! reverses an order. That is what keeps keys comparable when a column's type drifts.
 
 use super::{Value, ValueType};
+use crate::value::{EXACT_POWERS, decimal_to_f64};
 
 /// Only this many leading bytes of a string count, which bounds the size of fits and grids.
 pub(super) const TEXT_BYTES: usize = 256;
-
-/// The powers of ten that a double holds exactly.
-const EXACT_POWERS: [f64; 23] = {
-    let mut powers = [1.0; 23];
-    let mut i = 1;
-    while i < powers.len() {
-        powers[i] = powers[i - 1] * 10.0;
-        i += 1;
-    }
-    powers
-};
 
 /// A value in the terms of its axis.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,15 +46,6 @@ pub(super) fn float_ordinal(value: f64) -> i128 {
 pub(crate) fn ordinal_float(ordinal: i128) -> f64 {
     let ordinal = ordinal as i64;
     f64::from_bits(ordinal.unsigned_abs() | (ordinal & i64::MIN) as u64)
-}
-
-/// The double nearest to `digits / 10^scale`.
-pub(super) fn decimal_to_f64(digits: i128, scale: i8) -> f64 {
-    match EXACT_POWERS.get(scale as usize) {
-        Some(power) if digits.unsigned_abs() <= 1 << 53 => digits as i64 as f64 / power,
-        _ if scale == 0 => digits as f64,
-        _ => format!("{digits}e{}", -i32::from(scale)).parse().expect("digits and an exponent are a float"),
-    }
 }
 
 /// `value × 10^scale` to the nearest integer, ties to even, saturating. `scale` is not negative.

@@ -18,8 +18,8 @@ mod query;
 mod rank;
 mod sample;
 pub(crate) mod scan;
-mod value;
 
+pub use crate::value::{TimeUnit, Value, ValueType};
 pub use axis::{Axis, Scale};
 pub use column::{Column, Element};
 pub use crowding::Crowding;
@@ -27,7 +27,6 @@ pub use encode::Report;
 pub use fit::GridFit;
 pub use options::GridOptions;
 pub use query::CellBox;
-pub use value::{TimeUnit, Value, ValueType};
 
 use crate::{Backend, Curve, Error};
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::block::{BLOCK, Block, Buffers};
 use super::{Column, Grid, Report};
+use crate::small_slice::with_slice;
 use crate::{Backend, Coord, Error};
 
 /// Reads blocks together with their nulls.
@@ -148,12 +149,6 @@ impl<'a, C: Coord> Scan<'a, C> {
     /// Lends the first `rows` cells of each axis.
     #[inline]
     pub fn with_cells<R>(&self, rows: usize, work: impl FnOnce(&[&[C]]) -> R) -> R {
-        let axes = (0..self.columns.len()).map(|axis| &self.cells[axis * self.stride..][..rows]);
-        let mut few: [&[C]; 8] = [&[]; 8];
-        if axes.len() > few.len() {
-            return work(&axes.collect::<Vec<_>>());
-        }
-        few.iter_mut().zip(axes).for_each(|(slot, cells)| *slot = cells);
-        work(&few[..self.columns.len()])
+        with_slice(self.columns.len(), |axis| &self.cells[axis * self.stride..][..rows], |axes| work(axes))
     }
 }

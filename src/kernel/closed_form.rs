@@ -1,4 +1,6 @@
-//! H keys from the ranks of all levels at once, with no loop over the levels. docs/curve.md gives the derivation.
+//! H keys from the ranks of all levels at once, with no loop over the levels.
+//!
+//! `key = ranks - cuts + wraps - arcs`. docs/curve.md derives the four terms, and docs/internals.md works one key by hand.
 
 use super::constants::Digits;
 use crate::backend::lanes::{HalfLanes, Lanes};
@@ -22,23 +24,24 @@ impl ClosedForm {
 
     /// The keys of the points whose ranks are the digits of `ranks`.
     ///
-    /// `turns` is `Σ turn(m)·2^(m-2)` and `odd_ranks` is `Σ (q(m) mod 2)·2^(m-2)`, over the levels `m ≥ 3`.
+    /// `skews` is `Σ skew(m)·2^(m-2)` and `odd_ranks` is `Σ (q(m) mod 2)·2^(m-2)`, over the levels `m ≥ 3`.
     #[inline(always)]
-    pub(super) fn keys<H: HalfLanes>(self, ranks: H::Full, turns: H, odd_ranks: H) -> H::Full {
+    pub(super) fn keys<H: HalfLanes>(self, ranks: H::Full, skews: H, odd_ranks: H) -> H::Full {
         let Self { dims, digits, children, arcs } = self;
         let parents = ranks >> dims;
         let reversal = if dims % 2 == 1 { ones(dims) } else { 0 };
 
         // Each level is renumbered from the corner opposite its parent's rank, modulo the size of its cube.
-        let cuts = parents ^ H::Full::splat(digits.opposites & children ^ reversal) | H::Full::splat(1);
+        let opposites = parents ^ H::Full::splat((digits.opposites & children) ^ reversal);
+        let cuts = opposites | H::Full::splat(1);
         let moved = (ranks ^ H::Full::splat(reversal)) - cuts + self.wraps(ranks, parents, reversal);
 
         // The arcs are geometric series, which sum to one exact division.
-        let large = parents & H::Full::splat(digits.turns & !ones(dims));
+        let large = parents & H::Full::splat(digits.skews & !ones(dims));
         let sum = match dims {
-            3 => (large - (turns << 2).widen()).times(digits.inverse),
-            _ if dims % 2 == 1 => (large - turns.widen()).times(digits.inverse) - (turns + turns - odd_ranks).widen(),
-            _ => (large - turns.widen()).times(digits.inverse),
+            3 => (large - (skews << 2).widen()).times(digits.inverse),
+            _ if dims % 2 == 1 => (large - skews.widen()).times(digits.inverse) - (skews + skews - odd_ranks).widen(),
+            _ => (large - skews.widen()).times(digits.inverse),
         };
         moved + sum - H::Full::splat(arcs)
     }
@@ -48,18 +51,23 @@ impl ClosedForm {
     fn wraps<L: Lanes>(self, ranks: L, parents: L, reversal: u128) -> L {
         let Self { dims, digits, children, .. } = self;
         let tops = ranks & L::splat(digits.tops);
-        let (rest, mirror) = (ranks ^ tops, tops - (tops >> (dims - 1)));
-        let turned = mirror & L::splat(digits.turns);
+        let rest = ranks ^ tops;
+        // Ones in the other bits of each digit whose top bit is set.
+        let mirror = tops - (tops >> (dims - 1));
+        let skewed = mirror & L::splat(digits.skews);
 
         // The parent's diagonal cuts the cycle at two corners. Mirror each digit into the lower half of the ranks,
         // along with the corner in its half. One subtraction then compares them all: the freed top bits catch the
         // borrows, and at a tie the borrow of the level below decides.
         let low_reversal = L::splat(reversal >> 1);
         let here = rest ^ mirror ^ low_reversal;
-        let corner = ((rest ^ turned) >> dims ^ mirror ^ turned ^ low_reversal) & L::splat(!1);
+        let parent_corner = (rest ^ skewed) >> dims;
+        let corner = (parent_corner ^ mirror ^ skewed ^ low_reversal) & L::splat(!1);
         let between = (corner - here) ^ L::splat(reversal);
 
-        let wraps = between & (ranks ^ parents) ^ ranks ^ L::splat(!reversal);
+        // A digit in its parent's half of the ranks wraps if that is the lower half. Otherwise the comparison decides.
+        let in_other_half = ranks ^ parents;
+        let wraps = (between & in_other_half) ^ ranks ^ L::splat(!reversal);
         (wraps & L::splat(digits.tops & children)) << 1
     }
 }

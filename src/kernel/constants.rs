@@ -1,9 +1,10 @@
 //! The masks and corrections that depend only on the shape, computed at compile time.
 //!
 //! A Z-order word has one `d`-bit digit a level, and `B = 2^d`. The rank opposite `q` is `q xor M`, where `M` is the
-//! digit `1010…`. The *turn* of `q` is its bits under `M` without the top one: the distance to the opposite rank is
-//! `δ = M - 2·turn`, so every correction is linear in the turn and, for odd `d`, the rank's lowest bit.
+//! digit `1010…`. The *skew* of `q` is its bits under `M` without the top one: the distance to the opposite rank is
+//! `δ = M - 2·skew`, so every correction is linear in the skew and, for odd `d`, the rank's lowest bit.
 
+use super::dims::Dims;
 use crate::backend::lanes::Table;
 use crate::word::ones;
 
@@ -22,8 +23,8 @@ pub(super) const fn opposite(dims: u32) -> u128 {
     (u128::MAX / 3 * 2) >> (128 - dims)
 }
 
-/// The bits of a rank that make its turn.
-pub(super) const fn turn(dims: u32) -> u128 {
+/// The bits of a rank that make its skew.
+pub(super) const fn skew(dims: u32) -> u128 {
     opposite(dims) >> 2
 }
 
@@ -32,7 +33,7 @@ pub(super) const fn turn(dims: u32) -> u128 {
 pub(super) struct Digits {
     pub(super) tops: u128,
     pub(super) opposites: u128,
-    pub(super) turns: u128,
+    pub(super) skews: u128,
     /// The inverse of `B/2 - 1` modulo `2^128`.
     pub(super) inverse: u128,
     /// `runs[s]`: where one axis lies while it is cut into runs of `2^s` bits, each at the start of its own digits.
@@ -60,7 +61,7 @@ impl Digits {
         Self {
             tops: repeat(1 << (dims - 1), dims),
             opposites: repeat(opposite(dims), dims),
-            turns: repeat(turn(dims), dims),
+            skews: repeat(skew(dims), dims),
             inverse: if dims > 1 { repeat(1, dims - 1).wrapping_neg() } else { 0 },
             runs,
             groups,
@@ -68,10 +69,14 @@ impl Digits {
         }
     }
 
-    /// The masks of `dims` dimensions, as constants where `D` is that number rather than 0.
+    /// The masks of `dims` dimensions, as constants where `D` fixes that number.
     #[inline(always)]
-    pub(super) fn of<const D: u32>(dims: u32) -> &'static Self {
-        if D == 0 { &DIGITS[dims as usize - 1] } else { const { &Self::new(if D == 0 { 1 } else { D }) } }
+    pub(super) fn of<D: Dims>(dims: u32) -> &'static Self {
+        match D::FIXED {
+            // The compiler evaluates this arm for `AnyDims` too, so it needs some number.
+            Some(_) => const { &Self::new(if let Some(dims) = D::FIXED { dims } else { 1 }) },
+            None => &DIGITS[dims as usize - 1],
+        }
     }
 
     /// The constants of each level, indexed by `level - 1`, and then those of later dimensions.
@@ -91,21 +96,21 @@ static DIGITS: [Digits; 128] = {
     all
 };
 
-/// What level `m ≥ 3` takes from the key: `-c(m, q) = q·B^(m-2) + base - turn·slope`, and `2^(m-2)` less where both
+/// What level `m ≥ 3` takes from the key: `-c(m, q) = q·B^(m-2) + base - skew·slope`, and `2^(m-2)` less where both
 /// `d` and `q` are odd.
 #[derive(Clone, Copy)]
 pub(super) struct Level {
     /// The level's digit.
     pub(super) digit: u128,
     pub(super) base: u128,
-    /// All but the first term at the largest turn, for three and four dimensions, where there are just two turns.
-    pub(super) turned: u128,
+    /// All but the first term at the largest skew, for three and four dimensions, where there are just two skews.
+    pub(super) skewed: u128,
     pub(super) slope: u128,
-    /// The sum of the arcs `L` of this level and all below it, at a turn of 0.
+    /// The sum of the arcs `L` of this level and all below it, at a skew of 0.
     pub(super) arcs: u128,
 }
 
-const NO_LEVEL: Level = Level { digit: 0, base: 0, turned: 0, slope: 0, arcs: 0 };
+const NO_LEVEL: Level = Level { digit: 0, base: 0, skewed: 0, slope: 0, arcs: 0 };
 
 /// How many levels the dimensions from 2 to `dims - 1` have in keys of 128 bits.
 const fn levels_before(dims: u32) -> usize {
@@ -128,8 +133,8 @@ const fn level(dims: u32, index: u32, arcs_below: u128) -> Level {
     let first_arc: u128 = if odd { (2 + (1u128 << dims)).wrapping_sub(2 * m) } else { 1 };
     let arc = ((m - 1) * series).wrapping_add(first_arc << (k - 1));
     let (base, slope) = (m * power + arc, 2 * (power + series) - if odd { 2 << k } else { 0 });
-    let turned = base - turn(dims) * slope - if odd { 1 << k } else { 0 };
-    Level { digit: ones(dims) << (dims * index), base, turned, slope, arcs: arcs_below + arc }
+    let skewed = base - skew(dims) * slope - if odd { 1 << k } else { 0 };
+    Level { digit: ones(dims) << (dims * index), base, skewed, slope, arcs: arcs_below + arc }
 }
 
 static LEVELS: [Level; levels_before(129)] = {
@@ -155,7 +160,7 @@ const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
         let mut entry = 0;
         while entry < 16 {
             let q = entry as u128 & ones(dims);
-            let word = (q << (dims * k)) + base - (q & turn(dims)) * slope - ((q & dims as u128 & 1) << k);
+            let word = (q << (dims * k)) + base - (q & skew(dims)) * slope - ((q & dims as u128 & 1) << k);
             all[index].words64[entry] = word as u64;
             all[index].words32[entry] = word as u32;
             entry += 1;

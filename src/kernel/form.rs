@@ -3,36 +3,39 @@
 
 use super::closed_form::ClosedForm;
 use super::constants::Digits;
+use super::dims::Dims;
 use super::interleave::{Interleave, Sink, Source};
-use super::{peel, plane};
+use super::{peel, two_dims};
 use crate::backend::lanes::{HalfLanes, Lanes};
-use crate::{Curve, CurveKind};
+use crate::shape::{CurveKind, Shape};
 
 /// A kernel for some of the shapes with two dimensions or more.
 pub(super) trait Form: Copy {
-    /// The number of dimensions, or 0 for any.
-    const DIMS: u32;
-    /// Whether it is worth keeping two sets of lanes in flight: for encode, and for decode.
-    const PAIRED: [bool; 2];
+    /// The number of dimensions, if the form serves only one.
+    const DIMS: Option<u32>;
+    /// Whether it is worth keeping two sets of lanes in flight.
+    const PAIRS_ENCODE: bool;
+    const PAIRS_DECODE: bool;
     type Begun<H: HalfLanes>;
 
-    fn new(curve: &Curve) -> Self;
+    fn new(shape: Shape) -> Self;
     fn encode<H: HalfLanes>(self, points: &mut impl Source<H>) -> H::Full;
     /// The first part of decoding. The batch loop runs it one set of lanes ahead of the second.
     fn begin_decode<H: HalfLanes>(self, keys: H::Full) -> Self::Begun<H>;
     fn end_decode<H: HalfLanes>(self, begun: Self::Begun<H>, points: &mut impl Sink<H>);
 }
 
-/// Evaluates `$body` with `$form` standing for the best form for `$curve`.
+/// Evaluates `$body` with `$form` standing for the best form for `$shape`.
 macro_rules! with_form {
-    ($curve:expr, $form:ident => $body:expr) => {{
-        use $crate::kernel::form::{General, Plane};
-        match ($curve.dims(), $curve.kind()) {
-            _ if Plane::<true>::serves($curve) => with_form!(@ $form = Plane<true>, $body),
-            (2, $crate::CurveKind::Hilbert | $crate::CurveKind::Z) => with_form!(@ $form = Plane<false>, $body),
-            (3, _) => with_form!(@ $form = General<3>, $body),
-            (4, _) => with_form!(@ $form = General<4>, $body),
-            _ => with_form!(@ $form = General<0>, $body),
+    ($shape:expr, $form:ident => $body:expr) => {{
+        use $crate::kernel::dims::{AnyDims, Exactly};
+        use $crate::kernel::form::{General, TwoDims};
+        match ($shape.dims, $shape.kind) {
+            _ if TwoDims::<true>::serves($shape) => with_form!(@ $form = TwoDims<true>, $body),
+            (2, $crate::CurveKind::Hilbert | $crate::CurveKind::Z) => with_form!(@ $form = TwoDims<false>, $body),
+            (3, _) => with_form!(@ $form = General<Exactly<3>>, $body),
+            (4, _) => with_form!(@ $form = General<Exactly<4>>, $body),
+            _ => with_form!(@ $form = General<AnyDims>, $body),
         }
     }};
     (@ $form:ident = $type:ty, $body:expr) => {{
@@ -44,31 +47,32 @@ pub(super) use with_form;
 
 /// Two dimensions: the H-curve with two bits or more, or else Z-order.
 #[derive(Clone, Copy)]
-pub(super) struct Plane<const H_CURVE: bool> {
+pub(super) struct TwoDims<const H_CURVE: bool> {
     bits: u32,
 }
 
-impl Plane<true> {
+impl TwoDims<true> {
     #[inline(always)]
-    pub(super) fn serves(curve: &Curve) -> bool {
-        curve.dims() == 2 && curve.kind() == CurveKind::H && curve.bits() > 1
+    pub(super) fn serves(shape: Shape) -> bool {
+        shape.dims == 2 && shape.kind == CurveKind::H && shape.bits > 1
     }
 }
 
-impl<const H_CURVE: bool> Form for Plane<H_CURVE> {
-    const DIMS: u32 = 2;
-    const PAIRED: [bool; 2] = [false, H_CURVE];
+impl<const H_CURVE: bool> Form for TwoDims<H_CURVE> {
+    const DIMS: Option<u32> = Some(2);
+    const PAIRS_ENCODE: bool = false;
+    const PAIRS_DECODE: bool = H_CURVE;
     type Begun<H: HalfLanes> = [H; 2];
 
     #[inline(always)]
-    fn new(curve: &Curve) -> Self {
-        Self { bits: curve.bits() }
+    fn new(shape: Shape) -> Self {
+        Self { bits: shape.bits }
     }
 
     #[inline(always)]
     fn encode<H: HalfLanes>(self, points: &mut impl Source<H>) -> H::Full {
         let (x, y) = (points.axis(0), points.axis(1));
-        H::interleave2(if H_CURVE { plane::encode(self.bits, x, y) } else { [x, y] })
+        H::interleave2(if H_CURVE { two_dims::encode(self.bits, x, y) } else { [x, y] })
     }
 
     #[inline(always)]
@@ -78,42 +82,45 @@ impl<const H_CURVE: bool> Form for Plane<H_CURVE> {
 
     #[inline(always)]
     fn end_decode<H: HalfLanes>(self, [even, odd]: [H; 2], points: &mut impl Sink<H>) {
-        let [x, y] = if H_CURVE { plane::decode(self.bits, even, odd) } else { [even, odd] };
+        let [x, y] = if H_CURVE { two_dims::decode(self.bits, even, odd) } else { [even, odd] };
         points.set_axis(0, x);
         points.set_axis(1, y);
     }
 }
 
-/// `D` dimensions, or any number for `D = 0`.
+/// Any number of dimensions, on the H-curve or in Z-order.
 #[derive(Clone, Copy)]
-pub(super) struct General<const D: u32> {
+pub(super) struct General<D> {
+    interleave: Interleave<D>,
     dims: u32,
     bits: u32,
     h_curve: bool,
     closed_form: ClosedForm,
 }
 
-impl<const D: u32> Form for General<D> {
-    const DIMS: u32 = D;
-    const PAIRED: [bool; 2] = [D == 0, true];
+impl<D: Dims> Form for General<D> {
+    const DIMS: Option<u32> = D::FIXED;
+    const PAIRS_ENCODE: bool = D::FIXED.is_none();
+    const PAIRS_DECODE: bool = true;
     type Begun<H: HalfLanes> = H::Full;
 
     #[inline(always)]
-    fn new(curve: &Curve) -> Self {
-        let (dims, bits) = (if D == 0 { curve.dims() as u32 } else { D }, curve.bits());
+    fn new(shape: Shape) -> Self {
+        let (dims, bits) = (D::FIXED.unwrap_or(shape.dims), shape.bits);
         let closed_form = ClosedForm::new(Digits::of::<D>(dims), dims, bits);
-        Self { dims, bits, h_curve: curve.kind() == CurveKind::H, closed_form }
+        Self { interleave: Interleave::new(dims, bits), dims, bits, h_curve: shape.kind == CurveKind::H, closed_form }
     }
 
     #[inline(always)]
     fn encode<H: HalfLanes>(self, points: &mut impl Source<H>) -> H::Full {
         let (zero, running) = (H::splat(0), H::splat(if self.h_curve { u128::MAX } else { 0 }));
-        let mut planes = RankPlanes { points, dims: self.dims, running, plane: zero, turns: zero };
-        let ranks = Interleave::<D>::new(self.dims, self.bits).join(&mut planes);
+        let mut planes = RankPlanes { points, dims: self.dims, running, plane: zero, skews: zero };
+        let ranks = self.interleave.join(&mut planes);
         if !self.h_curve || self.bits == 1 {
             return ranks;
         }
-        self.closed_form.keys(ranks, planes.turns >> (self.dims % 2), (planes.plane & H::splat(UPPER_LEVELS)) >> 1)
+        let (skews, odd_ranks) = (planes.skews >> (self.dims % 2), (planes.plane & H::splat(UPPER_LEVELS)) >> 1);
+        self.closed_form.keys(ranks, skews, odd_ranks)
     }
 
     #[inline(always)]
@@ -129,31 +136,31 @@ impl<const D: u32> Form for General<D> {
             if self.bits > 1 {
                 word = peel::ranks::<H, D>(digits, self.dims, self.bits, keys);
             }
-            word = word ^ word >> 1 & H::Full::splat(!digits.tops);
+            word = word ^ ((word >> 1) & H::Full::splat(!digits.tops)); // The Gray code of each digit.
         }
-        Interleave::<D>::new(self.dims, self.bits).split(word, points);
+        self.interleave.split(word, points);
     }
 }
 
 /// The bits of a plane that belong to level 3 and above.
 const UPPER_LEVELS: u128 = !3;
 
-/// Turns coordinates into the planes of their ranks as they pass, and sums the planes that make the turn.
+/// Turns coordinates into the planes of their ranks as they pass, and sums the planes that make the skew.
 struct RankPlanes<'a, H, S> {
     points: &'a mut S,
     dims: u32,
     /// All ones: a rank's bit is the xor of the axes from its own up. Zero leaves the axes as they are, for Z-order.
     running: H,
     plane: H,
-    turns: H,
+    skews: H,
 }
 
 impl<H: Lanes, S: Source<H>> Source<H> for RankPlanes<'_, H, S> {
     #[inline(always)]
     fn axis(&mut self, axis: u32) -> H {
-        self.plane = self.points.axis(axis) ^ self.plane & self.running;
+        self.plane = self.points.axis(axis) ^ (self.plane & self.running);
         if (self.dims - axis) % 2 == 1 && axis + 1 < self.dims {
-            self.turns = (self.turns << 2) + (self.plane & H::splat(UPPER_LEVELS));
+            self.skews = (self.skews << 2) + (self.plane & H::splat(UPPER_LEVELS));
         }
         self.plane
     }

@@ -1,6 +1,9 @@
 //! Between the planes of any number of axes and a Z-order word, in which bit `i` of plane `j` is bit `d·i + j`.
 
+use std::marker::PhantomData;
+
 use super::constants::Digits;
+use super::dims::Dims;
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::word::{Word, ones};
 
@@ -14,23 +17,24 @@ pub(super) trait Sink<H> {
     fn set_axis(&mut self, axis: u32, plane: H);
 }
 
-/// The interleave of one shape. `D` is `dims` or 0.
+/// The interleave of one shape.
 #[derive(Clone, Copy)]
-pub(super) struct Interleave<const D: u32> {
+pub(super) struct Interleave<D> {
     digits: &'static Digits,
     dims: u32,
     bits: u32,
+    known: PhantomData<D>,
 }
 
-impl<const D: u32> Interleave<D> {
+impl<D: Dims> Interleave<D> {
     #[inline(always)]
     pub(super) fn new(dims: u32, bits: u32) -> Self {
-        Self { digits: Digits::of::<D>(dims), dims, bits }
+        Self { digits: Digits::of::<D>(dims), dims, bits, known: PhantomData }
     }
 
     #[inline(always)]
     pub(super) fn join<H: HalfLanes>(self, planes: &mut impl Source<H>) -> H::Full {
-        if D == 3 && H::THREE {
+        if D::FIXED == Some(3) && H::HAS_INTERLEAVE3 {
             let (z, y, x) = (planes.axis(2), planes.axis(1), planes.axis(0));
             return H::interleave3([x, y, z]);
         }
@@ -39,7 +43,7 @@ impl<const D: u32> Interleave<D> {
 
     #[inline(always)]
     pub(super) fn split<H: HalfLanes>(self, word: H::Full, planes: &mut impl Sink<H>) {
-        if D == 3 && H::THREE {
+        if D::FIXED == Some(3) && H::HAS_INTERLEAVE3 {
             let [x, y, z] = H::deinterleave3(word);
             planes.set_axis(0, x);
             planes.set_axis(1, y);
@@ -54,7 +58,11 @@ impl<const D: u32> Interleave<D> {
     /// Whether the word has room for the dimensions rounded up to a power of two.
     #[inline(always)]
     fn shuffles<H: HalfLanes>(self) -> bool {
-        H::TWO && (D == 4 || D == 0 && self.dims > 4 && self.bits << self.rounds() <= 2 * H::Word::WIDTH)
+        let has_room = match D::FIXED {
+            Some(dims) => dims == 4,
+            None => self.dims > 4 && (self.bits << self.rounds()) <= 2 * H::Word::WIDTH,
+        };
+        H::CHEAP_INTERLEAVE2 && has_room
     }
 
     #[inline(always)]
@@ -62,18 +70,22 @@ impl<const D: u32> Interleave<D> {
         self.dims.next_power_of_two().ilog2()
     }
 
-    /// How often the levels must be halved to single bits. With `D` known it is the most that the lanes can need,
+    /// How often the levels must be halved to single bits. With fixed dimensions it is the most that the lanes can need,
     /// which unrolls the loops.
     #[inline(always)]
     fn halvings<H: HalfLanes>(self) -> u32 {
-        (2 * H::Word::WIDTH).checked_div(D).unwrap_or(self.bits).next_power_of_two().ilog2().min(6)
+        let levels = match D::FIXED {
+            Some(dims) => 2 * H::Word::WIDTH / dims,
+            None => self.bits,
+        };
+        levels.next_power_of_two().ilog2().min(u64::BITS.ilog2())
     }
 
     /// The steps that close the gaps which rounding up leaves between digits: how many, and the first one's length.
     #[inline(always)]
     fn gaps<H: HalfLanes>(self) -> (u32, u32) {
         let gap = self.dims.next_power_of_two() - self.dims;
-        (if gap == 0 { 0 } else { self.halvings::<H>().min(4) }, gap)
+        (if gap == 0 { 0 } else { self.halvings::<H>().min(self.digits.groups.len() as u32) }, gap)
     }
 
     /// Lays the planes side by side. Each perfect shuffle of the word then moves one bit of the axis's number from
@@ -86,9 +98,9 @@ impl<const D: u32> Interleave<D> {
         for axis in (0..self.dims).rev() {
             let plane = planes.axis(axis);
             if axis >= middle {
-                high = high << slot | plane;
+                high = (high << slot) | plane;
             } else {
-                low = low << slot | plane;
+                low = (low << slot) | plane;
             }
         }
         let mut word = H::interleave2([low, high]);
@@ -98,7 +110,7 @@ impl<const D: u32> Interleave<D> {
         let (steps, gap) = self.gaps::<H>();
         for step in 0..steps {
             let stays = word & H::Full::splat(self.digits.groups[step as usize]);
-            word = stays | (word ^ stays) >> (gap << step);
+            word = stays | ((word ^ stays) >> (gap << step));
         }
         word
     }
@@ -110,11 +122,11 @@ impl<const D: u32> Interleave<D> {
         let (steps, gap) = self.gaps::<H>();
         for step in (0..steps).rev() {
             let stays = word & H::Full::splat(self.digits.groups[step as usize]);
-            word = stays | (word ^ stays) << (gap << step);
+            word = stays | ((word ^ stays) << (gap << step));
         }
         let [mut low, mut high] = H::deinterleave2(word);
         for _ in 1..rounds {
-            [low, high] = H::deinterleave2(low.widen() | high.widen() << width);
+            [low, high] = H::deinterleave2(low.widen() | (high.widen() << width));
         }
         for axis in 0..self.dims {
             if axis == middle {
@@ -132,9 +144,10 @@ impl<const D: u32> Interleave<D> {
         for axis in (0..self.dims).rev() {
             let mut plane = planes.axis(axis).widen();
             for step in (0..self.halvings::<H>()).rev() {
-                plane = (plane | plane << ((self.dims - 1) << step)) & H::Full::splat(self.digits.runs[step as usize]);
+                let moved = plane << ((self.dims - 1) << step);
+                plane = (plane | moved) & H::Full::splat(self.digits.runs[step as usize]);
             }
-            word = word << 1 | plane;
+            word = (word << 1) | plane;
         }
         word
     }
@@ -145,7 +158,8 @@ impl<const D: u32> Interleave<D> {
         for axis in 0..self.dims {
             let mut plane = word & H::Full::splat(runs[0]);
             for step in 0..self.halvings::<H>() {
-                plane = (plane | plane >> ((self.dims - 1) << step)) & H::Full::splat(runs[step as usize + 1]);
+                let moved = plane >> ((self.dims - 1) << step);
+                plane = (plane | moved) & H::Full::splat(runs[step as usize + 1]);
             }
             planes.set_axis(axis, H::narrow(plane));
             word = word >> 1;

@@ -2,17 +2,19 @@
 //!
 //! There are three widths of kernel: `u16` coordinates with `u32` keys, `u32` with `u64`, and `u64` with `u128`.
 //! `stage` brings other types and layouts to one of them, `batch` runs the loop over rows, and `form` holds the
-//! ways from a set of lanes to its keys and back. docs/curve.md derives the arithmetic.
+//! ways from a set of lanes to its keys and back. docs/internals.md is the guide, and docs/curve.md derives the
+//! arithmetic.
 
 mod ahead;
 mod batch;
 mod closed_form;
 mod constants;
+mod dims;
 mod form;
 pub(crate) mod hilbert;
 mod interleave;
 mod peel;
-mod plane;
 pub(crate) mod point;
 pub(crate) mod stage;
 mod transpose;
+mod two_dims;

@@ -6,79 +6,91 @@
 use std::ops::Range;
 
 use super::ahead::Ahead;
-use super::batch::Width;
-use super::form::Plane;
+use super::batch::Kernels;
+use super::form::TwoDims;
 use super::hilbert;
 use super::transpose::convert;
 pub(crate) use super::transpose::{Input, Output};
 use crate::backend::memory::{MAX_ZEROS, columns_as, columns_as_mut, with_zeros};
+use crate::shape::{CurveKind, Shape};
+use crate::small_slice::with_slice;
 use crate::word::{Word, ones};
-use crate::{Coord, Curve, CurveKind, Key};
+use crate::{Backend, Coord, Key};
 
 /// The coordinate width of the fastest kernel: the narrowest, unless the next is cheap and saves converting.
 #[inline(always)]
-fn width<C: Coord, K: Key>(curve: &Curve) -> u32 {
-    match curve.key_bits() {
+fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
+    match shape.key_bits() {
         65.. if K::WIDTH == 128 => 64,
         33.. if K::WIDTH >= 64 => 32,
-        _ if C::WIDTH == 32 && K::WIDTH == 64 && curve.dims() == 2 => 32,
+        _ if C::WIDTH == 32 && K::WIDTH == 64 && shape.dims == 2 => 32,
         _ => 16,
     }
 }
 
 #[inline]
-pub(crate) fn encode<C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: &mut [K]) -> bool {
-    match (points, width::<C, K>(curve)) {
+pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
+    match (points, width::<C, K>(shape)) {
         _ if keys.is_empty() => true,
-        (Input::Columns(&[line]) | Input::Rows(line), _) if curve.dims() == 1 => {
-            convert(curve.backend(), line, keys) <= ones(curve.bits())
+        (Input::Columns(&[line]) | Input::Rows(line), _) if shape.dims == 1 => {
+            convert(backend, line, keys) <= ones(shape.bits)
         }
-        (_, 64) => encode_as::<u64, C, K>(curve, points, keys),
-        (_, 32) => encode_as::<u32, C, K>(curve, points, keys),
-        _ => encode_as::<u16, C, K>(curve, points, keys),
+        (_, 64) => encode_as::<u64, C, K>(backend, shape, points, keys),
+        (_, 32) => encode_as::<u32, C, K>(backend, shape, points, keys),
+        _ => encode_as::<u16, C, K>(backend, shape, points, keys),
     }
 }
 
 #[inline]
-pub(crate) fn decode<C: Coord, K: Key>(curve: &Curve, keys: &[K], points: Output<C>) -> bool {
-    match (points, width::<C, K>(curve)) {
+pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: Output<C>) -> bool {
+    match (points, width::<C, K>(shape)) {
         _ if keys.is_empty() => true,
-        (Output::Columns([line]), _) => convert(curve.backend(), keys, line) <= ones(curve.bits()),
-        (Output::Rows(line), _) if curve.dims() == 1 => convert(curve.backend(), keys, line) <= ones(curve.bits()),
-        (points, 64) => decode_as::<u64, C, K>(curve, keys, points),
-        (points, 32) => decode_as::<u32, C, K>(curve, keys, points),
-        (points, _) => decode_as::<u16, C, K>(curve, keys, points),
+        (Output::Columns([line]), _) => convert(backend, keys, line) <= ones(shape.bits),
+        (Output::Rows(line), _) if shape.dims == 1 => convert(backend, keys, line) <= ones(shape.bits),
+        (points, 64) => decode_as::<u64, C, K>(backend, shape, keys, points),
+        (points, 32) => decode_as::<u32, C, K>(backend, shape, keys, points),
+        (points, _) => decode_as::<u16, C, K>(backend, shape, keys, points),
     }
 }
 
 /// Whether one kernel call can read or write all the keys where they lie.
 #[inline(always)]
-fn keys_are_native<W: Width, K: Key>(curve: &Curve, keys: &[K]) -> bool {
-    K::WIDTH == W::Key::WIDTH && curve.kind() != CurveKind::Hilbert && keys.len() >= W::min_rows(curve.backend())
+fn keys_are_native<W: Kernels, K: Key>(backend: Backend, shape: Shape, keys: &[K]) -> bool {
+    K::WIDTH == W::Key::WIDTH && shape.kind != CurveKind::Hilbert && keys.len() >= W::min_rows(backend)
 }
 
 #[inline]
-fn encode_as<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: &mut [K]) -> bool {
-    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(curve, keys) {
+fn encode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
+    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
         match points {
             Input::Columns(columns) => {
                 if let Some(columns) = columns_as(columns) {
-                    let ahead = Ahead::of_input(points, curve.dims(), Ahead::ROWS);
-                    return W::encode(curve, columns, 0, &ahead, bytemuck::cast_slice_mut(keys));
+                    let ahead = Ahead::of_input(points, shape.dims as usize, Ahead::ROWS);
+                    return W::encode(backend, shape, columns, 0, &ahead, bytemuck::cast_slice_mut(keys));
                 }
             }
-            Input::Rows(points) if Plane::serves(curve) => {
-                return W::encode_plane_rows(curve, bytemuck::cast_slice(points), bytemuck::cast_slice_mut(keys));
+            Input::Rows(points) if TwoDims::serves(shape) => {
+                return W::encode_two_dim_rows(
+                    backend,
+                    shape,
+                    bytemuck::cast_slice(points),
+                    bytemuck::cast_slice_mut(keys),
+                );
             }
             Input::Rows(_) => {}
         }
     }
-    encode_staged::<W, C, K>(curve, points, keys)
+    encode_staged::<W, C, K>(backend, shape, points, keys)
 }
 
 #[inline(never)]
-fn encode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, keys: &mut [K]) -> bool {
-    let (backend, dims, plan) = (curve.backend(), curve.dims(), Plan::new::<W>(curve, keys.len()));
+fn encode_staged<W: Kernels, C: Coord, K: Key>(
+    backend: Backend,
+    shape: Shape,
+    points: Input<C>,
+    keys: &mut [K],
+) -> bool {
+    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
     let native_columns = match points {
         Input::Columns(columns) if !plan.padded => columns_as::<C, W>(columns),
         _ => None,
@@ -94,76 +106,86 @@ fn encode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, points: Input<C>, ke
             };
             let ahead = Ahead::of_input(points, dims, rows.end);
             valid &= match native_columns {
-                Some(columns) => W::encode(curve, columns, rows.start, &ahead, out),
+                Some(columns) => W::encode(backend, shape, columns, rows.start, &ahead, out),
                 None => {
                     seen |= points.read(backend, dims, rows.clone(), staged, plan.block);
                     let column = |axis: usize| &staged[axis * plan.block..];
-                    collect(dims, column, |staged| W::encode(curve, staged, 0, &ahead, out))
+                    with_slice(dims, column, |staged| W::encode(backend, shape, staged, 0, &ahead, out))
                 }
             };
-            if curve.kind() == CurveKind::Hilbert && valid {
-                hilbert::rewrite_all(backend, dims as u32, curve.bits(), false, &mut out[..rows.len()]);
+            if shape.kind == CurveKind::Hilbert && valid {
+                hilbert::rewrite_all(backend, shape.dims, shape.bits, false, &mut out[..rows.len()]);
             }
             if !native_keys {
                 convert(backend, staged_keys, &mut keys[rows]);
             }
         }
     });
-    valid && seen <= ones(curve.bits())
+    valid && seen <= ones(shape.bits)
 }
 
 #[inline]
-fn decode_as<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut points: Output<C>) -> bool {
-    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(curve, keys) {
+fn decode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], mut points: Output<C>) -> bool {
+    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
         match &mut points {
             Output::Columns(columns) => {
                 if let Some(columns) = columns_as_mut(columns) {
-                    return W::decode(curve, bytemuck::cast_slice(keys), columns, 0, None);
+                    return W::decode(backend, shape, bytemuck::cast_slice(keys), columns, 0, None);
                 }
             }
-            Output::Rows(points) if Plane::serves(curve) => {
-                return W::decode_plane_rows(curve, bytemuck::cast_slice(keys), bytemuck::cast_slice_mut(points));
+            Output::Rows(points) if TwoDims::serves(shape) => {
+                return W::decode_two_dim_rows(
+                    backend,
+                    shape,
+                    bytemuck::cast_slice(keys),
+                    bytemuck::cast_slice_mut(points),
+                );
             }
             Output::Rows(_) => {}
         }
     }
-    decode_staged::<W, C, K>(curve, keys, points)
+    decode_staged::<W, C, K>(backend, shape, keys, points)
 }
 
 #[inline(never)]
-fn decode_staged<W: Width, C: Coord, K: Key>(curve: &Curve, keys: &[K], mut points: Output<C>) -> bool {
-    let (backend, dims, plan) = (curve.backend(), curve.dims(), Plan::new::<W>(curve, keys.len()));
+fn decode_staged<W: Kernels, C: Coord, K: Key>(
+    backend: Backend,
+    shape: Shape,
+    keys: &[K],
+    mut points: Output<C>,
+) -> bool {
+    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
     let native_columns = matches!(points, Output::Columns(_)) && C::WIDTH == W::WIDTH && !plan.padded;
-    let is_hilbert = curve.kind() == CurveKind::Hilbert;
+    let is_hilbert = shape.kind == CurveKind::Hilbert;
     let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded && !is_hilbert;
     let staged_columns = if native_columns { 0 } else { dims };
 
     let (mut seen, mut valid) = (0, true);
     plan.with_buffers::<W>(staged_columns, !native_keys, |mut staged, staged_keys| {
         let column = |_| staged.split_off_mut(..plan.block).unwrap_or_default();
-        collect(staged_columns, column, |staged| {
+        with_slice(staged_columns, column, |staged| {
             for rows in plan.blocks() {
                 let keys = if native_keys {
                     bytemuck::cast_slice(&keys[rows.clone()])
                 } else {
                     seen |= convert(backend, &keys[rows.clone()], staged_keys);
-                    if is_hilbert && seen <= ones(curve.key_bits()) {
-                        hilbert::rewrite_all(backend, dims as u32, curve.bits(), true, &mut staged_keys[..rows.len()]);
+                    if is_hilbert && seen <= ones(shape.key_bits()) {
+                        hilbert::rewrite_all(backend, shape.dims, shape.bits, true, &mut staged_keys[..rows.len()]);
                     }
                     &staged_keys[..rows.len().max(plan.min_rows)]
                 };
                 if let Output::Columns(columns) = &mut points
                     && let Some(columns) = columns_as_mut(columns).filter(|_| native_columns)
                 {
-                    valid &= W::decode(curve, keys, columns, rows.start, None);
+                    valid &= W::decode(backend, shape, keys, columns, rows.start, None);
                     continue;
                 }
-                valid &= W::decode(curve, keys, staged, 0, Some(&Ahead::of_output(&points, dims, rows.start)));
+                valid &= W::decode(backend, shape, keys, staged, 0, Some(&Ahead::of_output(&points, dims, rows.start)));
                 points.write(backend, rows, staged);
             }
         });
     });
-    valid && seen <= ones(curve.key_bits())
+    valid && seen <= ones(shape.key_bits())
 }
 
 /// How a batch is cut into blocks.
@@ -181,16 +203,16 @@ impl Plan {
     const MAX_BLOCK: usize = 512;
 
     #[inline(always)]
-    fn new<W: Width>(curve: &Curve, rows: usize) -> Self {
-        let min_rows = W::min_rows(curve.backend());
+    fn new<W: Kernels>(backend: Backend, shape: Shape, rows: usize) -> Self {
+        let min_rows = W::min_rows(backend);
         let fitting = ((MAX_ZEROS - Self::MAX_BLOCK * size_of::<u128>()) / size_of::<W>())
-            >> curve.dims().next_power_of_two().ilog2();
+            >> shape.dims.next_power_of_two().ilog2();
         Self { rows, min_rows, block: rows.clamp(min_rows, fitting.min(Self::MAX_BLOCK)), padded: rows < min_rows }
     }
 
     /// Lends `work` a block's room for that many columns, one after the other, and for keys if they are staged.
     #[inline(always)]
-    fn with_buffers<W: Width>(&self, columns: usize, keys: bool, mut work: impl FnMut(&mut [W], &mut [W::Key])) {
+    fn with_buffers<W: Kernels>(&self, columns: usize, keys: bool, mut work: impl FnMut(&mut [W], &mut [W::Key])) {
         let key_bytes = usize::from(keys) * self.block * size_of::<W::Key>();
         with_zeros(key_bytes + columns * self.block * size_of::<W>(), &mut |bytes| {
             let (keys, columns) = bytes.split_at_mut(key_bytes);
@@ -206,19 +228,4 @@ impl Plan {
             move |start: usize| (start < self.rows).then(|| start.min(last_start)..self.rows.min(start + self.block));
         std::iter::successors(range(0), move |rows| range(rows.end))
     }
-}
-
-/// Hands `work` the items 0 to `count - 1`, at most 128, as a slice on the stack.
-#[inline(always)]
-fn collect<T: Default, R>(count: usize, mut item: impl FnMut(usize) -> T, work: impl FnOnce(&mut [T]) -> R) -> R {
-    let (mut few, mut many): ([T; 8], [T; 128]);
-    let slots = if count <= 8 {
-        few = Default::default();
-        &mut few[..count]
-    } else {
-        many = std::array::from_fn(|_| T::default());
-        &mut many[..count]
-    };
-    slots.iter_mut().enumerate().for_each(|(index, slot)| *slot = item(index));
-    work(slots)
 }

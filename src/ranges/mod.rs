@@ -10,12 +10,10 @@ use std::ops::{ControlFlow, RangeInclusive};
 pub(crate) use query::Query;
 pub(crate) use tree::{Faces, Piece, Tree, Visitor};
 
+use crate::small_slice::with_slice;
 use crate::uint::Uint;
 use crate::word::ones;
 use crate::{Coord, Curve, Error, Key};
-
-/// The most axes that an integer key can have.
-const MAX_AXES: usize = 128;
 
 impl Curve {
     /// Sorted, disjoint ranges of keys that cover the box from `lo` to `hi`, both corners included.
@@ -88,19 +86,8 @@ impl Curve {
     ) -> Result<R, Error> {
         self.check_dims(lo.len())?;
         self.check_dims(hi.len())?;
-        // Clearing room for every axis would take as long as a simple query.
-        let (mut few, mut many);
-        let sides: &mut [[u64; 2]] = if self.dims() <= 8 {
-            few = [[0; 2]; 8];
-            &mut few
-        } else {
-            many = [[0; 2]; MAX_AXES];
-            &mut many
-        };
-        for (side, (lo, hi)) in sides.iter_mut().zip(lo.iter().zip(hi)) {
-            *side = [lo.to_wide() as u64, hi.to_wide() as u64];
-        }
-        answer(Query::new(self, &sides[..self.dims()])?)
+        let side = |axis: usize| [lo[axis].to_wide() as u64, hi[axis].to_wide() as u64];
+        with_slice(self.dims(), side, |sides| answer(Query::new(self, sides)?))
     }
 }
 

@@ -2,16 +2,16 @@
 
 use std::marker::PhantomData;
 
-use super::{Width, last_row};
-use crate::Curve;
+use super::width::{Width, last_row};
 use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
 use crate::kernel::ahead::Ahead;
-use crate::kernel::form::{Form, Plane};
+use crate::kernel::form::{Form, TwoDims};
 use crate::kernel::interleave::Sink;
+use crate::shape::Shape;
 use crate::word::{Word, ones};
 
 pub(super) struct Decode<'a, 'b, W: Width, F> {
-    pub(super) curve: &'a Curve,
+    pub(super) shape: Shape,
     pub(super) keys: &'a [W::Key],
     pub(super) columns: &'a mut [&'b mut [W]],
     pub(super) first: usize,
@@ -24,49 +24,49 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        let Self { curve, keys, columns, first, ahead, .. } = self;
-        if F::DIMS == 0 {
-            return decode::<F, W::Paired<I>>(curve, keys, Columns { columns, first }, None);
-        }
+        let Self { shape, keys, columns, first, ahead, .. } = self;
+        let Some(dims) = F::DIMS else {
+            return decode::<F, W::Paired<I>>(shape, keys, Columns { columns, first }, None);
+        };
         let mut few: [&mut [W]; 4] = [&mut [], &mut [], &mut [], &mut []];
-        for (slot, column) in few.iter_mut().zip(&mut columns[..F::DIMS as usize]) {
+        for (slot, column) in few.iter_mut().zip(&mut columns[..dims as usize]) {
             *slot = &mut column[first..][..keys.len()];
         }
         let columns = Columns { columns: &mut few, first: 0 };
-        if F::PAIRED[1] {
-            decode::<F, W::Paired<I>>(curve, keys, columns, ahead)
+        if F::PAIRS_DECODE {
+            decode::<F, W::Paired<I>>(shape, keys, columns, ahead)
         } else {
-            decode::<F, W::Lanes<I>>(curve, keys, columns, ahead)
+            decode::<F, W::Lanes<I>>(shape, keys, columns, ahead)
         }
     }
 }
 
-pub(super) struct DecodePlaneRows<'a, W: Width> {
-    pub(super) curve: &'a Curve,
+pub(super) struct DecodeTwoDimRows<'a, W: Width> {
+    pub(super) shape: Shape,
     pub(super) keys: &'a [W::Key],
     pub(super) points: &'a mut [W],
 }
 
-impl<W: Width> Job for DecodePlaneRows<'_, W> {
+impl<W: Width> Job for DecodeTwoDimRows<'_, W> {
     type Output = bool;
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        decode::<Plane<true>, W::Paired<I>>(self.curve, self.keys, PlaneRows(self.points), None)
+        decode::<TwoDims<true>, W::Paired<I>>(self.shape, self.keys, TwoDimRows(self.points), None)
     }
 }
 
 #[inline(always)]
 fn decode<F: Form, H: HalfLanes>(
-    curve: &Curve,
+    shape: Shape,
     keys: &[<H::Full as Lanes>::Word],
     mut points: impl Points<H>,
     ahead: Option<&Ahead>,
 ) -> bool {
-    let form = F::new(curve);
+    let form = F::new(shape);
     let (mut row, last) = (0, last_row(keys.len(), H::COUNT));
     // In two dimensions the check is a share of the time, and a key that fills its word needs none.
-    let spare_bits = F::DIMS != 2 || curve.key_bits() < 2 * H::Word::WIDTH;
+    let spare_bits = F::DIMS != Some(2) || shape.key_bits() < 2 * H::Word::WIDTH;
     let lanes = H::Full::load(keys);
     let (mut seen, mut begun) = (lanes.fold(), form.begin_decode::<H>(lanes));
     loop {
@@ -76,8 +76,8 @@ fn decode<F: Form, H: HalfLanes>(
             seen = seen | lanes.fold();
         }
         let next_begun = form.begin_decode::<H>(lanes);
-        if let Some(ahead) = ahead {
-            ahead.fetch::<H>(F::DIMS, row);
+        if let (Some(ahead), Some(dims)) = (ahead, F::DIMS) {
+            ahead.fetch::<H>(dims, row);
         }
         points.write(row, form, begun);
         if row == last {
@@ -85,7 +85,7 @@ fn decode<F: Form, H: HalfLanes>(
         }
         (row, begun) = (next, next_begun);
     }
-    (seen & H::Full::splat(!ones(curve.key_bits())).fold()).is_zero()
+    (seen & H::Full::splat(!ones(shape.key_bits())).fold()).is_zero()
 }
 
 /// The output of a batch.
@@ -115,9 +115,9 @@ impl<H: Lanes> Sink<H> for Columns<'_, '_, H::Word> {
 }
 
 /// Row-major points of two coordinates.
-struct PlaneRows<'a, T>(&'a mut [T]);
+struct TwoDimRows<'a, T>(&'a mut [T]);
 
-impl<H: HalfLanes> Points<H> for PlaneRows<'_, H::Word> {
+impl<H: HalfLanes> Points<H> for TwoDimRows<'_, H::Word> {
     #[inline(always)]
     fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>) {
         let mut planes = [H::splat(0); 2];

@@ -2,13 +2,13 @@
 
 use std::marker::PhantomData;
 
-use super::{Width, last_row};
-use crate::Curve;
+use super::width::{Width, last_row};
 use crate::backend::hints::prefetch;
 use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
 use crate::kernel::ahead::Ahead;
-use crate::kernel::form::{Form, Plane};
+use crate::kernel::form::{Form, TwoDims};
 use crate::kernel::interleave::Source;
+use crate::shape::Shape;
 use crate::word::ones;
 
 /// Runs `$body` with `$row` at the start of each set of `$count` lanes.
@@ -26,7 +26,7 @@ macro_rules! for_each_set {
 }
 
 pub(super) struct Encode<'a, W: Width, F> {
-    pub(super) curve: &'a Curve,
+    pub(super) shape: Shape,
     pub(super) columns: &'a [&'a [W]],
     pub(super) first: usize,
     pub(super) ahead: &'a Ahead,
@@ -39,32 +39,32 @@ impl<W: Width, F: Form> Job for Encode<'_, W, F> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        if F::PAIRED[0] { self.rows::<W::Paired<I>>() } else { self.rows::<W::Lanes<I>>() }
+        if F::PAIRS_ENCODE { self.rows::<W::Paired<I>>() } else { self.rows::<W::Lanes<I>>() }
     }
 }
 
 impl<W: Width, F: Form> Encode<'_, W, F> {
     #[inline(always)]
     fn rows<H: HalfLanes<Word = W, Full: Lanes<Word = W::Key>>>(self) -> bool {
-        let Self { curve, columns, first, ahead: &ahead, keys, .. } = self;
-        let (form, rows) = (F::new(curve), keys.len());
+        let Self { shape, columns, first, ahead: &ahead, keys, .. } = self;
+        let (form, rows) = (F::new(shape), keys.len());
         // Few columns are cut to length here, which keeps them in registers and drops the loop's bounds checks.
         let mut few: [&[W]; 4] = [&[]; 4];
-        for axis in 0..F::DIMS as usize {
+        for axis in 0..F::DIMS.unwrap_or(0) as usize {
             few[axis] = &columns[axis][first..][..rows];
         }
-        let (columns, first) = if F::DIMS > 0 { (&few[..], 0) } else { (columns, first) };
+        let (columns, first) = if F::DIMS.is_some() { (&few[..], 0) } else { (columns, first) };
         let mut seen = H::Folded::splat(0);
         for_each_set!(row in rows, H::COUNT => {
-            if F::DIMS > 0 {
-                ahead.fetch::<H>(F::DIMS, row);
+            if let Some(dims) = F::DIMS {
+                ahead.fetch::<H>(dims, row);
                 prefetch(keys.as_ptr().wrapping_add(row + Ahead::ROWS));
             }
             let mut points = Reader { columns, row: first + row, seen };
             form.encode::<H>(&mut points).store(&mut keys[row..]);
             seen = points.seen;
         });
-        (seen & H::Folded::splat(!ones(curve.bits()))).is_zero()
+        (seen & H::Folded::splat(!ones(shape.bits))).is_zero()
     }
 }
 
@@ -84,19 +84,19 @@ impl<H: Lanes> Source<H> for Reader<'_, H> {
     }
 }
 
-pub(super) struct EncodePlaneRows<'a, W: Width> {
-    pub(super) curve: &'a Curve,
+pub(super) struct EncodeTwoDimRows<'a, W: Width> {
+    pub(super) shape: Shape,
     pub(super) points: &'a [W],
     pub(super) keys: &'a mut [W::Key],
 }
 
-impl<W: Width> Job for EncodePlaneRows<'_, W> {
+impl<W: Width> Job for EncodeTwoDimRows<'_, W> {
     type Output = bool;
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        let Self { curve, points, keys } = self;
-        let (form, count) = (Plane::<true>::new(curve), W::Lanes::<I>::COUNT);
+        let Self { shape, points, keys } = self;
+        let (form, count) = (TwoDims::<true>::new(shape), W::Lanes::<I>::COUNT);
         let mut seen = W::Lanes::<I>::splat(0);
         for_each_set!(row in keys.len(), count => {
             prefetch(points.as_ptr().wrapping_add(2 * (row + Ahead::ROWS)));
@@ -105,7 +105,7 @@ impl<W: Width> Job for EncodePlaneRows<'_, W> {
             seen = seen | point[0] | point[1];
             form.encode::<W::Lanes<I>>(&mut point).store(&mut keys[row..]);
         });
-        (seen & Lanes::splat(!ones(curve.bits()))).is_zero()
+        (seen & Lanes::splat(!ones(shape.bits))).is_zero()
     }
 }
 

@@ -2,80 +2,65 @@
 
 mod decode;
 mod encode;
+mod width;
 
 use std::marker::PhantomData;
 
-use decode::{Decode, DecodePlaneRows};
-use encode::{Encode, EncodePlaneRows};
+use decode::{Decode, DecodeTwoDimRows};
+use encode::{Encode, EncodeTwoDimRows};
+use width::Width;
 
 use super::ahead::Ahead;
 use super::form::with_form;
-use crate::backend::lanes::{HalfLanes, Isa, Lanes};
-use crate::backend::pair::Pair;
-use crate::{Backend, Coord, Curve, Key};
+use crate::Backend;
+use crate::shape::Shape;
 
-/// A width of kernel, named by its coordinate word. Its calls are compiled in this crate, not in the caller's.
-pub(super) trait Width: Coord {
-    type Key: Key;
-    type Lanes<I: Isa>: HalfLanes<Word = Self, Full: Lanes<Word = Self::Key>>;
-    /// Two sets of lanes where the registers allow: keys of 128 bits fill them with one.
-    type Paired<I: Isa>: HalfLanes<Word = Self, Full: Lanes<Word = Self::Key>>;
-
-    /// The fewest rows that the calls take.
-    #[inline]
-    fn min_rows(backend: Backend) -> usize {
-        backend.lanes(Self::WIDTH) * if Self::WIDTH < 64 { 2 } else { 1 }
-    }
+/// The kernels of one width. They are compiled in this crate, not in the caller's.
+pub(super) trait Kernels: Width {
     /// Encodes a row for each key, from row `first` on. Returns whether all were in range.
-    fn encode(curve: &Curve, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [Self::Key]) -> bool;
+    fn encode(
+        backend: Backend,
+        shape: Shape,
+        columns: &[&[Self]],
+        first: usize,
+        ahead: &Ahead,
+        keys: &mut [Self::Key],
+    ) -> bool;
     /// Encodes row-major points of the H-curve in two dimensions, with two bits or more. That kernel is so
     /// short that staging the rows as columns would be a large part of it.
-    fn encode_plane_rows(curve: &Curve, points: &[Self], keys: &mut [Self::Key]) -> bool;
+    fn encode_two_dim_rows(backend: Backend, shape: Shape, points: &[Self], keys: &mut [Self::Key]) -> bool;
     /// Decodes each key to a row, from row `first` on. Returns whether all were in range.
     fn decode(
-        curve: &Curve,
+        backend: Backend,
+        shape: Shape,
         keys: &[Self::Key],
         columns: &mut [&mut [Self]],
         first: usize,
         ahead: Option<&Ahead>,
     ) -> bool;
-    /// The inverse of [`encode_plane_rows`](Self::encode_plane_rows).
-    fn decode_plane_rows(curve: &Curve, keys: &[Self::Key], points: &mut [Self]) -> bool;
+    /// The inverse of [`encode_two_dim_rows`](Self::encode_two_dim_rows).
+    fn decode_two_dim_rows(backend: Backend, shape: Shape, keys: &[Self::Key], points: &mut [Self]) -> bool;
 }
 
-macro_rules! widths {
-    ($($half:ty, $key:ty, $lanes:ident, $paired:ty;)*) => {$(
-        impl Width for $half {
-            type Key = $key;
-            type Lanes<I: Isa> = I::$lanes;
-            type Paired<I: Isa> = $paired;
-
-            fn encode(curve: &Curve, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [$key]) -> bool {
-                with_form!(curve, F => curve.backend().run(Encode::<Self, F> { curve, columns, first, ahead, keys, form: PhantomData }))
+macro_rules! kernels {
+    ($($half:ty => $key:ty),*) => {$(
+        impl Kernels for $half {
+            fn encode(backend: Backend, shape: Shape, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [$key]) -> bool {
+                with_form!(shape, F => backend.run(Encode::<Self, F> { shape, columns, first, ahead, keys, form: PhantomData }))
             }
 
-            fn encode_plane_rows(curve: &Curve, points: &[Self], keys: &mut [$key]) -> bool {
-                curve.backend().run(EncodePlaneRows { curve, points, keys })
+            fn encode_two_dim_rows(backend: Backend, shape: Shape, points: &[Self], keys: &mut [$key]) -> bool {
+                backend.run(EncodeTwoDimRows { shape, points, keys })
             }
 
-            fn decode(curve: &Curve, keys: &[$key], columns: &mut [&mut [Self]], first: usize, ahead: Option<&Ahead>) -> bool {
-                with_form!(curve, F => curve.backend().run(Decode::<Self, F> { curve, keys, columns, first, ahead, form: PhantomData }))
+            fn decode(backend: Backend, shape: Shape, keys: &[$key], columns: &mut [&mut [Self]], first: usize, ahead: Option<&Ahead>) -> bool {
+                with_form!(shape, F => backend.run(Decode::<Self, F> { shape, keys, columns, first, ahead, form: PhantomData }))
             }
 
-            fn decode_plane_rows(curve: &Curve, keys: &[$key], points: &mut [Self]) -> bool {
-                curve.backend().run(DecodePlaneRows { curve, keys, points })
+            fn decode_two_dim_rows(backend: Backend, shape: Shape, keys: &[$key], points: &mut [Self]) -> bool {
+                backend.run(DecodeTwoDimRows { shape, keys, points })
             }
         }
     )*};
 }
-widths! {
-    u16, u32, U16, Pair<I::U16>;
-    u32, u64, U32, Pair<I::U32>;
-    u64, u128, U64, I::U64;
-}
-
-/// The first row of the last set of lanes. That set overlaps the one before it, so there is no scalar tail.
-#[inline(always)]
-fn last_row(rows: usize, count: usize) -> usize {
-    rows.checked_sub(count).expect("short batches are padded before they get here")
-}
+kernels!(u16 => u32, u32 => u64, u64 => u128);

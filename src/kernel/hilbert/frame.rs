@@ -20,8 +20,9 @@ impl Frame {
     /// The corner that holds the sub-cube of this rank.
     #[inline]
     pub(crate) const fn corner(self, dims: u32, rank: u128) -> u128 {
-        let gray = rank ^ rank >> 1;
-        (gray << self.turn | gray.wrapping_shr(dims - self.turn)) & ones(dims) ^ self.entry
+        let gray = rank ^ (rank >> 1);
+        let rotated = ((gray << self.turn) | gray.wrapping_shr(dims - self.turn)) & ones(dims);
+        rotated ^ self.entry
     }
 
     /// The frame of the sub-cube of this rank.

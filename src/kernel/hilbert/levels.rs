@@ -17,7 +17,7 @@ pub(crate) fn next_turn(dims: u32, turn: u32, lowest: u32) -> u32 {
 /// The inverse of `x ^ x >> 1`.
 #[inline(always)]
 fn ungray<W: Uint>(gray: W) -> W {
-    (0..W::WIDTH.ilog2()).fold(gray, |x, step| x ^ x >> (1 << step))
+    (0..W::WIDTH.ilog2()).fold(gray, |x, step| x ^ (x >> (1 << step)))
 }
 
 /// Rewrites `N` keys side by side: from Z-order to Hilbert order, or back if `TO_Z`. Needs 2 dimensions or more, and 2 bits.
@@ -25,7 +25,7 @@ fn ungray<W: Uint>(gray: W) -> W {
 pub(super) fn rewrite<W: Uint, const N: usize, const TO_Z: bool>(dims: u32, bits: u32, keys: [W; N]) -> [W; N] {
     let (mask, top) = (u64::ones(dims), 1 << (dims - 1));
     let rotate = |x: u64, left: u32, right: u32| (x.wrapping_shl(left) | x.wrapping_shr(right)) & mask;
-    let keys = if TO_Z { keys.map(|key| key ^ key >> 1) } else { keys };
+    let keys = if TO_Z { keys.map(|key| key ^ (key >> 1)) } else { keys };
     let (mut entries, mut turns, mut out) = ([1; N], [1; N], [W::ZERO; N]);
     for level in (0..bits).rev() {
         for i in 0..N {
@@ -34,8 +34,8 @@ pub(super) fn rewrite<W: Uint, const N: usize, const TO_Z: bool>(dims: u32, bits
                 true => (rotate(input ^ top, turn, dims - turn) ^ entries[i], input),
                 false => (input, rotate(input ^ entries[i], dims - turn, turn) ^ top),
             };
-            out[i] = out[i] << dims | W::from_wide(if TO_Z { corner } else { gray }.into());
-            entries[i] = corner ^ 1 << turn;
+            out[i] = (out[i] << dims) | W::from_wide(if TO_Z { corner } else { gray }.into());
+            entries[i] = corner ^ (1 << turn);
             turns[i] = next_turn(dims, turn, (gray | top).trailing_zeros());
         }
     }
@@ -48,6 +48,6 @@ pub(super) fn rewrite_single_level<W: Uint, const TO_Z: bool>(dims: u32, key: W)
     let key = key.to_wide();
     match TO_Z {
         true => W::from_wide(Frame::grid(dims).corner(dims, key)),
-        false => ungray(W::from_wide(key >> 1 | (key & 1) << (dims - 1))),
+        false => ungray(W::from_wide((key >> 1) | ((key & 1) << (dims - 1)))),
     }
 }

@@ -2,8 +2,8 @@
 
 mod frame;
 mod levels;
-mod plane;
 mod table;
+mod two_dims;
 
 use bytemuck::cast_slice_mut;
 pub(crate) use frame::Frame;
@@ -51,10 +51,10 @@ pub(super) fn rewrite_all<K: Key>(backend: Backend, dims: u32, bits: u32, to_z: 
 fn rewrite_key<W: Uint, const TO_Z: bool>(dims: u32, bits: u32, key: W) -> W {
     match dims {
         1 => key,
-        2 if TO_Z => plane::to_z(bits, key),
-        2 => plane::from_z(bits, [key, W::ZERO])[0],
-        3 => table::SPACE[usize::from(TO_Z)].rewrite(bits, [key])[0],
-        4 => table::FOUR[usize::from(TO_Z)].rewrite(bits, [key])[0],
+        2 if TO_Z => two_dims::to_z(bits, key),
+        2 => two_dims::from_z(bits, [key, W::ZERO])[0],
+        3 => table::THREE_DIMS[usize::from(TO_Z)].rewrite(bits, [key])[0],
+        4 => table::FOUR_DIMS[usize::from(TO_Z)].rewrite(bits, [key])[0],
         _ if bits == 1 => levels::rewrite_single_level::<W, TO_Z>(dims, key),
         _ => levels::rewrite::<W, 1, TO_Z>(dims, bits, [key])[0],
     }
@@ -66,11 +66,11 @@ fn rewrite_keys<W: Uint, const TO_Z: bool>(backend: Backend, dims: u32, bits: u3
         1 => return,
         2 => backend.vectorise(
             #[inline(always)]
-            || rewrite_plane::<W, TO_Z>(bits, groups.as_flattened_mut()),
+            || rewrite_two_dims::<W, TO_Z>(bits, groups.as_flattened_mut()),
         ),
         // Look-ups are slower in vectors, so these stay on the baseline instructions.
-        3 => groups.iter_mut().for_each(|keys| *keys = table::SPACE[usize::from(TO_Z)].rewrite(bits, *keys)),
-        4 => groups.iter_mut().for_each(|keys| *keys = table::FOUR[usize::from(TO_Z)].rewrite(bits, *keys)),
+        3 => groups.iter_mut().for_each(|keys| *keys = table::THREE_DIMS[usize::from(TO_Z)].rewrite(bits, *keys)),
+        4 => groups.iter_mut().for_each(|keys| *keys = table::FOUR_DIMS[usize::from(TO_Z)].rewrite(bits, *keys)),
         _ if bits == 1 => rest = keys,
         _ => backend.vectorise(
             #[inline(always)]
@@ -86,9 +86,10 @@ fn rewrite_keys<W: Uint, const TO_Z: bool>(backend: Backend, dims: u32, bits: u3
 
 /// Needs an even number of keys.
 #[inline(always)]
-fn rewrite_plane<W: Uint, const TO_Z: bool>(bits: u32, keys: &mut [W]) {
+fn rewrite_two_dims<W: Uint, const TO_Z: bool>(bits: u32, keys: &mut [W]) {
     let (first, second) = keys.split_at_mut(keys.len() / 2);
     for (a, b) in first.iter_mut().zip(second) {
-        [*a, *b] = if TO_Z { [plane::to_z(bits, *a), plane::to_z(bits, *b)] } else { plane::from_z(bits, [*a, *b]) };
+        [*a, *b] =
+            if TO_Z { [two_dims::to_z(bits, *a), two_dims::to_z(bits, *b)] } else { two_dims::from_z(bits, [*a, *b]) };
     }
 }

@@ -10,8 +10,8 @@ const ENTRIES: usize = 1 << 13;
 pub(super) struct Table<const D: u32>([u16; ENTRIES]);
 
 /// The table from Z-order to Hilbert order, and the table back.
-pub(super) static SPACE: [Table<3>; 2] = Table::pair();
-pub(super) static FOUR: [Table<4>; 2] = Table::pair();
+pub(super) static THREE_DIMS: [Table<3>; 2] = Table::pair();
+pub(super) static FOUR_DIMS: [Table<4>; 2] = Table::pair();
 
 impl<const D: u32> Table<D> {
     /// Levels a look-up: as many as keep a table within 16 KiB.
@@ -20,7 +20,7 @@ impl<const D: u32> Table<D> {
 
     /// A frame's first index. Entry corners have even parity, so their lowest bit is implied.
     const fn state(frame: Frame) -> usize {
-        ((frame.turn as usize) << (D - 1) | (frame.entry >> 1) as usize) << Self::WIDTH
+        (((frame.turn as usize) << (D - 1)) | (frame.entry >> 1) as usize) << Self::WIDTH
     }
 
     const fn pair() -> [Self; 2] {
@@ -29,16 +29,17 @@ impl<const D: u32> Table<D> {
         while index < (D as usize) << (D - 1 + Self::WIDTH) {
             let (state, ranks) = (index >> Self::WIDTH, index % (1 << Self::WIDTH));
             let upper = (state % (1 << (D - 1))) as u128;
-            let mut frame = Frame { entry: upper << 1 | upper.count_ones() as u128 & 1, turn: state as u32 >> (D - 1) };
+            let parity = upper.count_ones() as u128 & 1;
+            let mut frame = Frame { entry: (upper << 1) | parity, turn: state as u32 >> (D - 1) };
             let (mut corners, mut level) = (0, Self::LEVELS);
             while level > 0 {
                 level -= 1;
                 let rank = (ranks >> (D * level)) as u128 % (1 << D);
-                corners = corners << D | frame.corner(D, rank) as usize;
+                corners = (corners << D) | frame.corner(D, rank) as usize;
                 frame = frame.child(D, rank);
             }
-            from_z[index - ranks + corners] = (Self::state(frame) | corners ^ ranks) as u16;
-            to_z[index] = (Self::state(frame) | corners ^ ranks) as u16;
+            from_z[index - ranks + corners] = (Self::state(frame) | (corners ^ ranks)) as u16;
+            to_z[index] = (Self::state(frame) | (corners ^ ranks)) as u16;
             index += 1;
         }
         [Self(from_z), Self(to_z)]
@@ -58,7 +59,7 @@ impl<const D: u32> Table<D> {
                 let input = (*key >> (step * Self::WIDTH)).to_wide() as u32 & mask;
                 let entry = u32::from(self.0[(*state | input) as usize % ENTRIES]);
                 *state = entry & !mask;
-                *key = *key ^ W::from(entry & mask) << (step * Self::WIDTH);
+                *key = *key ^ (W::from(entry & mask) << (step * Self::WIDTH));
             }
         }
         keys

@@ -14,13 +14,15 @@ fn even<W: Uint>() -> W {
 /// Ranks 0 and 3 swap the axes and rank 3 reflects them, so each frame bit is a running xor of the levels above.
 #[inline(always)]
 pub(super) fn to_z<W: Uint>(bits: u32, key: W) -> W {
-    let (high, low) = (key >> 1 & even(), key & even());
-    let mut frames = ((high ^ low ^ even()) & W::ones(2 * bits) | (high & low) << 1) >> 2;
+    let (high, low) = ((key >> 1) & even(), key & even());
+    let (swaps, reflects) = ((high ^ low ^ even()) & W::ones(2 * bits), high & low);
+    let mut frames = (swaps | (reflects << 1)) >> 2;
     for step in 1..W::WIDTH.ilog2() {
-        frames = frames ^ frames >> (1 << step);
+        frames = frames ^ (frames >> (1 << step));
     }
-    let x = high ^ frames >> 1 & even() ^ low & frames;
-    x | (x ^ low) << 1
+    let reflected = (frames >> 1) & even();
+    let x = high ^ reflected ^ (low & frames);
+    x | ((x ^ low) << 1)
 }
 
 /// Rewrites two keys, one in the even bits of the working words and one in the odd bits.
@@ -29,12 +31,12 @@ pub(super) fn to_z<W: Uint>(bits: u32, key: W) -> W {
 /// `t` depend on the corner alone. Conjugating every other level removes the bar, and a doubling scan composes the maps.
 #[inline(always)]
 pub(super) fn from_z<W: Uint>(bits: u32, keys: [W; 2]) -> [W; 2] {
-    let exchange = |[a, b]: [W; 2]| [a & even() | (b & even()) << 1, a >> 1 & even() | b & !even::<W>()];
+    let exchange = |[a, b]: [W; 2]| [(a & even()) | ((b & even()) << 1), ((a >> 1) & even()) | (b & !even::<W>())];
     let odd_levels = W::from_wide(u128::MAX / 5 * 4);
-    let conjugate = |[a, b]: [W; 2]| [a ^ b & odd_levels, b];
+    let conjugate = |[a, b]: [W; 2]| [a ^ (b & odd_levels), b];
     let times_above = |[a, b]: [W; 2], [c, d]: [W; 2], shift: u32| {
         let (c, d) = (c >> shift, d >> shift);
-        [a & c ^ b & d, (a ^ b) & d ^ b & c]
+        [(a & c) ^ (b & d), ((a ^ b) & d) ^ (b & c)]
     };
 
     let [x, y] = exchange(keys);
@@ -45,5 +47,5 @@ pub(super) fn from_z<W: Uint>(bits: u32, keys: [W; 2]) -> [W; 2] {
         (m, t) = (times_above(m, m, 1 << step), [t[0] ^ carried[0], t[1] ^ carried[1]]);
     }
     let [s, c] = conjugate(t);
-    exchange([low, x ^ c >> 2 ^ low & s >> 2])
+    exchange([low, x ^ (c >> 2) ^ (low & (s >> 2))])
 }

@@ -1,9 +1,6 @@
 //! Single values, and the types that columns and axes have.
 
 use std::fmt;
-use std::str::FromStr;
-
-use crate::Error;
 
 /// One value on an axis: a bound, the corner of a query box, or the edge of a cell.
 ///
@@ -84,7 +81,7 @@ impl Value {
         match *self {
             Self::Int(value) => Some(value as f64),
             Self::Float(value) => Some(value),
-            Self::Decimal { digits, scale } => Some(super::convert::decimal_to_f64(digits, scale)),
+            Self::Decimal { digits, scale } => Some(decimal_to_f64(digits, scale)),
             _ => None,
         }
     }
@@ -113,24 +110,6 @@ macro_rules! values_from {
 values_from!(Int: bool, i8, i16, i32, i64, i128, u8, u16, u32, u64);
 values_from!(Float: f32, f64);
 values_from!(Text: &str, String, &[u8]);
-
-impl FromStr for Value {
-    type Err = Error;
-
-    /// Reads a number: `12` is an integer, `1.50` a decimal, and `1e-3`, `inf` or over 38 digits a float.
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let text = text.trim();
-        let Ok(float) = text.parse() else {
-            return Err(Error::InvalidArgument { name: "value", reason: format!("{text:?} is not a number") });
-        };
-        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-        Ok(match (format!("{whole}{fraction}").parse(), i8::try_from(fraction.len())) {
-            (Ok(digits), Ok(0)) => Self::Int(digits),
-            (Ok(digits), Ok(scale)) => Self::Decimal { digits, scale },
-            _ => Self::Float(float),
-        })
-    }
-}
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -206,5 +185,25 @@ impl fmt::Display for ValueType {
             Self::Duration(unit) => write!(f, "duration({unit})"),
             Self::Text => f.write_str("text"),
         }
+    }
+}
+
+/// The powers of ten that a double holds exactly.
+pub(crate) const EXACT_POWERS: [f64; 23] = {
+    let mut powers = [1.0; 23];
+    let mut i = 1;
+    while i < powers.len() {
+        powers[i] = powers[i - 1] * 10.0;
+        i += 1;
+    }
+    powers
+};
+
+/// The double nearest to `digits / 10^scale`.
+pub(crate) fn decimal_to_f64(digits: i128, scale: i8) -> f64 {
+    match EXACT_POWERS.get(scale as usize) {
+        Some(power) if digits.unsigned_abs() <= 1 << 53 => digits as i64 as f64 / power,
+        _ if scale == 0 => digits as f64,
+        _ => format!("{digits}e{}", -i32::from(scale)).parse().expect("digits and an exponent are a float"),
     }
 }

@@ -1,4 +1,4 @@
-//! The H-curve in two dimensions: its key is the Z-order code of two rewritten planes. Needs two bits or more.
+//! The H-curve in two dimensions: its key is the Z-order code of two rewritten bit planes. Needs two bits or more.
 
 use crate::backend::lanes::Lanes;
 use crate::word::Word;
@@ -7,15 +7,17 @@ use crate::word::Word;
 #[inline(always)]
 pub(super) fn encode<L: Lanes>(bits: u32, x: L, y: L) -> [L; 2] {
     let top = u128::from(1u64 << (bits - 1));
-    let (one, rank) = (L::splat(1), x ^ y);
+    let (one, odd_rank) = (L::splat(1), x ^ y);
     // Where the rank's low bit changes between levels, `x` says on which side of the diagonal the point lies.
     // Elsewhere the level below decides, and the addition's carries pass that on.
-    let turn = rank ^ rank >> 1 | one;
-    let side = ((x | !turn) + (x & turn)) ^ y;
-    let early = side ^ turn;
-    let even = side & L::splat(top - 2) | !rank & one | rank & L::splat(top);
-    let odd = early >> 1 & L::splat(top - 1) ^ L::splat(top >> 1) | y & L::splat(top);
-    [even, odd]
+    let changes = (odd_rank ^ (odd_rank >> 1)) | one;
+    let side = ((x | !changes) + (x & changes)) ^ y;
+    let early = side ^ changes;
+
+    // The top level keeps its rank, and the lowest has a rule of its own.
+    let (middle_even, lowest_even, top_even) = (side & L::splat(top - 2), !odd_rank & one, odd_rank & L::splat(top));
+    let lower_odd = ((early >> 1) & L::splat(top - 1)) ^ L::splat(top >> 1);
+    [middle_even | lowest_even | top_even, lower_odd | (y & L::splat(top))]
 }
 
 /// The inverse of [`encode`].
@@ -24,19 +26,20 @@ pub(super) fn decode<L: Lanes>(bits: u32, even: L, odd: L) -> [L; 2] {
     let top = u128::from(1u64 << (bits - 1));
     // Always 1. Given a constant, the compiler rearranges the lowest level into one operation more.
     let one = L::splat(bits.min(1).into());
-    let early = odd << 1 & L::splat(top - 1);
-    let turn = even ^ early;
-    let rank = suffix_xor(turn) & !one | !even & one;
+    let early = (odd << 1) & L::splat(top - 1);
+    let changes = even ^ early;
+    let odd_rank = (suffix_xor(changes) & !one) | (!even & one);
     // Whether `y` changes between two levels follows from the sides of the diagonal at both.
-    let y = suffix_xor(odd ^ L::splat(top >> 1) ^ (even & early | turn & !rank));
-    [rank ^ y, y]
+    let side_below = (even & early) | (changes & !odd_rank);
+    let y = suffix_xor(odd ^ L::splat(top >> 1) ^ side_below);
+    [odd_rank ^ y, y]
 }
 
 /// Each bit becomes the xor of itself and all above it.
 #[inline(always)]
 fn suffix_xor<L: Lanes>(mut word: L) -> L {
     for step in 0..L::Word::WIDTH.ilog2() {
-        word = word ^ word >> (1 << step);
+        word = word ^ (word >> (1 << step));
     }
     word
 }

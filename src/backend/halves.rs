@@ -1,0 +1,66 @@
+//! Pairs each width of coordinates with its keys, which makes an instruction set of a register type.
+
+use std::marker::PhantomData;
+
+use super::double::Double;
+use super::lanes::{HalfLanes, Isa, Lanes};
+use super::register::Register;
+use super::vector::Vector;
+use super::weave;
+use super::zipped::{WholeKeys, Zipped, load_zipped, store_zipped};
+
+/// The instruction set whose register is `R`.
+pub(super) struct VectorIsa<R>(PhantomData<R>);
+
+impl<R: Register> Isa for VectorIsa<R> {
+    type U16 = Vector<R, u16>;
+    type U32 = Vector<R, u32>;
+    type U64 = Vector<R, u64>;
+}
+
+macro_rules! vector_halves {
+    ($($half:ty => $full:ty),*) => {$(
+        impl<R: Register> HalfLanes for Vector<R, $half> {
+            type Full = $full;
+            const CHEAP_INTERLEAVE2: bool = true;
+            const HAS_INTERLEAVE3: bool = R::HAS_SHUFFLE;
+
+            #[inline(always)]
+            fn load_rows(words: &[$half]) -> [Self; 2] {
+                let [x, y] = R::unzip::<$half>(load_zipped(&words[..2 * Self::COUNT]));
+                [Self::new(x), Self::new(y)]
+            }
+            #[inline(always)]
+            fn store_rows([x, y]: [Self; 2], words: &mut [$half]) {
+                store_zipped(R::zip::<$half>([x.register, y.register]), &mut words[..2 * Self::COUNT]);
+            }
+            #[inline(always)]
+            fn widen(self) -> $full {
+                <$full>::widen(self.register)
+            }
+            #[inline(always)]
+            fn narrow(full: $full) -> Self {
+                Self::new(full.narrow())
+            }
+            #[inline(always)]
+            fn interleave2([x, y]: [Self; 2]) -> $full {
+                <$full>::from_zipped(R::zip_bits([x.register, y.register]))
+            }
+            #[inline(always)]
+            fn deinterleave2(full: $full) -> [Self; 2] {
+                let [x, y] = R::unzip_bits(full.to_zipped());
+                [Self::new(x), Self::new(y)]
+            }
+            #[inline(always)]
+            fn interleave3([x, y, z]: [Self; 3]) -> $full {
+                <$full>::from_zipped(weave::interleave::<R, $half>([x.register, y.register, z.register]))
+            }
+            #[inline(always)]
+            fn deinterleave3(full: $full) -> [Self; 3] {
+                let [x, y, z] = weave::deinterleave::<R, $half>(full.to_zipped());
+                [Self::new(x), Self::new(y), Self::new(z)]
+            }
+        }
+    )*};
+}
+vector_halves!(u16 => Zipped<R, u32>, u32 => Zipped<R, u64>, u64 => Double<R>);

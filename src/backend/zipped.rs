@@ -1,0 +1,69 @@
+//! Lanes of 32-bit and 64-bit keys: two registers, for the points of one register of coordinates.
+
+use super::lanes::{Lanes, Table};
+use super::register::Register;
+use super::vector::Vector;
+use crate::word::Word;
+
+/// Key lanes that convert to and from two registers of whole keys, ordered as [`Register::zip`] leaves them.
+pub(super) trait WholeKeys<R> {
+    fn from_zipped(pair: [R; 2]) -> Self;
+    fn to_zipped(self) -> [R; 2];
+}
+
+/// Two registers of keys, in zipped order: only loads and stores pay for crossing blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Zipped<R, T>(Vector<R, T>, Vector<R, T>);
+
+impl<R: Register, T: Word> WholeKeys<R> for Zipped<R, T> {
+    #[inline(always)]
+    fn from_zipped([a, b]: [R; 2]) -> Self {
+        Self(Vector::new(a), Vector::new(b))
+    }
+    #[inline(always)]
+    fn to_zipped(self) -> [R; 2] {
+        [self.0.register, self.1.register]
+    }
+}
+
+side_by_side_operators!([R: Register, T: Word] Zipped<R, T>);
+
+impl<R: Register, T: Word> Lanes for Zipped<R, T> {
+    type Word = T;
+    side_by_side_lanes!(Vector<R, T>);
+
+    #[inline(always)]
+    fn load(words: &[T]) -> Self {
+        Self::from_zipped(load_zipped(&words[..Self::COUNT]))
+    }
+    #[inline(always)]
+    fn store(self, words: &mut [T]) {
+        store_zipped(self.to_zipped(), &mut words[..Self::COUNT]);
+    }
+}
+
+#[inline(always)]
+pub(super) fn load_zipped<R: Register, T: Word>(words: &[T]) -> [R; 2] {
+    R::load_unzipping_blocks(bytemuck::must_cast_slice(words))
+}
+
+#[inline(always)]
+pub(super) fn store_zipped<R: Register, T: Word>(pair: [R; 2], words: &mut [T]) {
+    let (first, second) = bytemuck::must_cast_slice_mut::<T, u8>(words).split_at_mut(R::BYTES);
+    let [a, b] = R::zip_blocks(pair);
+    a.store(first);
+    b.store(second);
+}
+
+impl<R: Register, T: Word> Zipped<R, T> {
+    #[inline(always)]
+    pub(super) fn widen(halves: R) -> Self {
+        let pair = [halves, R::splat(0u64)];
+        Self::from_zipped(if T::WIDTH == 32 { R::zip::<u16>(pair) } else { R::zip::<u32>(pair) })
+    }
+
+    #[inline(always)]
+    pub(super) fn narrow(self) -> R {
+        if T::WIDTH == 32 { R::unzip::<u16>(self.to_zipped())[0] } else { R::unzip::<u32>(self.to_zipped())[0] }
+    }
+}

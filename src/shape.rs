@@ -1,0 +1,44 @@
+//! What decides a key: the kind of curve and the size of its grid.
+
+use std::fmt;
+
+/// Which space-filling curve a [`Curve`](crate::Curve) follows. It prints and parses as `h`, `hilbert` or `z`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CurveKind {
+    /// Netay's H-curve.
+    #[default]
+    H,
+    /// The Butz–Hilbert curve.
+    Hilbert,
+    /// Z-order (Morton order).
+    Z,
+}
+
+impl fmt::Display for CurveKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::H => "h",
+            Self::Hilbert => "hilbert",
+            Self::Z => "z",
+        })
+    }
+}
+
+/// All that a kernel knows of a curve: `dims` axes of `bits` bits, both from 1 to their limit.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub(crate) kind: CurveKind,
+    pub(crate) dims: u32,
+    pub(crate) bits: u32,
+}
+
+impl Shape {
+    pub(crate) const MAX_DIMS: usize = 1024;
+    pub(crate) const MAX_BITS: u32 = 64;
+
+    #[inline(always)]
+    pub(crate) fn key_bits(self) -> u32 {
+        self.dims * self.bits
+    }
+}
