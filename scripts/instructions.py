@@ -2,7 +2,7 @@
 """Print instructions and estimated cycles a point, and hold ours against the committed counts.
 
     scripts/instructions.py            fail if one of our counts grew by more than 3 %
-    scripts/instructions.py --update   commit the present counts to benches/kernels/instructions.csv
+    scripts/instructions.py --update   commit the present counts to benches/instructions/counts.csv
 
 Needs x86-64 with AVX2, valgrind, and `cargo install iai-callgrind-runner --version 0.16.1`.
 """
@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-COMMITTED = ROOT / "benches/kernels/instructions.csv"
+COMMITTED = ROOT / "benches/instructions/counts.csv"
 ROWS = 4096
 TOLERANCE = 0.03
-OURS = ("scalar", "portable", "avx2", "points")
+OURS = ("scalar", "portable", "avx2", "hilbert", "points")
 
 Case = tuple[str, str, str]
 
@@ -33,7 +33,7 @@ def metric(summary: dict[str, Any], name: str) -> float:
 
 
 def measure() -> dict[Case, tuple[float, float]]:
-    command = ["cargo", "bench", "--quiet", "--bench", "instructions", "--", "--output-format=json"]
+    command = ["cargo", "bench", "--quiet", "--package=hcurve-benches", "--bench=instructions", "--", "--output-format=json"]
     output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
     results = {}
     for summary in map(json.loads, output.splitlines()):

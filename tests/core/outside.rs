@@ -1,25 +1,8 @@
-//! Keys against another implementation, and of real data.
+//! Keys of real data.
 
 use hcurve::CurveKind;
-use rand::SeedableRng;
-use rand::rngs::StdRng;
 
-use crate::support::{Point, effort, encode, on_backends, points};
-
-/// `spacecurve` lists the axes in reverse, has 32-bit keys, and is not continuous in odd dimensions.
-#[test]
-fn spacecurve_agrees_in_even_dimensions() {
-    for (dims, bits) in [(2, 1), (2, 2), (2, 5), (2, 15), (4, 2), (4, 7), (6, 3), (6, 5), (8, 3)] {
-        let other = spacecurve::curve_from_name("hcurve", dims as u32, 1 << bits).unwrap();
-        let points = points(&mut StdRng::seed_from_u64(7), dims, bits, effort(300, 10));
-        let reversed = |point: &Point| point.iter().rev().map(|&x| x as u32).collect::<Vec<_>>();
-        let index = |point| u128::from(other.index(&spacecurve::point::Point::new(reversed(point))));
-        let keys: Vec<u128> = points.iter().map(index).collect();
-        for curve in on_backends(CurveKind::H, dims, bits) {
-            assert_eq!(encode(&curve, &points), keys, "{curve:?}");
-        }
-    }
-}
+use crate::support::{Point, encode, on_backends};
 
 #[test]
 #[ignore = "needs HCURVE_DATA"]

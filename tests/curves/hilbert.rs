@@ -1,8 +1,6 @@
-//! The Hilbert curve's defining properties, and its keys against other crates.
+//! The Hilbert curve's defining properties. benches/tests has its keys against other crates.
 
 use hcurve::Curve;
-use hilbert_index::ToHilbertIndex;
-use rand::Rng;
 
 use crate::support::*;
 
@@ -32,38 +30,4 @@ fn a_prefix_is_the_key_of_the_coarser_cell() {
             assert_eq!(key_of(&fine, &point) >> (dims as u32 * dropped), coarse);
         }
     }
-}
-
-#[test]
-fn two_dimensions_match_hakmem_fast_hilbert_and_lindel() {
-    let (curve, mut rng) = (Curve::hilbert(2, 32).unwrap(), rng());
-    for _ in 0..2000 {
-        let [x, y]: [u32; 2] = rng.random();
-        let key: u64 = curve.encode_point(&[x, y]).unwrap();
-        assert_eq!(key, hakmem::Hilbert2::<u64>::encode(x.into(), y.into()).index());
-        assert_eq!(key, fast_hilbert::xy2h(x, y, 32));
-        assert_eq!(key, lindel::hilbert_encode([x, y]));
-    }
-}
-
-#[test]
-fn more_dimensions_match_hilbert_index() {
-    fn check<const D: usize>() {
-        let mut rng = rng();
-        for bits in 1..=(usize::BITS - 1) / D as u32 {
-            let curve = Curve::hilbert(D, bits).unwrap();
-            for _ in 0..50 {
-                let point = awkward_point(&curve, &mut rng);
-                let theirs =
-                    std::array::from_fn::<_, D, _>(|axis| point[axis] as usize).to_hilbert_index(bits as usize);
-                assert_eq!(key_of(&curve, &point), theirs as u128, "{curve:?} at {point:?}");
-            }
-        }
-    }
-    check::<2>();
-    check::<3>();
-    check::<4>();
-    check::<5>();
-    check::<7>();
-    check::<16>();
 }

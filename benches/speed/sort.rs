@@ -7,7 +7,8 @@ use std::hint::black_box;
 
 use hcurve::{Column, Grid, GridOptions, Key};
 
-use crate::{heading, longitudes, race, random, row};
+use crate::input::{longitudes, random};
+use crate::timing::{heading, race_on, ratio_row};
 
 const ROWS: usize = 10_000_000;
 
@@ -25,36 +26,32 @@ fn check<K: Ord>(keys: &[K], order: &[usize]) {
     assert!(order.len() == keys.len() && order.is_sorted_by(|&a, &b| (&keys[a], a) < (&keys[b], b)));
 }
 
-fn compare<K: Key>(name: &str, keys: &[K], runs: usize, target: &str) {
+fn compare<K: Key>(name: &str, keys: &[K]) {
     check(keys, &hcurve::argsort(keys));
     let (rival, ours) =
         (|_: &mut ()| _ = black_box(sorted_pairs(keys)), |_: &mut ()| _ = black_box(hcurve::argsort(keys)));
-    row(name, race(runs, keys.len(), &mut (), rival, ours), target);
+    ratio_row(name, race_on(keys.len(), &mut (), rival, ours));
 }
 
-pub fn widths() {
-    heading("argsort of 10^7 random keys", ["std", "hcurve"]);
-    compare("u32", &random(1, ROWS, |x| x as u32), 2, "at least 2");
-    compare("u64", &random(2, ROWS, |x| x), 2, "at least 2");
-    compare(
-        "u128",
-        &random(3, ROWS, |x| u128::from(x) * u128::from(x.swap_bytes()) + (u128::from(x) << 64)),
-        1,
-        "at least 2",
-    );
+pub fn run() {
+    heading("argsort of 10^7 keys", &["Keys", "`sort_unstable`", "hcurve", "Times as fast"]);
+    widths();
+    patterns();
+    from_values();
+}
+
+fn widths() {
+    compare("u32", &random(1, ROWS, |x| x as u32));
+    compare("u64", &random(2, ROWS, |x| x));
+    compare("u128", &random(3, ROWS, |x| u128::from(x) * u128::from(x.swap_bytes()) + (u128::from(x) << 64)));
 
     let keys: Vec<[u8; 24]> = random(4, ROWS, |x| bytemuck::cast([x, !x, x.swap_bytes()]));
     let ours = || hcurve::argsort_bytes(keys.as_flattened(), 24).unwrap();
     check(&keys, &ours());
-    row(
-        "24 bytes",
-        race(1, ROWS, &mut (), |()| _ = black_box(sorted_pairs(&keys)), |()| _ = black_box(ours())),
-        "at least 2",
-    );
+    ratio_row("24 bytes", race_on(ROWS, &mut (), |()| _ = black_box(sorted_pairs(&keys)), |()| _ = black_box(ours())));
 }
 
-pub fn patterns() {
-    heading("argsort of 10^7 other u64 keys", ["std", "hcurve"]);
+fn patterns() {
     let scramble = |x: u64| x.wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let patterns: [(&str, Pattern); 8] = [
         ("equal", &|_, _| 42),
@@ -64,16 +61,16 @@ pub fn patterns() {
         ("skewed: 100 distinct", &|_, x| scramble(x % 100)),
         ("skewed: 90% equal", &|_, x| if x % 10 == 0 { x } else { 1 << 40 }),
         ("skewed: every magnitude", &|_, x| x >> (x % 64)),
-        ("skewed: 5 tight clusters", &|_, x| scramble(x % 5) ^ x >> 32),
+        ("skewed: 5 tight clusters", &|_, x| scramble(x % 5) ^ (x >> 32)),
     ];
     for (name, key) in patterns {
         let mut rows = 0..;
-        compare(name, &random(5, ROWS, |x| key(rows.next().unwrap(), x)), 1, "at least 1");
+        compare(name, &random(5, ROWS, |x| key(rows.next().unwrap(), x)));
     }
 }
 
-pub fn from_values() {
-    heading("10^7 points of two f64", ["one thread", "pool"]);
+fn from_values() {
+    heading("10^7 points of two f64", &["Work", "One thread", "Pool", "Times as fast"]);
     let points = longitudes(6, 2 * ROWS);
     let (columns, options) = (Column::from_rows(&points, 2).unwrap(), GridOptions::new(2));
     let (mut keys, mut order) = (vec![0u64; ROWS], vec![0; ROWS]);
@@ -89,8 +86,8 @@ pub fn from_values() {
         sort(&mut order);
         assert!(order.iter().map(|&row| row as usize).eq(expected.iter().copied()));
     }
-    row("fit, encode and argsort", race(4, ROWS, &mut order, one, pool), "");
+    ratio_row("Fit, encode and argsort", race_on(ROWS, &mut order, one, pool));
     let (one, pool) =
         (|_: &mut ()| _ = black_box(hcurve::argsort(&keys)), |_: &mut ()| _ = black_box(hcurve::par_argsort(&keys)));
-    row("argsort alone", race(4, ROWS, &mut (), one, pool), "");
+    ratio_row("argsort alone", race_on(ROWS, &mut (), one, pool));
 }

@@ -1,12 +1,12 @@
 //! The code that the benchmarks time: ours, the rivals, and the floor. Each owns its input and checks its answers.
 
-use std::fmt::Debug;
 use std::hint::black_box;
 
 use hakmem::{Hilbert2, Hilbert3};
-use hcurve::{Backend, Coord, Curve, Key};
-use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
+use hcurve::{Backend, Coord, Curve, CurveKind, Key};
+use rivals::table::StateTable;
+
+use crate::input::{Int, random_columns};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Direction {
@@ -16,29 +16,40 @@ pub enum Direction {
 
 pub const DIRECTIONS: [Direction; 2] = [Direction::Encode, Direction::Decode];
 
-/// Encodes its points or decodes its keys, once for each call.
-pub type Contender = Box<dyn FnMut(Direction)>;
-
-pub trait Int: Copy + Default + PartialEq + Debug + TryFrom<u64> + 'static {}
-impl<T: Copy + Default + PartialEq + Debug + TryFrom<u64> + 'static> Int for T {}
-
-pub fn random<C: Int>(seed: u64, bits: u32, count: usize) -> Vec<C> {
-    let mut rng = SmallRng::seed_from_u64(seed);
-    (0..count).map(|_| C::try_from(rng.random::<u64>() >> (64 - bits)).ok().expect("C holds the bits")).collect()
+/// Encodes its points or decodes its keys, once for each run.
+pub struct Contender {
+    pub rows: usize,
+    work: Box<dyn FnMut(Direction)>,
 }
 
-pub fn random_columns<C: Int>(dims: usize, bits: u32, rows: usize) -> Vec<Vec<C>> {
-    (0..dims).map(|axis| random(axis as u64, bits, rows)).collect()
+impl Contender {
+    pub fn new(rows: usize, work: impl FnMut(Direction) + 'static) -> Self {
+        Self { rows, work: Box::new(work) }
+    }
+
+    pub fn run(&mut self, direction: Direction) {
+        (self.work)(direction);
+    }
 }
 
-/// Checks that `decode` undoes `encode`. Decoding then writes over the points, with the same values.
+/// [`round_trip`] with one key a row.
 fn contender<T: Int, K: Int>(
-    mut columns: Vec<Vec<T>>,
+    columns: Vec<Vec<T>>,
     rows: usize,
     encode: impl Fn(&[&[T]], &mut [K]) + 'static,
     decode: impl Fn(&[K], &mut [&mut [T]]) + 'static,
 ) -> Contender {
-    let mut keys = vec![K::default(); rows];
+    round_trip(rows, columns, vec![K::default(); rows], encode, decode)
+}
+
+/// Checks that `decode` undoes `encode`. Decoding then writes over the points, with the same values.
+pub fn round_trip<T: Int, K: Int>(
+    rows: usize,
+    mut columns: Vec<Vec<T>>,
+    mut keys: Vec<K>,
+    encode: impl Fn(&[&[T]], &mut [K]) + 'static,
+    decode: impl Fn(&[K], &mut [&mut [T]]) + 'static,
+) -> Contender {
     let mut run = move |direction, columns: &mut [Vec<T>]| {
         let dims = columns.len();
         // Up to eight columns are lent without allocating, as a caller's array literal would be.
@@ -61,7 +72,7 @@ fn contender<T: Int, K: Int>(
     run(Direction::Encode, &mut columns);
     run(Direction::Decode, &mut back);
     assert!(back == columns, "the round trip failed");
-    Box::new(move |direction| run(direction, &mut columns))
+    Contender::new(rows, move |direction| run(direction, &mut columns))
 }
 
 /// Our batch calls on the given columns. The first keys are also held against the scalar backend.
@@ -111,41 +122,61 @@ fn one_by_one<C: Int, K: Int, const D: usize>(
     )
 }
 
-/// Our single-point calls at 2 × 32.
-pub fn points(rows: usize) -> Contender {
-    let [a, b] = black_box([(); 2].map(|()| Curve::h(2, 32).unwrap()));
+/// Our single-point calls.
+pub fn points<const D: usize>(kind: CurveKind, bits: u32, rows: usize) -> Contender {
+    let [a, b] = black_box([(); 2].map(|()| Curve::new(kind, D, bits).unwrap()));
     let decode = move |key: u64| {
-        let mut point = [0u32; 2];
+        let mut point = [0u32; D];
         b.decode_point(key, &mut point).unwrap();
         point
     };
-    one_by_one(32, rows, move |point| a.encode_point(&point).unwrap(), decode)
+    one_by_one(bits, rows, move |point| a.encode_point(&point).unwrap(), decode)
 }
 
-pub fn fast_hilbert(rows: usize) -> Contender {
-    one_by_one(32, rows, |[x, y]: [u32; 2]| fast_hilbert::xy2h(x, y, 32), |key| fast_hilbert::h2xy(key, 32).into())
-}
-
-/// `lindel` always walks every bit of its coordinate type.
-pub fn lindel(dims: usize, bits: u32, rows: usize) -> Contender {
-    macro_rules! shape {
+/// The Rust rival of that name, if it takes the shape.
+pub fn rival(name: &str, dims: usize, bits: u32, rows: usize) -> Option<Contender> {
+    // `lindel` always walks every bit of its coordinate type.
+    macro_rules! lindel {
         ($coord:ty, $dims:literal) => {
             one_by_one::<$coord, _, $dims>(bits, rows, lindel::hilbert_encode, lindel::hilbert_decode)
         };
     }
-    match (dims, bits) {
-        (4, 16) => shape!(u16, 4),
-        (8, 8) => shape!(u8, 8),
-        (7, 7) => shape!(u8, 7),
-        (2, 64) => shape!(u64, 2),
-        (4, 32) => shape!(u32, 4),
-        _ => unreachable!("no benchmark has this shape"),
+    macro_rules! fast_hilbert {
+        ($coord:ty, $bits:literal) => {{
+            let encode = |[x, y]: [$coord; 2]| fast_hilbert::xy2h(x, y, $bits);
+            one_by_one(bits, rows, encode, |key| fast_hilbert::h2xy(key, $bits).into())
+        }};
     }
+    Some(match (name, dims, bits) {
+        ("hakmem", 2, 16 | 32) | ("hakmem", 3, _) => hakmem(dims, bits, rows),
+        ("fast_hilbert", 2, 16) => fast_hilbert!(u16, 16),
+        ("fast_hilbert", 2, 32) => fast_hilbert!(u32, 32),
+        ("fast_hilbert", 2, 64) => fast_hilbert!(u64, 64),
+        ("lindel", 2, 16) => lindel!(u16, 2),
+        ("lindel", 2, 32) => lindel!(u32, 2),
+        ("lindel", 2, 64) => lindel!(u64, 2),
+        ("lindel", 3, 16) => lindel!(u16, 3),
+        ("lindel", 3, 21) => lindel!(u32, 3),
+        ("lindel", 4, 16) => lindel!(u16, 4),
+        ("lindel", 4, 32) => lindel!(u32, 4),
+        ("lindel", 7, 7) => lindel!(u8, 7),
+        ("lindel", 8, 8) => lindel!(u8, 8),
+        ("state table", 4, 16) => state_table::<u64, 4, 16>(rows),
+        ("state table", 4, 32) => state_table::<u128, 4, 32>(rows),
+        ("state table", 7, 7) => state_table::<u64, 7, 7>(rows),
+        ("state table", 8, 8) => state_table::<u64, 8, 8>(rows),
+        _ => return None,
+    })
+}
+
+fn state_table<K: Int + rivals::table::Key, const D: usize, const BITS: usize>(rows: usize) -> Contender {
+    let (a, b) = (StateTable::<D>::default(), StateTable::<D>::default());
+    one_by_one(BITS as u32, rows, move |point| a.encode::<K, BITS>(point), move |key| b.decode::<K, BITS>(key))
 }
 
 /// `hakmem`'s batch calls, whose coordinates have the type of its keys.
-pub fn hakmem(dims: usize, bits: u32, rows: usize) -> Contender {
-    macro_rules! plane {
+fn hakmem(dims: usize, bits: u32, rows: usize) -> Contender {
+    macro_rules! two_dims {
         ($word:ty) => {
             contender::<$word, $word>(
                 random_columns(2, bits, rows),
@@ -159,8 +190,8 @@ pub fn hakmem(dims: usize, bits: u32, rows: usize) -> Contender {
         };
     }
     match (dims, bits) {
-        (2, 16) => plane!(u32),
-        (2, 32) => plane!(u64),
+        (2, 16) => two_dims!(u32),
+        (2, 32) => two_dims!(u64),
         _ => contender::<u64, u64>(
             random_columns(3, bits, rows),
             rows,
@@ -178,12 +209,12 @@ pub fn packing(dims: usize, rows: usize) -> Contender {
     let pack = |columns: &[&[u32]], keys: &mut [u64]| match *columns {
         [xs, ys] => {
             for ((key, &x), &y) in keys.iter_mut().zip(xs).zip(ys) {
-                *key = u64::from(x) | u64::from(y) << 32;
+                *key = u64::from(x) | (u64::from(y) << 32);
             }
         }
         [xs, ys, zs] => {
             for (((key, &x), &y), &z) in keys.iter_mut().zip(xs).zip(ys).zip(zs) {
-                *key = u64::from(x) | u64::from(y) << 21 | u64::from(z) << 42;
+                *key = u64::from(x) | (u64::from(y) << 21) | (u64::from(z) << 42);
             }
         }
         _ => unreachable!("no benchmark has this shape"),
@@ -204,33 +235,32 @@ pub fn packing(dims: usize, rows: usize) -> Contender {
     contender(random_columns(dims, 64 / dims as u32, rows), rows, pack, unpack)
 }
 
-/// A shape of the headline table, with its rival and the ratios that we aim for.
+/// A shape of the headline table.
 pub struct Shape {
     pub dims: usize,
     pub bits: u32,
-    pub rival: &'static str,
-    pub targets: [f64; 2],
     /// Our batch calls, on the narrowest types that hold the shape.
     pub ours: fn(&Curve, usize) -> Contender,
 }
 
 impl Shape {
-    pub fn curve(&self, backend: Backend) -> Curve {
-        Curve::h(self.dims, self.bits).unwrap().with_backend(backend).unwrap()
+    pub fn name(&self) -> String {
+        format!("{} × {}", self.dims, self.bits)
     }
 
-    pub fn theirs(&self, rows: usize) -> Contender {
-        if self.rival == "hakmem" { hakmem(self.dims, self.bits, rows) } else { lindel(self.dims, self.bits, rows) }
+    pub fn curve(&self, kind: CurveKind) -> Curve {
+        Curve::new(kind, self.dims, self.bits).unwrap()
     }
 }
 
-pub const SHAPES: [Shape; 8] = [
-    Shape { dims: 2, bits: 32, rival: "hakmem", targets: [5.0, 3.5], ours: batch::<u32, u64> },
-    Shape { dims: 2, bits: 16, rival: "hakmem", targets: [4.0, 3.0], ours: batch::<u16, u32> },
-    Shape { dims: 3, bits: 21, rival: "hakmem", targets: [2.0, 1.3], ours: batch::<u32, u64> },
-    Shape { dims: 4, bits: 16, rival: "lindel", targets: [30.0, 30.0], ours: batch::<u16, u64> },
-    Shape { dims: 8, bits: 8, rival: "lindel", targets: [30.0, 30.0], ours: batch::<u8, u64> },
-    Shape { dims: 7, bits: 7, rival: "lindel", targets: [30.0, 30.0], ours: batch::<u8, u64> },
-    Shape { dims: 2, bits: 64, rival: "lindel", targets: [15.0, 10.0], ours: batch::<u64, u128> },
-    Shape { dims: 4, bits: 32, rival: "lindel", targets: [15.0, 10.0], ours: batch::<u32, u128> },
+pub const SHAPES: [Shape; 9] = [
+    Shape { dims: 2, bits: 16, ours: batch::<u16, u32> },
+    Shape { dims: 2, bits: 32, ours: batch::<u32, u64> },
+    Shape { dims: 2, bits: 64, ours: batch::<u64, u128> },
+    Shape { dims: 3, bits: 16, ours: batch::<u16, u64> },
+    Shape { dims: 3, bits: 21, ours: batch::<u32, u64> },
+    Shape { dims: 4, bits: 16, ours: batch::<u16, u64> },
+    Shape { dims: 4, bits: 32, ours: batch::<u32, u128> },
+    Shape { dims: 7, bits: 7, ours: batch::<u8, u64> },
+    Shape { dims: 8, bits: 8, ours: batch::<u8, u64> },
 ];

@@ -4,7 +4,8 @@ use std::hint::black_box;
 
 use hcurve::{Column, Grid, GridOptions, Scale, Value};
 
-use crate::{heading, longitudes, race, random, row};
+use crate::input::{longitudes, random};
+use crate::timing::{figure, heading, race_on, ratio_row, row};
 
 fn only_read_and_write(xs: &[f64], ys: &[f64], keys: &mut [u64]) {
     for ((key, x), y) in keys.iter_mut().zip(xs).zip(ys) {
@@ -26,27 +27,32 @@ fn check(grid: &Grid, columns: &[Column], keys: &mut [u64]) {
     }
 }
 
-pub fn fused() {
+pub fn run() {
+    fused();
+    scales();
+}
+
+fn fused() {
     const ROWS: usize = 1 << 24;
-    heading("Two f64 columns, 2^24 rows", ["hcurve", "bare loop"]);
+    heading("Two f64 columns, 2^24 rows", &["Work", "hcurve", "Bare loop", "Times as long"]);
     let (xs, ys, mut keys) = (longitudes(1, ROWS), longitudes(2, ROWS), vec![0u64; ROWS]);
     let columns = [Column::new(&xs), Column::new(&ys)];
     for bits in [31, 32] {
         let grid = Grid::fit(&columns, &GridOptions::new(2).bits(bits)).unwrap();
         check(&grid, &columns, &mut keys);
         let encode = |keys: &mut Vec<u64>| _ = grid.encode(&columns, keys).unwrap();
-        let times = race(24, ROWS, &mut keys, encode, |keys| only_read_and_write(&xs, &ys, keys));
-        row(&format!("encode, linear, {bits} bits"), times, "at most 1.6");
+        let times = race_on(ROWS, &mut keys, encode, |keys| only_read_and_write(&xs, &ys, black_box(keys)));
+        ratio_row(&format!("Encode, linear, {bits} bits"), times);
     }
     let fit = || Grid::fit(&columns, &GridOptions::new(2)).unwrap();
     assert_eq!(fit().axes()[1].bounds().0, ys.iter().copied().fold(f64::MAX, f64::min).into());
-    let times = race(8, ROWS, &mut (), |()| _ = black_box(fit()), |()| _ = black_box(only_read(&xs, &ys)));
-    row("fit, linear", times, "");
+    let times = race_on(ROWS, &mut (), |()| _ = black_box(fit()), |()| _ = black_box(only_read(&xs, &ys)));
+    ratio_row("Fit, linear", times);
 }
 
-pub fn scales() {
+fn scales() {
     const ROWS: usize = 1 << 22;
-    heading("Two columns of other kinds, 2^22 rows", ["encode", "fit"]);
+    heading("Two columns of other kinds, 2^22 rows", &["Columns", "Encode", "Fit"]);
     let (floats, ints) = (longitudes(3, 2 * ROWS), random(4, 2 * ROWS, |x| (x >> 33) as i64));
     let names = random(5, ROWS / 4, |x| format!("customer-{:012}", x >> 30));
     let [floats_apart, ints_apart] =
@@ -64,6 +70,6 @@ pub fn scales() {
         let (grid, mut keys) = (fit(), vec![0u64; columns[0].len()]);
         check(&grid, &columns, &mut keys);
         let encode = |keys: &mut Vec<u64>| _ = grid.encode(&columns, keys).unwrap();
-        row(name, race(3, keys.len(), &mut keys, encode, |_| _ = black_box(fit())), "");
+        row(name, race_on(keys.len(), &mut keys, encode, |_| _ = black_box(fit())).map(figure));
     }
 }

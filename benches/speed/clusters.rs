@@ -1,13 +1,11 @@
 //! The paper's clustering table, as it stands in docs/locality.md.
 
-use std::time::Instant;
-
 use hcurve::{Curve, CurveKind};
 
 pub fn paper_table() {
     println!("\nMean clusters in 10,000 cubes on a grid of side 1,024, seed 1\n");
     println!("| dims | side | Z | paper | Hilbert | paper | H | paper |\n|{}", " ---: |".repeat(8));
-    let (start, mut worst) = (Instant::now(), 0f64);
+    let mut worst = 0f64;
     for line in include_str!("../../tests/data/paper-clusters.csv").lines().skip(1) {
         let row: Vec<f64> = line.split(',').map(|field| field.parse().unwrap()).collect();
         print!("| {} | {} |", row[0], row[1]);
@@ -18,5 +16,5 @@ pub fn paper_table() {
         }
         println!();
     }
-    println!("\nlargest difference {:.2}%, in {:.1?}", 100.0 * worst, start.elapsed());
+    println!("\nlargest difference {:.2}%", 100.0 * worst);
 }

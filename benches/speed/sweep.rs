@@ -1,17 +1,12 @@
 //! Times every shape, type pair and backend, and prints the worst case of each kind of cliff.
 
-#[expect(dead_code, reason = "shared with the other benchmarks")]
-mod contenders;
-mod timing;
-
 use std::time::Duration;
 
 use hcurve::{Backend, Curve};
 
-use contenders::{Contender, batch};
-use timing::{heading, race};
-
-const ROWS: usize = 4096;
+use crate::contenders::{Contender, batch};
+use crate::input::ROWS;
+use crate::timing::{BothWays, heading, race_both_ways_for};
 
 type Maker = fn(&Curve, usize) -> Contender;
 
@@ -36,8 +31,8 @@ const TYPE_PAIRS: [(u32, u32, Maker); 12] = [
 struct Ratios(Vec<(f64, String)>);
 
 impl Ratios {
-    fn add(&mut self, slow: [f64; 2], fast: [f64; 2], place: &str) {
-        self.0.extend([0, 1].map(|way| (slow[way] / fast[way], format!("{place} {}", ["encode", "decode"][way]))));
+    fn add(&mut self, slow: BothWays, fast: BothWays, place: &str) {
+        self.0.extend([0, 1].map(|way| ((slow / fast).0[way], format!("{place} {}", ["encode", "decode"][way]))));
     }
 
     fn print(mut self, name: &str) {
@@ -48,11 +43,11 @@ impl Ratios {
     }
 }
 
-fn race_briefly(contenders: impl IntoIterator<Item = (usize, Contender)>) -> Vec<[f64; 2]> {
-    race(&mut Vec::from_iter(contenders), 5, Duration::from_micros(30))
+fn race_briefly(contenders: impl IntoIterator<Item = Contender>) -> Vec<BothWays> {
+    race_both_ways_for(Duration::from_micros(100), contenders)
 }
 
-fn main() {
+pub fn run() {
     let [mut fewer_bits, mut short, mut types, mut vector] = <[Ratios; 4]>::default();
     for dims in (2..=32).chain([42, 43, 64, 65, 128]) {
         let widest = (128 / dims as u32).min(64);
@@ -64,8 +59,7 @@ fn main() {
                 let place = format!("{shape}, u{coord} u{key}");
                 let most_bits = Curve::h(dims, coord.min(key / dims as u32)).unwrap();
                 let [own, few_rows, most] =
-                    race_briefly([(ROWS, make(&curve, ROWS)), (64, make(&curve, 64)), (ROWS, make(&most_bits, ROWS))])
-                        [..]
+                    race_briefly([make(&curve, ROWS), make(&curve, 64), make(&most_bits, ROWS)])[..]
                 else {
                     unreachable!()
                 };
@@ -74,7 +68,7 @@ fn main() {
                 types.add(own, *narrowest.get_or_insert(own), &place);
             }
             let backends = Backend::available();
-            let on_backend = |&backend| (ROWS / 4, pairs[0].2(&curve.with_backend(backend).unwrap(), ROWS / 4));
+            let on_backend = |&backend| pairs[0].2(&curve.with_backend(backend).unwrap(), ROWS / 4);
             let results = race_briefly(backends.iter().map(on_backend));
             for (backend, &result) in backends.iter().zip(&results).skip(1) {
                 vector.add(result, results[0], &format!("{shape}, {backend}"));

@@ -1,0 +1,61 @@
+//! Instruction counts under Callgrind, for 4,096 points a case. `scripts/instructions.py` runs this and prints them
+//! a point. Valgrind has no AVX-512.
+
+#![expect(missing_docs, reason = "the macros of iai-callgrind generate public items")]
+
+#[expect(dead_code, reason = "shared with the timings")]
+#[path = "../speed/contenders.rs"]
+mod contenders;
+#[expect(dead_code, reason = "shared with the timings")]
+#[path = "../speed/input.rs"]
+mod input;
+
+use contenders::Direction::{self, Decode, Encode};
+use contenders::{Contender, SHAPES};
+use hcurve::{Backend, CurveKind};
+use iai_callgrind::{library_benchmark, library_benchmark_group, main};
+use input::ROWS;
+
+/// `who` is a rival, `points` for our single-point calls, a backend for the H-curve, or `hilbert` for ours on AVX2.
+fn prepare(shape: &str, who: &str, direction: Direction) -> (Contender, Direction) {
+    let shape = SHAPES.iter().find(|known| format!("{}x{}", known.dims, known.bits) == shape).expect("a known shape");
+    let ours = |kind, backend| {
+        let curve = shape.curve(kind).with_backend(backend).expect("these counts need a processor with AVX2");
+        (shape.ours)(&curve, ROWS)
+    };
+    let contender = match who {
+        "scalar" => ours(CurveKind::H, Backend::Scalar),
+        "portable" => ours(CurveKind::H, Backend::Portable),
+        "avx2" => ours(CurveKind::H, Backend::Avx2),
+        "hilbert" => ours(CurveKind::Hilbert, Backend::Avx2),
+        "points" => contenders::points::<2>(CurveKind::H, shape.bits, ROWS),
+        _ => contenders::rival(who, shape.dims, shape.bits, ROWS).expect("a rival for this shape"),
+    };
+    (contender, direction)
+}
+
+macro_rules! cases {
+    ($($id:ident: $shape:literal $($who:literal)*;)*) => {
+        #[library_benchmark(setup = prepare)]
+        $(#[benches::$id($(($shape, $who, Encode), ($shape, $who, Decode)),*)])*
+        fn count((mut contender, direction): (Contender, Direction)) -> Contender {
+            contender.run(direction);
+            contender
+        }
+    };
+}
+
+cases! {
+    two_32: "2x32" "scalar" "portable" "avx2" "hilbert" "points" "hakmem" "fast_hilbert";
+    two_16: "2x16" "scalar" "portable" "avx2" "hakmem";
+    three_16: "3x16" "avx2" "hilbert";
+    three_21: "3x21" "scalar" "portable" "avx2" "hilbert" "hakmem";
+    four_16: "4x16" "scalar" "portable" "avx2" "hilbert" "lindel";
+    eight_8: "8x8" "scalar" "portable" "avx2" "lindel";
+    seven_7: "7x7" "scalar" "portable" "avx2" "lindel";
+    two_64: "2x64" "scalar" "portable" "avx2" "lindel";
+    four_32: "4x32" "scalar" "portable" "avx2" "lindel";
+}
+
+library_benchmark_group!(name = kernels; benchmarks = count);
+main!(library_benchmark_groups = kernels);
