@@ -1,12 +1,16 @@
-//! The curves' keys, on every backend. CI also runs this binary on emulated processors.
+//! Integer keys, byte keys, cells and saved grids, on every backend. CI also runs this binary on emulated processors.
 
 mod backends;
+mod bytes;
+mod cells;
 mod construction;
 mod errors;
 mod outside;
 mod properties;
 #[path = "../../src/reference/mod.rs"]
 mod reference;
+#[cfg(feature = "serde")]
+mod saved;
 mod support;
 mod sweep;
 mod vectors;

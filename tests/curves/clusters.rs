@@ -28,7 +28,6 @@ fn the_quick_rows_of_the_papers_table() {
 }
 
 #[test]
-#[ignore = "takes about 15 s in the dev profile"]
 fn the_other_rows_of_the_papers_table() {
     assert_eq!(check_paper_rows(|dims, side| !is_quick(dims, side)), 22);
 }

@@ -1,8 +1,6 @@
-//! The Hilbert curve, byte keys, box queries and the clustering experiment, through the public API.
+//! The Hilbert curve, box queries and the clustering experiment, through the public API.
 
-mod bytes;
 mod clusters;
 mod hilbert;
 mod queries;
 mod support;
-mod vectors;

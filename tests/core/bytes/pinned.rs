@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use hcurve::{Backend, Curve, CurveKind};
 
-use crate::support::*;
+use super::support::*;
+use super::{bytes_of, points_of};
 
 /// Checks every row through the byte calls, and through the integer calls where it fits. Returns the wide rows.
 fn check(kind: CurveKind, csv: &str) -> usize {
@@ -39,15 +40,15 @@ fn check(kind: CurveKind, csv: &str) -> usize {
 
 #[test]
 fn h() {
-    assert!(check(CurveKind::H, include_str!("../data/vectors.csv")) >= 40);
+    assert!(check(CurveKind::H, include_str!("../../data/vectors.csv")) >= 40);
 }
 
 #[test]
 fn hilbert() {
-    assert!(check(CurveKind::Hilbert, include_str!("../data/hilbert-vectors.csv")) >= 40);
+    assert!(check(CurveKind::Hilbert, include_str!("../../data/hilbert-vectors.csv")) >= 40);
 }
 
 #[test]
 fn z() {
-    assert!(check(CurveKind::Z, include_str!("../data/z-vectors.csv")) >= 40);
+    assert!(check(CurveKind::Z, include_str!("../../data/z-vectors.csv")) >= 40);
 }

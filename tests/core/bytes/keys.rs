@@ -1,15 +1,18 @@
-//! `encode_bytes` and `decode_bytes`. The pinned wide keys are in `vectors`.
+//! `encode_bytes` and `decode_bytes`. The pinned wide keys are in `pinned`.
 
 use hcurve::{Backend, Coord, Curve, CurveKind, Error};
 use rand::Rng;
 
-use crate::support::*;
+use super::support::*;
+use super::{bytes_of, points_of};
+use crate::support::effort;
 
 /// Shapes just past 128 bits, around every multiple of 64 axes that changes the layout, and at the limits.
 fn wide_shapes() -> Vec<(usize, u32)> {
     let dims = [3, 4, 5, 8, 9, 16, 17, 31, 32, 33, 63, 64, 65, 66, 127, 128, 129, 130, 192, 193];
     let shapes = dims.into_iter().flat_map(|dims| [1, 2, 3, 4, 8, 9, 16, 33, 43, 64].map(|bits| (dims, bits)));
-    shapes.filter(|&(dims, bits)| dims as u32 * bits > 128).chain([(1023, 5), (1024, 1), (1024, 64)]).collect()
+    let wide = shapes.filter(|&(dims, bits)| dims as u32 * bits > 128).step_by(effort(1, 31));
+    wide.chain([(1024, 1), (1023, 5), (1024, 64)].into_iter().take(effort(3, 1))).collect()
 }
 
 /// Adds one to a key, wrapping after the last.
@@ -26,9 +29,10 @@ fn increment(key: &mut [u8], key_bits: u32) {
 #[test]
 fn narrow_keys_are_the_integer_keys() {
     let mut rng = rng();
-    let shapes: Vec<_> = (1..=64).map(|bits| (2, bits)).chain([(1, 1), (1, 64), (3, 21), (7, 7), (128, 1)]).collect();
+    let widths = (1..=64).step_by(effort(1, 22));
+    let shapes: Vec<_> = widths.map(|bits| (2, bits)).chain([(1, 1), (1, 64), (3, 21), (7, 7), (128, 1)]).collect();
     for curve in curves(&shapes) {
-        for rows in [0, 1, 19, if curve.bits() % 21 == 0 { 2051 } else { 2 }] {
+        for rows in [0, 1, 19, if curve.bits() % 21 == 0 { effort(2051, 70) } else { 2 }] {
             let points: Vec<_> = (0..rows).map(|_| awkward_point(&curve, &mut rng)).collect();
             let key = |point: &Vec<u64>| key_of(&curve, point).to_be_bytes().into_iter().skip(16 - curve.key_bytes());
             let expected: Vec<u8> = points.iter().flat_map(key).collect();
@@ -95,7 +99,7 @@ fn any_batch_length_coordinate_type_and_backend_give_the_same_keys() {
         let points: Vec<_> = (0..26).map(|_| awkward_point(&curve, &mut rng)).collect();
         let singly: Vec<u8> = points.chunks(1).flat_map(|point| bytes_of(&curve, point)).collect();
         for curve in Backend::available().into_iter().map(|backend| curve.with_backend(backend).unwrap()) {
-            for rows in 0..=points.len() {
+            for rows in (0..=points.len()).step_by(effort(1, 17)) {
                 for check in [check::<u8>, check::<u16>, check::<u32>, check::<u64>] {
                     check(&curve, &points[..rows], &singly[..rows * curve.key_bytes()]);
                 }
@@ -106,8 +110,8 @@ fn any_batch_length_coordinate_type_and_backend_give_the_same_keys() {
 
 #[test]
 fn values_out_of_range_are_errors_with_their_row() {
-    for curve in curves(&[(3, 7), (15, 7), (21, 7), (131, 7)]) {
-        for row in [0, 7, 8, 1030, 1034] {
+    for curve in curves(&[(3, 7), (15, 7), (21, 7), (131, 7)][..effort(4, 3)]) {
+        for row in [0, 7, 8, 1030, 1034].into_iter().take(effort(5, 1)) {
             let (width, mut columns) = (curve.key_bytes(), vec![vec![5u8; 1035]; curve.dims()]);
             (columns[2][row], columns[0][1034]) = (128, if row == 1034 { 0 } else { 255 });
             let mut bytes = vec![0; 1035 * width];
