@@ -1,19 +1,13 @@
 """Fixtures of the tests of the Python package."""
 
-import os
 import re
 import subprocess
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import hcurve
-
-ROOT = Path(__file__).resolve().parents[2]
-BINARY = Path(os.environ.get("HCURVE_BIN", ROOT / "target/debug/hcurve")).resolve()
-DATA = os.environ.get("HCURVE_DATA") and Path(os.environ["HCURVE_DATA"]).resolve()
 
 
 @pytest.fixture(autouse=True)
@@ -24,30 +18,17 @@ def no_stray_warnings():
 
 
 @pytest.fixture
-def root():
-    return ROOT
-
-
-@pytest.fixture
 def rng():
     return np.random.default_rng(7)
 
 
 @pytest.fixture
-def data():
-    if not DATA:
-        pytest.skip("HCURVE_DATA does not name the folder of outside data")
-    return DATA
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch):
+def cli(binary, tmp_path, monkeypatch):
     """Runs the `hcurve` command in the test's own directory."""
-    assert BINARY.is_file(), "run `cargo build -p hcurve-cli`, or set HCURVE_BIN"
     monkeypatch.chdir(tmp_path)
 
     def run(line):
-        done = subprocess.run([BINARY, *line.split()], capture_output=True, text=True, check=False)
+        done = subprocess.run([binary, *line.split()], capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
         return done.stdout
 
@@ -55,12 +36,12 @@ def cli(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def run_page(tmp_path, monkeypatch):
+def run_page(root, tmp_path, monkeypatch):
     """Runs the Python blocks of a page of the docs as one script, and returns its variables."""
     monkeypatch.chdir(tmp_path)
 
     def run(name):
-        page = ROOT / "docs" / name
+        page = root / "docs" / name
         blocks = re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
         variables = {}
         for index, block in enumerate(blocks):

@@ -1,8 +1,6 @@
 """`hcurve.spark` on real PySpark: two executor processes, on the loopback address only."""
 
 import os
-import shutil
-import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,46 +8,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from pyspark.sql import SparkSession, functions
+from pyspark.sql import functions
 
 import hcurve
 import hcurve.spark
 
+pytestmark = pytest.mark.executors
+
 ROWS = 20_000
 AXES = ["x", "time", "city", "price"]
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    if not (shutil.which("java") or os.environ.get("JAVA_HOME")):
-        assert os.environ.get("CI") != "true", "CI must have Java"
-        pytest.skip("Spark needs Java")
-    folder = tmp_path_factory.mktemp("spark")
-    # Short runs are faster without the optimising compiler.
-    java = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
-        patch.setenv("SPARK_LOCAL_HOSTNAME", "127.0.0.1")
-        patch.setenv("PYSPARK_PYTHON", sys.executable)
-        session = (
-            SparkSession.builder.master("local-cluster[2,1,1024]")
-            .config("spark.driver.host", "127.0.0.1")
-            .config("spark.driver.bindAddress", "127.0.0.1")
-            .config("spark.ui.enabled", "false")
-            .config("spark.ui.showConsoleProgress", "false")
-            .config("spark.master.rest.enabled", "false")
-            .config("spark.driver.extraJavaOptions", java)
-            .config("spark.executor.extraJavaOptions", java)
-            .config("spark.scheduler.minRegisteredResourcesRatio", "1")
-            .config("spark.cores.max", "2")
-            .config("spark.scheduler.maxRegisteredResourcesWaitingTime", "300s")
-            .config("spark.sql.execution.arrow.maxRecordsPerBatch", "1500")
-            .config("spark.sql.session.timeZone", "Asia/Tokyo")
-            .config("spark.sql.warehouse.dir", str(folder))
-            .getOrCreate()
-        )
-        yield session
-        session.stop()
 
 
 @pytest.fixture(scope="module")

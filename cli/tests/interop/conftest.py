@@ -1,38 +1,36 @@
-"""Checks of the `hcurve` command against DuckDB, pyarrow, Polars and pandas."""
+"""Checks of the `hcurve` command against the tools that write its input and read its output."""
 
-import os
 import subprocess
-from pathlib import Path
+import sys
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[3]
-BINARY = Path(os.environ.get("HCURVE_BIN", ROOT / "target/debug/hcurve")).resolve()
-DATA = os.environ.get("HCURVE_DATA") and Path(os.environ["HCURVE_DATA"]).resolve()
-
-
-@pytest.fixture
-def binary():
-    assert BINARY.is_file(), "run `cargo build -p hcurve-cli`, or set HCURVE_BIN"
-    return BINARY
+#: The oldest Polars that the output is held to. It knows no column order but the one that a type defines.
+OLD_POLARS = "polars==1.31.0"
 
 
 @pytest.fixture
 def cli(binary, tmp_path, monkeypatch):
-    """Runs a command line, split at spaces, in the test's own directory."""
+    """Runs a command line, split at spaces, in the test's own directory. With `status=None` it may be refused."""
     monkeypatch.chdir(tmp_path)
 
     def run(line, *more, status=0):
         command = [binary, *line.split(), *more]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
-        assert done.returncode == status, done.stderr
+        assert done.returncode in ((0, 1) if status is None else (status,)), done.stderr
+        assert "panicked" not in done.stderr
         return done
 
     return run
 
 
-@pytest.fixture
-def data():
-    if not DATA:
-        pytest.skip("HCURVE_DATA does not name the folder of outside data")
-    return DATA
+@pytest.fixture(scope="session")
+def old_polars(root):
+    """A folder under target/ that holds `OLD_POLARS` alone, installed at its first use."""
+    folder = root / "target" / OLD_POLARS.replace("==", "-")
+    if not folder.is_dir():
+        staged = folder.with_name(folder.name + ".new")
+        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+        subprocess.run([*pip, "--upgrade", "--target", staged, OLD_POLARS], check=True)
+        staged.rename(folder)
+    return folder

@@ -2,9 +2,12 @@
 
 import datetime as dt
 import json
+import os
 import struct
+import subprocess
 import uuid
 from decimal import Decimal
+from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -198,3 +201,14 @@ def test_outside_parquet_files(cli, data):
         old, new = (duckdb.sql(f"FROM '{file}'") for file in (path, "out.parquet"))
         assert old.types == new.types[:-1]
         assert len(new.fetchall()) == before.num_rows
+
+
+@pytest.mark.parametrize("command", ["sort", "encode", "inspect"])
+def test_the_grid_is_saved_though_the_reader_closes_the_pipe(cli, binary, command):
+    pq.write_table(zoo().select(["x", "y"]), "in.parquet")
+    cli("encode in.parquet -c x,y --save-grid expected.json")
+    reader, writer = os.pipe()
+    os.close(reader)
+    subprocess.run([binary, command, "in.parquet", "-c", "x,y", "--save-grid", "grid.json"], stdout=writer, check=True)
+    os.close(writer)
+    assert Path("grid.json").read_text() == Path("expected.json").read_text()
