@@ -27,7 +27,7 @@ CORE_LAYERS = (
     ("kernel",),
     ("error",),
     ("curve", "check", "encode", "bytes", "parse"),
-    ("parallel", "ranges", "locality"),
+    ("parallel", "saved", "ranges", "locality"),
     ("sort",),
     ("grid", "layout"),
     ("arrow",),

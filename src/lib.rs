@@ -62,6 +62,8 @@ mod locality;
 mod parallel;
 mod parse;
 mod ranges;
+#[cfg(feature = "serde")]
+mod saved;
 mod shape;
 mod small_slice;
 mod sort;
@@ -72,13 +74,12 @@ mod word;
 pub use backend::Backend;
 pub use curve::Curve;
 pub use error::Error;
-pub use grid::{
-    Axis, CellBox, Column, Crowding, Element, Grid, GridFit, GridOptions, Report, Scale, TimeUnit, Value, ValueType,
-};
+pub use grid::{Axis, CellBox, Column, Crowding, Element, Grid, GridFit, GridOptions, Report, Scale};
 pub use shape::CurveKind;
 pub use sort::{argsort, argsort_bytes};
 #[cfg(feature = "rayon")]
 pub use sort::{par_argsort, par_argsort_bytes};
+pub use value::{TimeUnit, Value, ValueType};
 pub use word::{Coord, Key};
 
 /// The Rust blocks of these pages run as doctests.

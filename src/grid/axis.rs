@@ -7,9 +7,8 @@ use super::block::{Block, convert_all};
 use super::convert::{Mark, float_ordinal, ordinal_float};
 use super::linear::{FloatLine, Strays, TickLine};
 use super::rank::Ranks;
-use super::{Value, ValueType};
 use crate::word::ones;
-use crate::{Coord, Error};
+use crate::{Coord, Error, Value, ValueType};
 
 /// How an axis maps values to cells. It prints and parses as `linear`, `rank` or `none`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::ValueType;
 use super::convert::{Mark, float_ordinal, head};
 use crate::backend::hints::prefetch;
-use crate::{Backend, Coord};
+use crate::{Backend, Coord, ValueType};
 
 /// The most rows of a block.
 pub(crate) const BLOCK: usize = 256;

@@ -5,9 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::block::{Block, Buffers, Source, refill};
-use super::{Value, ValueType};
 use crate::check::check_buffer;
-use crate::{Backend, Error};
+use crate::{Backend, Error, Value, ValueType};
 
 /// The values of one axis, borrowed from a slice or, with the feature `arrow`, from an Arrow array.
 ///
@@ -179,6 +178,11 @@ impl<'a> Column<'a> {
     fn from_source(source: impl Source + 'a, value_type: Option<ValueType>, len: usize) -> Self {
         Self { source: Arc::new(source), value_type, len }
     }
+}
+
+/// The rows of a batch, going by its first column.
+pub(crate) fn row_count(columns: &[Column]) -> usize {
+    columns.first().map_or(0, Column::len)
 }
 
 impl<'a, T: Element> From<&'a [T]> for Column<'a> {

@@ -4,8 +4,8 @@
 //! doubles from zero. The conversion depends on the value alone, not on the type that held it, and never
 //! reverses an order. That is what keeps keys comparable when a column's type drifts.
 
-use super::{Value, ValueType};
 use crate::value::{EXACT_POWERS, decimal_to_f64};
+use crate::{Error, Value, ValueType};
 
 /// Only this many leading bytes of a string count, which bounds the size of fits and grids.
 pub(super) const TEXT_BYTES: usize = 256;
@@ -73,6 +73,11 @@ fn shift_decimal(digits: i128, places: i32) -> (i128, bool) {
     let Some(power) = power else { return (0, digits == 0) };
     let (floor, rest) = (digits.div_euclid(power), digits.rem_euclid(power));
     (floor + i128::from(rest + (floor & 1) > power / 2), rest == 0)
+}
+
+/// Checks that values of the type `found` can go on an axis of the type `expected`.
+pub(super) fn check_type(axis: usize, expected: ValueType, found: ValueType) -> Result<(), Error> {
+    if expected.accepts(found) { Ok(()) } else { Err(Error::TypeMismatch { axis, expected, found }) }
 }
 
 impl ValueType {

@@ -1,33 +1,11 @@
 //! Fused encode: values to keys a block at a time, with no full-size temporary.
 
-use std::ops::AddAssign;
-
 use super::block::blocks;
 use super::scan::Scan;
-use super::{Column, Grid, row_count};
+use super::{Column, Grid, Report, row_count};
 use crate::check::check_buffer;
 use crate::parallel::Threads;
 use crate::{Coord, Curve, Error, Key};
-
-/// What an encode met. Add the reports of batches with `+=`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Report {
-    /// Rows read.
-    pub rows: u64,
-    /// Rows that got a null key, for a null or NaN on some axis.
-    pub nulls: u64,
-    /// Values outside the bounds of their axis, infinities among them, that went to its first or last cell.
-    pub clamped: u64,
-}
-
-impl AddAssign for Report {
-    fn add_assign(&mut self, other: Self) {
-        self.rows += other.rows;
-        self.nulls += other.nulls;
-        self.clamped += other.clamped;
-    }
-}
 
 /// An element of the output: a whole integer key, or a byte of a byte key.
 trait Output: Copy + Default + Send {

@@ -3,15 +3,15 @@
 use std::ops::Range;
 
 use super::block::{BLOCK, blocks};
-use super::convert::Mark;
+use super::convert::{Mark, check_type};
 use super::extent::Extent;
 use super::options::AxisOptions;
 use super::rank::Ranks;
 use super::sample::{Smallest, mix_block};
 use super::scan::{Nulls, Reader};
-use super::{Axis, Column, Grid, GridOptions, Scale, Value, ValueType, check_type, row_count};
+use super::{Axis, Column, Grid, GridOptions, Scale, row_count};
 use crate::parallel::Threads;
-use crate::{Curve, Error};
+use crate::{Curve, Error, Value, ValueType};
 
 /// The most distinct points that rank scaling samples.
 const SAMPLE: usize = 8192;
@@ -223,6 +223,18 @@ impl GridFit {
                 }
             }
         }
+    }
+}
+
+impl Grid {
+    /// Fits a grid to one batch of columns.
+    ///
+    /// # Errors
+    /// Those of [`GridFit::new`], [`GridFit::update`] and [`GridFit::finish`].
+    pub fn fit(columns: &[Column], options: &GridOptions) -> Result<Self, Error> {
+        let mut fit = GridFit::new(options)?;
+        fit.update(columns)?;
+        fit.finish()
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::axis::Map;
+use super::axis::{Axis, Map};
 use super::convert::{Mark, float_ordinal, ordinal_float};
-use super::{Axis, Value, ValueType};
+use crate::{Value, ValueType};
 
 impl Axis {
     /// The least and the greatest value within the [bounds](Self::bounds) that falls in `cell`, or `None` if there

@@ -1,5 +1,6 @@
 //! [`Grid`]: from columns of real values to cells and keys, and back.
 
+mod axes;
 mod axis;
 pub(crate) mod block;
 mod column;
@@ -16,112 +17,21 @@ mod options;
 mod order;
 mod query;
 mod rank;
+mod report;
 mod sample;
 pub(crate) mod scan;
 
-pub use crate::value::{TimeUnit, Value, ValueType};
+pub use axes::Grid;
 pub use axis::{Axis, Scale};
+pub(crate) use column::row_count;
 pub use column::{Column, Element};
 pub use crowding::Crowding;
-pub use encode::Report;
 pub use fit::GridFit;
 pub use options::GridOptions;
 pub use query::CellBox;
-
-use crate::{Backend, Curve, Error};
-
-/// A curve, and for each of its axes a map from values to cells that keeps their order.
-///
-/// Fit it once, with [`Grid::fit`] or over many batches with [`GridFit`], and keep it: keys compare only if
-/// they come from the same grid.
-///
-/// ```
-/// use hcurve::{Column, Grid, GridOptions};
-///
-/// let (lon, lat) = ([10.75, -77.04, 10.39], [59.91, -12.05, 63.43]);
-/// let columns = [Column::new(&lon), Column::new(&lat)];
-/// let grid = Grid::fit(&columns, &GridOptions::new(2))?;
-///
-/// let mut keys = [0u64; 3];
-/// grid.encode(&columns, &mut keys)?;
-/// let order = hcurve::argsort(&keys);
-/// assert_eq!(order[0], 1); // Lima, then the two Norwegian cities
-/// # Ok::<(), hcurve::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-pub struct Grid {
-    curve: Curve,
-    axes: Vec<Axis>,
-}
-
-impl Grid {
-    /// The most bits an axis that keep keys below 2^63: 31 for two dimensions, 21 for three. At least 1.
-    pub fn default_bits(dims: usize) -> u32 {
-        (63 / dims.max(1)).max(1) as u32
-    }
-
-    /// Fits a grid to one batch of columns.
-    ///
-    /// # Errors
-    /// Those of [`GridFit::new`], [`GridFit::update`] and [`GridFit::finish`].
-    pub fn fit(columns: &[Column], options: &GridOptions) -> Result<Self, Error> {
-        let mut fit = GridFit::new(options)?;
-        fit.update(columns)?;
-        fit.finish()
-    }
-
-    /// The grid whose cells are the values themselves: [`Scale::None`] on every axis. It gives the keys of
-    /// [`Curve::encode`] for signed, mixed or nullable columns.
-    pub fn unscaled(curve: &Curve) -> Self {
-        Self { curve: curve.clone(), axes: vec![Axis::unscaled(ValueType::Integer, curve.bits()); curve.dims()] }
-    }
-
-    /// The curve through the cells.
-    pub fn curve(&self) -> &Curve {
-        &self.curve
-    }
-
-    /// The axes, in the order of the columns.
-    pub fn axes(&self) -> &[Axis] {
-        &self.axes
-    }
-
-    /// The same cells under another curve, or the same curve on another backend.
-    ///
-    /// # Errors
-    /// [`Error::InvalidArgument`] if its dimensions or bits differ from the grid's.
-    pub fn with_curve(&self, curve: &Curve) -> Result<Self, Error> {
-        let (dims, bits) = (self.curve.dims(), self.curve.bits());
-        if (curve.dims(), curve.bits()) != (dims, bits) {
-            let reason = format!("must have the grid's {dims} dimensions of {bits} bits");
-            return Err(Error::InvalidArgument { name: "curve", reason });
-        }
-        Ok(Self { curve: curve.clone(), axes: self.axes.clone() })
-    }
-
-    fn backend(&self) -> Backend {
-        self.curve.backend()
-    }
-
-    /// Checks that there is a column of `rows` rows and of a comparable type for each axis.
-    fn check_columns(&self, columns: &[Column], rows: usize) -> Result<(), Error> {
-        self.curve.check_columns(columns.iter().map(Column::len), rows)?;
-        let mut types = columns.iter().map(Column::value_type).enumerate();
-        types.try_for_each(|(axis, found)| {
-            found.map_or(Ok(()), |found| check_type(axis, self.axes[axis].value_type, found))
-        })
-    }
-}
+pub use report::Report;
 
 #[cfg(all(doctest, feature = "serde"))]
 #[doc = include_str!("../../docs/pipelines.md")]
 struct Manual;
 
-/// The rows of a batch, going by its first column.
-pub(crate) fn row_count(columns: &[Column]) -> usize {
-    columns.first().map_or(0, Column::len)
-}
-
-fn check_type(axis: usize, expected: ValueType, found: ValueType) -> Result<(), Error> {
-    if expected.accepts(found) { Ok(()) } else { Err(Error::TypeMismatch { axis, expected, found }) }
-}

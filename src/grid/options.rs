@@ -1,8 +1,8 @@
 //! [`GridOptions`]: what to fit.
 
-use super::convert::head;
-use super::{Grid, Scale, Value, check_type};
-use crate::{Curve, CurveKind, Error};
+use super::convert::{check_type, head};
+use super::{Grid, Scale};
+use crate::{Curve, CurveKind, Error, Value};
 
 /// The choices behind a [`Grid`]. A mistake in them is reported when the fit starts.
 ///

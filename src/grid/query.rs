@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::convert::Mark;
-use super::{Axis, Grid, Scale, Value, ValueType, check_type};
-use crate::{Error, Key};
+use super::convert::{Mark, check_type};
+use super::{Axis, Grid, Scale};
+use crate::{Error, Key, Value, ValueType};
 
 /// A box of cells, both corners inclusive, as [`Curve::ranges`](crate::Curve::ranges) takes it.
 #[derive(Clone, Debug, PartialEq, Eq)]

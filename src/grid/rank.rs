@@ -2,10 +2,9 @@
 //!
 //! [`Ranks::cell`] and [`Ranks::text_cell`] are part of the saved format. The choice of knots is not.
 
-use super::ValueType;
 use super::convert::{Mark, ordinal_float};
 use super::linear::{Strays, TickLine};
-use crate::Coord;
+use crate::{Coord, ValueType};
 use crate::word::ones;
 
 /// The number of even steps between knots.

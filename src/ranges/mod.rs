@@ -3,6 +3,7 @@
 mod cover;
 mod plane;
 mod query;
+mod runs;
 mod tree;
 
 use std::ops::{ControlFlow, RangeInclusive};

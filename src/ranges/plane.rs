@@ -5,7 +5,7 @@
 //! the box if its square does.
 
 use super::Query;
-use super::cover::append;
+use super::runs::append;
 use super::query::cubes;
 use crate::CurveKind;
 use crate::kernel::hilbert::Frame;

@@ -51,7 +51,3 @@ fn order_of(threads: Threads, keys: &impl Keys, rows: usize) -> Vec<usize> {
         .unwrap_or_else(|(_, order)| order.iter().map(|&row| row as usize).collect())
 }
 
-/// Cuts `whole` into consecutive parts of the given lengths.
-fn split(mut whole: &mut [u64], lengths: impl IntoIterator<Item = usize>) -> impl Iterator<Item = &mut [u64]> {
-    lengths.into_iter().map_while(move |length| whole.split_off_mut(..length))
-}

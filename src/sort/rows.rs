@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::runs::{Run, Runs};
-use super::{Keys, split};
+use super::keys::Keys;
+use super::runs::{Run, Runs, split};
 use crate::backend::hints::prefetch_next_line;
 use crate::parallel::Threads;
 

@@ -3,7 +3,7 @@
 //! Work lists stand in for recursion, whose depth would grow with the width of the keys.
 
 use super::radix::{find_pair, partition, sort_cached, varying_bits};
-use super::{Keys, split};
+use super::keys::Keys;
 use crate::backend::hints::zeroed;
 use crate::parallel::Threads;
 
@@ -112,4 +112,9 @@ fn batches(runs: Vec<Run>, size: usize) -> Vec<Vec<Run>> {
         }
     }
     batches
+}
+
+/// Cuts `whole` into consecutive parts of the given lengths.
+pub(super) fn split(mut whole: &mut [u64], lengths: impl IntoIterator<Item = usize>) -> impl Iterator<Item = &mut [u64]> {
+    lengths.into_iter().map_while(move |length| whole.split_off_mut(..length))
 }

@@ -3,9 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::text::{parse_mark, parse_type, parse_value, print_mark, print_value};
-use super::{FORMAT, damaged};
 use crate::grid::options::AxisOptions;
+use crate::saved::{self, damaged};
 use crate::{Error, GridFit, GridOptions};
+
+/// The format of fits that this release writes, and the latest that it reads.
+const FORMAT: u64 = 1;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -46,7 +49,7 @@ impl GridFit {
             (format!("{hash:x}"), ranked.iter().zip(point).map(|(&axis, mark)| print(axis, mark)).collect())
         });
         let (curve, bits) = (self.options.kind.to_string(), self.options.bits);
-        super::print(&SavedFit { format: FORMAT, curve, bits, fits: fits.collect(), sample: sample.collect() })
+        saved::print(&SavedFit { format: FORMAT, curve, bits, fits: fits.collect(), sample: sample.collect() })
     }
 
     /// Reads what [`to_json`](Self::to_json) wrote.
@@ -54,7 +57,7 @@ impl GridFit {
     /// # Errors
     /// [`Error::NewerFormat`] or [`Error::DamagedGrid`].
     pub fn from_json(json: &str) -> Result<Self, Error> {
-        let saved: SavedFit = super::parse(json)?;
+        let saved: SavedFit = saved::parse(json, FORMAT)?;
         let mut options =
             GridOptions::new(saved.fits.len()).curve(saved.curve.parse().map_err(damaged)?).bits(saved.bits);
         for (options, saved) in options.axes.iter_mut().zip(&saved.fits) {

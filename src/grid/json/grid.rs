@@ -3,12 +3,15 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::text::{parse_mark, parse_type, print_mark};
-use super::{FORMAT, check_format, damaged};
 use crate::grid::axis::Map;
 use crate::grid::convert::Mark;
 use crate::grid::rank::Ranks;
 use crate::word::ones;
+use crate::saved::{self, damaged};
 use crate::{Axis, Curve, Error, Grid, Scale, ValueType};
+
+/// The format of grids that this release writes, and the latest that it reads.
+const FORMAT: u64 = 1;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,7 +40,7 @@ struct SavedAxis {
 impl Grid {
     /// The grid as one line of JSON that every later release reads back to the same cells and keys.
     pub fn to_json(&self) -> String {
-        super::print(self)
+        saved::print(self)
     }
 
     /// Reads what [`to_json`](Self::to_json) wrote.
@@ -46,7 +49,7 @@ impl Grid {
     /// [`Error::NewerFormat`] for a file of a later release. [`Error::DamagedGrid`] for one that is cut short or
     /// changed in more than its layout and its axis names.
     pub fn from_json(json: &str) -> Result<Self, Error> {
-        super::parse::<SavedGrid>(json)?.restore()
+        saved::parse::<SavedGrid>(json, FORMAT)?.restore()
     }
 }
 
@@ -66,21 +69,18 @@ impl<'de> Deserialize<'de> for Grid {
 }
 
 impl SavedGrid {
-    /// FNV-1a over each field that bears on keys, with a line feed after each.
+    /// Over each field that bears on keys.
     fn checksum(&self) -> String {
         let bits = self.bits.to_string();
         let axes = self
             .axes
             .iter()
             .flat_map(|axis| [&axis.value_type, &axis.scale].into_iter().chain(&axis.values).chain(&axis.cells));
-        let bytes = [&self.curve, &bits].into_iter().chain(axes).flat_map(|field| field.bytes().chain([b'\n']));
-        let hash =
-            bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-        format!("{hash:016x}")
+        saved::checksum([&self.curve, &bits].into_iter().chain(axes))
     }
 
     fn restore(self) -> Result<Grid, Error> {
-        check_format(self.format)?;
+        saved::check_format(self.format, FORMAT)?;
         let curve =
             self.curve.parse().and_then(|kind| Curve::new(kind, self.axes.len(), self.bits)).map_err(damaged)?;
         let axes = self.axes.iter().map(|axis| axis.restore(self.bits)).collect::<Result<_, _>>()?;

@@ -1,7 +1,7 @@
 //! Values as the strings of a saved file. A JSON number would not survive tools that read it as a double.
 
-use super::damaged;
 use crate::grid::convert::{Mark, TEXT_BYTES, float_ordinal, ordinal_float};
+use crate::saved::damaged;
 use crate::{Error, TimeUnit, Value, ValueType};
 
 pub(super) fn parse_type(name: &str) -> Result<ValueType, Error> {

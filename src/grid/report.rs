@@ -1,0 +1,24 @@
+//! [`Report`]: the counts that a pass over columns gives back.
+
+use std::ops::AddAssign;
+
+/// What an encode met. Add the reports of batches with `+=`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Rows read.
+    pub rows: u64,
+    /// Rows that got a null key, for a null or NaN on some axis.
+    pub nulls: u64,
+    /// Values outside the bounds of their axis, infinities among them, that went to its first or last cell.
+    pub clamped: u64,
+}
+
+impl AddAssign for Report {
+    fn add_assign(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.nulls += other.nulls;
+        self.clamped += other.clamped;
+    }
+}
+
