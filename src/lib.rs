@@ -58,6 +58,7 @@ mod encode;
 mod error;
 mod grid;
 mod kernel;
+pub mod layout;
 mod locality;
 mod parallel;
 mod parse;
@@ -75,6 +76,7 @@ pub use backend::Backend;
 pub use curve::Curve;
 pub use error::Error;
 pub use grid::{Axis, CellBox, Column, Crowding, Element, Grid, GridFit, GridOptions, Report, Scale};
+pub use parallel::Threads;
 pub use shape::CurveKind;
 pub use sort::{argsort, argsort_bytes};
 #[cfg(feature = "rayon")]

@@ -6,12 +6,17 @@ use rayon::prelude::*;
 /// A share has at least this many values (rows times axes), so that it outlasts the waking of a thread.
 const LEAST_VALUES: usize = 1 << 17;
 
-/// Where a call runs. Each algorithm is written once, over this.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Threads {
+/// Where a call runs. The result, and the first error, are the same either way.
+///
+/// Hand it to [`Grid::with_threads`](crate::Grid::with_threads) or
+/// [`GridFit::with_threads`](crate::GridFit::with_threads). Small batches stay on the calling thread.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Threads {
     /// On the calling thread, without touching rayon.
+    #[default]
     One,
-    /// In the caller's current rayon pool.
+    /// In the caller's current rayon pool (feature `rayon`).
     #[cfg(feature = "rayon")]
     Pool,
 }
@@ -19,12 +24,12 @@ pub(crate) enum Threads {
 impl Threads {
     /// Rows a share, never 0. There are several shares a thread, so that a slow one holds up little.
     #[inline]
-    pub fn share(self, rows: usize, dims: usize) -> usize {
+    pub(crate) fn share(self, rows: usize, dims: usize) -> usize {
         self.cut(rows, dims, 64)
     }
 
     /// Rows a share for work with a high cost a share: there is one for each thread.
-    pub fn even_share(self, rows: usize, dims: usize) -> usize {
+    pub(crate) fn even_share(self, rows: usize, dims: usize) -> usize {
         self.cut(rows, dims, 1)
     }
 
@@ -46,7 +51,8 @@ impl Threads {
     }
 
     /// The results of `work` on each item, in order. A single item stays on the calling thread.
-    pub fn map<T: Send, R: Send>(self, items: impl Iterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+    pub fn map<T: Send, R: Send>(self, items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+        let items = items.into_iter();
         #[cfg(feature = "rayon")]
         if self == Self::Pool && items.size_hint().1 != Some(1) {
             let items: Vec<T> = items.collect();
@@ -56,6 +62,21 @@ impl Threads {
             };
         }
         items.map(work).collect()
+    }
+
+    /// The results of two halves of a job on `values` values (rows times axes).
+    #[cfg_attr(not(feature = "rayon"), expect(unused_variables))]
+    pub(crate) fn join<R: Send>(
+        self,
+        values: usize,
+        first: impl FnOnce() -> R + Send,
+        second: impl FnOnce() -> R + Send,
+    ) -> [R; 2] {
+        #[cfg(feature = "rayon")]
+        if self == Self::Pool && values >= 2 * LEAST_VALUES {
+            return rayon::join(first, second).into();
+        }
+        [first(), second()]
     }
 }
 

@@ -39,8 +39,7 @@ pub(crate) fn checksum(fields: impl IntoIterator<Item = impl AsRef<str>>) -> Str
     const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
     const PRIME: u64 = 0x100_0000_01b3;
     let add_byte = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(PRIME);
-    let hash = fields.into_iter().fold(OFFSET_BASIS, |hash, field| {
-        field.as_ref().bytes().chain([b'\n']).fold(hash, add_byte)
-    });
+    let hash =
+        fields.into_iter().fold(OFFSET_BASIS, |hash, field| field.as_ref().bytes().chain([b'\n']).fold(hash, add_byte));
     format!("{hash:016x}")
 }

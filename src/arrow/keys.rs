@@ -25,7 +25,7 @@ pub fn key_type(curve: &Curve) -> DataType {
 /// # Errors
 /// Those of [`Grid::encode_nullable`].
 pub fn encode(grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
-    encode_on(Threads::One, grid, columns)
+    encode_on(grid.threads, grid, columns)
 }
 
 /// [`encode`] on the threads of the current rayon pool.

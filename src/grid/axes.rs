@@ -1,9 +1,11 @@
 //! [`Grid`] itself: a curve and its axes. The calls on it are in the files beside this one.
 
+use std::sync::Arc;
+
 use super::axis::Axis;
 use super::column::Column;
 use super::convert::check_type;
-use crate::{Backend, Curve, Error, ValueType};
+use crate::{Backend, Curve, Error, Threads, ValueType};
 
 /// A curve, and for each of its axes a map from values to cells that keeps their order.
 ///
@@ -23,14 +25,27 @@ use crate::{Backend, Curve, Error, ValueType};
 /// assert_eq!(order[0], 1); // Lima, then the two Norwegian cities
 /// # Ok::<(), hcurve::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Grid {
     pub(super) curve: Curve,
-    pub(super) axes: Vec<Axis>,
+    pub(super) axes: Arc<[Axis]>,
+    pub(crate) threads: Threads,
+}
+
+/// The threads make no difference.
+impl PartialEq for Grid {
+    fn eq(&self, other: &Self) -> bool {
+        self.curve == other.curve && self.axes == other.axes
+    }
 }
 
 impl Grid {
-    /// The most bits an axis that keep keys below 2^63: 31 for two dimensions, 21 for three. At least 1.
+    pub(super) fn new(curve: Curve, axes: Vec<Axis>) -> Self {
+        Self { curve, axes: axes.into(), threads: Threads::One }
+    }
+
+    /// The most bits an axis that keep keys below 2^63: 31 for two dimensions, 21 for three. Past 63 dimensions it is
+    /// 1, and keys are wider.
     pub fn default_bits(dims: usize) -> u32 {
         (63 / dims.max(1)).max(1) as u32
     }
@@ -38,7 +53,7 @@ impl Grid {
     /// The grid whose cells are the values themselves: [`Scale::None`] on every axis. It gives the keys of
     /// [`Curve::encode`] for signed, mixed or nullable columns.
     pub fn unscaled(curve: &Curve) -> Self {
-        Self { curve: curve.clone(), axes: vec![Axis::unscaled(ValueType::Integer, curve.bits()); curve.dims()] }
+        Self::new(curve.clone(), vec![Axis::unscaled(ValueType::Integer, curve.bits()); curve.dims()])
     }
 
     /// The curve through the cells.
@@ -61,7 +76,14 @@ impl Grid {
             let reason = format!("must have the grid's {dims} dimensions of {bits} bits");
             return Err(Error::InvalidArgument { name: "curve", reason });
         }
-        Ok(Self { curve: curve.clone(), axes: self.axes.clone() })
+        Ok(Self { curve: curve.clone(), ..self.clone() })
+    }
+
+    /// The same grid, with its work on `threads`: encoding, cells, sorting, and the calls of
+    /// [`layout`](crate::layout) that take it. The copy shares the axes, so it is cheap. The choice is not saved.
+    #[must_use]
+    pub fn with_threads(&self, threads: Threads) -> Self {
+        Self { threads, ..self.clone() }
     }
 
     pub(super) fn backend(&self) -> Backend {
@@ -77,4 +99,3 @@ impl Grid {
         })
     }
 }
-

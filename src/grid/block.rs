@@ -25,7 +25,6 @@ pub(crate) trait Source: Send + Sync {
     }
 
     /// The string of one row; empty for a column of another type.
-    #[cfg_attr(not(feature = "arrow"), allow(dead_code))]
     fn text(&self, _row: usize) -> &[u8] {
         &[]
     }
@@ -107,7 +106,7 @@ impl Block<'_> {
 
     /// The part that counts of a string; empty for other values.
     #[inline]
-    pub(super) fn text(&self, row: usize) -> &[u8] {
+    pub(crate) fn text(&self, row: usize) -> &[u8] {
         if let Self::Text(values) = self { head(values[row]) } else { &[] }
     }
 

@@ -175,7 +175,7 @@ impl<'a> Column<'a> {
         }
     }
 
-    fn from_source(source: impl Source + 'a, value_type: Option<ValueType>, len: usize) -> Self {
+    pub(crate) fn from_source(source: impl Source + 'a, value_type: Option<ValueType>, len: usize) -> Self {
         Self { source: Arc::new(source), value_type, len }
     }
 }

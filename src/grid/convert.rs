@@ -80,6 +80,16 @@ pub(super) fn check_type(axis: usize, expected: ValueType, found: ValueType) -> 
     if expected.accepts(found) { Ok(()) } else { Err(Error::TypeMismatch { axis, expected, found }) }
 }
 
+/// The type of two batches of one column, where `None` is that of nulls alone; or why they have none.
+pub(crate) fn common_type(old: Option<ValueType>, new: Option<ValueType>) -> Result<Option<ValueType>, String> {
+    match (old, new) {
+        (Some(old), Some(new)) if old == new => Ok(Some(old)),
+        (Some(old), Some(new)) if old.is_float() && new.is_float() => Ok(Some(ValueType::Float32)),
+        (Some(old), Some(new)) => Err(format!("one batch holds {old} and another {new}: cast them to one type")),
+        _ => Ok(old.or(new)),
+    }
+}
+
 impl ValueType {
     #[inline(always)]
     pub(super) fn is_float(self) -> bool {

@@ -1,9 +1,11 @@
 //! [`Crowding`]: tells when a grid is too coarse for its data.
 
+use std::ops::Range;
+
 use super::block::{BLOCK, blocks};
 use super::sample::{Smallest, mix, mix_block};
 use super::scan::{Reader, Scan};
-use super::{Column, Grid, row_count};
+use super::{Column, Grid, Scale, row_count};
 use crate::Error;
 
 /// Counts distinct points and the distinct cells that they fall in, over any number of batches, in constant memory.
@@ -46,8 +48,31 @@ impl Crowding {
     /// Those of [`Grid::encode_nullable`].
     pub fn update(&mut self, grid: &Grid, columns: &[Column]) -> Result<(), Error> {
         grid.check_columns(columns, row_count(columns))?;
+        self.add(grid, columns, 0..row_count(columns))
+    }
+
+    /// A cheap [`update`](Self::update), for a warning on the side: it adds about `rows` rows of the batch, from a
+    /// few stretches spread over it. It adds none if no axis is linear, since only those get crowded, and it passes
+    /// over a stretch with a value that an axis refuses, which is for the encode to report.
+    ///
+    /// # Errors
+    /// If the columns do not match the axes in number, length or type.
+    pub fn sample(&mut self, grid: &Grid, columns: &[Column], rows: usize) -> Result<(), Error> {
+        const STRETCHES: usize = 4;
+        let all = row_count(columns);
+        grid.check_columns(columns, all)?;
+        if grid.axes().iter().any(|axis| axis.scale() == Scale::Linear) {
+            let (step, length) = (all.div_ceil(STRETCHES).max(1), rows.min(all).div_ceil(STRETCHES));
+            for start in (0..all).step_by(step) {
+                _ = self.add(grid, columns, start..all.min(start + length));
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, grid: &Grid, columns: &[Column], rows: Range<usize>) -> Result<(), Error> {
         let (mut scan, mut reader) = (Scan::<u64>::new(grid, columns, true), Reader::new(grid.backend()));
-        for rows in blocks(0..row_count(columns)) {
+        for rows in blocks(rows) {
             let (mut points, mut cells) = ([0; BLOCK], [0; BLOCK]);
             scan.load(rows.clone())?;
             scan.with_cells(rows.len(), |axes| {

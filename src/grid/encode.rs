@@ -32,7 +32,7 @@ impl Grid {
     /// row, [`Error::NullValue`] or, with [`Scale::None`](crate::Scale::None), [`Error::ValueOutOfRange`];
     /// `keys` is then partly written.
     pub fn encode<K: Key>(&self, columns: &[Column], keys: &mut [K]) -> Result<Report, Error> {
-        self.encode_on(Threads::One, columns, keys, None)
+        self.encode_on(self.threads, columns, keys, None)
     }
 
     /// As [`encode`](Self::encode), but a row with a null or NaN is no error: its flag in `valid` is set to
@@ -43,7 +43,7 @@ impl Grid {
         keys: &mut [K],
         valid: &mut [bool],
     ) -> Result<Report, Error> {
-        self.encode_on(Threads::One, columns, keys, Some(valid))
+        self.encode_on(self.threads, columns, keys, Some(valid))
     }
 
     /// Writes big-endian keys of any width, [`Curve::key_bytes`] a row. Nulls are treated as by
@@ -54,23 +54,7 @@ impl Grid {
         bytes: &mut [u8],
         valid: Option<&mut [bool]>,
     ) -> Result<Report, Error> {
-        self.encode_bytes_on(Threads::One, columns, bytes, valid)
-    }
-
-    /// Writes the cell of each value to `cells[axis][row]`. Errors as for [`encode`](Self::encode).
-    pub fn cells<C: Coord>(&self, columns: &[Column], cells: &mut [&mut [C]]) -> Result<Report, Error> {
-        let rows = row_count(columns);
-        self.curve.check_coord_type::<C>()?;
-        self.check_columns(columns, rows)?;
-        self.curve.check_columns(cells.iter().map(|cells| cells.len()), rows)?;
-        let mut scan = Scan::<C>::new(self, columns, false);
-        for block in blocks(0..rows) {
-            scan.load(block.clone())?;
-            scan.with_cells(block.len(), |found| {
-                cells.iter_mut().zip(found).for_each(|(cells, found)| cells[block.clone()].copy_from_slice(found));
-            });
-        }
-        Ok(scan.report)
+        self.encode_bytes_on(self.threads, columns, bytes, valid)
     }
 
     pub(crate) fn encode_on<K: Key>(
@@ -115,11 +99,7 @@ impl Grid {
             ..=32 => self.encode_share::<u32, T>(columns, index * share, out, width, valid),
             _ => self.encode_share::<u64, T>(columns, index * share, out, width, valid),
         });
-        let mut total = Report::default();
-        for report in reports {
-            total += report?;
-        }
-        Ok(total)
+        Report::total(reports)
     }
 
     fn encode_share<C: Coord, T: Output>(

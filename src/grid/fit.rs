@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::block::{BLOCK, blocks};
-use super::convert::{Mark, check_type};
+use super::convert::{Mark, check_type, common_type};
 use super::extent::Extent;
 use super::options::AxisOptions;
 use super::rank::Ranks;
@@ -36,6 +36,7 @@ const SAMPLE: usize = 8192;
 pub struct GridFit {
     pub(super) options: GridOptions,
     curve: Curve,
+    threads: Threads,
     /// The type of each axis's columns, once one has been seen.
     pub(super) types: Vec<Option<ValueType>>,
     pub(super) extents: Vec<Extent>,
@@ -52,7 +53,13 @@ impl GridFit {
     pub fn new(options: &GridOptions) -> Result<Self, Error> {
         let curve = options.check()?;
         let (types, extents) = (vec![None; curve.dims()], vec![Extent::default(); curve.dims()]);
-        Ok(Self { options: options.clone(), curve, types, extents, sample: Smallest::new() })
+        Ok(Self { options: options.clone(), curve, threads: Threads::One, types, extents, sample: Smallest::new() })
+    }
+
+    /// The same fit, with [`update`](Self::update) on `threads`. The finished grid does not inherit them.
+    #[must_use]
+    pub fn with_threads(self, threads: Threads) -> Self {
+        Self { threads, ..self }
     }
 
     /// Whether the grid depends on the rows. If not, the pass over the data can be skipped, though one batch, even
@@ -67,7 +74,7 @@ impl GridFit {
     /// If the columns differ in length, are not one for each axis, or have a type that does not suit the options
     /// or differs from that of earlier batches by more than its width. The fit is then unchanged.
     pub fn update(&mut self, columns: &[Column]) -> Result<(), Error> {
-        self.update_on(Threads::One, columns)
+        self.update_on(self.threads, columns)
     }
 
     /// [`update`](Self::update) on the threads of the current rayon pool.
@@ -120,7 +127,7 @@ impl GridFit {
             };
             axes.push(Axis { name: options.name.clone(), ..axis });
         }
-        Ok(Grid { curve: self.curve.clone(), axes })
+        Ok(Grid::new(self.curve.clone(), axes))
     }
 
     /// The type of an axis: that of its columns or, failing that, of its bounds.
@@ -161,15 +168,11 @@ impl GridFit {
 
     /// Takes note of the types of a batch or of another fit: of all of them, or on an error of none.
     pub(super) fn adopt_types(&mut self, found: impl Iterator<Item = Option<ValueType>>) -> Result<(), Error> {
-        let join = |(axis, found): (usize, Option<ValueType>)| match (self.types[axis], found) {
-            (old, None) => Ok(old),
-            (None, Some(new)) => self.check_axis_type(axis, new).map(|()| found),
-            (Some(old), Some(new)) if old == new => Ok(found),
-            (Some(old), Some(new)) if old.is_float() && new.is_float() => Ok(Some(ValueType::Float32)),
-            (Some(old), Some(new)) => {
-                let reason = format!("one batch holds {old} and another {new}: cast them to one type for the fit");
-                Err(Error::InvalidAxis { axis, reason })
+        let join = |(axis, found): (usize, Option<ValueType>)| {
+            if let (None, Some(new)) = (self.types[axis], found) {
+                self.check_axis_type(axis, new)?;
             }
+            common_type(self.types[axis], found).map_err(|reason| Error::InvalidAxis { axis, reason })
         };
         self.types = found.enumerate().map(join).collect::<Result<_, _>>()?;
         Ok(())

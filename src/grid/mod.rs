@@ -3,7 +3,9 @@
 mod axes;
 mod axis;
 pub(crate) mod block;
+mod cells;
 mod column;
+mod concat;
 pub(crate) mod convert;
 mod crowding;
 mod encode;
@@ -34,4 +36,3 @@ pub use report::Report;
 #[cfg(all(doctest, feature = "serde"))]
 #[doc = include_str!("../../docs/pipelines.md")]
 struct Manual;
-

@@ -14,7 +14,7 @@ impl Grid {
     /// # Errors
     /// Those of [`encode_nullable`](Self::encode_nullable), and if `order` does not have a slot for each row.
     pub fn argsort_into(&self, columns: &[Column], order: &mut [u64]) -> Result<Report, Error> {
-        self.argsort_on(Threads::One, columns, order)
+        self.argsort_on(self.threads, columns, order)
     }
 
     /// [`argsort_into`](Self::argsort_into) on the threads of the current rayon pool.

@@ -4,8 +4,8 @@
 
 use super::convert::{Mark, ordinal_float};
 use super::linear::{Strays, TickLine};
-use crate::{Coord, ValueType};
 use crate::word::ones;
+use crate::{Coord, ValueType};
 
 /// The number of even steps between knots.
 const STEPS: usize = 256;

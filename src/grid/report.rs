@@ -2,6 +2,8 @@
 
 use std::ops::AddAssign;
 
+use crate::Error;
+
 /// What an encode met. Add the reports of batches with `+=`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,6 +16,17 @@ pub struct Report {
     pub clamped: u64,
 }
 
+impl Report {
+    /// The sum of the reports of consecutive shares of a batch, or the first error among them.
+    pub(crate) fn total(reports: Vec<Result<Self, Error>>) -> Result<Self, Error> {
+        let mut total = Self::default();
+        for report in reports {
+            total += report?;
+        }
+        Ok(total)
+    }
+}
+
 impl AddAssign for Report {
     fn add_assign(&mut self, other: Self) {
         self.rows += other.rows;
@@ -21,4 +34,3 @@ impl AddAssign for Report {
         self.clamped += other.clamped;
     }
 }
-

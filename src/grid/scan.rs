@@ -77,7 +77,7 @@ impl Reader {
 }
 
 /// The cells of one block of checked columns.
-pub(super) struct Scan<'a, C> {
+pub(crate) struct Scan<'a, C> {
     grid: &'a Grid,
     columns: &'a [Column<'a>],
     nullable: bool,

@@ -87,4 +87,3 @@ fn collect<W: Uint>(tree: &Tree<W>, size: u32, most_runs: usize, most_blocks: us
     let mut collector = Collector { size, most_runs, blocks_left: most_blocks, runs: Vec::new() };
     tree.walk(&mut collector).is_continue().then_some(collector.runs)
 }
-

@@ -5,8 +5,8 @@
 //! the box if its square does.
 
 use super::Query;
-use super::runs::append;
 use super::query::cubes;
+use super::runs::append;
 use crate::CurveKind;
 use crate::kernel::hilbert::Frame;
 use crate::uint::Uint;

@@ -50,4 +50,3 @@ fn order_of(threads: Threads, keys: &impl Keys, rows: usize) -> Vec<usize> {
     bytemuck::allocation::try_cast_vec(order)
         .unwrap_or_else(|(_, order)| order.iter().map(|&row| row as usize).collect())
 }
-

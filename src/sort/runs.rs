@@ -2,8 +2,8 @@
 //!
 //! Work lists stand in for recursion, whose depth would grow with the width of the keys.
 
-use super::radix::{find_pair, partition, sort_cached, varying_bits};
 use super::keys::Keys;
+use super::radix::{find_pair, partition, sort_cached, varying_bits};
 use crate::backend::hints::zeroed;
 use crate::parallel::Threads;
 
@@ -27,7 +27,7 @@ impl<K: Keys> Runs<'_, K> {
     /// Each thread takes about `share` entries at a time.
     pub fn sort(&self, threads: Threads, mut runs: Vec<Run>, share: usize) {
         while !runs.is_empty() {
-            let parts = threads.map(batches(runs, share).into_iter(), |batch| {
+            let parts = threads.map(batches(runs, share), |batch| {
                 let (mut scratch, mut parts) = (Vec::new(), Vec::new());
                 for run in batch {
                     match run.entries.len() {
@@ -115,6 +115,9 @@ fn batches(runs: Vec<Run>, size: usize) -> Vec<Vec<Run>> {
 }
 
 /// Cuts `whole` into consecutive parts of the given lengths.
-pub(super) fn split(mut whole: &mut [u64], lengths: impl IntoIterator<Item = usize>) -> impl Iterator<Item = &mut [u64]> {
+pub(super) fn split(
+    mut whole: &mut [u64],
+    lengths: impl IntoIterator<Item = usize>,
+) -> impl Iterator<Item = &mut [u64]> {
     lengths.into_iter().map_while(move |length| whole.split_off_mut(..length))
 }

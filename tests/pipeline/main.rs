@@ -2,9 +2,11 @@
 
 #[cfg(feature = "arrow")]
 mod arrow;
+mod batches;
 mod drift;
 mod encode;
 mod fit;
+mod layout;
 mod query;
 mod real;
 #[cfg(feature = "serde")]
@@ -13,6 +15,7 @@ mod scaling;
 mod sort;
 #[cfg(feature = "rayon")]
 mod threads;
+mod tiles;
 
 use hcurve::{Column, Grid, GridOptions, Report, Scale};
 use rand::rngs::StdRng;

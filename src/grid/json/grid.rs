@@ -6,8 +6,8 @@ use super::text::{parse_mark, parse_type, print_mark};
 use crate::grid::axis::Map;
 use crate::grid::convert::Mark;
 use crate::grid::rank::Ranks;
-use crate::word::ones;
 use crate::saved::{self, damaged};
+use crate::word::ones;
 use crate::{Axis, Curve, Error, Grid, Scale, ValueType};
 
 /// The format of grids that this release writes, and the latest that it reads.
@@ -87,7 +87,7 @@ impl SavedGrid {
         if self.checksum != self.checksum() {
             return Err(damaged("its checksum does not match its contents"));
         }
-        Ok(Grid { curve, axes })
+        Ok(Grid::new(curve, axes))
     }
 }
 

@@ -1,0 +1,151 @@
+//! What a layout makes a query read.
+
+use std::ops::RangeInclusive;
+
+use super::points::Cells;
+use crate::backend::hints::zeroed;
+use crate::{CellBox, Column, Curve, Error, Grid};
+
+/// What a reader knows of a group of rows without reading it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Group {
+    /// The number of its rows.
+    pub rows: u64,
+    /// A box that holds them.
+    pub cells: CellBox,
+    /// Their least and greatest key, if that is known.
+    pub keys: Option<RangeInclusive<u128>>,
+}
+
+impl Group {
+    /// A group as a file's statistics tell of it, through [`Grid::cell_box`]. Its keys are unknown.
+    pub fn new(rows: u64, cells: CellBox) -> Self {
+        Self { rows, cells, keys: None }
+    }
+
+    /// The groups of an `order` of rows, which `offsets` cut as in a [`Layout`](super::Layout).
+    ///
+    /// The grid need not be the one that made the order, so layouts on different scales can be compared. Rows with a
+    /// null do not count, and a group with no others is left out. Keys are known if they have at most 128 bits.
+    ///
+    /// # Errors
+    /// Those of [`Grid::encode_nullable`], and if `order` or `offsets` point outside the rows.
+    pub fn list(grid: &Grid, columns: &[Column], order: &[u64], offsets: &[usize]) -> Result<Vec<Self>, Error> {
+        let cells = Cells::<u64>::of(grid, columns)?;
+        if !offsets.is_sorted() || offsets.last().is_some_and(|&end| end > order.len()) {
+            let reason = format!("must not fall, and must end within the order's {} rows", order.len());
+            return Err(Error::InvalidArgument { name: "offsets", reason });
+        } else if let Some(row) = order.iter().find(|&&row| row >= cells.report.rows) {
+            let reason = format!("has row {row}, but there are only {}", cells.report.rows);
+            return Err(Error::InvalidArgument { name: "order", reason });
+        }
+        let mut groups = Vec::new();
+        for ends in offsets.windows(2) {
+            let rows = order[ends[0]..ends[1]].iter().map(|&row| row as usize).filter(|&row| !cells.nulls[row]);
+            let own: Vec<Vec<u64>> = cells.axes.iter().map(|all| rows.clone().map(|row| all[row]).collect()).collect();
+            groups.extend(Self::around(grid.curve(), &own)?);
+        }
+        Ok(groups)
+    }
+
+    fn around(curve: &Curve, cells: &[Vec<u64>]) -> Result<Option<Self>, Error> {
+        let Some((lo, hi)) = cells.iter().map(|cells| extent(cells.iter().copied())).collect() else { return Ok(None) };
+        let mut group = Self::new(cells[0].len() as u64, CellBox { lo, hi });
+        if curve.key_bits() <= u128::BITS {
+            let mut keys = vec![0u128; cells[0].len()];
+            curve.encode(&cells.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut keys)?;
+            group.keys = extent(keys).map(|(first, last)| first..=last);
+        }
+        Ok(Some(group))
+    }
+}
+
+/// The least and the greatest of some values.
+fn extent<T: Ord + Copy>(values: impl IntoIterator<Item = T>) -> Option<(T, T)> {
+    values.into_iter().map(|value| (value, value)).reduce(|(lo, hi), (value, _)| (lo.min(value), hi.max(value)))
+}
+
+/// Boxes around `count` rows, or around all rows if there are no more, that stand for queries which follow the data.
+///
+/// Each of `sides` is a share of the cells that the rows span on that axis; infinity leaves the axis open. The boxes
+/// do not depend on the order of the rows.
+///
+/// # Errors
+/// Those of [`Grid::encode_nullable`], and unless there is a side of 0 or more for each axis.
+pub fn queries(grid: &Grid, columns: &[Column], sides: &[f64], count: usize) -> Result<Vec<CellBox>, Error> {
+    /// Steps of the golden ratio never fall in with the ends of groups, as equal steps would.
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    grid.curve().check_dims(sides.len())?;
+    if let Some(axis) = sides.iter().position(|side| side.is_nan() || *side < 0.0) {
+        return Err(Error::InvalidAxis { axis, reason: format!("a side must be 0 or more, not {}", sides[axis]) });
+    }
+    let cells = Cells::<u64>::of(grid, columns)?;
+    let mut order = zeroed(cells.nulls.len());
+    grid.with_curve(&Curve::z(sides.len(), grid.curve().bits())?)?.argsort_into(columns, &mut order)?;
+    let order = &order[..cells.points()];
+    let extents = cells.axes.iter().flat_map(|cells| extent(order.iter().map(|&row| cells[row as usize])));
+    let extents: Vec<(u64, u64)> = extents.collect();
+
+    let around = |row: u64| {
+        let ends = cells.axes.iter().zip(&extents).zip(sides).map(|((cells, &(lo, hi)), side)| {
+            let reach = if side.is_finite() { ((hi - lo) as f64 * side / 2.0) as u64 } else { u64::MAX };
+            let centre = cells[row as usize];
+            (centre.saturating_sub(reach).max(lo), centre.saturating_add(reach).min(hi))
+        });
+        let (lo, hi) = ends.unzip();
+        CellBox { lo, hi }
+    };
+    let place = |query: usize| match count < order.len() {
+        true => ((query as f64 * GOLDEN).fract() * order.len() as f64) as usize,
+        false => query,
+    };
+    Ok((0..count.min(order.len())).map(|query| around(order[place(query)])).collect())
+}
+
+/// What a query reads, as the mean of many.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Reads {
+    /// The groups whose box meets the query's.
+    pub groups: f64,
+    /// The rows of those groups.
+    pub rows: f64,
+    /// Those of the groups whose range of keys has a cell in the query's box too, or is unknown.
+    pub groups_by_keys: f64,
+}
+
+impl Reads {
+    /// Counts what each of `queries` reads of `groups`. With no queries, the means are 0.
+    ///
+    /// # Errors
+    /// If a box does not have the grid's axes, and those of [`Curve::intersects`].
+    pub fn mean(grid: &Grid, groups: &[Group], queries: &[CellBox]) -> Result<Self, Error> {
+        let curve = grid.curve();
+        for CellBox { lo, hi } in groups.iter().map(|group| &group.cells).chain(queries) {
+            curve.check_dims(lo.len()).and(curve.check_dims(hi.len()))?;
+        }
+        let mut sum = Self::default();
+        for reads in grid.threads.map(queries, |query| Self::of_one(curve, groups, query)) {
+            let reads = reads?;
+            sum.groups += reads.groups;
+            sum.rows += reads.rows;
+            sum.groups_by_keys += reads.groups_by_keys;
+        }
+        let count = queries.len().max(1) as f64;
+        Ok(Self { groups: sum.groups / count, rows: sum.rows / count, groups_by_keys: sum.groups_by_keys / count })
+    }
+
+    fn of_one(curve: &Curve, groups: &[Group], CellBox { lo, hi }: &CellBox) -> Result<Self, Error> {
+        let mut reads = Self::default();
+        for Group { rows, cells, keys } in groups {
+            if (0..lo.len()).all(|axis| cells.lo[axis] <= hi[axis] && lo[axis] <= cells.hi[axis]) {
+                reads.groups += 1.0;
+                reads.rows += *rows as f64;
+                reads.groups_by_keys +=
+                    f64::from(keys.clone().map_or(Ok(true), |keys| curve.intersects(keys, lo, hi))?);
+            }
+        }
+        Ok(reads)
+    }
+}
