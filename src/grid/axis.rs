@@ -1,12 +1,13 @@
 //! [`Axis`]: the map from the values of one column to cells.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
 use super::block::{Block, convert_all};
 use super::convert::{Mark, float_ordinal, ordinal_float};
 use super::linear::{FloatLine, Strays, TickLine};
-use super::rank::Ranks;
+use super::rank::{Ranks, Shortcut};
 use crate::word::ones;
 use crate::{Coord, Error, Value, ValueType};
 
@@ -129,11 +130,13 @@ impl Axis {
     }
 
     /// The cell of a string, and whether it was clamped.
+    #[inline]
     pub(super) fn text_cell(&self, text: &[u8]) -> (u64, bool) {
-        match &self.map {
-            _ if text < self.ends[0].text() => (0, true),
-            Map::Ranks(ranks) if text <= self.ends[1].text() => (ranks.text_cell(text), false),
-            _ => (self.last_cell(), true),
+        let Map::Ranks(ranks) = &self.map else { unreachable!("an axis of text is ranked") };
+        match ranks.text_cell(text) {
+            Ok(cell) => (cell, false),
+            Err(Ordering::Less) => (0, true),
+            Err(_) => (self.last_cell(), true),
         }
     }
 
@@ -147,11 +150,13 @@ impl Axis {
                 let all = convert_all(values, cells, |value| (value as u64, value as u64));
                 (all >> self.bits.min(63) == 0).then(Strays::default)
             }
-            (Map::Ranks(ranks), Block::Floats(values)) if self.value_type.is_float() => {
-                ranks.cells_inside(values, |value| float_ordinal(value) as i64, ValueType::Float64, cells)
+            (Map::Ranks(Ranks { shortcut: Shortcut::Floats(segments), .. }), Block::Floats(values)) => {
+                Some(segments.cells(values, cells, |value| (!value.is_nan()).then(|| self.cell(float_ordinal(value)))))
             }
-            (Map::Ranks(ranks), Block::Ints(values)) if from == self.value_type => {
-                ranks.cells_inside(values, |value| value, ValueType::Integer, cells)
+            (Map::Ranks(Ranks { shortcut: Shortcut::Ints(segments), .. }), Block::Ints(values))
+                if from == self.value_type =>
+            {
+                Some(segments.cells(values, cells, |value| Some(self.cell(value.into()))))
             }
             _ => None,
         }

@@ -122,7 +122,7 @@ impl GridFit {
                 Scale::Rank => {
                     let marks: Vec<Mark> = sample.iter().map(|(_, point)| convert(&point[ranked])).collect();
                     ranked += 1;
-                    Axis::ranked(to, bits, Ranks::fit(&between(&marks, &ends), bits))
+                    Axis::ranked(to, bits, Ranks::fit(to, &between(&marks, &ends), bits))
                 }
             };
             axes.push(Axis { name: options.name.clone(), ..axis });

@@ -10,7 +10,7 @@ const fn power_of_two(exponent: i32) -> f64 {
 
 /// What a block held besides values inside the bounds.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Strays {
+pub(crate) struct Strays {
     pub clamped: u64,
     pub has_nan: bool,
 }
@@ -100,6 +100,23 @@ fn floor(value: f64) -> u64 {
     (f64::from_bits(value.to_bits() | 1) - 0.5 + TO_INTEGER).to_bits() ^ TO_INTEGER.to_bits()
 }
 
+/// 2^128 over a number of offsets, rounded up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Shares(u128);
+
+impl Shares {
+    /// For the offsets from 0 to `last`.
+    pub fn new(last: u64) -> Self {
+        Self((u128::MAX / (u128::from(last) + 1)).wrapping_add(1))
+    }
+
+    /// Where the share of an offset starts, in units of 2^-64.
+    #[inline(always)]
+    pub fn fraction(self, offset: u64) -> u64 {
+        (u128::from(offset).wrapping_mul(self.0) >> 64) as u64
+    }
+}
+
 /// Equal shares for the integers from `lo` to `hi`, without a division or a float.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct TickLine {
@@ -107,26 +124,20 @@ pub(super) struct TickLine {
     hi: i128,
     /// Low bits dropped from an offset so that it fits 64 bits.
     shift: u32,
-    /// 2^128 over the number of offsets, rounded up.
-    share: u128,
+    shares: Shares,
 }
 
 impl TickLine {
     pub fn new(lo: i128, hi: i128) -> Self {
         let span = hi.abs_diff(lo);
         let shift = 64u32.saturating_sub(span.leading_zeros());
-        Self { lo, hi, shift, share: (u128::MAX / ((span >> shift) + 1)).wrapping_add(1) }
+        Self { lo, hi, shift, shares: Shares::new((span >> shift) as u64) }
     }
 
     /// How far along the line a value within the bounds lies, in units of 2^-64.
     #[inline(always)]
     pub fn fraction(&self, value: i128) -> u64 {
-        self.fraction_at((value.wrapping_sub(self.lo) as u128 >> self.shift) as u64)
-    }
-
-    #[inline(always)]
-    fn fraction_at(&self, offset: u64) -> u64 {
-        (u128::from(offset).wrapping_mul(self.share) >> 64) as u64
+        self.shares.fraction((value.wrapping_sub(self.lo) as u128 >> self.shift) as u64)
     }
 
     /// The cells of a block, if the bounds fit `i64`.
@@ -137,7 +148,7 @@ impl TickLine {
         for (cell, &value) in cells.iter_mut().zip(values) {
             let offset = value.wrapping_sub(lo) as u64;
             let fraction = if offset <= hi.abs_diff(lo) {
-                self.fraction_at(offset)
+                self.shares.fraction(offset)
             } else {
                 clamped += 1;
                 if value < lo { 0 } else { u64::MAX }

@@ -136,7 +136,7 @@ impl SavedAxis {
             (Scale::Rank, knots, count @ 1..)
                 if knots.len() == count && knots.is_sorted_by(|a, b| a < b) && cells.is_sorted() =>
             {
-                Axis::ranked(value_type, bits, Ranks::new(marks, cells))
+                Axis::ranked(value_type, bits, Ranks::new(value_type, marks, cells))
             }
             _ => {
                 return Err(damaged(format!(

@@ -1,0 +1,101 @@
+//! [`Guide`]: a table that leads from a number to just before its knot, in place of most of a binary search.
+//!
+//! A number's *slot* is its distance from an origin, rounded down to a float with a short mantissa. Slots thus get
+//! wider away from the origin, which suits even and long-tailed data alike. The guide only saves time: its user
+//! checks the knot that it finds.
+
+/// The bits of mantissa that a slot keeps.
+const MANTISSA_BITS: u32 = 8;
+/// Distances this many powers of two below the greatest share the slot of the origin.
+const MOST_OCTAVES: i32 = 24;
+/// The search after the table is made long enough for all but one number in this many.
+const ONE_MISS_IN: f64 = 64.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Guide {
+    slots: Slots,
+    /// The slot of the first knot.
+    first: i32,
+    /// From that slot to the last knot's: the last knot in an earlier slot, or else 0.
+    starts: Vec<u16>,
+    /// A binary search over this many knots from the start, a power of two from 2 up, nearly always finds the right one.
+    pub window: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Slots {
+    origin: f64,
+    /// The [`size`] of the distances in slot 0.
+    least: i32,
+}
+
+/// The exponent and the first bits of the mantissa, from the high half of a double.
+#[inline(always)]
+fn size(high: i32) -> i32 {
+    const MANTISSA_BITS_IN_HIGH: u32 = 20;
+    (high & i32::MAX) >> (MANTISSA_BITS_IN_HIGH - MANTISSA_BITS)
+}
+
+#[inline(always)]
+fn high_half(value: f64) -> i32 {
+    (value.to_bits() >> 32) as i32
+}
+
+impl Slots {
+    fn new(origin: f64, knots: &[f64]) -> Self {
+        let sizes = || knots.iter().filter(|&&knot| knot != origin).map(|knot| size(high_half(knot - origin)));
+        let floor = sizes().max().unwrap_or(0) - (MOST_OCTAVES << MANTISSA_BITS);
+        Self { origin, least: (sizes().min().unwrap_or(0) - 1).max(floor) }
+    }
+
+    /// Slots rise with the number, and are negative below the origin.
+    #[inline(always)]
+    fn of(self, number: f64) -> i32 {
+        let high = high_half(number - self.origin);
+        (size(high) - self.least).max(0) ^ (high >> 31)
+    }
+
+    /// The shortest search that is enough, where each knot has about its weight of the numbers.
+    fn window(self, knots: &[f64], weights: &[f64]) -> usize {
+        let slots: Vec<i32> = knots.iter().map(|&knot| self.of(knot)).collect();
+        let missed = |window: usize| -> f64 {
+            let beyond = (window - 1..slots.len()).filter(|&knot| slots[knot] == slots[knot - (window - 1)]);
+            beyond.map(|knot| weights[knot]).sum()
+        };
+        let (mut window, allowed) = (2, weights.iter().sum::<f64>() / ONE_MISS_IN);
+        while missed(window) > allowed {
+            window *= 2;
+        }
+        window
+    }
+}
+
+impl Guide {
+    /// For finite `knots` that never fall, with their `cells`. `zero` is tried as the origin, beside some knots.
+    /// `None` if there are more knots than the table can name.
+    pub fn new(knots: &[f64], cells: &[u64], zero: f64) -> Option<Self> {
+        let last = usize::from(u16::try_from(knots.len() - 1).ok()?);
+        let weight = |knot: usize| (cells[last.min(knot + 1)] - cells[knot.saturating_sub(1)]) as f64 + 1.0;
+        let weights: Vec<f64> = (0..=last).map(weight).collect();
+        let candidates = [knots[last / 2], knots[0], knots[last], zero].map(|origin| Slots::new(origin, knots));
+        let windows = candidates.map(|slots| (slots, slots.window(knots, &weights)));
+        let (slots, window) = windows.into_iter().min_by_key(|&(_, window)| window)?;
+
+        let (first, mut starts) = (slots.of(knots[0]), vec![0]);
+        for (before, &knot) in knots[1..].iter().enumerate() {
+            starts.resize((slots.of(knot) - first) as usize + 1, before as u16);
+        }
+        Some(Self { slots, first, starts, window })
+    }
+
+    /// The place in the table for any double, in operations that vectorise.
+    #[inline(always)]
+    pub fn place(&self, number: f64) -> u32 {
+        (self.slots.of(number) - self.first).max(0).min(self.starts.len() as i32 - 1) as u32
+    }
+
+    /// The knot at which the search starts, for each place.
+    pub fn starts(&self) -> &[u16] {
+        &self.starts
+    }
+}

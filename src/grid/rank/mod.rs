@@ -1,0 +1,8 @@
+//! Rank scaling: knots at the quantiles of a sample, and straight lines between them.
+
+mod guide;
+mod map;
+mod segments;
+mod words;
+
+pub(super) use map::{Ranks, Shortcut};
