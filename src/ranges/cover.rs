@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::runs::{append, close_gaps};
-use super::{Query, Tree, Visitor, plane};
+use super::{Query, Tree, Visitor, two_dims};
 use crate::Error;
 use crate::uint::Uint;
 
@@ -25,7 +25,7 @@ fn cover<W: Uint>(query: Query, cap: usize) -> Result<Vec<[W; 2]>, Error> {
     if cap == 0 {
         return Err(refuse("must be at least 1".to_owned()));
     }
-    let mut runs = match plane::runs(query, cap).or_else(|| exact(query, cap.min(MOST_RANGES))) {
+    let mut runs = match two_dims::runs(query, cap).or_else(|| exact(query, cap.min(MOST_RANGES))) {
         Some(runs) => runs,
         None if cap <= MOST_RANGES => approximate(query, cap),
         None => return Err(refuse(format!("must be at most {MOST_RANGES} for this box, which has more runs"))),

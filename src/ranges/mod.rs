@@ -1,18 +1,19 @@
 //! Box queries: the key ranges that cover a box, and whether a range of keys meets one.
 
 mod cover;
-mod plane;
+mod meets;
 mod query;
 mod runs;
+mod steps;
 mod tree;
+mod two_dims;
 
-use std::ops::{ControlFlow, RangeInclusive};
+use std::ops::RangeInclusive;
 
 pub(crate) use query::Query;
 pub(crate) use tree::{Faces, Piece, Tree, Visitor};
 
 use crate::small_slice::with_slice;
-use crate::uint::Uint;
 use crate::word::ones;
 use crate::{Coord, Curve, Error, Key};
 
@@ -75,10 +76,15 @@ impl Curve {
         if first.max(last).to_wide() > ones(self.key_bits()) {
             self.check_keys(&[first, last])?;
         }
-        self.with_query(lo, hi, |query| meets(query, first.to_wide(), last.to_wide()))
+        self.with_query(lo, hi, |query| match K::WIDTH {
+            _ if first > last => Err(inverted(first.to_wide(), last.to_wide())),
+            ..=64 => Ok(meets::narrow(query, [first, last].map(|key| key.to_wide() as u64))),
+            _ => Ok(meets::wide(query, [first, last].map(K::to_wide))),
+        })
     }
 
     /// Checks a box and hands it to `answer`. The key type is already checked, which bounds the axes.
+    #[inline(always)]
     fn with_query<C: Coord, R>(
         &self,
         lo: &[C],
@@ -92,29 +98,8 @@ impl Curve {
     }
 }
 
-fn meets(query: Query, first: u128, last: u128) -> Result<bool, Error> {
-    /// Stops at the first key in the box.
-    ///
-    /// The search stays narrow on the H-curve too, although a cube at an end of the range can have two partly covered
-    /// sub-cubes. They lie at opposite corners, so a box that meets both meets every sub-cube between them.
-    struct Any;
-    impl<W: Uint> Visitor<W> for Any {
-        fn takes(&self, _: u32, whole: bool) -> bool {
-            whole
-        }
-
-        fn run(&mut self, _: W, _: W) -> ControlFlow<()> {
-            ControlFlow::Break(())
-        }
-    }
-
-    if first > last {
-        let reason = format!("is inverted: its first key {first} is above its last key {last}");
-        return Err(Error::InvalidArgument { name: "keys", reason });
-    }
-    let flow = match query.key_bits() {
-        ..=64 => Tree::new(query).walk_keys(first as u64, last as u64, &mut Any),
-        _ => Tree::new(query).walk_keys(first, last, &mut Any),
-    };
-    Ok(flow.is_break())
+#[cold]
+fn inverted(first: u128, last: u128) -> Error {
+    let reason = format!("is inverted: its first key {first} is above its last key {last}");
+    Error::InvalidArgument { name: "keys", reason }
 }

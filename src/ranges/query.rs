@@ -13,6 +13,7 @@ pub(crate) struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
+    #[inline]
     pub(crate) fn new(curve: &Curve, sides: &'a [[u64; 2]]) -> Result<Self, Error> {
         let limit = ones(curve.bits()) as u64;
         for (axis, &[lo, hi]) in sides.iter().enumerate() {

@@ -1,14 +1,10 @@
-//! The fast path for two dimensions: three levels a step, with the 64 descendants of a node as the bits of a word.
-//!
-//! A node is a square on the Hilbert curve and in Z-order. On the H-curve it is the half of a square on one side of
-//! a diagonal, which is one aligned run of keys and consists of four such triangles. A triangle counts as meeting
-//! the box if its square does.
+//! The runs of a box in two dimensions, three levels a step. A triangle counts as meeting the box if its square does.
 
 use super::Query;
 use super::query::cubes;
 use super::runs::append;
+use super::steps::{LOWER_HALF, Steps, UPPER_HALF, tables};
 use crate::CurveKind;
-use crate::kernel::hilbert::Frame;
 use crate::uint::Uint;
 
 /// Past this cap, a box with more runs is left to the general walk, which can give up early.
@@ -37,12 +33,8 @@ pub(super) fn runs<W: Uint>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
 /// Appends the runs of the box rounded outwards to squares of side `2^stop`.
 fn walk<W: Uint>(query: Query, stop: u32, runs: &mut Vec<[W; 2]>) {
     let triangles = query.kind == CurveKind::H;
-    let (steps, last_steps) = match query.kind {
-        CurveKind::H if stop == 0 => (&H, &H_CELLS),
-        CurveKind::H => (&H, &H),
-        CurveKind::Hilbert => (&HILBERT, &HILBERT),
-        CurveKind::Z => (&Z, &Z),
-    };
+    let [steps, steps_to_cells] = tables(query.kind);
+    let last_steps = if stop == 0 { steps_to_cells } else { steps };
     let sides = [0, 1].map(|axis| query.sides[axis].map(|end| end >> stop));
     let mut walk = Walk { steps, last_steps, sides, stop, halved: u32::from(triangles), runs };
     let levels = query.bits - stop;
@@ -126,73 +118,4 @@ impl<W: Uint> Walk<'_, W> {
     fn emit(&mut self, key: W, first: u32, last: u32, size: u32) {
         append(self.runs, key | W::from(first) << size, key | W::from(last) << size | !(!W::ZERO << size));
     }
-}
-
-/// The descendants of a node, one to three levels down, in curve order.
-#[derive(Clone, Copy)]
-struct Step {
-    /// `from[axis][i]` marks the descendants with a coordinate of `i` or more.
-    from: [[u64; 9]; 2],
-    /// Three bits of x, three of y and two of state.
-    children: [u8; 64],
-}
-
-/// By depth, less one, and by state.
-type Steps = [[Step; 6]; 3];
-
-/// The states 0 to 3 of the H-curve are the triangles that start at the corner of that rank. The grid's own halves
-/// have two more.
-const LOWER_HALF: usize = 4;
-const UPPER_HALF: usize = 5;
-
-static H: Steps = steps(CurveKind::H, false);
-static H_CELLS: Steps = steps(CurveKind::H, true);
-static HILBERT: Steps = steps(CurveKind::Hilbert, false);
-static Z: Steps = steps(CurveKind::Z, false);
-
-/// The corner and the state of a node's child. With `cells`, the children are half-cells, which come in pairs.
-const fn child(kind: CurveKind, state: usize, place: usize, cells: bool) -> (usize, usize) {
-    let (rank, state) = match kind {
-        CurveKind::Z => return (place, 0),
-        CurveKind::Hilbert => {
-            // Two bits: whether the entry corner is the far one, and whether the frame is turned from the grid's.
-            let frame = Frame { entry: (state as u128 >> 1 & 1) * 3, turn: !state as u32 & 1 };
-            let child = frame.child(2, place as u128);
-            return (frame.corner(2, place as u128) as usize, child.entry as usize & 2 | !child.turn as usize & 1);
-        }
-        CurveKind::H if state >= LOWER_HALF => {
-            let rank = 2 * (state - LOWER_HALF) + place / 2;
-            (rank, rank ^ [2, 0][place % 2])
-        }
-        CurveKind::H if cells => (((state | 1) + place / 2) % 4, 0),
-        CurveKind::H => ((state + [0, 1, 1, 2][place]) % 4, (state + [0, 3, 1, 0][place]) % 4),
-    };
-    (rank ^ rank >> 1, state)
-}
-
-const fn steps(kind: CurveKind, cells: bool) -> Steps {
-    let mut steps = [[Step { from: [[0; 9]; 2], children: [0; 64] }; 6]; 3];
-    let mut index = 0;
-    while index < 3 * 6 * 64 {
-        let (depth, root, place) = (index / (6 * 64) + 1, index / 64 % 6, index % 64);
-        index += 1;
-        if place >> (2 * depth) != 0 {
-            continue;
-        }
-        let (mut x, mut y, mut state, mut level) = (0, 0, root, depth);
-        while level > 0 {
-            level -= 1;
-            let (corner, next) = child(kind, state, place >> (2 * level) & 3, cells && level == 0);
-            (x, y, state) = (x << 1 | corner & 1, y << 1 | corner >> 1, next);
-        }
-        let step = &mut steps[depth - 1][root];
-        step.children[place] = (state << 6 | y << 3 | x) as u8;
-        let mut i = 0;
-        while i < 8 {
-            step.from[0][i] |= ((x >= i) as u64) << place;
-            step.from[1][i] |= ((y >= i) as u64) << place;
-            i += 1;
-        }
-    }
-    steps
 }
