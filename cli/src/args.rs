@@ -8,7 +8,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use hcurve::{CurveKind, Scale};
 use hcurve_files::internal::{encoding_named, parse_size, split_list};
-use hcurve_files::{Compression, Options};
+use hcurve_files::{Compression, DateOrder, Options};
 
 /// Parses `--curve`.
 pub fn curve_parser() -> impl TypedValueParser<Value = CurveKind> {
@@ -45,12 +45,18 @@ pub struct GridArgs {
     /// Save the grid as JSON
     #[arg(long, value_name = "FILE")]
     pub save_grid: Option<PathBuf>,
-    /// CSV axes to order as text, even where they look like numbers
+    /// CSV columns to keep as text, even where they look like numbers, dates or geometry
     #[arg(long, value_name = "COLUMNS")]
     pub text: Vec<String>,
-    /// CSV axes have decimal commas [default: allowed where semicolons separate the fields]
+    /// CSV numbers have decimal commas [default: allowed where semicolons separate the fields]
     #[arg(long)]
     pub decimal_comma: bool,
+    /// CSV numbers have decimal points, so that 1,250 groups thousands
+    #[arg(long, conflicts_with = "decimal_comma")]
+    pub decimal_point: bool,
+    /// The order of dates such as 03/04/2024: dmy, mdy or ymd [default: as some row settles it]
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<DateOrder>,
 }
 
 impl GridArgs {
@@ -64,6 +70,8 @@ impl GridArgs {
         options.save_grid = self.save_grid;
         options.text = items(&self.text);
         options.decimal_comma = self.decimal_comma;
+        options.decimal_point = self.decimal_point;
+        options.date_order = self.date_order;
         Ok(())
     }
 }
@@ -83,6 +91,12 @@ pub struct ReadArgs {
     /// The character between CSV fields, or "tab" [default: detected]
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     pub delimiter: Option<u8>,
+    /// CSV has no header row; its columns are named 1, 2, 3 and so on [default: detected for .xyz]
+    #[arg(long)]
+    pub no_header: bool,
+    /// Quotes in CSV are ordinary characters
+    #[arg(long)]
+    pub no_quotes: bool,
 }
 
 impl ReadArgs {
@@ -91,6 +105,8 @@ impl ReadArgs {
         options.temp_dir = self.temp_dir;
         options.encoding = self.encoding;
         options.delimiter = self.delimiter;
+        options.no_header = self.no_header;
+        options.no_quotes = self.no_quotes;
     }
 }
 
@@ -126,12 +142,32 @@ pub struct KeyArgs {
     /// Overwrite an input column of that name, even if no metadata marks it as a key
     #[arg(long)]
     pub replace_key: bool,
+    #[command(flatten)]
+    pub types: TypeArgs,
 }
 
 impl KeyArgs {
     pub fn apply(self, options: &mut Options) {
         options.key_column = self.key_column;
         options.replace_key = self.replace_key;
+        self.types.apply(options);
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct TypeArgs {
+    /// Give all CSV columns their types in Parquet or Arrow output, where that loses nothing [default: only in tile]
+    #[arg(long, overrides_with = "no_infer_types")]
+    pub infer_types: bool,
+    /// Give types only to the axes, and keep the other CSV columns as strings
+    #[arg(long)]
+    pub no_infer_types: bool,
+}
+
+impl TypeArgs {
+    pub fn apply(self, options: &mut Options) {
+        options.infer_types = (self.infer_types || self.no_infer_types).then_some(self.infer_types);
     }
 }
 

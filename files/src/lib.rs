@@ -25,6 +25,8 @@ mod options;
 
 mod base;
 
+mod text;
+
 mod geometry;
 
 mod metadata;
@@ -47,7 +49,7 @@ pub use crate::error::{Error, ErrorKind};
 pub use crate::inspect::{InspectOptions, Inspection, LayoutReads, inspect};
 pub use crate::jobs::{DecodeOptions, Summary, decode, encode, sort, sort_batches};
 pub use crate::key::saved_grid;
-pub use crate::options::{Compression, Options};
+pub use crate::options::{Compression, DateOrder, Options};
 pub use crate::query::{Query, predicate};
 
 /// What the command and the Python package share with the engine. It is no part of the API, and changes freely.
@@ -55,7 +57,7 @@ pub use crate::query::{Query, predicate};
 pub mod internal {
     pub use crate::base::budget::parse_size;
     pub use crate::base::words::{count, spell_options};
-    pub use crate::geometry::{Survey, boxes, centres, is_geometry, survey};
+    pub use crate::geometry::{Survey, boxes, centres, survey};
     pub use crate::inspect::{Arrangement, Drawing, Group, drawing, extent};
     pub use crate::read::csv::{encoding_named, split_list};
     pub use crate::write::Destination;

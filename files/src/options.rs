@@ -1,5 +1,6 @@
 //! What a caller can choose.
 
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -37,10 +38,20 @@ pub struct Options {
     /// Where to save the grid as JSON.
     pub save_grid: Option<PathBuf>,
 
-    /// CSV axes to order as text, even where they look like numbers.
+    /// CSV columns to keep as text, even where they look like numbers, dates or geometry.
     pub text: Vec<String>,
     /// Whether CSV numbers have decimal commas. They are allowed anyway where semicolons separate the fields.
     pub decimal_comma: bool,
+    /// Whether CSV numbers have decimal points, so that `1,250` groups thousands.
+    pub decimal_point: bool,
+    /// The order of dates such as `03/04/2024`. By default, some row has to settle it.
+    pub date_order: Option<DateOrder>,
+    /// Whether all CSV columns get types in Parquet or Arrow output, and not only the axes. By default only in `tile`.
+    pub infer_types: Option<bool>,
+    /// Whether CSV has no header row. Its columns are then named 1, 2, 3 and so on.
+    pub no_header: bool,
+    /// Whether quotes in CSV are ordinary characters.
+    pub no_quotes: bool,
     /// The encoding of CSV without a byte-order mark, such as `windows-1252`. By default, UTF-8.
     pub encoding: Option<String>,
     /// The byte between CSV fields. By default it is detected.
@@ -77,6 +88,11 @@ impl Default for Options {
             save_grid: None,
             text: Vec::new(),
             decimal_comma: false,
+            decimal_point: false,
+            date_order: None,
+            infer_types: None,
+            no_header: false,
+            no_quotes: false,
             encoding: None,
             delimiter: None,
             row_group_size: None,
@@ -112,6 +128,7 @@ impl Options {
             (self.memory < LEAST_MEMORY, "`memory` must be 64KiB or more"),
             (!(0.0..=0.5).contains(&self.row_group_tolerance), "`row_group_tolerance` must be from 0 to 0.5"),
             (self.delimiter.is_some_and(is_bad_delimiter), "`delimiter` must be ASCII, and no quote or line end"),
+            (self.decimal_comma && self.decimal_point, "pass either `decimal_comma` or `decimal_point`"),
             (self.key_name().trim().is_empty(), "`key_column` needs a name"),
         ];
         faults.into_iter().find(|&(is_fault, _)| is_fault).map_or(Ok(()), |(_, message)| Err(refuse(message)))
@@ -121,6 +138,38 @@ impl Options {
 /// The error for a wrong option.
 pub fn refuse(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Options, message)
+}
+
+/// The order of the parts of a date. It parses from, and prints as, `mdy`, `dmy` or `ymd`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// As in `03/15/2024`.
+    MonthFirst,
+    /// As in `15.03.2024`.
+    DayFirst,
+    /// As in `24-03-15`. A year of four digits shows itself, whatever the order.
+    YearFirst,
+}
+
+impl DateOrder {
+    /// In the order in which they index arrays.
+    pub(crate) const ALL: [Self; 3] = [Self::MonthFirst, Self::DayFirst, Self::YearFirst];
+}
+
+impl fmt::Display for DateOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["mdy", "dmy", "ymd"][*self as usize])
+    }
+}
+
+impl FromStr for DateOrder {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let order = Self::ALL.into_iter().find(|order| text.eq_ignore_ascii_case(&order.to_string()));
+        order.ok_or_else(|| refuse(format!("{text:?} is not dmy, mdy or ymd")))
+    }
 }
 
 /// A codec. It parses from its name and, after a colon, a level: `snappy`, `zstd:15`.

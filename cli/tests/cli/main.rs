@@ -9,3 +9,6 @@ mod real_data;
 mod reports;
 mod sort;
 mod support;
+mod text_files;
+mod text_geometry;
+mod text_types;

@@ -4,17 +4,18 @@ use anyhow::{Context, Result};
 
 use super::visitor::Visitor;
 use super::{wkb, wkt};
+use crate::text::is_missing;
 
 /// The digits of the shortest geometry: a byte order, a type and a count of zero.
 const LEAST_DIGITS: usize = 18;
 
-/// Tells `visitor` of one geometry. A blank string is none.
+/// Tells `visitor` of one geometry. A blank string is none, and so is `NULL` or the like.
 pub fn visit(text: &str, visitor: &mut impl Visitor) -> Result<()> {
     match hex_digits(text) {
         Some(digits) => {
             wkb::visit(&from_hex(digits).context("the hexadecimal WKB has a wrong or missing digit")?, visitor)
         }
-        None if text.trim().is_empty() => Ok(()),
+        None if is_missing(text.trim()) => Ok(()),
         None => wkt::visit(text, visitor),
     }
 }

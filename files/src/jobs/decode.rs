@@ -18,8 +18,9 @@ use crate::base::{parallel, plain, session};
 use crate::key::axis_names;
 use crate::metadata::keys;
 use crate::options::Options;
-use crate::read::csv::{unquote_column, values};
+use crate::read::csv::unquote_column;
 use crate::read::{Chunk, Input, Settings, Table};
+use crate::text::{self, Reading};
 use crate::write::{Layout, Output};
 
 /// What only [`decode`] takes.
@@ -110,7 +111,7 @@ impl Decoder {
     fn apply(&self, chunk: &Chunk, schema: &SchemaRef) -> Result<RecordBatch> {
         let mut keys = chunk.batch.column(self.key).clone();
         if matches!(keys.data_type(), DataType::Utf8 | DataType::LargeUtf8) {
-            keys = parse_keys(&self.curve, &plain::cast(&keys, &DataType::Utf8)?)?;
+            keys = parse_keys(&self.curve, &unquote_column(&plain::cast(&keys, &DataType::Utf8)?))?;
         }
         let old = chunk.batch.columns().iter().map(|old| if self.unquotes { unquote_column(old) } else { old.clone() });
         plain::conform(&old.chain(self.decode(&keys)?).collect::<Vec<_>>(), schema)
@@ -143,14 +144,14 @@ impl Decoder {
 }
 
 /// Keys as text: decimal up to 63 bits, and beyond that two hexadecimal digits a byte.
-fn parse_keys(curve: &Curve, text: &ArrayRef) -> Result<ArrayRef> {
+fn parse_keys(curve: &Curve, strings: &ArrayRef) -> Result<ArrayRef> {
     let DataType::FixedSizeBinary(width) = hcurve::arrow::key_type(curve) else {
-        return values::parse(text, &DataType::Int64);
+        return text::parse(strings.as_string(), &Reading::plain(DataType::Int64));
     };
-    let mut keys = FixedSizeBinaryBuilder::with_capacity(text.len(), width);
-    for (row, key) in unquote_column(text).as_string::<i32>().iter().enumerate() {
+    let mut keys = FixedSizeBinaryBuilder::with_capacity(strings.len(), width);
+    for (row, key) in strings.as_string::<i32>().iter().enumerate() {
         let key = key.unwrap_or_default().trim();
-        if values::is_missing(key) {
+        if text::is_missing(key) {
             keys.append_null();
             continue;
         }

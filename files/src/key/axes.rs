@@ -1,19 +1,21 @@
 //! The columns that serve as axes, and their values in each chunk.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use anyhow::{Context, Result, bail, ensure};
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, new_empty_array};
+use arrow_array::{ArrayRef, new_empty_array, new_null_array};
 use arrow_schema::{DataType, Schema};
 use hcurve::{Column, Error};
 
-use crate::base::columns::{self, same_name};
+use crate::base::columns;
+use crate::base::plain;
 use crate::base::row_error::RowError;
-use crate::base::session::note;
-use crate::base::{parallel, plain};
 use crate::geometry;
 use crate::metadata::geoparquet;
-use crate::read::csv::values::{self, Survey};
+use crate::read::csv::unquote_column;
 use crate::read::{Chunk, Table};
+use crate::text::{self, Conventions, Reading, Survey};
 
 /// The axes of a table, in the user's order.
 #[derive(Clone)]
@@ -22,7 +24,12 @@ pub struct Axes {
     pub all: Vec<Axis>,
     /// The table's columns that they come from, ascending.
     pub columns: Vec<usize>,
-    decimal_comma: bool,
+    /// Whether the table gives CSV fields as they were written, quotes included.
+    pub(super) is_verbatim: bool,
+    /// How text is spelled, for axes that are settled chunk by chunk.
+    pub(super) conventions: Conventions,
+    /// The values of all rows, if they are at hand for the next [`scan`](Self::scan).
+    kept: Arc<Mutex<Option<Vec<Chunk>>>>,
 }
 
 /// One axis.
@@ -43,8 +50,8 @@ pub enum Source {
     Values(Vec<usize>, DataType),
     /// As the x (0) or y (1) of the centres of geometries.
     Centre(usize),
-    /// By parsing CSV fields as this type, or as whatever each chunk holds if the file was not surveyed.
-    Fields(Option<DataType>),
+    /// From text by this reading, or by whatever each chunk holds if the column was not surveyed.
+    Fields(Option<Reading>),
 }
 
 impl Axis {
@@ -58,8 +65,18 @@ impl Axis {
         match &self.source {
             Source::Values(_, data_type) => Some(data_type),
             Source::Centre(_) => Some(&DataType::Float64),
-            Source::Fields(data_type) => data_type.as_ref(),
+            Source::Fields(reading) => reading.as_ref().map(|reading| &reading.data_type),
         }
+    }
+
+    /// Whether it comes from text whose reading is still open.
+    pub(super) fn is_unsettled(&self) -> bool {
+        self.data_type().is_none()
+    }
+
+    /// Whether it is text, for all that is known so far.
+    pub(super) fn is_text(&self) -> bool {
+        self.data_type().is_none_or(DataType::is_string)
     }
 }
 
@@ -77,56 +94,25 @@ impl Axes {
         let mut columns: Vec<usize> = all.iter().map(|axis| axis.column).collect();
         columns.sort_unstable();
         columns.dedup();
-        Ok(Self { all, columns, decimal_comma: false })
+        let is_verbatim = table.is_text();
+        Ok(Self { all, columns, is_verbatim, conventions: Conventions::default(), kept: Arc::default() })
     }
 
-    /// Settles the types of CSV axes, reading the table unless it may be read only once.
-    ///
-    /// `text` tells for each axis whether a saved grid has it as text.
-    pub fn settle_types(&mut self, table: &Table, text: &[bool]) -> Result<()> {
-        self.decimal_comma = table.settings.options.decimal_comma;
-        let as_text = &table.settings.options.text;
-        if let Some(stray) = as_text.iter().find(|name| !self.all.iter().any(|axis| same_name(&axis.name(), name))) {
-            bail!("`text` names {stray:?}, which is not an axis");
-        }
-        if !table.is_text() {
-            ensure!(as_text.is_empty(), "`text` is for CSV input; other files declare their types");
-            return Ok(());
-        }
-        for (index, axis) in self.all.iter_mut().enumerate() {
-            if text.get(index) == Some(&true) || as_text.iter().any(|name| same_name(&axis.name(), name)) {
-                axis.source = Source::Fields(Some(DataType::Utf8));
-            }
-        }
-        if table.settings.single_pass {
-            return Ok(());
-        }
-        let axes = self.clone();
-        let job = move |chunk: Chunk| {
-            let surveys = axes.all.iter().map(|axis| Survey::of(&chunk, axes.column(&chunk, axis)));
-            Ok((surveys.collect::<Vec<_>>(), chunk.delimiter))
-        };
-        let (mut totals, mut delimiter) = (Vec::from_iter(self.all.iter().map(|_| Survey::default())), None);
-        let chunks = table.scan(&self.columns, "typing")?;
-        for found in parallel::map(chunks, table.settings.budget.in_flight_bytes(), Chunk::weight, job) {
-            let (surveys, seen) = found?;
-            totals.iter_mut().zip(surveys).for_each(|(total, survey)| total.add(survey));
-            delimiter = delimiter.filter(|&delimiter| delimiter == b';').or(seen);
-        }
-        let comma = self.comma(delimiter);
-        for (axis, survey) in self.all.iter_mut().zip(totals).filter(|(axis, _)| axis.data_type().is_none()) {
-            let name = axis.name();
-            let data_type = survey.data_type(&name, comma)?;
-            if let Some((place, value)) = survey.first_word().filter(|_| text.is_empty()) {
-                note(format!("{place}: {value} is no number or ISO date, so column {name:?} is ordered as text"));
-            }
-            axis.source = Source::Fields(Some(data_type));
-        }
-        Ok(())
+    /// Holds the values of all rows for the next [`scan`](Self::scan), or lets go of them.
+    pub(super) fn keep(&self, chunks: Option<Vec<Chunk>>) {
+        *self.kept.lock().unwrap_or_else(PoisonError::into_inner) = chunks;
     }
 
-    fn comma(&self, delimiter: Option<u8>) -> Option<bool> {
-        (self.decimal_comma || delimiter != Some(b';')).then_some(self.decimal_comma)
+    /// Chunks with what [`arrays`](Self::arrays) needs. `stage` names the work in reports of progress.
+    pub fn scan<'a>(
+        &self,
+        table: &'a Table,
+        stage: &'static str,
+    ) -> Result<Box<dyn Iterator<Item = Result<Chunk>> + 'a>> {
+        Ok(match self.kept.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            Some(chunks) => Box::new(chunks.into_iter().map(Ok)),
+            None => Box::new(table.scan(&self.columns, stage)?),
+        })
     }
 
     /// A chunk has either all columns of the table or just ours.
@@ -150,6 +136,7 @@ impl Axes {
         let mut centres: Option<(usize, [ArrayRef; 2])> = None;
         let arrays = self.all.iter().map(|axis| {
             let column = self.column(chunk, axis);
+            let column = &if self.is_verbatim { unquote_column(column) } else { column.clone() };
             let locate = |error: anyhow::Error| chunk.locate(error.context(format!("column {:?}", axis.path[0])));
             match &axis.source {
                 Source::Values(path, _) => path.iter().try_fold(column.clone(), |parent, &i| field_of(&parent, i)),
@@ -159,14 +146,14 @@ impl Axes {
                     }
                     Ok(centres.as_ref().expect("just computed").1[*index].clone())
                 }
-                Source::Fields(Some(data_type)) => values::parse(column, data_type).map_err(locate),
+                Source::Fields(Some(reading)) => read(column, reading).map_err(locate),
                 Source::Fields(None) => {
-                    let survey = Survey::of(chunk, column);
-                    if let Some((place, value)) = survey.first_word() {
-                        bail!("{place}: column {:?} has {value}, but the grid's axis is not text", axis.name());
+                    let survey = Survey::of(column.as_string(), |row| chunk.place(row));
+                    if let Some(word) = survey.first_word() {
+                        let (place, name) = (&word.place, axis.name());
+                        bail!("{place}: column {name:?} has {}, but the grid's axis is not text", word.value);
                     }
-                    let data_type = survey.data_type(&axis.name(), self.comma(chunk.delimiter))?;
-                    values::parse(column, &data_type).map_err(locate)
+                    read(column, &survey.axis(&axis.name(), &self.conventions)?).map_err(locate)
                 }
             }
         });
@@ -197,6 +184,16 @@ pub fn views(arrays: &[ArrayRef]) -> Result<Vec<Column<'_>>, Error> {
     arrays.iter().map(|array| Column::from_arrow(array)).collect()
 }
 
+/// The values of a column of text, which the reader may have parsed already.
+fn read(column: &ArrayRef, reading: &Reading) -> Result<ArrayRef> {
+    match &reading.data_type {
+        DataType::Null => Ok(new_null_array(&DataType::Null, column.len())),
+        DataType::Utf8 => plain::cast(column, &DataType::Utf8),
+        _ if column.data_type().is_string() => text::parse(plain::cast(column, &DataType::Utf8)?.as_string(), reading),
+        _ => Ok(column.clone()),
+    }
+}
+
 /// A struct's field, null wherever the struct is.
 fn field_of(parent: &ArrayRef, index: usize) -> Result<ArrayRef> {
     let child = parent.as_struct().column(index);
@@ -217,7 +214,11 @@ fn find(schema: &Schema, name: &str, is_text: bool) -> Result<Vec<Axis>> {
         {
             return Ok(vec![centre(column, usize::from(part == "y"))]);
         }
-        return Err(columns::unknown(schema, name));
+        let unknown = columns::unknown(schema, name);
+        let may_be_data = is_text && schema.fields().iter().any(|field| text::is_number(field.name()));
+        let is_numbered = schema.fields().iter().zip(1..).all(|(field, number)| field.name().parse() == Ok(number));
+        ensure!(!may_be_data || is_numbered, "{unknown}; if the file has no header row, pass `no_header`");
+        return Err(unknown);
     };
     let (column, mut field) = (indices[0], schema.field(indices[0]));
     if indices.len() == 1 && geoparquet::is_geometry(schema, field) {
@@ -231,13 +232,16 @@ fn find(schema: &Schema, name: &str, is_text: bool) -> Result<Vec<Axis>> {
     if let Err(Error::UnsupportedType { data_type, .. }) = Column::from_arrow(&new_empty_array(field.data_type())) {
         return Err(Error::UnsupportedType { column: Some(path.join(".")), data_type }.into());
     }
-    let source =
-        if is_text { Source::Fields(None) } else { Source::Values(indices[1..].into(), field.data_type().clone()) };
+    let source = match field.data_type() {
+        DataType::Utf8 if is_text => Source::Fields(None),
+        data_type => Source::Values(indices[1..].into(), data_type.clone()),
+    };
     Ok(vec![Axis { path, column, source }])
 }
 
-/// Whether `NAME.x` can mean a centre. That also serves for WKB that no metadata marks.
+/// Whether `NAME.x` can mean a centre. That also serves for WKB and WKT that no metadata marks.
 fn has_shapes(schema: &Schema, column: usize) -> bool {
     let field = schema.field(column);
-    geoparquet::is_geometry(schema, field) || matches!(field.data_type(), DataType::Binary | DataType::LargeBinary)
+    let is_bytes = matches!(field.data_type(), DataType::Binary | DataType::LargeBinary);
+    geoparquet::is_geometry(schema, field) || is_bytes || field.data_type().is_string()
 }

@@ -41,7 +41,7 @@ pub fn fit(table: &Table, axes: &Axes) -> Result<Grid> {
             part.update(&views(&shared.arrays(&chunk)?)?).map_err(|error| chunk.locate(shared.explain(error)))?;
             Ok(part)
         };
-        let chunks = table.scan(&axes.columns, "fitting")?;
+        let chunks = axes.scan(table, "fitting")?;
         for part in parallel::map(chunks, table.settings.budget.in_flight_bytes(), Chunk::weight, job) {
             fit.merge(&part?)?;
         }

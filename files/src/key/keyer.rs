@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
 use arrow_array::{ArrayRef, RecordBatch};
-use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use arrow_schema::{Field, Schema, SchemaRef};
 use hcurve::{Crowding, Grid, Report, Scale};
 
 use super::axes::{Axes, views};
@@ -14,7 +14,6 @@ use crate::base::plain;
 use crate::base::session::{note, warn};
 use crate::base::words::count;
 use crate::metadata::keys;
-use crate::read::csv::unquote_column;
 use crate::read::{Chunk, Input, Settings, Table};
 
 /// Rows after which only a part of each chunk is checked for crowding, since that costs more than the keys do.
@@ -30,8 +29,6 @@ pub struct Keyer {
     pub grid: Grid,
     axes: Axes,
     plain: SchemaRef,
-    /// Whether CSV fields become values, for Parquet or IPC output.
-    types_text: bool,
     tally: Mutex<(Report, Crowding)>,
 }
 
@@ -41,19 +38,15 @@ impl Keyer {
         let check = |table: &Table, axes: &Axes| key_place(table, axes).map(drop);
         let Setup { table, axes, grid } = Setup::new(inputs, settings, purpose, check)?;
 
-        let (types_text, name) = (table.is_text() && purpose == Purpose::WriteTyped, table.settings.options.key_name());
+        let name = table.settings.options.key_name();
         let mut fields = table.schema.fields().to_vec();
-        for axis in axes.all.iter().filter(|_| types_text) {
-            let data_type = axis.data_type().filter(|data_type| !data_type.is_null()).unwrap_or(&DataType::Float64);
-            fields[axis.column] = Field::new(fields[axis.column].name(), data_type.clone(), true).into();
-        }
         let key = key_place(&table, &axes)?;
         put(&mut fields, key, Field::new(name, hcurve::arrow::key_type(grid.curve()), true).into());
         let stored = keys::to_text(&grid, name, sorted)?;
         let schema =
             Arc::new(Schema::new_with_metadata(fields, table.schema.metadata().clone().with(keys::KEY, stored)));
         let plain = plain::schema(&schema);
-        Ok((table, Arc::new(Self { schema, key, grid, axes, plain, types_text, tally: Mutex::default() })))
+        Ok((table, Arc::new(Self { schema, key, grid, axes, plain, tally: Mutex::default() })))
     }
 
     /// The rows of a chunk that has all columns, with their keys.
@@ -61,10 +54,6 @@ impl Keyer {
         let arrays = self.axes.arrays(&chunk)?;
         let keys = self.encode(&arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
         let mut columns = chunk.batch.columns().to_vec();
-        if self.types_text {
-            columns = columns.iter().map(unquote_column).collect();
-            self.axes.all.iter().zip(arrays).for_each(|(axis, values)| columns[axis.column] = values);
-        }
         put(&mut columns, self.key, keys);
         plain::conform(&columns, &self.plain)
     }

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail};
 use arrow_cast::parse::string_to_time_nanoseconds;
 use hcurve::{Value, ValueType};
 
-use crate::read::csv::values::{boolean, timestamp};
+use crate::text::{boolean, timestamp};
 
 /// Reads a value for an axis of the given type, or of any type if the column holds only nulls.
 pub fn parse(text: &str, value_type: Option<ValueType>) -> Result<Value> {

@@ -6,6 +6,9 @@ mod keyer;
 pub mod literals;
 mod saved;
 mod setup;
+mod survey;
+mod text_geometry;
+mod typing;
 
 pub use self::axes::{Axes, Source, views};
 pub use self::keyer::Keyer;

@@ -1,12 +1,12 @@
 //! The first steps of a call: open the table, find its axes, settle the grid.
 
 use anyhow::{Context, Result, ensure};
-use hcurve::{Curve, Grid, ValueType};
+use hcurve::{Curve, Grid};
 
 use super::axes::{Axes, views};
 use super::fit::fit;
-use super::literals;
 use super::saved::axis_names;
+use super::{literals, text_geometry, typing};
 use crate::base::columns::list_names;
 use crate::metadata::{geoparquet, keys};
 use crate::options::refuse;
@@ -51,7 +51,7 @@ impl Setup {
             wanted = options.grid.as_ref().and_then(axis_names).unwrap_or_default();
         }
         let single_pass = options.grid.is_some() && purpose == Purpose::WriteText;
-        let table = Table::open(inputs, Settings { single_pass, wanted, ..settings })?;
+        let mut table = Table::open(inputs, Settings { single_pass, wanted, ..settings })?;
         let mut axes = find_axes(&table)?;
         check(&table, &axes)?;
 
@@ -59,16 +59,18 @@ impl Setup {
         if saved.is_none() && purpose == Purpose::Examine && !options.shapes_a_fit() {
             saved = own_grid(&table)?.filter(|own| axis_names(own) == Some(axes.names()));
         }
+        let has_types = purpose == Purpose::WriteTyped;
         let grid = match saved {
-            Some(grid) => adopt(grid, &table, &mut axes)?,
+            Some(grid) => adopt(grid, &mut table, &mut axes, has_types)?,
             None => {
                 // Mistakes in the options show before the survey of a long CSV.
                 Curve::h(axes.all.len(), options.bits.unwrap_or(1))?;
                 literals::bounds(&options.bounds, axes.all.len())?;
-                axes.settle_types(&table, &[])?;
+                typing::settle(&mut table, &mut axes, None, has_types)?;
                 fit(&table, &axes)?
             }
         };
+        axes.keep(None);
         Ok(Self { table, axes, grid })
     }
 }
@@ -80,16 +82,17 @@ fn own_grid(table: &Table) -> Result<Option<Grid>> {
 /// The axes that were asked for, or else those of the file's own grid, or else its geometry.
 fn find_axes(table: &Table) -> Result<Axes> {
     if !table.settings.wanted.is_empty() {
-        return Axes::find(table, &table.settings.wanted);
+        return Axes::find(table, &text_geometry::spell_out(table, &table.settings.wanted)?);
     }
     let geometry = || Some(vec![geoparquet::primary(&table.schema)?]);
     let names = own_grid(table)?.as_ref().and_then(axis_names).or_else(geometry);
+    let names = names.or(text_geometry::first_in_csv(table).map(|name| vec![format!("{name}.x"), format!("{name}.y")]));
     let (name, columns) = (table.name(), list_names(&table.schema));
     Axes::find(table, &names.with_context(|| format!("name the axes with `columns`; {name} has {columns}"))?)
 }
 
 /// Checks that a saved grid suits the axes, and reads text as the grid has it.
-fn adopt(mut grid: Grid, table: &Table, axes: &mut Axes) -> Result<Grid> {
+fn adopt(mut grid: Grid, table: &mut Table, axes: &mut Axes, has_types: bool) -> Result<Grid> {
     let (names, dims, bits) = (axes.names(), grid.curve().dims(), grid.curve().bits());
     ensure!(names.len() == dims, "the grid has {dims} axes, but `columns` gives {}", names.len());
     if let Some(theirs) = axis_names(&grid).filter(|theirs| *theirs != names) {
@@ -99,8 +102,7 @@ fn adopt(mut grid: Grid, table: &Table, axes: &mut Axes) -> Result<Grid> {
     if let Some(kind) = table.settings.options.curve {
         grid = grid.with_curve(&Curve::new(kind, dims, bits)?)?;
     }
-    let text: Vec<bool> = grid.axes().iter().map(|axis| axis.value_type() == ValueType::Text).collect();
-    axes.settle_types(table, &text)?;
+    typing::settle(table, axes, Some(&grid), has_types)?;
     hcurve::arrow::encode(&grid, &views(&axes.empty_arrays())?).map_err(|error| axes.explain(error))?;
     Ok(grid)
 }

@@ -11,8 +11,6 @@ use crate::base::sizes;
 pub struct Chunk {
     /// The rows.
     pub batch: RecordBatch,
-    /// The delimiter, if the file is text.
-    pub delimiter: Option<u8>,
     /// The name of the file.
     pub file: Arc<str>,
     /// The rows of that file before these.

@@ -7,7 +7,7 @@ use arrow_select::concat::concat_batches;
 
 use super::chunk::Chunk;
 use super::piece::Piece;
-use super::source::{Kind, Source};
+use super::source::Source;
 use crate::base::budget::Budget;
 use crate::base::{plain, sizes};
 
@@ -57,11 +57,7 @@ impl<I: Iterator<Item = Result<Piece>>> Chunker<'_, I> {
             1 => batches.remove(0),
             _ => concat_batches(&self.schema, &batches)?,
         };
-        let delimiter = match &self.source.kind {
-            Kind::Text(file, _) => Some(file.delimiter()),
-            _ => None,
-        };
-        Ok(Some(Chunk { batch, delimiter, file: self.source.name.clone(), first_row, lines }))
+        Ok(Some(Chunk { batch, file: self.source.name.clone(), first_row, lines }))
     }
 
     /// As many first rows of the piece as one chunk takes.

@@ -7,10 +7,13 @@ mod ipc;
 mod parquet;
 mod piece;
 mod settings;
+mod signature;
 mod source;
 mod storage;
 mod table;
+mod text_file;
 mod union;
+mod unpack;
 
 pub use self::chunk::Chunk;
 pub use self::settings::{Input, Settings};

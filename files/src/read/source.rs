@@ -30,7 +30,7 @@ pub struct Source {
     pub group_rows: Option<Vec<usize>>,
     /// What only this format has.
     pub kind: Kind,
-    storage: Storage,
+    pub(super) storage: Storage,
 }
 
 /// The format of an input, and what the writer of the same format takes over.

@@ -2,14 +2,14 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::ipc;
 use super::settings::Settings;
+use super::signature;
 use crate::base::file::SharedFile;
 use crate::base::format::{Format, is_standard};
 
@@ -26,7 +26,7 @@ pub enum Storage {
 impl Storage {
     /// Also returns the first bytes.
     pub fn open(path: &Path, settings: &Settings) -> Result<(Self, Vec<u8>)> {
-        let (mut input, regular): (Box<dyn Read>, _) = if is_standard(path) {
+        let (input, regular): (Box<dyn Read>, _) = if is_standard(path) {
             (Box::new(io::stdin()), false)
         } else {
             let file = File::open(path)?;
@@ -34,14 +34,12 @@ impl Storage {
             ensure!(!metadata.is_dir(), "this is a directory; name the files in it");
             (Box::new(file), metadata.is_file())
         };
-        let mut start = Vec::new();
-        input.by_ref().take(8).read_to_end(&mut start)?;
+        let (start, mut input) = signature::peek(input)?;
         if regular {
             return Ok((Self::Path(path.into()), start));
         }
-        let mut input = Cursor::new(start.clone()).chain(input);
         if settings.single_pass && format_of(path, &start)?.is_text() {
-            return Ok((Self::Stream(Cell::new(Some(Box::new(input)))), start));
+            return Ok((Self::Stream(Cell::new(Some(input))), start));
         }
         let failed = || format!("cannot copy it to a temporary file in {}", settings.temp_dir.display());
         let mut spool = tempfile::tempfile_in(&settings.temp_dir).with_context(failed)?;
@@ -69,13 +67,10 @@ impl Storage {
 
 /// A binary format's own mark counts for more than the extension.
 pub fn format_of(path: &Path, start: &[u8]) -> Result<Format> {
-    Ok(match (Format::of(path), start) {
-        (_, [b'P', b'A', b'R', b'1', 0x15, ..]) => Format::Parquet,
-        (_, [b'A', b'R', b'R', b'O', b'W', b'1', 0, 0]) => Format::IpcFile,
-        (_, start) if start.starts_with(ipc::MESSAGE_MAGIC) => Format::IpcStream,
-        (_, [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] | [b'P', b'K', 3, 4, ..] | [0xfd, b'7', b'z', ..]) => {
-            bail!("this is a compressed file or an archive; unpack it, or pipe it in as in `zcat FILE | hcurve sort -`")
-        }
-        (format, _) => format.unwrap_or(Format::Csv),
-    })
+    if let Some(format) = signature::binary_format(start) {
+        return Ok(format);
+    }
+    signature::refuse_foreign(Some(path), start)?;
+    let named = Format::of_input(path).filter(|format| format.is_text() || signature::Packing::of(start).is_none());
+    Ok(named.unwrap_or(Format::Csv))
 }

@@ -8,6 +8,7 @@ use super::chunk::Chunk;
 use super::piece::Piece;
 use super::settings::{Input, Settings};
 use super::source::{Kind, Source};
+use super::text_file::TextFile;
 use super::{chunker, union};
 use crate::base::format::is_standard;
 use crate::base::{plain, session};
@@ -43,6 +44,14 @@ impl Table {
     /// The first input's format.
     pub fn kind(&self) -> &Kind {
         &self.sources[0].kind
+    }
+
+    /// The inputs that are CSV.
+    pub fn text_files(&self) -> impl Iterator<Item = TextFile<'_>> {
+        self.sources
+            .iter()
+            .zip(&self.places)
+            .filter_map(|(source, places)| TextFile::of(source, places, &self.settings))
     }
 
     /// Whether the columns are CSV fields as written.

@@ -1,82 +1,100 @@
-//! One text file, read as columns of fields.
+//! One text file, read as columns.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::Read;
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use arrow_array::ArrayRef;
-use arrow_array::builder::StringBuilder;
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
-use super::header::{self, Header};
-use super::records::{Records, encoding_named};
+use super::blocks::{self, Block, Cost};
+use super::columns::{self, Conversion, Wanted};
+use super::decode::{Text, encoding_named};
+use super::header::{self, Presence, Search};
+use super::rows::{Oddities, Rows, Rules};
+use super::split::Dialect;
 use crate::base::budget::Budget;
-use crate::base::session::{note, warn};
+use crate::base::format::is_point_cloud;
+use crate::base::parallel;
+use crate::base::session::note;
 use crate::base::words::{count, excerpt};
 use crate::options::{KEY_COLUMN, refuse};
 use crate::read::piece::Piece;
 use crate::read::settings::Settings;
+use crate::read::unpack::unpack;
 
 /// A text file whose header has been found.
 pub struct CsvFile {
     name: String,
-    header: Header,
+    rules: Arc<Rules>,
     /// The reader that found the header, for a stream that cannot be opened again.
-    unread: Cell<Option<Records>>,
-    /// Whether a row of bare delimiters is a point without coordinates, not a spreadsheet's padding.
-    keeps_empty_rows: bool,
+    unread: Cell<Option<Text>>,
+    is_stream: bool,
+    /// One for each column.
+    conversions: RefCell<Vec<Conversion>>,
     reported: Cell<bool>,
 }
 
-/// What a scan has to tell the user at its end.
-#[derive(Default)]
-struct Oddities {
-    empty_rows: u64,
-    /// The line of the last row, if it looks like a spreadsheet's totals.
-    total_line: Option<u64>,
-}
-
-impl Oddities {
-    fn report(&self, file: &str) {
-        if self.empty_rows > 0 {
-            note(format!("{file}: left out {} with nothing but delimiters", count(self.empty_rows, "row")));
-        }
-        if let Some(line) = self.total_line {
-            warn(format!("{file}: line {line} looks like a row of totals, and is treated as data"));
-        }
-    }
-}
-
 impl CsvFile {
-    /// Reads as far as the header.
-    pub fn open(name: &str, input: Box<dyn Read>, tabs: bool, once: bool, settings: &Settings) -> Result<Self> {
-        let mut records = records(input, settings)?;
-        let delimiters = match &settings.options.delimiter {
-            Some(delimiter) => std::slice::from_ref(delimiter),
-            None if tabs => b"\t,;|",
-            None => b",;\t|",
+    /// Reads as far as the header. `name` is the path, or a word for the stream.
+    pub fn open(name: &str, input: Box<dyn Read>, tabs: bool, is_stream: bool, settings: &Settings) -> Result<Self> {
+        let (options, budget, wanted) = (&settings.options, settings.budget, &settings.wanted);
+        let usual = if tabs { b"\t,;|" } else { b",;\t|" };
+        let mut dialects = match options.delimiter {
+            Some(delimiter) => vec![Dialect::delimited(delimiter)],
+            None => usual.map(Dialect::delimited).into_iter().chain([Dialect::ALIGNED]).collect(),
         };
-        let header = header::find(&mut records, delimiters, &settings.wanted)?;
+        dialects.iter_mut().for_each(|dialect| dialect.has_quotes = !options.no_quotes);
+        let presence = match (options.no_header, is_point_cloud(Path::new(name))) {
+            (true, _) => Presence::Absent,
+            (false, true) => Presence::Optional,
+            (false, false) => Presence::Present,
+        };
+        let mut text = text(input, settings)?;
+        let header = header::find(&mut text, &Search { dialects: &dialects, wanted, presence }, budget)?;
         if let Some(title) = &header.title {
-            let skipped = count(header.above as u64, "line");
-            note(format!("{name}: left out {skipped} above the header, from {}", excerpt(title.trim())));
+            let (skipped, table) =
+                (count(header.lines_above, "line"), if header.has_row { "header" } else { "first row" });
+            note(format!("{name}: left out {skipped} above the {table}, from {}", excerpt(title)));
         }
         let has_keys = header.names.iter().any(|name| name == KEY_COLUMN);
-        let keeps_empty_rows = has_keys || header.names.len() <= settings.wanted.len();
-        let unread = Cell::new(once.then_some(records));
-        Ok(Self { name: name.into(), header, unread, keeps_empty_rows, reported: Cell::new(false) })
+        let keeps_empty_rows = has_keys || header.names.len() <= wanted.len();
+        Ok(Self {
+            name: name.into(),
+            conversions: vec![Conversion::Verbatim; header.names.len()].into(),
+            rules: Arc::new(Rules { header, keeps_empty_rows, budget }),
+            unread: Cell::new(is_stream.then_some(text)),
+            is_stream,
+            reported: Cell::new(false),
+        })
     }
 
-    /// The byte between fields.
+    /// The byte between fields. Columns that white space aligns are written with commas, which can show an empty field.
     pub fn delimiter(&self) -> u8 {
-        self.header.delimiter
+        let dialect = self.rules.header.dialect;
+        if dialect.is_aligned { b',' } else { dialect.delimiter }
+    }
+
+    /// Whether the file can be scanned only once.
+    pub fn is_stream(&self) -> bool {
+        self.is_stream
+    }
+
+    /// Whether the first value of a column is geometry. None if the first rows have no value there.
+    pub fn starts_with_geometry(&self, column: usize) -> Option<bool> {
+        self.rules.header.geometric[column]
     }
 
     /// A text column for each name in the header.
     pub fn schema(&self) -> SchemaRef {
-        let fields = self.header.names.iter().map(|name| Field::new(name, DataType::Utf8, true));
+        let fields = self.rules.header.names.iter().map(|name| Field::new(name, DataType::Utf8, true));
         Arc::new(Schema::new(fields.collect::<Vec<_>>()))
+    }
+
+    /// Sets what later scans make of a column.
+    pub fn convert(&self, column: usize, conversion: Conversion) {
+        self.conversions.borrow_mut()[column] = conversion;
     }
 
     /// Reads `columns`. An empty field is null.
@@ -86,59 +104,72 @@ impl CsvFile {
         columns: Vec<usize>,
         settings: &Settings,
     ) -> Result<impl Iterator<Item = Result<Piece>> + '_> {
-        let budget = settings.budget;
-        let mut records = match self.unread.take() {
-            Some(records) => records,
-            None => records(reopen()?, settings)?,
-        };
-        for _ in 0..=self.header.above {
-            records.next(self.delimiter())?;
-        }
-        let mut oddities = Oddities::default();
-        Ok(std::iter::from_fn(move || self.read(&mut records, &columns, budget, &mut oddities).transpose()))
+        let (names, conversions) = (&self.rules.header.names, self.conversions.borrow());
+        let wanted =
+            |index: usize| Wanted { index, name: names[index].clone(), conversion: conversions[index].clone() };
+        let columns: Vec<Wanted> = columns.into_iter().map(wanted).collect();
+        let cost = columns::cost(&columns, names.len());
+        let pieces =
+            self.map_blocks(self.past_header(reopen, settings)?, cost, move |rows| columns::read(rows, &columns));
+        Ok(pieces.filter(|piece| !piece.as_ref().is_ok_and(|piece| piece.lines.is_empty())))
     }
 
-    fn read(
+    /// Has `job` look at the rows, a block at a time and in parallel. It may keep `row_bytes` of each.
+    pub fn visit<'a, T: Send + 'static>(
+        &'a self,
+        input: Box<dyn Read>,
+        settings: &Settings,
+        row_bytes: usize,
+        job: impl Fn(&mut Rows) -> Result<T> + Send + Sync + 'static,
+    ) -> Result<Box<dyn Iterator<Item = Result<T>> + 'a>> {
+        let cost = Cost { row_bytes: row_bytes + Budget::ROW_OVERHEAD, text_share: 0.0 };
+        Ok(self.map_blocks(self.past_header(|| Ok(input), settings)?, cost, job))
+    }
+
+    fn past_header(&self, reopen: impl FnOnce() -> Result<Box<dyn Read>>, settings: &Settings) -> Result<Text> {
+        /// Small, since what is read here goes into the first block whatever its cost.
+        const STEP: usize = 16 << 10;
+        let mut text = match self.unread.take() {
+            Some(text) => text,
+            None => text(reopen()?, settings)?,
+        };
+        let len = self.rules.header.len;
+        while text.unread.len() < len && !text.has_ended() {
+            text.read(STEP)?;
+        }
+        ensure!(text.unread.is_char_boundary(len), "the file changed while it was read");
+        text.take(len);
+        Ok(text)
+    }
+
+    fn map_blocks<T: Send + 'static>(
         &self,
-        records: &mut Records,
-        columns: &[usize],
-        budget: Budget,
-        oddities: &mut Oddities,
-    ) -> Result<Option<Piece>> {
-        let width = self.header.names.len();
-        let mut builders: Vec<_> = columns.iter().map(|_| StringBuilder::with_capacity(0, 0)).collect();
-        let (mut lines, mut bytes) = (Vec::new(), 0);
-        while bytes < budget.chunk_bytes()
-            && let Some(record) = records.next(self.delimiter())?
-        {
-            if record.is_blank() && !(self.keeps_empty_rows && width > 1 && record.width() == width) {
-                oddities.empty_rows += u64::from(record.width() > 1);
-                continue;
+        mut text: Text,
+        cost: Cost,
+        job: impl Fn(&mut Rows) -> Result<T> + Send + Sync + 'static,
+    ) -> Box<dyn Iterator<Item = Result<T>> + '_> {
+        let (rules, dialect, budget) = (self.rules.clone(), self.rules.header.dialect, self.rules.budget);
+        let blocks = std::iter::from_fn(move || blocks::next(&mut text, dialect, cost, budget).transpose());
+        let weigh = move |block: &Block| cost.of(block.most_rows, block.text.len()).max(block.text.len());
+        let mut results = parallel::map(blocks, budget.in_flight_bytes(), weigh, move |block| {
+            let mut rows = Rows::new(&block, &rules);
+            Ok((job(&mut rows)?, rows.oddities))
+        });
+        let mut all = Oddities::default();
+        Box::new(std::iter::from_fn(move || {
+            let next = results.next();
+            if next.is_none() && !self.reported.replace(true) {
+                all.report(&self.name);
             }
-            let (line, found) = (record.line, record.width() as u64);
-            ensure!(record.width() == width, "line {line} has {}, but the header has {width}", count(found, "field"));
-            for (builder, &column) in builders.iter_mut().zip(columns) {
-                let field = record.field(column);
-                builder.append_option((!field.is_empty()).then_some(field));
-                bytes += field.len() + 4;
-            }
-            let is_total = |word: &&str| record.field(0).trim_matches(['"', ' ', ':']).eq_ignore_ascii_case(word);
-            oddities.total_line = ["total", "totals", "sum"].iter().any(is_total).then_some(line);
-            bytes += Budget::ROW_OVERHEAD;
-            lines.push(line);
-        }
-        if lines.is_empty() {
-            if !self.reported.replace(true) {
-                oddities.report(&self.name);
-            }
-            return Ok(None);
-        }
-        let columns = builders.iter_mut().map(|builder| Arc::new(builder.finish()) as ArrayRef).collect();
-        Ok(Some(Piece { columns, lines }))
+            Some(next?.map(|(result, oddities)| {
+                all.merge(&oddities);
+                result
+            }))
+        }))
     }
 }
 
-fn records(input: Box<dyn Read>, settings: &Settings) -> Result<Records> {
+fn text(input: Box<dyn Read>, settings: &Settings) -> Result<Text> {
     let encoding = settings.options.encoding.as_deref().map(encoding_named).transpose();
-    Records::new(input, encoding.map_err(|reason| refuse(format!("`encoding`: {reason}")))?, settings.budget)
+    Text::new(unpack(input, settings.budget)?, encoding.map_err(|reason| refuse(format!("`encoding`: {reason}")))?)
 }

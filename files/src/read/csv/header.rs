@@ -1,59 +1,242 @@
-//! Finds the delimiter and the header row.
+//! Finds the dialect, the header row and the first row of data.
 
 use std::cmp::Reverse;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
+use memchr::memchr2;
 
-use super::records::Records;
+use super::comments::after_marker;
+use super::decode::Text;
+use super::quotes::unquote;
+use super::split::{Dialect, Splitter, count_lines, field};
+use crate::base::budget::Budget;
 use crate::base::columns::same_name;
+use crate::geometry::is_geometry;
+use crate::text::{is_missing, is_number};
 
-/// Records searched for the header.
+/// Records searched for the header, apart from comments.
 const PREVIEW: usize = 50;
+/// The text that is read for that at first. It doubles until it holds a row of data or the limit of a row.
+const PREVIEW_BYTES: usize = 64 << 10;
+/// The most columns.
+const MOST_COLUMNS: usize = 100_000;
 
 /// Where the table starts, and how it is written.
 pub struct Header {
-    /// The byte between fields.
-    pub delimiter: u8,
-    /// Records above the header row.
-    pub above: usize,
-    /// The first of those that is not blank.
-    pub title: Option<String>,
+    /// How fields are separated.
+    pub dialect: Dialect,
     /// The column names, trimmed.
     pub names: Vec<String>,
+    /// Whether they come from a row of the file, and are not just numbers.
+    pub has_row: bool,
+    /// The bytes of text before the rows.
+    pub len: usize,
+    /// The lines above the header row.
+    pub lines_above: u64,
+    /// The first of those that is not blank.
+    pub title: Option<String>,
+    /// For each column, whether the first rows have numbers there and nothing else.
+    pub numeric: Vec<bool>,
+    /// For each column, whether its first value is geometry. None if the first rows have no value there.
+    pub geometric: Vec<Option<bool>>,
 }
 
-/// The header is the first row that has all `wanted` names; failing that, the first of the usual width.
-///
-/// Among `delimiters` that do equally well, the earlier wins.
-pub fn find(records: &mut Records, delimiters: &[u8], wanted: &[String]) -> Result<Header> {
-    let mut candidates = Vec::new();
-    let mut has_text = false;
-    for &delimiter in delimiters {
-        let rows = records.preview(delimiter, PREVIEW)?;
-        has_text |= rows.is_empty();
-        let filled = || rows.iter().enumerate().filter(|(_, row)| row.iter().any(|value| !value.is_empty()));
-        let as_wide = |width| filled().filter(|(_, row)| row.len() == width).count();
-        let has_wanted = |row: &[String]| {
-            !wanted.is_empty() && wanted.iter().all(|name| row.iter().any(|value| same_name(value, name)))
-        };
-        let merit = |(index, row): (usize, &Vec<String>)| {
-            // Below a full row of its width it is data, even if it happens to spell the names.
-            let is_full = |above: &Vec<String>| above.len() == row.len() && !above.contains(&String::new());
-            let is_data = row.len() > 1 && rows[..index].iter().any(is_full);
-            let named = (has_wanted(row) && !is_data).then_some(Reverse(index));
-            (named, row.len() > 1, as_wide(row.len()), Reverse(index), row.len())
-        };
-        if let Some((above, names)) = filled().max_by_key(|&row| merit(row)) {
-            let title = filled().next().filter(|&(index, _)| index < above).map(|(_, row)| row.join(" "));
-            candidates.push((merit((above, names)), Header { delimiter, above, title, names: names.clone() }));
+/// Whether the file has a header row.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Presence {
+    Present,
+    Absent,
+    /// Unless the first row has a number, as in point clouds.
+    Optional,
+}
+
+/// What the search goes by.
+pub struct Search<'a> {
+    /// The dialects to try. Among those that do equally well, the earlier wins.
+    pub dialects: &'a [Dialect],
+    /// Columns that the header should have.
+    pub wanted: &'a [String],
+    /// Whether there is one.
+    pub presence: Presence,
+}
+
+/// A record near the top that is not blank.
+struct Line {
+    values: Vec<String>,
+    /// The number of fields, which may be more than are kept.
+    width: usize,
+    start: usize,
+    end: usize,
+    is_marked: bool,
+}
+
+/// How well a line would do as the first of the table. Greater is better, field by field.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    /// If it has the wanted names: whether it is no comment, and how early it is.
+    named: Option<(bool, Reverse<usize>)>,
+    /// Whether it has several fields. White space counts as a delimiter only where it parts numbers.
+    is_likely_split: bool,
+    lines_as_wide: usize,
+    /// Where there may be no header, the numbers in a row. They tell `1.5, 2.5` from `1,5 2,5`.
+    numbers: usize,
+    earliness: Reverse<usize>,
+    width: usize,
+}
+
+/// The header is the first row that has all wanted names; failing that, the first of the usual width.
+pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> {
+    let mut size = PREVIEW_BYTES;
+    let previews = loop {
+        while !text.has_ended() && text.check().is_ok() && text.unread.len() < size {
+            text.read(PREVIEW_BYTES)?;
         }
-    }
-    if candidates.is_empty() && has_text {
+        let previews: Vec<_> = search.dialects.iter().map(|&dialect| preview(text, dialect, search)).collect();
+        let unmarked = |lines: &Vec<Line>| lines.iter().filter(|line| !line.is_marked).count();
+        let most = previews.iter().map(unmarked).max().unwrap_or(0);
+        if most < PREVIEW {
+            // The fault may be in the header, or hide it; either way it is the thing to report.
+            text.check()?;
+        }
+        if most >= 2 || text.has_ended() || size > budget.row_bytes() {
+            break previews;
+        }
+        size = (2 * size).min(budget.row_bytes() + 1);
+    };
+    let candidates = search.dialects.iter().zip(&previews).flat_map(|(&dialect, lines)| {
+        (0..lines.len()).filter_map(move |index| Some((merit(lines, index, dialect, search)?, dialect, lines, index)))
+    });
+    let Some((merit, dialect, lines, index)) = candidates.rev().max_by_key(|&(merit, ..)| merit) else {
+        ensure!(text.has_ended(), "line 1: {}, or a quote is never closed", budget.row_too_large());
         // Reports an unclosed quote, if that is why there is no record.
-        records.next(delimiters[0])?;
+        Splitter::new(&text.unread, search.dialects[0], 1).next(&mut Vec::new(), 0)?;
+        bail!(
+            "the file is empty: it has no {}",
+            if search.presence == Presence::Present { "header row" } else { "rows" }
+        );
+    };
+    let first = &lines[index];
+    ensure!(!first.values.iter().any(|name| name.contains('\0')), "this is not CSV, Parquet or Arrow IPC");
+    ensure!(first.width <= MOST_COLUMNS, "the file has {} columns, and the limit is {MOST_COLUMNS}", first.width);
+    let has_header = match search.presence {
+        Presence::Optional => merit.named.is_some() || !first.values.iter().any(|value| is_number(value)),
+        presence => presence == Presence::Present,
+    };
+    let names = match has_header {
+        true => names(first, dialect, search.wanted),
+        false => (1..=first.width).map(|number| number.to_string()).collect(),
+    };
+    let below = &lines[index + usize::from(has_header)..];
+    let rows: Vec<&Line> = below.iter().filter(|line| !line.is_marked && line.width == names.len()).collect();
+    let values =
+        |column: usize| rows.iter().map(move |row| row.values[column].as_str()).filter(|value| !is_missing(value));
+    let numeric = (0..names.len()).map(|column| values(column).next().is_some() && values(column).all(is_number));
+    let geometric = (0..names.len()).map(|column| values(column).next().map(is_geometry));
+    let above = &text.unread[..first.start];
+    let is_filled =
+        |line: &&str| line.chars().any(|letter| !letter.is_whitespace() && letter != dialect.delimiter.into());
+    Ok(Header {
+        dialect,
+        has_row: has_header,
+        len: if has_header { first.end } else { first.start },
+        lines_above: count_lines(above.as_bytes()),
+        title: above.split(['\n', '\r']).find(is_filled).map(|line| line.trim().into()),
+        numeric: numeric.collect(),
+        geometric: geometric.collect(),
+        names,
+    })
+}
+
+/// The first records, were the file in this dialect. Of many comments, only those that might be the header are kept.
+fn preview(text: &Text, dialect: Dialect, search: &Search) -> Vec<Line> {
+    let (mut lines, mut spans) = (Vec::new(), Vec::new());
+    let (mut start, mut records, mut comments, mut fields) = (0, 0, 0, 0);
+    while records < PREVIEW && fields <= 4 * MOST_COLUMNS {
+        let mut rest = &text.unread[start..];
+        let is_marked = after_marker(rest).is_some();
+        // A quote in a comment does not reach into the next line.
+        if let Some(len) = is_marked.then(|| memchr2(b'\n', b'\r', rest.as_bytes())).flatten() {
+            rest = &rest[..len + if rest[len..].starts_with("\r\n") { 2 } else { 1 }];
+        }
+        spans.clear();
+        let mut splitter = Splitter::new(rest, dialect, 1);
+        let (width, end) = match splitter.next(&mut spans, MOST_COLUMNS) {
+            Ok(Some(record)) => (record.width, start + splitter.position()),
+            Err(_) if is_marked => (0, start + rest.len()),
+            _ => break,
+        };
+        if end == text.unread.len() && !text.has_ended() {
+            break;
+        }
+        let value = |span| if dialect.has_quotes { unquote(field(rest, span)) } else { field(rest, span).into() };
+        let values = spans.iter().take(width).map(|span| value(span).trim().to_owned()).collect();
+        let line = Line { values, width, start, end, is_marked };
+        let is_blank = line.values.iter().all(String::is_empty);
+        let is_kept = !is_marked || comments < PREVIEW || (comments < 2 * PREVIEW && is_named(&line, dialect, search));
+        if is_kept && !is_blank {
+            (comments, fields) = (comments + usize::from(is_marked), fields + line.values.len());
+            lines.push(line);
+        }
+        let is_counted = !is_marked && !lines.is_empty();
+        (start, records) = (end, records + usize::from(is_counted));
     }
-    let best = candidates.into_iter().rev().max_by_key(|(merit, _)| *merit);
-    let (_, header) = best.context("the file is empty: it has no header row")?;
-    ensure!(!header.names.iter().any(|name| name.contains('\0')), "this is not CSV, Parquet or Arrow IPC");
-    Ok(header)
+    lines
+}
+
+/// None for a comment that cannot be the header.
+fn merit(lines: &[Line], index: usize, dialect: Dialect, search: &Search) -> Option<Merit> {
+    let line = &lines[index];
+    let width = if line.is_marked { names(line, dialect, search.wanted).len() } else { line.width };
+    let is_as_wide = |other: &&Line| other.width == width;
+    // Below a full row of its width it is data, even if it happens to spell the names.
+    let is_full = |above: &Line| !above.is_marked && above.width == width && !above.values.contains(&String::new());
+    let is_data = width > 1 && lines[..index].iter().any(is_full);
+    let named = (is_named(line, dialect, search) && !is_data).then_some((!line.is_marked, Reverse(line.start)));
+    let below = &lines[index + 1..];
+    let has_only_comments = lines.iter().all(|line| line.is_marked);
+    let may_lead =
+        if named.is_some() { below.is_empty() || below.iter().any(|row| is_as_wide(&row)) } else { has_only_comments };
+    if line.is_marked && !may_lead {
+        return None;
+    }
+    // Those of the last row as wide, so that the count is the same for a header and the rows below it.
+    let numbers = || {
+        let last = lines.iter().rfind(|row| is_as_wide(row) && !row.is_marked);
+        last.map_or(0, |row| row.values.iter().filter(|value| is_number(value) && !value.ends_with(',')).count())
+    };
+    let is_likely_split = width > 1 && (!dialect.is_aligned || numbers() > 1);
+    if dialect.is_aligned && named.is_none() && !is_likely_split {
+        return None;
+    }
+    let lines_as_wide = lines.iter().filter(is_as_wide).filter(|other| !other.is_marked).count();
+    let numbers = if search.presence == Presence::Present { 0 } else { numbers() };
+    Some(Merit { named, is_likely_split, lines_as_wide, numbers, earliness: Reverse(line.start), width })
+}
+
+/// Whether the line has all wanted names. Where the header is optional, numbers are positions and not names.
+fn is_named(line: &Line, dialect: Dialect, Search { wanted, presence, .. }: &Search) -> bool {
+    let are_names = match presence {
+        Presence::Optional => !wanted.iter().all(|name| is_number(name)),
+        presence => *presence == Presence::Present && !wanted.is_empty(),
+    };
+    are_names && {
+        let names = names(line, dialect, wanted);
+        wanted.iter().all(|wanted| names.iter().any(|name| stands_for(name, wanted)))
+    }
+}
+
+/// A saved grid calls the axes of the geometry `shape` by the names `shape.x` and `shape.y`.
+fn stands_for(name: &str, wanted: &str) -> bool {
+    same_name(name, wanted) || matches!(wanted.rsplit_once('.'), Some((column, "x" | "y")) if same_name(name, column))
+}
+
+/// The names in a header row. NumPy and CloudCompare write it as a comment, whose marker is no part of the first name.
+fn names(line: &Line, dialect: Dialect, wanted: &[String]) -> Vec<String> {
+    let mut names = line.values.clone();
+    match line.values.first().and_then(|first| after_marker(first)).filter(|_| line.is_marked).map(str::trim) {
+        Some("") if dialect.is_aligned => drop(names.remove(0)),
+        Some(bare) if wanted.iter().any(|wanted| stands_for(bare, wanted)) => names[0] = bare.into(),
+        _ => {}
+    }
+    names
 }

@@ -1,9 +1,26 @@
-//! CSV and TSV. Every column is text, with each field as it was written, quotes included.
+//! CSV, TSV and columns separated by white space.
+//!
+//! The reading thread only decodes the text and cuts it into [`blocks`] of whole records. Jobs [`split`] a block into
+//! fields, a few hundred [`rows`] at a time, and make [`columns`] of them.
+//!
+//! The `csv` crate hands out fields with their quoting removed, accepts a quote that never closes and has no limit on
+//! a record. Here a field can stay as it was written, and both are errors.
 
+mod blocks;
+mod columns;
+mod comments;
+mod decode;
 mod file;
 mod header;
-mod records;
-pub mod values;
+mod quotes;
+mod rows;
+mod split;
+#[cfg(test)]
+mod tests;
 
+pub use self::columns::Conversion;
+pub use self::decode::encoding_named;
 pub use self::file::CsvFile;
-pub use self::records::{encoding_named, is_quoted, split_list, unquote_column};
+pub use self::quotes::{is_quoted, unquote_column};
+pub use self::rows::Rows;
+pub use self::split::split_list;

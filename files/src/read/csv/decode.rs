@@ -1,0 +1,112 @@
+//! Bytes to text, in any encoding.
+
+use std::io::{Cursor, Read};
+
+use anyhow::{Result, bail};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::split::count_lines;
+use crate::base::session;
+
+/// The text of one file, read on demand.
+pub struct Text {
+    /// What has been read and not yet taken.
+    pub unread: String,
+    /// The line on which that starts, from 1.
+    pub line: u64,
+    input: Box<dyn Read>,
+    decoder: Decoder,
+    state: State,
+    bytes: Vec<u8>,
+    /// The decoder touches all spare room of its output, so it gets a small string of its own.
+    decoded: String,
+}
+
+#[derive(PartialEq)]
+enum State {
+    More,
+    Ended,
+    /// The bytes after `unread` are not valid in the encoding.
+    Malformed,
+}
+
+impl Text {
+    /// A byte-order mark overrides `encoding`.
+    pub fn new(mut input: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Result<Self> {
+        let mut start = Vec::new();
+        input.by_ref().take(4).read_to_end(&mut start)?;
+        let encoding = encoding.unwrap_or(match start[..] {
+            [1..=255, 0, 1..=255, 0] => UTF_16LE,
+            [0, 1..=255, 0, 1..=255] => UTF_16BE,
+            _ => UTF_8,
+        });
+        Ok(Self {
+            unread: String::new(),
+            line: 1,
+            input: Box::new(Cursor::new(start).chain(input)),
+            decoder: encoding.new_decoder(),
+            state: State::More,
+            bytes: Vec::new(),
+            decoded: String::new(),
+        })
+    }
+
+    /// Whether `unread` is all that is left.
+    pub fn has_ended(&self) -> bool {
+        self.state == State::Ended
+    }
+
+    /// Fails if what follows `unread` cannot be decoded.
+    pub fn check(&self) -> Result<()> {
+        if self.state == State::Malformed {
+            bail!(
+                "line {}: the text is not valid {}; name its encoding, as in `encoding=windows-1252`",
+                self.line + count_lines(self.unread.as_bytes()),
+                self.decoder.encoding().name()
+            );
+        }
+        Ok(())
+    }
+
+    /// Appends the text of up to `most` more bytes to `unread`, and returns it. The text must not have ended.
+    pub fn read(&mut self, most: usize) -> Result<&str> {
+        session::check_cancelled()?;
+        self.check()?;
+        self.bytes.clear();
+        let is_last = self.input.by_ref().take(most as u64).read_to_end(&mut self.bytes)? < most;
+        self.decoded.clear();
+        let room = self.decoder.max_utf8_buffer_length_without_replacement(self.bytes.len());
+        self.decoded.reserve(room.expect("a read is far smaller than the address space"));
+        match self.decoder.decode_to_string_without_replacement(&self.bytes, &mut self.decoded, is_last).0 {
+            DecoderResult::InputEmpty if is_last => self.state = State::Ended,
+            DecoderResult::InputEmpty => {}
+            DecoderResult::Malformed(..) => self.state = State::Malformed,
+            DecoderResult::OutputFull => unreachable!("there is room for the worst case"),
+        }
+        self.unread.push_str(&self.decoded);
+        Ok(&self.decoded)
+    }
+
+    /// Takes the first `len` bytes of `unread`, which end a line.
+    pub fn take(&mut self, len: usize) -> String {
+        let rest = self.unread.split_off(len);
+        self.line += count_lines(self.unread.as_bytes());
+        std::mem::replace(&mut self.unread, rest)
+    }
+}
+
+/// The encoding of a name that a user gave.
+///
+/// # Errors
+/// If there is none of that name.
+pub fn encoding_named(name: &str) -> Result<&'static Encoding, &'static str> {
+    let label = match name.to_ascii_lowercase().as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "latin-1" => "latin1",
+        _ => name,
+    };
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("expected a name such as windows-1252, gbk or utf-16le")
+}

@@ -1,0 +1,215 @@
+//! The rows of a block: its records without blank lines and comments, each of the header's width.
+
+use std::borrow::Cow;
+
+use anyhow::{Result, ensure};
+
+use super::blocks::Block;
+use super::comments::{after_marker, is_comment};
+use super::header::Header;
+use super::quotes::{inside_quotes, is_quoted, unquote};
+use super::split::{Dialect, Record, Span, Splitter, field};
+use crate::base::budget::Budget;
+use crate::base::session::{note, warn};
+use crate::base::words::count;
+use crate::text::{is_missing, is_number};
+
+/// The fields that are split at a time. With their text they stay in cache while each column is visited.
+const FIELDS_AT_A_TIME: usize = 4096;
+const LEAST_ROWS_AT_A_TIME: usize = 16;
+
+/// What tells the rows of a file from its other lines.
+pub struct Rules {
+    /// The dialect and the columns.
+    pub header: Header,
+    /// Whether a row of bare delimiters is a point without coordinates, not a spreadsheet's padding.
+    pub keeps_empty_rows: bool,
+    /// For the limit on a row.
+    pub budget: Budget,
+}
+
+/// What a scan has to tell the user at its end.
+#[derive(Default)]
+pub struct Oddities {
+    empty_rows: u64,
+    comments: u64,
+    first_comment: Option<u64>,
+    /// The first line of a row whose quotes enclose what look like other rows.
+    merged_line: Option<u64>,
+    /// The line of the last row, and whether that looks like a spreadsheet's totals.
+    last_row: Option<(u64, bool)>,
+}
+
+impl Oddities {
+    /// Adds those of a later block.
+    pub fn merge(&mut self, later: &Self) {
+        self.empty_rows += later.empty_rows;
+        self.comments += later.comments;
+        self.first_comment = self.first_comment.or(later.first_comment);
+        self.merged_line = self.merged_line.or(later.merged_line);
+        self.last_row = later.last_row.or(self.last_row);
+    }
+
+    /// Tells the user.
+    pub fn report(&self, file: &str) {
+        if self.empty_rows > 0 {
+            note(format!("{file}: left out {} with nothing but delimiters", count(self.empty_rows, "row")));
+        }
+        if let Some(line) = self.first_comment {
+            note(format!("{file}: left out {}, from line {line}", count(self.comments, "comment line")));
+        }
+        if let Some(line) = self.merged_line {
+            warn(format!(
+                "{file}: line {line}: quotes make one row of lines that each look like a row; if quotes are ordinary \
+                 characters in this file, pass `no_quotes`"
+            ));
+        }
+        if let Some((line, true)) = self.last_row {
+            warn(format!("{file}: line {line} looks like a row of totals, and is treated as data"));
+        }
+    }
+}
+
+/// A cursor over the rows of a block, which holds some of them at a time.
+pub struct Rows<'a> {
+    /// What has been met so far.
+    pub(super) oddities: Oddities,
+    block: &'a Block,
+    rules: &'a Rules,
+    splitter: Splitter<'a>,
+    /// Whether any field of the block can be in quotes.
+    has_quotes: bool,
+    /// The fields of the rows at hand, row by row.
+    spans: Vec<Span>,
+    lines: Vec<u64>,
+}
+
+impl<'a> Rows<'a> {
+    pub(super) fn new(block: &'a Block, rules: &'a Rules) -> Self {
+        let dialect = rules.header.dialect;
+        let has_quotes = dialect.has_quotes && memchr::memchr(b'"', block.text.as_bytes()).is_some();
+        let splitter = Splitter::new(&block.text, dialect, block.line);
+        Self { oddities: Oddities::default(), block, rules, splitter, has_quotes, spans: Vec::new(), lines: Vec::new() }
+    }
+
+    /// No fewer than the block has rows.
+    pub fn most(&self) -> usize {
+        self.block.most_rows
+    }
+
+    /// Moves on to the next rows, and returns whether there are any.
+    pub fn advance(&mut self) -> Result<bool> {
+        let (width, budget) = (self.width(), self.rules.budget);
+        let most = (FIELDS_AT_A_TIME / width).max(LEAST_ROWS_AT_A_TIME);
+        self.spans.clear();
+        self.lines.clear();
+        while self.lines.len() < most
+            && let Some(record) = self.splitter.next(&mut self.spans, width)?
+        {
+            ensure!(record.bytes.len() < budget.row_bytes(), "line {}: {}", record.line, budget.row_too_large());
+            let starts_plainly = self.block.text.as_bytes().get(record.bytes.start).is_some_and(|&first| {
+                first.is_ascii_graphic()
+                    && !matches!(first, b'#' | b'/')
+                    && first != self.rules.header.dialect.delimiter
+            });
+            if (starts_plainly && record.width == width && !record.spans_lines) || self.is_row(&record)? {
+                self.lines.push(record.line);
+            } else {
+                self.spans.truncate(self.lines.len() * width);
+            }
+        }
+        let Some(&line) = self.lines.last() else { return Ok(false) };
+        let first = field(&self.block.text, &self.spans[self.spans.len() - width]).trim_matches(['"', ' ', ':']);
+        let is_total = ["total", "totals", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word));
+        self.oddities.last_row = Some((line, is_total));
+        Ok(true)
+    }
+
+    /// Whether the record that was just split is a row, and not something to leave out.
+    fn is_row(&mut self, record: &Record) -> Result<bool> {
+        let (width, line, header) = (self.width(), record.line, &self.rules.header);
+        let text = &self.block.text[record.bytes.clone()];
+        if text.chars().all(|letter| letter.is_whitespace() || letter == char::from(header.dialect.delimiter)) {
+            let is_kept = self.rules.keeps_empty_rows && width > 1 && record.width == width;
+            self.oddities.empty_rows += u64::from(!is_kept && record.width > 1);
+            return Ok(is_kept);
+        }
+        let values = || self.spans[self.lines.len() * width..].iter().map(|span| self.bare(span).trim());
+        let is_marked = after_marker(text).is_some();
+        if is_marked && (record.width != width || is_comment(&values().collect::<Vec<_>>(), &header.numeric)) {
+            ensure!(!record.spans_lines, "line {line}: a quote in this comment is not closed on its line");
+            self.oddities.comments += 1;
+            self.oddities.first_comment.get_or_insert(line);
+            return Ok(false);
+        }
+        ensure!(
+            record.width == width,
+            "line {line} has {}, but the header has {width}",
+            count(record.width as u64, "field")
+        );
+        if record.spans_lines && self.oddities.merged_line.is_none() && looks_like_rows(text, header) {
+            self.oddities.merged_line = Some(line);
+        }
+        Ok(true)
+    }
+
+    fn width(&self) -> usize {
+        self.rules.header.names.len()
+    }
+
+    /// The line of each row at hand.
+    pub fn lines(&self) -> &[u64] {
+        &self.lines
+    }
+
+    fn spans(&self, column: usize) -> impl Iterator<Item = &Span> {
+        self.spans.chunks_exact(self.width()).map(move |row| &row[column])
+    }
+
+    #[inline]
+    fn bare(&self, span: &Span) -> &'a str {
+        let field = field(&self.block.text, span);
+        if self.has_quotes { inside_quotes(field).unwrap_or(field) } else { field }
+    }
+
+    /// A column of the rows at hand without the quotes round its fields: enough for anything but text.
+    pub fn bare_values(&self, column: usize) -> impl Iterator<Item = &'a str> {
+        self.spans(column).map(|span| self.bare(span))
+    }
+
+    /// The values of a column of the rows at hand. An empty field is None, but `""` is the empty string.
+    pub(super) fn strings(&self, column: usize) -> impl Iterator<Item = Option<Cow<'a, str>>> {
+        self.fields(column).map(|field| field.map(|field| if self.has_quotes { unquote(field) } else { field.into() }))
+    }
+
+    /// A column of the rows at hand as it was written, but for quotes round a value that would seem to be in quotes.
+    pub(super) fn verbatim(&self, column: usize) -> impl Iterator<Item = Option<Cow<'a, str>>> {
+        let protect = |field: &'a str| match !self.rules.header.dialect.has_quotes && is_quoted(field) {
+            true => format!("\"{}\"", field.replace('"', "\"\"")).into(),
+            false => field.into(),
+        };
+        self.fields(column).map(move |field| field.map(protect))
+    }
+
+    fn fields(&self, column: usize) -> impl Iterator<Item = Option<&'a str>> {
+        self.spans(column).map(|span| (!span.is_empty()).then(|| field(&self.block.text, span)))
+    }
+}
+
+/// Whether each line of a record would be a row if quotes were ordinary characters.
+fn looks_like_rows(record: &str, header: &Header) -> bool {
+    let width = header.names.len();
+    let mut splitter = Splitter::new(record, Dialect { has_quotes: false, ..header.dialect }, 1);
+    let mut spans = Vec::new();
+    while let Ok(Some(line)) = splitter.next(&mut spans, width) {
+        let fits = |(span, &is_numeric): (&Span, &bool)| {
+            let value = field(record, span).trim_matches(['"', ' ']);
+            !is_numeric || is_missing(value) || is_number(value)
+        };
+        if line.width != width || !spans.iter().zip(&header.numeric).all(fits) {
+            return false;
+        }
+        spans.clear();
+    }
+    width > 1
+}

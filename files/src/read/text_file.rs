@@ -1,0 +1,45 @@
+//! A table's CSV inputs, for the work that only text needs.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::csv::{CsvFile, Rows};
+use super::settings::Settings;
+use super::source::{Kind, Source};
+
+/// One CSV input of a table.
+pub struct TextFile<'a> {
+    /// Its reader.
+    pub csv: &'a CsvFile,
+    source: &'a Source,
+    places: &'a [usize],
+    settings: &'a Settings,
+}
+
+impl<'a> TextFile<'a> {
+    /// None if the source is not text. `places` tell where it has each column of the table.
+    pub(super) fn of(source: &'a Source, places: &'a [usize], settings: &'a Settings) -> Option<Self> {
+        let Kind::Text(csv, _) = &source.kind else { return None };
+        Some(Self { csv, source, places, settings })
+    }
+
+    /// The name for messages.
+    pub fn name(&self) -> &Arc<str> {
+        &self.source.name
+    }
+
+    /// Where the file has a column of the table, if it does.
+    pub fn place(&self, column: usize) -> Option<usize> {
+        self.places.get(column).copied()
+    }
+
+    /// See [`CsvFile::visit`].
+    pub fn visit<T: Send + 'static>(
+        &self,
+        row_bytes: usize,
+        job: impl Fn(&mut Rows) -> Result<T> + Send + Sync + 'static,
+    ) -> Result<Box<dyn Iterator<Item = Result<T>> + 'a>> {
+        self.csv.visit(self.source.storage.reader()?, self.settings, row_bytes, job)
+    }
+}
