@@ -41,6 +41,9 @@ pub struct Args {
     /// Leave the box's own filter out of the predicate
     #[arg(long)]
     keys_only: bool,
+    /// Select the shapes whose centres are in the box, not all that reach into it; for points it saves reading them
+    #[arg(long)]
+    centres: bool,
 }
 
 pub fn run(args: Args, terminal: &mut Terminal) -> Result<()> {
@@ -53,6 +56,7 @@ pub fn run(args: Args, terminal: &mut Terminal) -> Result<()> {
             query.max_ranges = args.max_ranges;
             query.key_column = args.key_column;
             query.keys_only = args.keys_only;
+            query.centres = args.centres;
             print(&(hcurve_files::predicate(path, &query, terminal)? + "\n"))
         }
         None => print(&String::from_iter(

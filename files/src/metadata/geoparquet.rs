@@ -24,6 +24,12 @@ pub fn primary(schema: &Schema) -> Option<String> {
     named.or_else(first).map(|field| field.name().clone())
 }
 
+/// The path of the column that holds one `end` of a geometry column's boxes, such as `xmin`, if it has a covering.
+pub fn covering(schema: &Schema, column: &str, end: &str) -> Option<Vec<String>> {
+    let path = geo_metadata(schema)?["columns"][column]["covering"]["bbox"][end].clone();
+    serde_json::from_value(path).ok().filter(|path: &Vec<String>| !path.is_empty())
+}
+
 /// GeoParquet metadata that holds for the rows of two files together.
 pub fn merge_metadata(first: &str, second: &str) -> Result<String> {
     let parse = |text| serde_json::from_str::<Value>(text).context("the GeoParquet metadata is not JSON");

@@ -1,6 +1,11 @@
 //! Boxes of values, as SQL.
 
+mod filter;
 mod predicate;
+mod selection;
+mod shapes;
+mod sides;
 mod sql;
+mod sql_type;
 
 pub use self::predicate::{Query, predicate};

@@ -4,13 +4,15 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use hcurve::Value;
+use hcurve::Grid;
 
+use super::selection::{Selection, Wanted};
+use super::sides::{Sides, corners};
 use super::sql;
 use crate::base::observer::Observer;
-use crate::base::session::{self, note};
+use crate::base::session;
 use crate::error::Error;
-use crate::key::{Axes, Saved, Source, axis_names, literals, load};
+use crate::key::{Axes, Saved, axis_names, literals, load};
 use crate::options::{KEY_COLUMN, Options};
 
 /// The cap on a predicate's ranges unless the query gives one.
@@ -30,9 +32,14 @@ pub struct Query {
     pub key_column: Option<String>,
     /// Whether to leave the box's own filter out.
     pub keys_only: bool,
+    /// Whether a shape is in the box only if its centre is. By default it is if its own box meets the query's.
+    pub centres: bool,
 }
 
 /// An SQL predicate for the rows of a box. `path` is an output, or a saved grid.
+///
+/// It is true of every row in the box, including those that are null on an axis with two open sides. For geometry
+/// with no covering column, this reads the shapes, to see how far their centres lie from the box.
 ///
 /// # Errors
 /// If the file holds no grid, or the box does not suit it.
@@ -42,50 +49,47 @@ pub fn predicate(path: impl AsRef<Path>, query: &Query, observer: &mut dyn Obser
 }
 
 fn build(Saved { grid, table, key_column }: Saved, query: &Query) -> Result<String> {
-    let (min, max, key_bits) = (&query.min, &query.max, grid.curve().key_bits());
-    ensure!(min.len() == max.len(), "`min` has {} values and `max` has {}", min.len(), max.len());
-    ensure!(key_bits <= 128, "ranges need keys of at most 128 bits, and these have {key_bits}");
-    let names = axis_names(&grid);
-    let (dims, listed) = (grid.curve().dims(), names.as_ref().map(|names| format!(" ({})", names.join(","))));
-    ensure!(min.len() == dims, "the grid has {dims} axes{}, but the box has {}", listed.unwrap_or_default(), min.len());
-    let corner = |corner: &[String]| -> Result<Vec<Option<Value>>> {
-        let sides = corner.iter().zip(grid.axes());
-        sides
-            .map(|(text, axis)| (!text.is_empty()).then(|| literals::parse(text, Some(axis.value_type()))).transpose())
-            .collect()
+    let sides = parse_box(&grid, query)?;
+    let key_column = match &table {
+        Some(table) => key_column.filter(|name| table.schema.index_of(name).is_ok()),
+        None => Some(KEY_COLUMN.into()),
     };
-    let (lo, hi) = (corner(min)?, corner(max)?);
-    let ranges = grid.ranges::<u128>(&lo, &hi, query.max_ranges.map_or(SQL_RANGES, usize::from))?;
+    let key_column = query.key_column.clone().or(key_column);
+    ensure!(key_column.is_some() || !query.keys_only, "`keys_only` needs a key column, and the file has none");
+    let key_bits = grid.curve().key_bits();
+    ensure!(key_column.is_none() || key_bits <= 128, "ranges need keys of at most 128 bits, and these have {key_bits}");
 
-    let key_column = query.key_column.as_deref().or(key_column.as_deref());
-    let mut terms = vec![sql::key_ranges(key_column.unwrap_or(KEY_COLUMN), grid.curve(), &ranges)];
-    let Some(names) = names.filter(|_| !query.keys_only) else {
-        if !query.keys_only {
-            note("the grid does not name its axes, so add the box's own filter to this predicate");
-        }
-        return Ok(terms.remove(0));
+    let wanted = Wanted { keys: key_column.is_some(), filter: !query.keys_only, centres: query.centres };
+    let selection = match table.zip(axis_names(&grid)) {
+        Some((table, names)) => match Axes::find(&table, &names) {
+            Ok(axes) => Selection::of_table(&table, &axes, &grid, &sides, wanted)?,
+            // The keys can outlive their axes.
+            Err(_) if query.keys_only => Selection::of_grid(&grid, &sides, wanted)?,
+            Err(error) => return Err(error),
+        },
+        None => Selection::of_grid(&grid, &sides, wanted)?,
     };
-    let axes = table.map(|table| Axes::find(&table, &names)).transpose()?;
-    let mut centres = false;
-    for (index, name) in names.into_iter().enumerate() {
-        let axis = axes.as_ref().map(|axes| &axes.all[index]);
-        // With the grid alone, `geometry.x` could be a centre, a struct's field or a column's whole name.
-        if axis.map_or(name.contains('.'), |axis| matches!(axis.source, Source::Centre(_))) {
-            centres = true;
-            continue;
-        }
-        let column = sql::column(&axis.map_or(vec![name], |axis| axis.path.clone()));
-        for (side, text, operator) in [(&lo[index], &min[index], ">="), (&hi[index], &max[index], "<=")] {
-            let literal = side.as_ref().map(|side| sql::literal(side, text, axis.and_then(|axis| axis.data_type())));
-            terms.extend(literal.map(|literal| format!("{column} {operator} {literal}")));
-        }
+    let mut terms = Vec::new();
+    if let Some(key_column) = key_column.filter(|_| !selection.for_grid.iter().all(Sides::is_open)) {
+        let (low, high) = corners(&selection.for_grid);
+        let ranges = grid.ranges::<u128>(&low, &high, query.max_ranges.map_or(SQL_RANGES, usize::from))?;
+        terms.push(sql::key_ranges(&key_column, grid.curve(), &ranges, selection.null_keys));
     }
-    if centres && axes.is_none() {
-        note("the grid alone does not tell what an axis with a dot in its name is, so add its filter yourself");
-    } else if centres {
-        note(
-            "add the filter on the geometry yourself; keys are those of centres, so widen the box for shapes that reach into it",
-        );
-    }
-    Ok(if terms.len() == 1 { terms.remove(0) } else { format!("({})", terms.join(" AND ")) })
+    terms.extend(selection.filter);
+    Ok(sql::all_of(&terms))
+}
+
+/// The sides on each axis, once the grid has found no fault with them.
+fn parse_box(grid: &Grid, Query { min, max, .. }: &Query) -> Result<Vec<Sides>> {
+    ensure!(min.len() == max.len(), "`min` has {} values and `max` has {}", min.len(), max.len());
+    let (dims, listed) = (grid.curve().dims(), axis_names(grid).map(|names| format!(" ({})", names.join(","))));
+    ensure!(min.len() == dims, "the grid has {dims} axes{}, but the box has {}", listed.unwrap_or_default(), min.len());
+    let sides = grid.axes().iter().zip(min.iter().zip(max)).map(|(axis, (min, max))| {
+        let parse = |text: &str| (!text.is_empty()).then(|| literals::parse(text, Some(axis.value_type()))).transpose();
+        Ok(Sides { low: parse(min)?, high: parse(max)? })
+    });
+    let sides = sides.collect::<Result<Vec<_>>>()?;
+    let (low, high) = corners(&sides);
+    grid.cell_box(&low, &high)?;
+    Ok(sides)
 }
