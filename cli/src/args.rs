@@ -97,6 +97,9 @@ pub struct ReadArgs {
     /// Quotes in CSV are ordinary characters
     #[arg(long)]
     pub no_quotes: bool,
+    /// Let the inputs differ in their columns: types widen, and a missing column is null
+    #[arg(long)]
+    pub union_by_name: bool,
 }
 
 impl ReadArgs {
@@ -107,6 +110,7 @@ impl ReadArgs {
         options.delimiter = self.delimiter;
         options.no_header = self.no_header;
         options.no_quotes = self.no_quotes;
+        options.union_by_name = self.union_by_name;
     }
 }
 
@@ -142,6 +146,9 @@ pub struct KeyArgs {
     /// Overwrite an input column of that name, even if no metadata marks it as a key
     #[arg(long)]
     pub replace_key: bool,
+    /// Give geometry a GeoParquet 1.1 bbox column, by which readers skip row groups
+    #[arg(long)]
+    pub add_bbox: bool,
     #[command(flatten)]
     pub types: TypeArgs,
 }
@@ -150,6 +157,7 @@ impl KeyArgs {
     pub fn apply(self, options: &mut Options) {
         options.key_column = self.key_column;
         options.replace_key = self.replace_key;
+        options.add_bbox = self.add_bbox.then_some(true);
         self.types.apply(options);
     }
 }

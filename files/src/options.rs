@@ -57,6 +57,9 @@ pub struct Options {
     /// The byte between CSV fields. By default it is detected.
     pub delimiter: Option<u8>,
 
+    /// Whether inputs may differ in their columns: types then widen, and a missing column is null.
+    pub union_by_name: bool,
+
     /// Rows in a Parquet row group or an Arrow record batch. By default, 122,880.
     pub row_group_size: Option<NonZeroUsize>,
     /// The share, up to 0.5, by which a sorted group may differ from its size to end at a better place.
@@ -67,6 +70,13 @@ pub struct Options {
     pub key_column: Option<String>,
     /// Whether to overwrite an input column of that name, even if no metadata marks it as a key.
     pub replace_key: bool,
+    /// Whether to leave the key column out. [`tile`](crate::tile) does so anyway, unless `key_column` names one.
+    pub no_key: bool,
+    /// Whether to add a GeoParquet 1.1 `bbox` covering to geometry that has none. By default only
+    /// [`tile`](crate::tile) does, where readers would have nothing else to skip row groups by.
+    pub add_bbox: Option<bool>,
+    /// For a folder as the output, the rows of each file. By default, ten million.
+    pub file_rows: Option<NonZeroUsize>,
 
     /// The memory limit in bytes, at least 64 KiB. The call takes at most 100 MiB more. By default, 512 MiB.
     pub memory: usize,
@@ -95,11 +105,15 @@ impl Default for Options {
             no_quotes: false,
             encoding: None,
             delimiter: None,
+            union_by_name: false,
             row_group_size: None,
             row_group_tolerance: 0.25,
             compression: None,
             key_column: None,
             replace_key: false,
+            no_key: false,
+            add_bbox: None,
+            file_rows: None,
             memory: 512 << 20,
             temp_dir: None,
             threads: None,
@@ -113,7 +127,7 @@ impl Options {
     }
 
     pub(crate) fn group_rows(&self) -> usize {
-        self.row_group_size.map_or(GROUP_ROWS, usize::from)
+        self.row_group_size.map_or(GROUP_ROWS, usize::from).min(self.file_rows.map_or(usize::MAX, usize::from))
     }
 
     /// Whether any option says how to fit a grid.
@@ -130,6 +144,7 @@ impl Options {
             (self.delimiter.is_some_and(is_bad_delimiter), "`delimiter` must be ASCII, and no quote or line end"),
             (self.decimal_comma && self.decimal_point, "pass either `decimal_comma` or `decimal_point`"),
             (self.key_name().trim().is_empty(), "`key_column` needs a name"),
+            (self.no_key && self.key_column.is_some(), "`no_key` and `key_column` contradict each other"),
         ];
         faults.into_iter().find(|&(is_fault, _)| is_fault).map_or(Ok(()), |(_, message)| Err(refuse(message)))
     }

@@ -1,5 +1,6 @@
 //! `hcurve sort`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -10,7 +11,7 @@ use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// CSV, TSV, Parquet or Arrow files with the same columns; - for standard input
+    /// CSV, TSV, Parquet or Arrow files, folders of them or quoted patterns; - for standard input
     #[arg(value_name = "IN", required = true)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -21,6 +22,12 @@ pub struct Args {
     cut: CutArgs,
     #[command(flatten)]
     keys: KeyArgs,
+    /// Write no key column
+    #[arg(long, conflicts_with = "key_column", help_heading = "Output")]
+    no_key: bool,
+    /// With -o FOLDER/, the rows of each Parquet file in it [default: 10000000]
+    #[arg(long, value_name = "ROWS", help_heading = "Output")]
+    file_rows: Option<NonZeroUsize>,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -30,6 +37,8 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
     args.keys.apply(&mut options);
     args.read.apply(&mut options);
     options.row_group_tolerance = args.cut.row_group_tolerance;
+    options.no_key = args.no_key;
+    options.file_rows = args.file_rows;
     let output = args.write.apply(&mut options);
     hcurve_files::sort(&args.inputs, output, &options, terminal)?;
     Ok(())

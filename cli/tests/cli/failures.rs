@@ -1,5 +1,10 @@
 //! Damaged input, full disks, signals and closed pipes.
 
+#[cfg(target_os = "linux")]
+use std::process::{Child, Command, Stdio};
+#[cfg(target_os = "linux")]
+use std::time::Duration;
+
 use crate::support::{Dir, noise};
 
 const SORT: &str = "sort in.csv --columns lon,lat";
@@ -102,18 +107,46 @@ fn a_signal_midway_leaves_nothing_behind() {
     let dir = Dir::with_places();
     dir.run("encode in.csv --columns lon,lat --save-grid grid.json -o out.csv");
     let (earlier, before, places) = (dir.read("out.csv"), dir.files(), dir.read("in.csv"));
-    for signal in ["-INT", "-KILL"] {
-        let mut child = dir.command("sort - --grid grid.json -o out.csv --memory 1MiB --threads 1").spawn().unwrap();
+    for (signal, number) in [("INT", 2), ("TERM", 15), ("KILL", 9)] {
+        // A shell that starts tests in the background makes them ignore SIGINT, and the command respects that.
+        let mut command = Command::new("env");
+        command.args(["--default-signal=INT", env!("CARGO_BIN_EXE_hcurve")]).current_dir(dir.path(""));
+        command.args("sort - --grid grid.json -o out.csv --memory 1MiB --threads 1".split(' '));
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
         // A pipe holds little, so by the end of these writes runs have been spilled; and it stays open.
         let mut pipe = child.stdin.take().unwrap();
         pipe.write_all(&places).unwrap();
         (0..10).for_each(|_| pipe.write_all(&places["id,lon,lat,kind\n".len()..]).unwrap());
-        let kill = format!("kill {signal} {}", child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        // A shell that starts tests in the background makes them ignore SIGINT.
-        std::thread::sleep(std::time::Duration::from_millis(100));
-        child.kill().unwrap();
-        assert!(!child.wait().unwrap().success());
+        assert_eq!(ended_by(&mut child, signal), Some(number));
         assert!(dir.read("out.csv") == earlier && dir.files() == before, "{signal}");
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_removes_an_unfinished_folder() {
+    let dir = Dir::new();
+    let mut child = dir.command("sort - --columns x -o out/").spawn().unwrap();
+    while dir.files().is_empty() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    assert_eq!((ended_by(&mut child, "TERM"), dir.files()), (Some(15), vec![]));
+}
+
+/// Sends a signal, and returns the one that ended the process. None if it lives on.
+#[cfg(target_os = "linux")]
+fn ended_by(child: &mut Child, signal: &str) -> Option<i32> {
+    use std::os::unix::process::ExitStatusExt;
+    let kill = format!("kill -{signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    for _ in 0..3000 {
+        if let Some(status) = child.try_wait().unwrap() {
+            return status.signal();
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    None
 }

@@ -4,6 +4,7 @@ mod axes;
 mod csv;
 mod decode;
 mod failures;
+mod folders;
 mod formats;
 mod real_data;
 mod reports;

@@ -120,7 +120,8 @@ def test_any_kind_of_label_opens(cli, kind, command):
     assert found.iloc[:, :2].values.tolist() == frame.values[ORDER if command == "sort" else slice(None)].tolist()
     assert found.iloc[:, 2].tolist() == pq.read_table("out.parquet").column(2).to_pylist()
     # Beside a label "hkey", the others may have to be the text that the file stores.
-    assert found.columns[:2].tolist() in (read("in.parquet").columns.tolist(), stored)
+    levels_as_text = [tuple(map(str, label)) for label in frame.columns if isinstance(label, tuple)]
+    assert found.columns[:2].tolist() in (frame.columns.tolist(), stored, levels_as_text)
 
 
 @pytest.mark.parametrize("extension", ["parquet", "arrow"])

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use super::session;
 use crate::options::LEAST_MEMORY;
 
+const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
 /// The memory limit, in bytes.
@@ -50,19 +52,32 @@ impl Budget {
         (self.0 / 8).clamp(6 * MIB, 256 * MIB)
     }
 
+    /// One block of a run, if there are to be about `runs`. Each column of a block costs time, so few runs have large ones.
+    pub fn block_bytes(self, runs: usize, columns: usize) -> usize {
+        let least = (48 * KIB).max(2 * KIB * columns);
+        (self.merge_bytes() / 2 / runs.max(128)).clamp(least, least.max(256 * KIB))
+    }
+
     /// One row group, before compression.
     pub fn group_bytes(self) -> usize {
         (self.0 / 20).clamp(5 * MIB, 1024 * MIB)
     }
 
-    /// The most threads. More would find no job within the limit, and the allocator keeps memory for each.
-    pub fn threads(self) -> usize {
-        2 + self.0 / (128 * MIB)
+    /// The categories of one column of Parquet output.
+    pub fn category_bytes(self) -> usize {
+        (self.0 / 8).max(16 * MIB)
     }
 
     /// One row.
     pub fn row_bytes(self) -> usize {
         (self.0 / 16).clamp(4 * MIB, 512 * MIB)
+    }
+
+    /// Says so if `what`, which cannot be taken in parts, does not fit beside the rest.
+    pub fn warn_if_large(self, what: &str, bytes: usize) {
+        if bytes > self.0 / 3 + 48 * MIB {
+            session::warn(format!("{what}, about {}, is read at once, so `memory` may be exceeded", Size(bytes)));
+        }
     }
 
     /// The message for a row past [`row_bytes`](Self::row_bytes).

@@ -15,9 +15,14 @@ pub fn same_name(a: &str, b: &str) -> bool {
 
 /// The names of the columns, for a message.
 pub fn list_names(schema: &Schema) -> String {
-    let names = schema.fields().iter().take(LISTED).map(|field| excerpt(field.name()));
+    list_fields(schema.fields())
+}
+
+/// The names of the fields, for a message.
+pub fn list_fields(fields: &Fields) -> String {
+    let names = fields.iter().take(LISTED).map(|field| excerpt(field.name()));
     let listed = names.collect::<Vec<_>>().join(", ");
-    match schema.fields().len().saturating_sub(LISTED) {
+    match fields.len().saturating_sub(LISTED) {
         0 => listed,
         more => format!("{listed} and {more} more"),
     }

@@ -11,6 +11,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, RecordBatch, UInt64Array};
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef};
+use arrow_select::concat::concat;
 use arrow_select::take::take;
 
 /// The deepest nesting of lists, structs and maps in a column.
@@ -35,9 +36,14 @@ pub fn any_field(field: &Field, test: &impl Fn(&Field) -> bool) -> bool {
 
 /// Rewrites a field from its leaves up.
 pub fn map_field(field: &Field, change: &impl Fn(Field) -> Field) -> Field {
+    change(map_children(field, &|child| map_field(child, change)))
+}
+
+/// Rewrites the fields directly inside a list, map or struct.
+pub fn map_children(field: &Field, change: &dyn Fn(&Field) -> Field) -> Field {
     use DataType::*;
-    let inner = |child: &FieldRef| Arc::new(map_field(child, change));
-    change(field.clone().with_data_type(match field.data_type() {
+    let inner = |child: &FieldRef| Arc::new(change(child));
+    field.clone().with_data_type(match field.data_type() {
         List(item) => List(inner(item)),
         LargeList(item) => LargeList(inner(item)),
         ListView(item) => ListView(inner(item)),
@@ -46,7 +52,7 @@ pub fn map_field(field: &Field, change: &impl Fn(Field) -> Field) -> Field {
         Map(entries, sorted) => Map(inner(entries), *sorted),
         Struct(fields) => Struct(fields.iter().map(inner).collect()),
         other => other.clone(),
-    }))
+    })
 }
 
 /// [`map_field`] on every column.
@@ -61,10 +67,9 @@ pub fn schema(declared: &Schema) -> SchemaRef {
 }
 
 fn plain_field(field: Field) -> Field {
-    let inside = |values: &DataType| map_field(&Field::new("", values.clone(), true), &plain_field).data_type().clone();
     let data_type = match field.data_type() {
-        DataType::Dictionary(_, values) => inside(values),
-        DataType::RunEndEncoded(_, values) => inside(values.data_type()),
+        DataType::Dictionary(_, values) => of_type(values),
+        DataType::RunEndEncoded(_, values) => of_type(values.data_type()),
         DataType::Utf8View => DataType::LargeUtf8,
         DataType::BinaryView => DataType::LargeBinary,
         DataType::ListView(item) => DataType::List(item.clone()),
@@ -72,6 +77,34 @@ fn plain_field(field: Field) -> Field {
         _ => return field,
     };
     field.with_data_type(data_type)
+}
+
+/// Whether no rows of this type can share storage.
+pub fn is_plain(data_type: &DataType) -> bool {
+    of_type(data_type) == *data_type
+}
+
+/// Whether a plain type is one of strings or of bytes of any length.
+pub fn is_bytes(data_type: &DataType) -> bool {
+    matches!(data_type, DataType::Utf8 | DataType::LargeUtf8 | DataType::Binary | DataType::LargeBinary)
+}
+
+/// The plain form of a type.
+pub fn of_type(data_type: &DataType) -> DataType {
+    map_field(&Field::new("", data_type.clone(), true), &plain_field).data_type().clone()
+}
+
+/// Whether two fields differ at most in what writers choose freely: dictionaries, views, the width of offsets, the
+/// names of list items, and what may be null.
+pub fn same_values(a: &Field, b: &Field) -> bool {
+    let narrow = |field: Field| match field.data_type().clone() {
+        DataType::LargeUtf8 => field.with_data_type(DataType::Utf8),
+        DataType::LargeBinary => field.with_data_type(DataType::Binary),
+        DataType::LargeList(item) => field.with_data_type(DataType::List(item)),
+        _ => field,
+    };
+    let essence = |field| map_field(&map_field(field, &plain_field), &|field| narrow(field).with_nullable(true));
+    essence(a).data_type().equals_datatype(essence(b).data_type())
 }
 
 /// Refuses a column nested deeper than [`MAX_DEPTH`].
@@ -100,6 +133,14 @@ pub fn detach(slice: &ArrayRef) -> Result<ArrayRef> {
         None if children(slice.data_type()).is_empty() => slice.clone(),
         None => take(slice, &UInt64Array::from_iter_values(0..slice.len() as u64), None)?,
     })
+}
+
+/// One array of the rows of several, which are freed.
+pub fn join(mut pieces: Vec<ArrayRef>) -> Result<ArrayRef> {
+    if pieces.len() == 1 {
+        return Ok(pieces.remove(0));
+    }
+    Ok(concat(&pieces.iter().map(AsRef::as_ref).collect::<Vec<_>>())?)
 }
 
 /// A batch of `schema`, from columns that cast to its types.

@@ -6,6 +6,7 @@
 
 use std::any::Any;
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
@@ -15,13 +16,15 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::budget::Budget;
 use super::observer::Observer;
 use crate::error::{Error, ErrorKind};
 use crate::options::Options;
 
 /// Stack of every thread. The Parquet and Arrow crates recurse over schemas before we can check their depth.
 const STACK: usize = 64 << 20;
+/// Past two, a thread needs this much of the limit. It would find no job otherwise, and the allocator keeps memory
+/// for each.
+const MEMORY_A_THREAD: usize = 128 << 20;
 /// The longest time between two questions whether to stop.
 const POLL: Duration = Duration::from_millis(25);
 
@@ -56,7 +59,7 @@ pub fn run<T: Send>(
 ) -> Result<T, Error> {
     options.check()?;
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let workers = options.threads.map_or_else(cores, usize::from).min(Budget::new(options.memory).threads());
+    let workers = options.threads.map_or_else(cores, usize::from).min(2 + options.memory / MEMORY_A_THREAD);
     let (events, inbox) = mpsc::channel();
     let session = Arc::new(Session { workers, events, cancelled: false.into(), staged: Mutex::default() });
     // One more thread runs `work` itself, which hands out jobs and mostly waits for them.
@@ -83,11 +86,14 @@ pub fn run<T: Send>(
 
 impl Session {
     fn relay(&self, inbox: &mpsc::Receiver<Event>, observer: &mut dyn Observer) {
+        // Every pass over the input, and every input, can find the same thing to say.
+        let mut said = HashSet::new();
         loop {
             if self.check().is_ok() && observer.is_cancelled() {
                 self.cancel();
             }
             match inbox.recv_timeout(POLL) {
+                Ok(Event::Note(message) | Event::Warning(message)) if !said.insert(message.clone()) => {}
                 Ok(Event::Note(message)) => observer.note(&message),
                 Ok(Event::Warning(message)) => observer.warning(&message),
                 Ok(Event::Progress { stage, rows, total }) => observer.progress(stage, rows, total),

@@ -5,8 +5,9 @@
 use std::ops::Range;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, RecordBatch};
+use arrow_array::{Array, ArrayRef, RecordBatch};
 use arrow_buffer::ArrowNativeType;
+use arrow_data::ArrayData;
 use arrow_schema::DataType;
 
 use super::budget::Budget;
@@ -25,6 +26,11 @@ pub fn fixed_width(data_type: &DataType) -> Option<usize> {
 /// Bytes of the whole batch.
 pub fn of_batch(batch: &RecordBatch) -> usize {
     of_rows(batch, 0..batch.num_rows())
+}
+
+/// Bytes of the whole array.
+pub fn of_array(array: &ArrayRef) -> usize {
+    of_values(array, 0..array.len())
 }
 
 /// Bytes of the batch while it is keyed and sorted.
@@ -84,4 +90,22 @@ fn of_values(array: &dyn Array, rows: Range<usize>) -> usize {
         DataType::Struct(_) => array.as_struct().columns().iter().map(|child| of_values(child, rows.clone())).sum(),
         _ => array.get_buffer_memory_size() / array.len().max(1) * len,
     }
+}
+
+/// Bytes of the longest string or binary value anywhere in an array of any type.
+pub fn longest_value(data: &ArrayData) -> usize {
+    fn longest<O: ArrowNativeType>(data: &ArrayData) -> Option<usize> {
+        data.buffer::<O>(0).windows(2).take(data.len()).map(|ends| ends[1].as_usize() - ends[0].as_usize()).max()
+    }
+    let longest = match data.data_type() {
+        _ if data.is_empty() => None,
+        DataType::Utf8 | DataType::Binary => longest::<i32>(data),
+        DataType::LargeUtf8 | DataType::LargeBinary => longest::<i64>(data),
+        // A view starts with its length.
+        DataType::Utf8View | DataType::BinaryView => {
+            data.buffer::<u128>(0).iter().take(data.len()).map(|&view| view as u32 as usize).max()
+        }
+        other => fixed_width(other).or_else(|| data.child_data().iter().map(longest_value).max()),
+    };
+    longest.unwrap_or(0)
 }

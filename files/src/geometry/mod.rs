@@ -15,6 +15,5 @@ mod wkb;
 mod wkt;
 
 pub use self::boxes::{boxes, centres};
-pub use self::shapes::check_collections;
 pub use self::survey::{Survey, survey};
 pub use self::text::is_geometry;

@@ -8,18 +8,9 @@ use arrow_array::types::Float64Type;
 use arrow_array::{Array, ArrayRef, UnionArray};
 use arrow_schema::DataType;
 
-use super::visitor::{Extra, Kind, Visitor};
+use super::visitor::{Extra, Visitor};
 use super::{text, wkb};
 use crate::base::row_error::RowError;
-
-/// Refuses WKB collections that are damaged or nested too deep for a recursive parser.
-pub fn check_collections(column: &ArrayRef) -> Result<()> {
-    if let Ok(Shapes::Wkb(values)) = Shapes::of(column) {
-        let is_collection = |value: &&[u8]| wkb::kind(value) == Some(Kind::GeometryCollection);
-        values.into_iter().flatten().filter(is_collection).try_for_each(|value| wkb::visit(value, &mut ()))?;
-    }
-    Ok(())
-}
 
 /// The layout of a geometry column, resolved once a batch.
 pub enum Shapes<'a> {

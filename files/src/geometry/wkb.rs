@@ -16,11 +16,6 @@ pub fn visit(wkb: &[u8], visitor: &mut impl Visitor) -> Result<()> {
     Cursor { rest: wkb, big_endian: false }.geometry(0, visitor)
 }
 
-/// The type of a geometry, if the value starts like one.
-pub fn kind(wkb: &[u8]) -> Option<Kind> {
-    Cursor { rest: wkb, big_endian: false }.header().ok().map(|(kind, _)| kind)
-}
-
 /// Whether the bytes are one geometry and no more.
 pub fn is_whole(wkb: &[u8]) -> bool {
     let mut cursor = Cursor { rest: wkb, big_endian: false };

@@ -10,6 +10,7 @@ use arrow_array::{ArrayRef, RecordBatch, new_empty_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use hcurve::{Curve, Error, Grid};
 
+use super::arrange;
 use crate::base::columns::{self, same_name};
 use crate::base::observer::Observer;
 use crate::base::row_error::RowError;
@@ -52,8 +53,7 @@ pub fn decode(
 
 fn write(inputs: &[Input], output: Output, asked: &Options, decoding: &DecodeOptions) -> Result<()> {
     let wanted = asked.key_name().to_owned();
-    let settings =
-        Settings { single_pass: true, wanted: vec![wanted.clone()], ..Settings::new(asked, output.directory()) };
+    let settings = Settings { single_pass: true, wanted: vec![wanted.clone()], ..output.read_settings() };
     let table = Table::open(inputs, settings)?;
 
     let own = keys::read(&table.schema).with_context(|| table.name().to_owned())?;
@@ -61,6 +61,7 @@ fn write(inputs: &[Input], output: Output, asked: &Options, decoding: &DecodeOpt
     let key_name = own.as_ref().map_or(wanted, |own| own.name.clone());
     let key = columns::position(table.schema.fields(), &key_name)?;
     let key = key.ok_or_else(|| columns::unknown(&table.schema, &key_name)).with_context(|| table.name().to_owned())?;
+    ensure!(asked.grid.is_some() || table.same_grid, "the files do not share one grid; decode them one by one");
     let grid = asked.grid.clone().or(own.map(|own| own.grid));
     let (curve, names) = curve_and_names(asked, decoding.dims, grid.as_ref())?;
 
@@ -79,7 +80,8 @@ fn write(inputs: &[Input], output: Output, asked: &Options, decoding: &DecodeOpt
     let (chunks, plain) = (table.scan(&table.all_columns(), "decoding")?, plain::schema(&schema));
     let job = move |chunk: Chunk| decoder.apply(&chunk, &plain).map_err(|error| chunk.locate(error));
     let batches = parallel::map(chunks, table.settings.budget.in_flight_bytes(), Chunk::weight, job);
-    output.write(&table, Layout { schema, key: None, sorted: None }, batches)
+    let groups = arrange::evenly(batches, &table, &output);
+    output.write(&table, Layout { schema, key: None, has_null_keys: None, sorted: false }, groups)
 }
 
 fn curve_and_names(asked: &Options, dims: Option<usize>, grid: Option<&Grid>) -> Result<(Curve, Vec<String>)> {

@@ -1,5 +1,6 @@
 //! The calls that write a table.
 
+mod arrange;
 mod decode;
 mod rewrite;
 

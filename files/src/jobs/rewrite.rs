@@ -6,20 +6,20 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_array::RecordBatchReader;
 use arrow_ipc::reader::StreamReader;
 use arrow_ipc::writer::StreamWriter;
 use hcurve::Grid;
 
+use super::arrange;
 use crate::base::file::SharedFile;
 use crate::base::observer::Observer;
-use crate::base::{parallel, session};
+use crate::base::session;
 use crate::error::{Error, ErrorKind};
-use crate::key::{Keyer, Purpose};
-use crate::options::Options;
-use crate::order;
-use crate::read::{Chunk, Input, Settings};
-use crate::write::{Cutter, GridFile, Layout, Output};
+use crate::key::{Keyer, Order, Purpose, Request, Wanted};
+use crate::options::{Options, refuse};
+use crate::read::{Input, Settings};
+use crate::write::{GridFile, Layout, Output};
 
 /// What a call wrote.
 #[derive(Clone, Debug)]
@@ -31,16 +31,10 @@ pub struct Summary {
     pub grid: Grid,
 }
 
-/// The order in which rows are written.
-#[derive(Clone, Copy, PartialEq)]
-enum Order {
-    Input,
-    Curve,
-}
-
 /// Writes the rows of `inputs` in curve order, with their keys. Ties keep their order, and null keys come last.
 ///
-/// The extension of `output` names its format. It may be one of the inputs.
+/// An input is a file, a folder or a glob pattern. The extension of `output` names its format, and a final slash makes
+/// it a folder of Parquet files. It may be one of the inputs.
 ///
 /// # Errors
 /// See [`ErrorKind`]. A failure leaves any earlier output as it was.
@@ -83,8 +77,7 @@ pub fn sort_batches(
     let spooled = temporary().and_then(|file| spool(batches, file, observer)).map_err(Error::from_chain)?;
     session::run(options, observer, || {
         let (inputs, sorted) = ([Input::Batches(spooled.into())], temporary()?);
-        let grid_file = GridFile::create(options, &inputs, Path::new(""))?;
-        rewrite(&inputs, Output::batches(sorted.try_clone()?, options)?, grid_file, Order::Curve, options)?;
+        rewrite(&inputs, Output::batches(sorted.try_clone()?, options)?, Order::Curve, options)?;
         Ok(Box::new(StreamReader::try_new(BufReader::new(SharedFile::new(Arc::new(sorted))?), None)?) as _)
     })
 }
@@ -109,33 +102,38 @@ fn rewrite_files(
     observer: &mut dyn Observer,
 ) -> Result<Summary, Error> {
     session::run(options, observer, || {
-        rewrite(inputs, Output::create(path, options)?, GridFile::create(options, inputs, path)?, order, options)
+        let output =
+            if order == Order::Input { Output::create(path, options)? } else { Output::create_any(path, options)? };
+        rewrite(inputs, output, order, options)
     })
 }
 
-fn rewrite(inputs: &[Input], output: Output, grid_file: GridFile, order: Order, options: &Options) -> Result<Summary> {
-    let purpose = if output.is_text() { Purpose::WriteText } else { Purpose::WriteTyped };
-    let (table, keyer) =
-        Keyer::open(inputs, Settings::new(options, output.directory()), purpose, order == Order::Curve)?;
-    let (budget, shared) = (table.settings.budget, keyer.clone());
-    let with_keys = move |chunk| shared.apply(chunk);
-    let layout = Layout { schema: keyer.schema.clone(), key: Some(keyer.key), sorted: None };
-    let written = match order {
-        Order::Input => {
-            let chunks = table.scan(&table.all_columns(), "encoding")?;
-            output.write(&table, layout, parallel::map(chunks, budget.in_flight_bytes(), Chunk::weight, with_keys))
-        }
-        Order::Curve => {
-            let chunks = table.scan(&table.all_columns(), "reading")?;
-            let batches =
-                order::sort(chunks, with_keys, keyer.key, options.group_rows(), budget, &table.settings.temp_dir)?;
-            let mut progress = session::progress("writing", Some(keyer.rows()));
-            let batches = batches.inspect(move |batch| progress.add(batch.as_ref().map_or(0, RecordBatch::num_rows)));
-            let cutter = Cutter::new(keyer.grid.curve(), options.row_group_tolerance);
-            output.write(&table, Layout { sorted: Some(cutter), ..layout }, batches)
-        }
+fn rewrite(inputs: &[Input], output: Output, order: Order, options: &Options) -> Result<Summary> {
+    ensure!(
+        !(options.no_key && order == Order::Input),
+        refuse("without keys there is nothing to encode; leave `no_key` out")
+    );
+    ensure!(options.add_bbox != Some(true) || !output.is_text(), refuse("`add_bbox` is for Parquet and Arrow output"));
+    let grid_file = GridFile::create(options, inputs, output.path())?;
+    let covering = match options.add_bbox {
+        Some(true) => Wanted::Always,
+        None if order == Order::Tiles && output.is_parquet() => Wanted::IfUseful,
+        _ => Wanted::Never,
     };
-    match written.map_err(Error::from_chain) {
+    let has_key = if order == Order::Tiles { options.key_column.is_some() } else { !options.no_key };
+    let mut settings = Settings { replaces_keys: true, ..output.read_settings() };
+    settings.loses_positions |= order != Order::Input;
+    let purpose = if output.is_text() { Purpose::WriteText } else { Purpose::WriteTyped };
+    let (table, keyer) = Keyer::open(inputs, settings, purpose, &Request { order, has_key, covering })?;
+
+    let groups = match order {
+        Order::Input => arrange::as_read(&table, &keyer, &output),
+        Order::Curve | Order::Tiles => arrange::along_curve(&table, &keyer, &output),
+    }?;
+    let has_null_keys = (order != Order::Input).then(|| keyer.nulls() > 0);
+    let layout =
+        Layout { schema: keyer.schema.clone(), key: keyer.written_key(), has_null_keys, sorted: order == Order::Curve };
+    match output.write(&table, layout, groups).map_err(Error::from_chain) {
         Ok(()) => keyer.report(),
         // A reader that has seen enough is no failure, and the keys that it saw need their grid.
         Err(error) if error.kind() == ErrorKind::PipeClosed => {

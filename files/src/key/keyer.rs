@@ -1,4 +1,4 @@
-//! Adds the key column to each chunk: all that `encode` and `sort` have in common.
+//! Adds the key column to each chunk: all that `encode`, `sort` and `tile` have in common.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -8,54 +8,117 @@ use arrow_schema::{Field, Schema, SchemaRef};
 use hcurve::{Crowding, Grid, Report, Scale};
 
 use super::axes::{Axes, views};
+use super::covering::{Covering, Wanted};
 use super::setup::{Purpose, Setup};
 use crate::base::columns::same_name;
 use crate::base::plain;
 use crate::base::session::{note, warn};
 use crate::base::words::count;
-use crate::metadata::keys;
+use crate::metadata::{geoparquet, keys};
 use crate::read::{Chunk, Input, Settings, Table};
 
 /// Rows after which only a part of each chunk is checked for crowding, since that costs more than the keys do.
 const CROWDING_ROWS: u64 = 1 << 19;
 
+/// The order in which rows are written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Order {
+    /// As they came.
+    Input,
+    /// By key.
+    Curve,
+    /// By tile, and within each by key.
+    Tiles,
+}
+
+/// What the output is to have.
+pub struct Request {
+    /// Its order.
+    pub order: Order,
+    /// Whether it has a key column.
+    pub has_key: bool,
+    /// When it gets a column of boxes.
+    pub covering: Wanted,
+}
+
 /// Turns chunks of the input into batches of the output. Jobs share it.
 pub struct Keyer {
     /// The output's declared types and metadata.
     pub schema: SchemaRef,
-    /// The index of the key column.
+    /// The plain types of the batches: the output's columns, and after them the keys if those are not written.
+    pub working: SchemaRef,
+    /// The index of the keys in a batch.
     pub key: usize,
     /// The grid.
     pub grid: Grid,
-    axes: Axes,
-    plain: SchemaRef,
+    /// The axes.
+    pub axes: Axes,
+    /// The table's column that the keys replace, or that is left out with them.
+    replaced: Option<usize>,
+    covering: Option<Covering>,
     tally: Mutex<(Report, Crowding)>,
 }
 
 impl Keyer {
     /// Opens the inputs and settles the grid.
-    pub fn open(inputs: &[Input], settings: Settings, purpose: Purpose, sorted: bool) -> Result<(Table, Arc<Self>)> {
-        let check = |table: &Table, axes: &Axes| key_place(table, axes).map(drop);
+    pub fn open(
+        inputs: &[Input],
+        settings: Settings,
+        purpose: Purpose,
+        request: &Request,
+    ) -> Result<(Table, Arc<Self>)> {
+        let (mut replaced, mut covering) = (None, None);
+        let check = |table: &Table, axes: &Axes| {
+            replaced = replaced_column(table, axes, request.has_key)?;
+            covering = Covering::plan(table, axes, request.covering)?;
+            Ok(())
+        };
         let Setup { table, axes, grid } = Setup::new(inputs, settings, purpose, check)?;
 
         let name = table.settings.options.key_name();
         let mut fields = table.schema.fields().to_vec();
-        let key = key_place(&table, &axes)?;
-        put(&mut fields, key, Field::new(name, hcurve::arrow::key_type(grid.curve()), true).into());
-        let stored = keys::to_text(&grid, name, sorted)?;
-        let schema =
-            Arc::new(Schema::new_with_metadata(fields, table.schema.metadata().clone().with(keys::KEY, stored)));
-        let plain = plain::schema(&schema);
-        Ok((table, Arc::new(Self { schema, key, grid, axes, plain, tally: Mutex::default() })))
+        fields.extend(covering.as_ref().map(|covering| covering.field.clone().into()));
+        let key = replaced.filter(|_| request.has_key).unwrap_or(fields.len() - usize::from(replaced.is_some()));
+        put(&mut fields, replaced, key, Field::new(name, hcurve::arrow::key_type(grid.curve()), true).into());
+        let working = plain::schema(&Schema::new(fields.clone()));
+
+        let mut metadata = table.schema.metadata().clone();
+        metadata.retain(|key, _| !keys::is_ours(key));
+        metadata.extend(covering.as_ref().and_then(|covering| covering.geo.clone()).map(|geo| (geoparquet::GEO, geo)));
+        if request.has_key {
+            metadata.insert(keys::KEY, keys::to_text(&grid, name, request.order == Order::Curve)?);
+        } else {
+            fields.pop();
+        }
+        match request.order {
+            Order::Tiles => drop(metadata.insert(keys::LAYOUT, keys::layout_text(&grid, "tiles")?)),
+            _ if request.has_key => {}
+            _ => drop(metadata.insert(keys::LAYOUT, keys::layout_text(&grid, "curve")?)),
+        }
+        let schema = Arc::new(Schema::new_with_metadata(fields, metadata));
+        let keyer = Self { schema, working, key, grid, axes, replaced, covering, tally: Mutex::default() };
+        Ok((table, Arc::new(keyer)))
+    }
+
+    /// The key column of the output, if it has one.
+    pub fn written_key(&self) -> Option<usize> {
+        Some(self.key).filter(|&key| key < self.schema.fields().len())
     }
 
     /// The rows of a chunk that has all columns, with their keys.
     pub fn apply(&self, chunk: Chunk) -> Result<RecordBatch> {
-        let arrays = self.axes.arrays(&chunk)?;
-        let keys = self.encode(&arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
+        self.apply_to(&chunk, &self.axes.arrays(&chunk)?)
+    }
+
+    /// [`apply`](Self::apply), given the values of the chunk's axes.
+    pub fn apply_to(&self, chunk: &Chunk, arrays: &[ArrayRef]) -> Result<RecordBatch> {
+        let keys = self.encode(arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
         let mut columns = chunk.batch.columns().to_vec();
-        put(&mut columns, self.key, keys);
-        plain::conform(&columns, &self.plain)
+        if let Some(covering) = &self.covering {
+            columns.push(covering.values(&columns[covering.geometry]).map_err(|error| chunk.locate(error))?);
+        }
+        put(&mut columns, self.replaced, self.key, keys);
+        plain::conform(&columns, &self.working)
     }
 
     fn encode(&self, arrays: &[ArrayRef]) -> Result<ArrayRef, hcurve::Error> {
@@ -78,6 +141,11 @@ impl Keyer {
         self.tally.lock().unwrap_or_else(PoisonError::into_inner).0.rows
     }
 
+    /// The rows so far that got a null key.
+    pub fn nulls(&self) -> u64 {
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner).0.nulls
+    }
+
     /// Tells the user about null keys, clamped values and a grid that is too coarse.
     pub fn report(&self) {
         let (report, crowding) = &*self.tally.lock().unwrap_or_else(PoisonError::into_inner);
@@ -96,21 +164,31 @@ impl Keyer {
     }
 }
 
-/// Replaces an item, or appends one just past the end.
-fn put<T>(items: &mut Vec<T>, index: usize, item: T) {
-    if index < items.len() { items[index] = item } else { items.push(item) }
+/// Takes out the item `replaced`, and puts `item` at `index`.
+fn put<T>(items: &mut Vec<T>, replaced: Option<usize>, index: usize, item: T) {
+    if let Some(replaced) = replaced {
+        items.remove(replaced);
+    }
+    items.insert(index, item);
 }
 
-/// The key goes last, or in place of an earlier key. A column of the user's is not overwritten unasked.
-fn key_place(table: &Table, axes: &Axes) -> Result<usize> {
+/// The column of an earlier key, if there is one. A column of the user's is not overwritten unasked.
+fn replaced_column(table: &Table, axes: &Axes, has_key: bool) -> Result<Option<usize>> {
     let options = &table.settings.options;
     let (name, fields) = (options.key_name(), table.schema.fields());
-    let Some(index) = fields.iter().position(|field| same_name(field.name(), name)) else { return Ok(fields.len()) };
+    let Some(index) = fields.iter().position(|field| same_name(field.name(), name)) else { return Ok(None) };
+    let is_key = options.replace_key || table.has_stale_key;
+    if !has_key && !is_key {
+        return Ok(None);
+    }
     ensure!(!axes.columns.contains(&index), "column {name:?} is an axis; give the key another name with `key_column`");
     ensure!(
-        options.replace_key || keys::read(&table.schema).ok().flatten().is_some_and(|keys| keys.name == name),
+        is_key,
         "{} already has a column {name:?}; pass `replace_key` to overwrite it, or name another `key_column`",
         table.name()
     );
-    Ok(index)
+    if !has_key {
+        note(format!("left out the earlier keys, {name:?}; to have new ones, pass `key_column={name}`"));
+    }
+    Ok(Some(index))
 }

@@ -1,6 +1,7 @@
 //! From a table's columns to a grid, and to each row's key.
 
 mod axes;
+mod covering;
 mod fit;
 mod keyer;
 pub mod literals;
@@ -11,6 +12,7 @@ mod text_geometry;
 mod typing;
 
 pub use self::axes::{Axes, Source, views};
-pub use self::keyer::Keyer;
+pub use self::covering::Wanted;
+pub use self::keyer::{Keyer, Order, Request};
 pub use self::saved::{Saved, axis_names, load, saved_grid};
 pub use self::setup::{Purpose, Setup};

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use hcurve::Grid;
 
 use crate::base::format::Format;
@@ -16,7 +16,7 @@ use crate::read::{Input, Settings, Table};
 /// Far more than the largest grid, and less than a data file given by mistake could take.
 const MOST_JSON: u64 = 256 << 20;
 
-/// The grid of a Parquet or Arrow output, or of a file that [`Options::save_grid`] named.
+/// The grid of a Parquet or Arrow output or of a folder, or of a file that [`Options::save_grid`] named.
 ///
 /// # Errors
 /// If the file cannot be read or holds no grid.
@@ -31,19 +31,21 @@ pub struct Saved {
     pub grid: Grid,
     /// The output that it is from. None for JSON.
     pub table: Option<Table>,
-    /// The key column of that output.
+    /// The key column of that output, if it has one.
     pub key_column: Option<String>,
 }
 
 /// Reads a JSON file or an earlier output.
 pub fn load(path: &Path) -> Result<Saved> {
     let name = || path.display().to_string();
-    match Format::of(path) {
+    let format = if path.is_dir() { Some(Format::Parquet) } else { Format::of(path) };
+    match format {
         Some(Format::Parquet | Format::IpcFile | Format::IpcStream) => {
             let table = Table::open(&Input::paths(&[path]), Settings::new(&Options::default(), None))?;
-            let keys = keys::read(&table.schema).with_context(name)?;
-            let keys = keys.with_context(|| format!("{} has no saved grid: hcurve did not write it", name()))?;
-            Ok(Saved { grid: keys.grid, table: Some(table), key_column: Some(keys.name) })
+            ensure!(table.same_grid, "{}: its files do not share one grid; sort them together", name());
+            let grid = keys::grid(&table.schema).with_context(name)?;
+            let grid = grid.with_context(|| format!("{} has no saved grid: hcurve did not write it", name()))?;
+            Ok(Saved { grid, key_column: keys::marked_column(&table.schema), table: Some(table) })
         }
         Some(_) => bail!("{}: a text table has no grid; use the file that `save_grid` wrote", name()),
         None => {
@@ -60,4 +62,14 @@ pub fn load(path: &Path) -> Result<Saved> {
 /// The names of the axes, if all have one.
 pub fn axis_names(grid: &Grid) -> Option<Vec<String>> {
     grid.axes().iter().map(|axis| axis.name().map(str::to_owned)).collect()
+}
+
+/// A grid whose axes have names, with `names` in their place. An output's grid must name its own columns.
+pub fn renamed(grid: Grid, names: &[String]) -> Result<Grid> {
+    if axis_names(&grid).is_none_or(|own| own == names) {
+        return Ok(grid);
+    }
+    let mut json: serde_json::Value = serde_json::from_str(&grid.to_json())?;
+    names.iter().enumerate().for_each(|(axis, name)| json["axes"][axis]["name"] = name.as_str().into());
+    Ok(Grid::from_json(&json.to_string())?)
 }

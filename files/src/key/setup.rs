@@ -5,7 +5,7 @@ use hcurve::{Curve, Grid};
 
 use super::axes::{Axes, views};
 use super::fit::fit;
-use super::saved::axis_names;
+use super::saved::{axis_names, renamed};
 use super::{literals, text_geometry, typing};
 use crate::base::columns::list_names;
 use crate::metadata::{geoparquet, keys};
@@ -76,7 +76,7 @@ impl Setup {
 }
 
 fn own_grid(table: &Table) -> Result<Option<Grid>> {
-    Ok(keys::read(&table.schema).with_context(|| table.name().to_owned())?.map(|keys| keys.grid))
+    keys::grid(&table.schema).with_context(|| table.name().to_owned())
 }
 
 /// The axes that were asked for, or else those of the file's own grid, or else its geometry.
@@ -99,6 +99,7 @@ fn adopt(mut grid: Grid, table: &mut Table, axes: &mut Axes, has_types: bool) ->
         let reordered = names.iter().all(|name| theirs.contains(name));
         ensure!(!reordered, "the grid's axes are in the order {}, and `columns` has another", theirs.join(","));
     }
+    grid = renamed(grid, &names)?;
     if let Some(kind) = table.settings.options.curve {
         grid = grid.with_curve(&Curve::new(kind, dims, bits)?)?;
     }

@@ -83,7 +83,7 @@ fn check_text_option(table: &Table, axes: &Axes, infers: bool) -> Result<()> {
 ///
 /// Strings in a typed file are text, unless a grid knows better: an earlier output may store `00501` as a string.
 fn choose_sources(table: &Table, axes: &mut Axes, grid: Option<&Grid>) {
-    let own = keys::read(&table.schema).ok().flatten().map(|keys| keys.grid);
+    let own = keys::grid(&table.schema).ok().flatten();
     for (index, axis) in axes.all.iter_mut().enumerate().filter(|(_, axis)| axis.is_text()) {
         let name = axis.name();
         let in_own = || own.as_ref()?.axes().iter().find(|known| known.name() == Some(&name));

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use arrow_schema::Schema;
 use hcurve::Grid;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
@@ -36,17 +37,56 @@ pub fn to_text(grid: &Grid, key_column: &str, sorted: bool) -> Result<String> {
 
 /// What the metadata of `schema` says, if anything.
 pub fn read(schema: &Schema) -> Result<Option<KeyColumn>> {
+    let Some(stored) = parse::<Stored>(schema, KEY, FORMAT)? else { return Ok(None) };
+    Ok(Some(KeyColumn { name: stored.key_column, grid: Grid::from_json(stored.grid.get())? }))
+}
+
+/// The key in the metadata of an output whose order [`KEY`] cannot tell: it has no key column, or it is in tiles.
+pub const LAYOUT: &str = "hcurve.layout";
+const LAYOUT_FORMAT: u64 = 1;
+
+/// Format 1 of [`LAYOUT`]. Readers ignore members that they do not know.
+#[derive(Serialize, Deserialize)]
+struct StoredLayout {
+    format: u64,
+    /// `curve` for key order from end to end, or `tiles` for key order within each row group.
+    order: String,
+    grid: Box<RawValue>,
+}
+
+/// The value to store under [`LAYOUT`].
+pub fn layout_text(grid: &Grid, order: &str) -> Result<String> {
+    let grid = RawValue::from_string(grid.to_json().trim().into())?;
+    Ok(serde_json::to_string(&StoredLayout { format: LAYOUT_FORMAT, order: order.into(), grid })?)
+}
+
+/// The grid of an output, whether or not it has a key column.
+pub fn grid(schema: &Schema) -> Result<Option<Grid>> {
+    if let Some(keys) = read(schema)? {
+        return Ok(Some(keys.grid));
+    }
+    let layout = parse::<StoredLayout>(schema, LAYOUT, LAYOUT_FORMAT)?;
+    Ok(layout.map(|layout| Grid::from_json(layout.grid.get())).transpose()?)
+}
+
+/// The name of the column that the metadata marks as keys, without the cost of reading the grid.
+pub fn marked_column(schema: &Schema) -> Option<String> {
+    Some(parse::<Stored>(schema, KEY, FORMAT).ok()??.key_column)
+}
+
+/// Whether an entry of a file's metadata is hcurve's.
+pub fn is_ours(key: &str) -> bool {
+    [KEY, LAYOUT].contains(&key)
+}
+
+fn parse<T: DeserializeOwned>(schema: &Schema, key: &str, known: u64) -> Result<Option<T>> {
     #[derive(Deserialize)]
     struct Version {
         format: u64,
     }
-    const DAMAGED: &str = "the file's hcurve metadata is damaged";
-    let Some(text) = schema.metadata().get(KEY) else { return Ok(None) };
-    let Version { format } = serde_json::from_str(text).context(DAMAGED)?;
-    ensure!(
-        format == FORMAT,
-        "the file's hcurve metadata has format {format}, and this release reads {FORMAT}: upgrade"
-    );
-    let stored: Stored = serde_json::from_str(text).context(DAMAGED)?;
-    Ok(Some(KeyColumn { name: stored.key_column, grid: Grid::from_json(stored.grid.get())? }))
+    let damaged = || format!("the file's {key} metadata is damaged");
+    let Some(text) = schema.metadata().get(key) else { return Ok(None) };
+    let Version { format } = serde_json::from_str(text).with_context(damaged)?;
+    ensure!(format == known, "the file's {key} metadata has format {format}, and this release reads {known}: upgrade");
+    serde_json::from_str(text).with_context(damaged)
 }

@@ -11,23 +11,33 @@ use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{Array, RecordBatch};
-use arrow_select::concat::concat_batches;
+use arrow_schema::SchemaRef;
 
+use super::narrow;
 use super::run::{Run, sort_batch};
 use crate::base::budget::Budget;
 use crate::base::{parallel, sizes};
 
 /// The rows of all runs in key order; ties go to the earlier run.
-pub fn merge(runs: Vec<Run>, key: usize, budget: Budget) -> Result<impl Iterator<Item = Result<RecordBatch>>> {
+pub fn merge(
+    runs: Vec<Run>,
+    schema: SchemaRef,
+    key: usize,
+    budget: Budget,
+) -> Result<impl Iterator<Item = Result<RecordBatch>>> {
     let mut slabs = Slabs { current: vec![None; runs.len()], runs, ends: BinaryHeap::new(), key, budget };
     (0..slabs.runs.len()).try_for_each(|run| slabs.advance(run))?;
     let slabs = std::iter::from_fn(move || slabs.next().transpose());
-    let weigh = |pieces: &Vec<RecordBatch>| pieces.iter().map(sizes::weight).sum();
-    Ok(parallel::map(slabs, budget.in_flight_bytes(), weigh, move |pieces| {
-        let whole = concat_batches(pieces[0].schema_ref(), &pieces)?;
-        drop(pieces);
-        sort_batch(&whole, key)
-    }))
+    Ok(parallel::map(
+        slabs,
+        budget.in_flight_bytes(),
+        |slab| slab.weight,
+        move |Slab { pieces, .. }| {
+            let whole = narrow::join(&pieces, &schema)?;
+            drop(pieces);
+            sort_batch(&whole, key)
+        },
+    ))
 }
 
 /// A key of either width, with null last.
@@ -46,6 +56,12 @@ impl Key {
             None => Self::Bytes(keys.as_fixed_size_binary().value(row).into()),
         }
     }
+}
+
+/// The rows between two keys, run by run.
+struct Slab {
+    pieces: Vec<RecordBatch>,
+    weight: usize,
 }
 
 struct Slabs {
@@ -67,14 +83,17 @@ impl Slabs {
         Ok(())
     }
 
-    /// The next slab's rows, run by run.
-    fn next(&mut self) -> Result<Option<Vec<RecordBatch>>> {
+    fn weight(&self, run: usize, rows: &RecordBatch) -> usize {
+        sizes::weight(rows) + rows.num_rows() * self.runs[run].widening
+    }
+
+    fn next(&mut self) -> Result<Option<Slab>> {
         let (mut pieces, mut weight, mut end) = (Vec::new(), 0, None);
         while weight < self.budget.chunk_bytes() / 2
             && let Some(Reverse((key, run))) = self.ends.pop()
         {
             let block = self.current[run].take().expect("a run with an end has a block");
-            weight += sizes::weight(&block);
+            weight += self.weight(run, &block);
             pieces.push((run, block));
             end = Some((key, run));
             self.advance(run)?;
@@ -90,6 +109,7 @@ impl Slabs {
             }
         }
         pieces.sort_by_key(|&(run, _)| run);
-        Ok(Some(pieces.into_iter().map(|(_, piece)| piece).collect()))
+        let weight = pieces.iter().map(|(run, piece)| self.weight(*run, piece)).sum();
+        Ok(Some(Slab { pieces: pieces.into_iter().map(|(_, piece)| piece).collect(), weight }))
     }
 }

@@ -1,8 +1,12 @@
 //! Puts rows in order, within a memory limit.
 
+mod blocks;
+mod group;
 mod merge;
+mod narrow;
 mod run;
 mod sort;
 mod spill;
 
-pub use self::sort::sort;
+pub use self::group::{Group, Queue};
+pub use self::sort::Sorter;

@@ -10,6 +10,8 @@ pub struct Run {
     pub blocks: Box<dyn Iterator<Item = Result<RecordBatch>> + Send>,
     /// The memory that reading it takes, if it is on disk.
     pub largest_block: usize,
+    /// The bytes that each row gains when its [narrow](super::narrow) columns are widened.
+    pub widening: usize,
 }
 
 /// The rows in the order of their column `key`.

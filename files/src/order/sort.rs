@@ -7,113 +7,92 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
-use arrow_array::{RecordBatch, UInt64Array};
-use arrow_schema::DataType;
-use arrow_select::take::take_record_batch;
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
 
-use super::merge;
-use super::run::{Run, sort_batch};
+use super::blocks::Blocks;
+use super::merge::merge;
+use super::narrow::narrow;
+use super::run::Run;
 use super::spill::SpillFile;
 use crate::base::budget::Budget;
 use crate::base::{parallel, session, sizes};
 use crate::read::Chunk;
 
-/// Sorts the batches that `with_keys` makes of the chunks by their column `key`. Null keys come last.
-///
-/// Memory is left for a writer that makes groups of `group_rows` rows.
-pub fn sort(
-    chunks: impl Iterator<Item = Result<Chunk>>,
-    with_keys: impl Fn(Chunk) -> Result<RecordBatch> + Send + Sync + 'static,
-    key: usize,
-    group_rows: usize,
-    budget: Budget,
-    temp_dir: &Path,
-) -> Result<impl Iterator<Item = Result<RecordBatch>>> {
-    // The job owns the file, and after it the runs do, so its space is freed with the last of them.
-    let (file, held) = (SpillFile::new(temp_dir), AtomicUsize::new(0));
-    let job = move |(index, chunk)| {
-        let blocks = sorted_blocks(&with_keys(chunk)?, key, index)?;
-        let bytes: usize = blocks.iter().map(RecordBatch::get_array_memory_size).sum();
-        let row_bytes = bytes / blocks.iter().map(RecordBatch::num_rows).sum::<usize>();
-        let most = budget.unspilled_bytes(row_bytes.saturating_mul(group_rows));
-        let add = |held: usize| Some(held + bytes).filter(|&held| held <= most);
-        let blocks = blocks.into_iter().map(Ok);
-        match held.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add) {
-            Ok(_) => Ok(Run { blocks: Box::new(blocks), largest_block: 0 }),
-            Err(_) => file.write(blocks),
-        }
-    };
-    let chunks = chunks.enumerate().map(|(index, chunk)| Ok((index, chunk?)));
-    let runs = parallel::map(chunks, budget.in_flight_bytes(), |(_, chunk)| chunk.weight(), job);
-    let mut runs = runs.collect::<Result<Vec<Run>>>()?;
-    while runs.len() > 2 && runs.iter().map(|run| run.largest_block).sum::<usize>() > budget.merge_bytes() {
-        runs = merge_neighbours(runs, key, budget, temp_dir)?;
-    }
-    merge::merge(runs, key, budget)
+/// What is sorted, and within which limits.
+pub struct Sorter<'a> {
+    /// The columns of the rows.
+    pub schema: SchemaRef,
+    /// The column to sort by. Its nulls come last.
+    pub key: usize,
+    /// The number of rows, if it is known.
+    pub rows: Option<u64>,
+    /// Memory is left for a writer that makes groups of this many rows.
+    pub group_rows: usize,
+    /// The memory limit.
+    pub budget: Budget,
+    /// Where runs spill to.
+    pub temp_dir: &'a Path,
 }
 
-/// One pass that makes fewer, longer runs. Only neighbours merge, which keeps the sort stable.
-fn merge_neighbours(runs: Vec<Run>, key: usize, budget: Budget, temp_dir: &Path) -> Result<Vec<Run>> {
-    let (file, mut progress) = (SpillFile::new(temp_dir), session::progress("merging", None));
-    let (mut runs, mut merged) = (runs.into_iter().peekable(), Vec::new());
-    while runs.peek().is_some() {
-        let (mut some, mut bytes) = (Vec::new(), 0);
-        while let Some(run) = runs.next_if(|run| some.len() < 2 || bytes + run.largest_block <= budget.merge_bytes()) {
-            bytes += run.largest_block;
-            some.push(run);
-        }
-        let mut start = merged.len();
-        let blocks = merge::merge(some, key, budget)?.flat_map(|batch| {
-            progress.add(batch.as_ref().map_or(0, RecordBatch::num_rows));
-            match batch.and_then(|batch| blocks(&batch, std::mem::take(&mut start))) {
-                Ok(blocks) => blocks.into_iter().map(Ok).collect(),
-                Err(error) => vec![Err(error)],
-            }
-        });
-        merged.push(file.write(blocks)?);
-    }
-    Ok(merged)
-}
-
-/// The bytes of each block of run number `run`, without end.
-///
-/// Runs of like data would end their blocks at like keys, and the merge would get them all in one slab. So the
-/// first block has a length of its own in each run.
-fn block_sizes(batch: &RecordBatch, run: usize) -> impl Iterator<Item = usize> + use<> {
-    let size = (48 << 10).max(batch.num_columns() << 11);
-    std::iter::once(size - size / 64 * (run * 39 % 64)).chain(std::iter::repeat(size))
-}
-
-fn sorted_blocks(batch: &RecordBatch, key: usize, run: usize) -> Result<Vec<RecordBatch>> {
-    let Some(width) = sizes::fixed_width(&DataType::Struct(batch.schema_ref().fields().clone())) else {
-        return blocks(&sort_batch(batch, key)?, run);
-    };
-    // With rows of one size the blocks are known beforehand, which saves a copy.
-    gather(batch, &hcurve::arrow::argsort(batch.column(key))?, run, |_, bytes| (bytes / width).max(1))
-}
-
-fn blocks(batch: &RecordBatch, run: usize) -> Result<Vec<RecordBatch>> {
-    let rows = batch.num_rows();
-    let fitting = |start, bytes| sizes::rows_within(&batch.slice(start, rows - start), bytes, 0);
-    gather(batch, &UInt64Array::from_iter_values(0..rows as u64), run, fitting)
-}
-
-/// Copies the rows of `order` into blocks that own their memory, so that each is freed as soon as it is merged.
-///
-/// `fitting` tells how many rows from a start fit in some bytes.
-fn gather(
-    batch: &RecordBatch,
-    order: &UInt64Array,
-    run: usize,
-    fitting: impl Fn(usize, usize) -> usize,
-) -> Result<Vec<RecordBatch>> {
-    let (mut blocks, mut start, mut sizes) = (Vec::new(), 0, block_sizes(batch, run));
-    while start < order.len()
-        && let Some(bytes) = sizes.next()
+impl Sorter<'_> {
+    /// Sorts the batches that `with_keys` makes of the chunks. It returns when all have been read.
+    pub fn sort<C, K>(&self, chunks: C, with_keys: K) -> Result<impl Iterator<Item = Result<RecordBatch>> + use<C, K>>
+    where
+        C: Iterator<Item = Result<Chunk>>,
+        K: Fn(Chunk) -> Result<RecordBatch> + Send + Sync + 'static,
     {
-        let rows = fitting(start, bytes).min(order.len() - start);
-        blocks.push(take_record_batch(batch, &order.slice(start, rows))?);
-        start += rows;
+        let &Self { key, rows: all_rows, group_rows, budget, .. } = self;
+        // The job owns the file, and after it the runs do, so its space is freed with the last of them.
+        let (file, held) = (SpillFile::new(self.temp_dir), AtomicUsize::new(0));
+        let job = move |(run, chunk): (usize, Chunk)| {
+            let batch = with_keys(chunk)?;
+            let (rows, wide_bytes) = (batch.num_rows(), sizes::of_batch(&batch));
+            let batch = narrow(&{ batch }, key)?;
+            let widening = (wide_bytes - sizes::of_batch(&batch)) / rows;
+            let runs = all_rows.map_or(0, |all| (all / rows as u64) as usize).max(run);
+            let blocks = Blocks { bytes: budget.block_bytes(runs, batch.num_columns()), run }.sorted(&batch, key)?;
+            drop(batch);
+
+            let bytes: usize = blocks.iter().map(RecordBatch::get_array_memory_size).sum();
+            let most = budget.unspilled_bytes((wide_bytes / rows).saturating_mul(group_rows));
+            let add = |held: usize| Some(held + bytes).filter(|&held| held <= most);
+            let blocks = blocks.into_iter().map(Ok);
+            match held.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add) {
+                Ok(_) => Ok(Run { blocks: Box::new(blocks), largest_block: 0, widening }),
+                Err(_) => Ok(Run { widening, ..file.write(blocks)? }),
+            }
+        };
+        let chunks = chunks.enumerate().map(|(index, chunk)| Ok((index, chunk?)));
+        let runs = parallel::map(chunks, budget.in_flight_bytes(), |(_, chunk)| chunk.weight(), job);
+        let mut runs = runs.collect::<Result<Vec<Run>>>()?;
+        while runs.len() > 2 && runs.iter().map(|run| run.largest_block).sum::<usize>() > budget.merge_bytes() {
+            runs = self.merge_neighbours(runs)?;
+        }
+        merge(runs, self.schema.clone(), key, budget)
     }
-    Ok(blocks)
+
+    /// One pass that makes fewer, longer runs. Only neighbours merge, which keeps the sort stable.
+    fn merge_neighbours(&self, runs: Vec<Run>) -> Result<Vec<Run>> {
+        let (file, mut progress) = (SpillFile::new(self.temp_dir), session::progress("merging", None));
+        let (mut runs, mut merged, most) = (runs.into_iter().peekable(), Vec::new(), self.budget.merge_bytes());
+        let bytes = self.budget.block_bytes(usize::MAX, self.schema.fields().len());
+        while runs.peek().is_some() {
+            let (mut some, mut open_bytes) = (Vec::new(), 0);
+            while let Some(run) = runs.next_if(|run| some.len() < 2 || open_bytes + run.largest_block <= most) {
+                open_bytes += run.largest_block;
+                some.push(run);
+            }
+            let mut run = merged.len();
+            let blocks = merge(some, self.schema.clone(), self.key, self.budget)?.flat_map(|batch| {
+                progress.add(batch.as_ref().map_or(0, RecordBatch::num_rows));
+                match batch.and_then(|batch| Blocks { bytes, run: std::mem::take(&mut run) }.in_order(&batch)) {
+                    Ok(blocks) => blocks.into_iter().map(Ok).collect(),
+                    Err(error) => vec![Err(error)],
+                }
+            });
+            merged.push(file.write(blocks)?);
+        }
+        Ok(merged)
+    }
 }

@@ -65,6 +65,6 @@ impl SpillFile {
             Ok(reader.as_mut().and_then(Iterator::next).transpose()?)
         };
         let blocks = std::iter::from_fn(move || read().context("cannot read a spilled run back").transpose());
-        Ok(Run { blocks: Box::new(blocks), largest_block })
+        Ok(Run { blocks: Box::new(blocks), largest_block, widening: 0 })
     }
 }

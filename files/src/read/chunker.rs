@@ -1,17 +1,18 @@
 //! Evens out what the readers give into chunks.
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 use arrow_select::concat::concat_batches;
 
 use super::chunk::Chunk;
 use super::piece::Piece;
+use super::reshape;
 use super::source::Source;
 use crate::base::budget::Budget;
 use crate::base::{plain, sizes};
 
-/// Rows of a piece that are made plain at a time. A dictionary's values can multiply in size.
+/// The most rows of a piece that are made plain at a time. A dictionary's values can multiply in size.
 const EXPANDED_ROWS: usize = 1024;
 
 /// Joins small pieces and cuts large ones.
@@ -21,7 +22,7 @@ pub fn of<'a>(
     schema: SchemaRef,
     budget: Budget,
 ) -> impl Iterator<Item = Result<Chunk>> + 'a {
-    let mut chunker = Chunker { pieces: pieces.fuse(), source, schema, budget, rest: None, next_row: 0 };
+    let mut chunker = Chunker { pieces: pieces.fuse(), source, schema, budget, rest: None, step: 0, next_row: 0 };
     std::iter::from_fn(move || chunker.next().context(source.name.clone()).transpose())
 }
 
@@ -32,6 +33,8 @@ struct Chunker<'a, I> {
     budget: Budget,
     /// What is left of a piece that was cut.
     rest: Option<Piece>,
+    /// The rows of that piece that are made plain at a time.
+    step: usize,
     next_row: u64,
 }
 
@@ -39,8 +42,12 @@ impl<I: Iterator<Item = Result<Piece>>> Chunker<'_, I> {
     fn next(&mut self) -> Result<Option<Chunk>> {
         let (mut batches, mut lines, mut total) = (Vec::new(), Vec::new(), 0);
         let first_row = self.next_row;
-        while total < self.budget.chunk_bytes() / 3 * 2 {
+        while total < self.budget.chunk_bytes() / 2 {
+            let is_new = self.rest.is_none();
             let Some(mut piece) = self.rest.take().map(Ok).or_else(|| self.pieces.next()).transpose()? else { break };
+            if is_new {
+                self.step = self.step(&piece);
+            }
             let batch = self.front(&piece)?;
             let (rows, all) = (batch.num_rows(), piece.columns[0].len());
             lines.extend(piece.lines.drain(..rows.min(piece.lines.len())));
@@ -60,16 +67,20 @@ impl<I: Iterator<Item = Result<Piece>>> Chunker<'_, I> {
         Ok(Some(Chunk { batch, file: self.source.name.clone(), first_row, lines }))
     }
 
+    fn step(&self, piece: &Piece) -> usize {
+        let shared = piece.columns.iter().filter(|column| !plain::is_plain(column.data_type()));
+        let row_bytes = shared.map(|column| sizes::longest_value(&column.to_data())).reduce(|a, b| a + b);
+        row_bytes.map_or(usize::MAX, |bytes| (self.budget.chunk_bytes() / bytes.max(1)).clamp(1, EXPANDED_ROWS))
+    }
+
     /// As many first rows of the piece as one chunk takes.
     fn front(&self, piece: &Piece) -> Result<RecordBatch> {
-        let rows = piece.columns.first().ok_or_else(|| anyhow!("the file has no columns"))?.len();
-        let is_plain = piece.columns.iter().zip(self.schema.fields()).all(|(a, b)| a.data_type() == b.data_type());
-        let rows = if is_plain { rows } else { rows.min(EXPANDED_ROWS) };
-        let columns = piece.columns.iter().zip(self.schema.fields()).map(|(column, field)| {
+        let rows = piece.columns[0].len().min(self.step);
+        let columns = piece.columns.iter().map(|column| {
             let rows = column.slice(0, rows);
-            if rows.data_type() == field.data_type() { Ok(rows) } else { plain::detach(&rows) }
+            if plain::is_plain(rows.data_type()) { Ok(rows) } else { plain::detach(&rows) }
         });
-        let mut batch = plain::conform(&columns.collect::<Result<Vec<_>>>()?, &self.schema)?;
+        let mut batch = reshape::batch(&columns.collect::<Result<Vec<_>>>()?, &self.schema)?;
         if sizes::weight(&batch) > 2 * self.budget.chunk_bytes() {
             batch = batch.slice(0, sizes::rows_within(&batch, self.budget.chunk_bytes(), Budget::ROW_OVERHEAD));
         }

@@ -28,7 +28,7 @@ pub struct IpcFile {
     pub compression: Option<CompressionType>,
     /// Rows of each record batch.
     pub group_rows: Vec<usize>,
-    /// Stored bytes of the largest record batch.
+    /// Uncompressed bytes of the largest record batch or dictionary.
     pub largest_batch: usize,
 }
 
@@ -48,7 +48,7 @@ impl IpcFile {
             let len = length_at(file, end)?;
             let footer = file.bytes(end.saturating_sub(len as u64), len)?;
             let footer = arrow_ipc::root_as_footer(&footer).map_err(|error| anyhow::anyhow!("{error}"))?;
-            for block in footer.recordBatches().into_iter().flatten() {
+            for block in [footer.dictionaries(), footer.recordBatches()].into_iter().flatten().flatten() {
                 found.read_message(file, block.offset() as u64)?;
             }
         } else {
@@ -78,10 +78,26 @@ impl IpcFile {
         if let Some(batch) = message.header_as_record_batch() {
             self.compression = self.compression.or(batch.compression().map(|compression| compression.codec()));
             self.group_rows.push(batch.length().max(0) as usize);
-            self.largest_batch = self.largest_batch.max(message.bodyLength() as usize);
+        }
+        if let Some(batch) = message.header_as_record_batch().or_else(|| message.header_as_dictionary_batch()?.data()) {
+            self.largest_batch = self.largest_batch.max(uncompressed_bytes(file, position + 4 + len as u64, batch)?);
         }
         Ok(Some(end))
     }
+}
+
+/// A compressed buffer starts with its full length, or with -1 if it was left as it was.
+fn uncompressed_bytes(file: &SharedFile, body: u64, batch: arrow_ipc::RecordBatch) -> Result<usize> {
+    let mut total = 0usize;
+    for buffer in batch.buffers().into_iter().flatten() {
+        let mut bytes = buffer.length();
+        if batch.compression().is_some() && bytes >= 8 {
+            let start = file.bytes(body.saturating_add_signed(buffer.offset()), 8)?;
+            bytes = bytes.max(i64::from_le_bytes(start[..].try_into()?));
+        }
+        total = total.saturating_add(bytes.max(0) as usize);
+    }
+    Ok(total)
 }
 
 fn length_at(file: &SharedFile, position: u64) -> Result<usize> {

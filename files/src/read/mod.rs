@@ -3,15 +3,20 @@
 mod chunk;
 mod chunker;
 pub mod csv;
+mod hive;
 mod ipc;
 mod parquet;
+mod paths;
 mod piece;
+mod place;
+mod reshape;
 mod settings;
 mod signature;
 mod source;
 mod storage;
 mod table;
 mod text_file;
+mod unify;
 mod union;
 mod unpack;
 
@@ -19,3 +24,4 @@ pub use self::chunk::Chunk;
 pub use self::settings::{Input, Settings};
 pub use self::source::Kind;
 pub use self::table::Table;
+pub use self::unify::match_names;

@@ -9,3 +9,12 @@ pub struct Piece {
     /// For text, the line of each row.
     pub lines: Vec<u64>,
 }
+
+/// The types in which a reader that has the choice gives its columns.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// [Plain](crate::base::plain) ones.
+    Plain,
+    /// Plain ones, but for the dictionaries that the file stores whole.
+    Dictionaries,
+}

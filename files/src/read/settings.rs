@@ -10,7 +10,7 @@ use crate::options::Options;
 /// Where rows come from.
 #[derive(Clone)]
 pub enum Input {
-    /// A file, or `-`.
+    /// A file, a folder, a glob pattern, or `-`.
     Path(PathBuf),
     /// A caller's record batches, copied to a file without a name.
     Batches(Arc<File>),
@@ -33,6 +33,14 @@ pub struct Settings {
     pub temp_dir: PathBuf,
     /// Whether the table will be scanned only once.
     pub single_pass: bool,
+    /// The folder of the output, or else the current one.
+    pub home: PathBuf,
+    /// The output, if the call writes a table.
+    pub output: Option<PathBuf>,
+    /// Whether the output has new keys, or none, in place of an earlier output's.
+    pub replaces_keys: bool,
+    /// Whether the output cannot hold an index that goes by the positions of rows.
+    pub loses_positions: bool,
     /// Columns that the call needs. They pick out the header row of a text file.
     pub wanted: Vec<String>,
 }
@@ -43,6 +51,16 @@ impl Settings {
     pub fn new(options: &Options, beside: Option<&Path>) -> Self {
         let temp_dir = options.temp_dir.as_deref().or(beside).map_or_else(std::env::temp_dir, Into::into);
         let budget = Budget::new(options.memory);
-        Self { options: options.clone(), budget, temp_dir, single_pass: false, wanted: Vec::new() }
+        Self {
+            options: options.clone(),
+            budget,
+            temp_dir,
+            single_pass: false,
+            home: beside.unwrap_or(Path::new(".")).into(),
+            output: None,
+            replaces_keys: false,
+            loses_positions: false,
+            wanted: Vec::new(),
+        }
     }
 }

@@ -3,19 +3,20 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use arrow_schema::SchemaRef;
+use arrow_schema::{Schema, SchemaRef};
 use parquet::file::metadata::ParquetMetaData;
 
 use super::csv::CsvFile;
 use super::ipc::{self, IpcFile};
 use super::parquet::ParquetFile;
-use super::piece::Piece;
+use super::piece::{Form, Piece};
 use super::settings::{Input, Settings};
 use super::storage::{Storage, format_of};
-use crate::base::budget::Size;
 use crate::base::format::{Format, is_standard};
 use crate::base::{plain, session};
 use crate::error::ErrorKind;
+use crate::metadata::keys;
+use crate::metadata::pandas::RangeIndex;
 
 const BAD_PARQUET: &str = "the Parquet file is truncated, corrupt or unsupported";
 const BAD_IPC: &str = "the Arrow file is truncated, corrupt or unsupported";
@@ -30,6 +31,10 @@ pub struct Source {
     pub group_rows: Option<Vec<usize>>,
     /// What only this format has.
     pub kind: Kind,
+    /// The levels of a pandas index that the file does not store.
+    pub index: Vec<RangeIndex>,
+    /// The column that its metadata marks as keys.
+    pub key_column: Option<String>,
     pub(super) storage: Storage,
 }
 
@@ -37,7 +42,7 @@ pub struct Source {
 pub enum Kind {
     /// CSV, or TSV if the flag is set.
     Text(Box<CsvFile>, bool),
-    /// Parquet, with the footer cut down to its first row group.
+    /// Parquet, with the first such input's footer, cut down to its first row group.
     Parquet(Arc<ParquetMetaData>),
     /// Arrow IPC.
     Ipc(IpcFile),
@@ -70,36 +75,56 @@ impl Source {
                 (file.schema(), None, Kind::Text(file.into(), tabs))
             }
             Format::Parquet => {
-                let file = guard(BAD_PARQUET, || ParquetFile::open(storage.file()?, None))?;
-                warn_if_large(&name, "a page of each column", file.page_bytes(), settings);
+                let file = guard(BAD_PARQUET, || ParquetFile::open(storage.file()?)?.with_safe_int96())?;
+                settings.budget.warn_if_large(&format!("{name}: a page of each column"), file.page_bytes());
                 let first = file.footer.row_groups().iter().find(|group| group.num_rows() > 0).cloned();
                 let footer = ParquetMetaData::new(file.footer.file_metadata().clone(), first.into_iter().collect());
                 (file.schema(), Some(file.group_rows()), Kind::Parquet(footer.into()))
             }
             Format::IpcFile | Format::IpcStream => {
                 let file = guard(BAD_IPC, || IpcFile::open(&storage.file()?))?;
-                warn_if_large(&name, "a record batch", file.largest_batch, settings);
+                settings.budget.warn_if_large(&format!("{name}: a record batch"), file.largest_batch);
                 (file.schema.clone(), Some(file.group_rows.clone()), Kind::Ipc(file))
             }
         };
         for field in schema.fields() {
             plain::check_depth(field.name(), plain::depth(field.data_type()))?;
         }
-        Ok(Self { name, schema, group_rows, kind, storage })
+        let rows = group_rows.iter().flatten().fold(0, |sum: usize, &rows| sum.saturating_add(rows));
+        let (index, key_column) =
+            (RangeIndex::all_of(&schema, rows, settings.options.key_name()), keys::marked_column(&schema));
+        Ok(Self { name, schema, group_rows, kind, index, key_column, storage })
     }
 
-    /// Reads `columns`, which are in ascending order, with their declared types.
+    /// Whether the file is CSV or its like.
+    pub fn is_text(&self) -> bool {
+        matches!(self.kind, Kind::Text(..))
+    }
+
+    /// Lets go of what only the first input needs, and shares what it can with an `earlier` one.
+    pub fn shrink(&mut self, earlier: &Self) {
+        let fields = [earlier, self].map(|source| source.schema.fields());
+        self.schema = Arc::new(Schema::new(if fields[0] == fields[1] { fields[0] } else { fields[1] }.clone()));
+        match (&mut self.kind, &earlier.kind) {
+            (Kind::Parquet(footer), Kind::Parquet(first)) => *footer = first.clone(),
+            (Kind::Ipc(file), _) => file.schema = self.schema.clone(),
+            _ => {}
+        }
+    }
+
+    /// Reads `columns`, which are in ascending order.
     pub fn scan(
         &self,
         columns: Vec<usize>,
+        form: Form,
         settings: &Settings,
     ) -> Result<Box<dyn Iterator<Item = Result<Piece>> + '_>> {
         let (what, mut pieces): (_, Box<dyn Iterator<Item = _>>) = match &self.kind {
             Kind::Text(file, _) => return Ok(Box::new(file.scan(|| self.storage.reader(), columns, settings)?)),
             Kind::Parquet(_) => {
-                let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?, Some(&self.schema)))?;
-                ensure!(file.schema().fields() == self.schema.fields(), "the file changed while it was read");
-                (BAD_PARQUET, Box::new(file.scan(columns, settings.budget)))
+                let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?)?.read_as(&self.schema))?;
+                ensure!(Some(file.group_rows()) == self.group_rows, "the file changed while it was read");
+                (BAD_PARQUET, Box::new(file.scan(&self.name, columns, form, settings.budget)))
             }
             Kind::Ipc(_) => (BAD_IPC, Box::new(guard(BAD_IPC, || ipc::scan(self.storage.file()?, columns))?)),
         };
@@ -110,11 +135,4 @@ impl Source {
 /// The reader crates answer some damage with an error and some with a panic; both get the same message.
 fn guard<T>(what: &'static str, read: impl FnOnce() -> Result<T>) -> Result<T> {
     session::catch(ErrorKind::Input, what, || read().context(what))
-}
-
-/// Says so if the least that a reader must hold does not fit beside the rest.
-fn warn_if_large(name: &str, what: &str, bytes: usize, settings: &Settings) {
-    if bytes > settings.budget.total_bytes() / 3 + (48 << 20) {
-        session::warn(format!("{name}: {what}, about {}, is read at once, so `memory` may be exceeded", Size(bytes)));
-    }
 }

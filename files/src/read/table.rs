@@ -1,28 +1,39 @@
 //! The inputs of a call as one table, read in chunks of bounded size.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, ensure};
 use arrow_array::ArrayRef;
-use arrow_schema::SchemaRef;
+use arrow_schema::{Fields, Schema, SchemaRef};
 
 use super::chunk::Chunk;
-use super::piece::Piece;
+use super::piece::{Form, Piece};
+use super::place::Place;
 use super::settings::{Input, Settings};
 use super::source::{Kind, Source};
 use super::text_file::TextFile;
-use super::{chunker, union};
+use super::union::{self, Union};
+use super::{chunker, hive, paths};
 use crate::base::format::is_standard;
 use crate::base::{plain, session};
+use crate::metadata::Merged;
 use crate::options::refuse;
 
-/// One or more files with the same columns.
+/// One or more files as one list of columns.
 pub struct Table {
     /// The columns with their declared types, and the files' metadata.
     pub schema: SchemaRef,
     /// How the table is read.
     pub settings: Settings,
+    /// Whether the inputs agree on their saved grid. If not, `schema` has the first.
+    pub same_grid: bool,
+    /// The entries of the metadata that the inputs differ in, which `schema` lacks.
+    pub disputed: Vec<String>,
+    /// Whether the key column is that of earlier outputs, and reads as nulls since the call replaces it.
+    pub has_stale_key: bool,
     sources: Vec<Source>,
-    /// For each source, where it keeps each column of `schema`.
-    places: Vec<Vec<usize>>,
+    /// For each source, where it has each column of `schema`.
+    places: Vec<Vec<Place>>,
 }
 
 impl Table {
@@ -31,9 +42,33 @@ impl Table {
         ensure!(!inputs.is_empty(), refuse("there is no input"));
         let reads_standard = |input: &&Input| matches!(input, Input::Path(path) if is_standard(path));
         ensure!(inputs.iter().filter(reads_standard).count() <= 1, "standard input (-) is named twice");
-        let sources = inputs.iter().map(|input| Source::open(input, &settings)).collect::<Result<Vec<_>>>()?;
-        let (schema, places) = union::of(&sources)?;
-        Ok(Self { schema, settings, sources, places })
+        let inputs = paths::expand(inputs, settings.output.as_deref())?;
+
+        let mut sources = vec![Source::open(&inputs[0], &settings)?];
+        let mut merged = Merged::new(&sources[0].schema);
+        for input in &inputs[1..] {
+            let mut source = Source::open(input, &settings)?;
+            merged
+                .add(&source.schema)
+                .with_context(|| format!("{} does not match {}", source.name, sources[0].name))?;
+            source.shrink(&sources[sources.len() - 1]);
+            sources.push(source);
+        }
+        let (same_grid, (mut metadata, disputed)) = (merged.same_grid(), merged.finish());
+        let partitions = hive::partitions(&inputs, &settings.home, sources[0].is_text());
+        let Union { fields, places, has_stale_key } = union::of(&sources, &partitions, &settings, &mut metadata)?;
+        let schema = Arc::new(Schema::new_with_metadata(fields, metadata));
+        Ok(Self { schema, settings, same_grid, disputed, has_stale_key, sources, places })
+    }
+
+    /// The columns as the first input stores them. Its metadata is about these.
+    pub fn origin(&self) -> &Fields {
+        self.sources[0].schema.fields()
+    }
+
+    /// The number of files.
+    pub fn files(&self) -> usize {
+        self.sources.len()
     }
 
     /// The first input's name, for messages.
@@ -56,7 +91,7 @@ impl Table {
 
     /// Whether the columns are CSV fields as written.
     pub fn is_text(&self) -> bool {
-        matches!(self.kind(), Kind::Text(..))
+        self.sources[0].is_text()
     }
 
     /// Rows of each row group or record batch. None for text.
@@ -83,31 +118,46 @@ impl Table {
         let schema = plain::schema(&self.schema.project(columns)?);
         let (columns, mut progress) = (columns.to_vec(), session::progress(stage, self.rows()));
         let chunks = self.sources.iter().zip(&self.places).flat_map(move |(source, places)| {
-            let pieces = self.pieces(source, columns.iter().map(|&column| places[column]).collect());
+            let pieces =
+                self.pieces(source, columns.iter().map(|&column| places[column].clone()).collect(), Form::Plain);
             chunker::of(pieces, source, schema.clone(), self.settings.budget)
         });
         Ok(chunks.inspect(move |chunk| progress.add(chunk.as_ref().map_or(0, |chunk| chunk.batch.num_rows()))))
     }
 
-    /// Reads one column with its declared type.
-    pub fn scan_declared(&self, column: usize) -> impl Iterator<Item = Result<ArrayRef>> {
+    /// Reads one column with the dictionaries that each file has for it.
+    pub fn scan_dictionaries(&self, column: usize) -> impl Iterator<Item = Result<ArrayRef>> {
         self.sources.iter().zip(&self.places).flat_map(move |(source, places)| {
-            let pieces = self.pieces(source, vec![places[column]]);
+            let pieces = self.pieces(source, vec![places[column].clone()], Form::Dictionaries);
             pieces.map(|piece| Ok(piece.context(source.name.clone())?.columns.remove(0)))
         })
     }
 
-    /// The readers take columns in ascending order; this takes them in any.
-    fn pieces<'a>(&'a self, source: &'a Source, columns: Vec<usize>) -> Box<dyn Iterator<Item = Result<Piece>> + 'a> {
-        let mut ascending = columns.clone();
-        ascending.sort_unstable();
-        let order: Vec<usize> = columns.iter().map(|column| ascending.partition_point(|c| c < column)).collect();
-        match source.scan(ascending, &self.settings) {
-            Ok(pieces) => Box::new(pieces.map(move |piece| {
-                let Piece { columns, lines } = piece?;
-                Ok(Piece { columns: order.iter().map(|&i| columns[i].clone()).collect(), lines })
-            })),
-            Err(error) => Box::new(std::iter::once(Err(error))),
+    /// The readers take stored columns in ascending order; this takes any places in any order.
+    fn pieces<'a>(
+        &'a self,
+        source: &'a Source,
+        places: Vec<Place>,
+        form: Form,
+    ) -> Box<dyn Iterator<Item = Result<Piece>> + 'a> {
+        let mut stored: Vec<usize> = places.iter().filter_map(Place::stored).collect();
+        stored.sort_unstable();
+        if stored.is_empty() {
+            // Any column tells the number of rows.
+            stored.push(0);
         }
+        let pieces = match source.scan(stored.clone(), form, &self.settings) {
+            Ok(pieces) => pieces,
+            Err(error) => return Box::new(std::iter::once(Err(error))),
+        };
+        let mut first_row = 0;
+        Box::new(pieces.map(move |piece| {
+            let piece = piece?;
+            let rows = piece.columns.first().context("the file has no columns")?.len();
+            let read = |column: usize| piece.columns[stored.partition_point(|&other| other < column)].clone();
+            let columns = places.iter().map(|place| place.values(first_row, rows, read)).collect::<Result<_>>()?;
+            first_row += rows;
+            Ok(Piece { columns, ..piece })
+        }))
     }
 }

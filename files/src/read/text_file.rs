@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::csv::{CsvFile, Rows};
+use super::place::Place;
 use super::settings::Settings;
 use super::source::{Kind, Source};
 
@@ -13,13 +14,13 @@ pub struct TextFile<'a> {
     /// Its reader.
     pub csv: &'a CsvFile,
     source: &'a Source,
-    places: &'a [usize],
+    places: &'a [Place],
     settings: &'a Settings,
 }
 
 impl<'a> TextFile<'a> {
     /// None if the source is not text. `places` tell where it has each column of the table.
-    pub(super) fn of(source: &'a Source, places: &'a [usize], settings: &'a Settings) -> Option<Self> {
+    pub(super) fn of(source: &'a Source, places: &'a [Place], settings: &'a Settings) -> Option<Self> {
         let Kind::Text(csv, _) = &source.kind else { return None };
         Some(Self { csv, source, places, settings })
     }
@@ -31,7 +32,7 @@ impl<'a> TextFile<'a> {
 
     /// Where the file has a column of the table, if it does.
     pub fn place(&self, column: usize) -> Option<usize> {
-        self.places.get(column).copied()
+        self.places.get(column)?.stored()
     }
 
     /// See [`CsvFile::visit`].

@@ -1,79 +1,100 @@
-//! One schema for several inputs.
+//! One list of columns for several inputs, and where each input has them.
 
-use std::sync::Arc;
+use anyhow::{Context, Result, ensure};
+use arrow_schema::{DataType, Field, Fields, Metadata};
 
-use anyhow::{Context, Result, bail, ensure};
-use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use super::hive::Partition;
+use super::place::Place;
+use super::settings::Settings;
+use super::source::Source;
+use super::unify;
+use crate::base::columns::same_name;
+use crate::metadata::pandas;
 
-use super::source::{Kind, Source};
-use crate::base::columns::{list_names, same_name};
-use crate::base::plain;
-use crate::metadata::{geoparquet, keys};
-
-/// The first input's columns, and for each input where it keeps them. Order and nullability may differ.
-pub fn of(sources: &[Source]) -> Result<(SchemaRef, Vec<Vec<usize>>)> {
-    let first = &sources[0];
-    let mut fields: Vec<Field> = first.schema.fields().iter().map(|field| (**field).clone()).collect();
-    let mut merged = first.schema.metadata().clone();
-    let mut places = vec![(0..fields.len()).collect()];
-    for source in &sources[1..] {
-        let mismatch = || format!("{} does not match {}", source.name, first.name);
-        let is_text = |source: &Source| matches!(source.kind, Kind::Text(..));
-        ensure!(is_text(source) == is_text(first), "{}: text and typed files cannot be mixed", mismatch());
-        places.push(match_fields(&mut fields, &source.schema).with_context(mismatch)?);
-        if merged.get(keys::KEY).is_some() && !source.schema.metadata().contains_key(keys::KEY) {
-            merged.remove(keys::KEY);
-        }
-        for (key, value) in source.schema.metadata().iter().filter(|(key, _)| *key != keys::KEY) {
-            let value = match merged.get(key) {
-                None => value.clone(),
-                Some(ours) if key == geoparquet::GEO && ours != value => {
-                    geoparquet::merge_metadata(ours, value).with_context(mismatch)?
-                }
-                Some(_) => continue,
-            };
-            merged.insert(key, value);
-        }
-    }
-    Ok((Arc::new(Schema::new_with_metadata(fields, merged)), places))
+/// The columns of a table.
+pub struct Union {
+    /// The first input's, in its order; then those of paths and indexes, and any that only later inputs have.
+    pub fields: Fields,
+    /// For each input, where it has each of them.
+    pub places: Vec<Vec<Place>>,
+    /// Whether one of them is an earlier key that is not read.
+    pub has_stale_key: bool,
 }
 
-fn match_fields(fields: &mut [Field], other: &Schema) -> Result<Vec<usize>> {
-    let mut unused: Vec<usize> = (0..other.fields().len()).collect();
-    let mut places = Vec::new();
-    for field in fields {
-        let name = field.name().clone();
-        let find = |same: fn(&str, &str) -> bool| unused.iter().position(|&i| same(other.field(i).name(), &name));
-        let Some(found) = find(|a, b| a == b).or_else(|| find(same_name)) else {
-            bail!("it has no column {name:?}, only {}", list_names(other));
+/// Matches the inputs' columns by name. An index that becomes a column is entered in `metadata`.
+pub fn of(sources: &[Source], partitions: &[Partition], settings: &Settings, metadata: &mut Metadata) -> Result<Union> {
+    let stale_key = stale_key(sources, settings);
+    let index_columns = index_columns(sources, settings);
+    let indexes = || sources.iter().flat_map(|source| &source.index);
+    for index in index_columns.iter().filter_map(|&name| indexes().find(|index| index.column == *name)) {
+        metadata.insert(pandas::KEY, index.stored_in(metadata.get(pandas::KEY)));
+    }
+    let columns_of = |number: usize, source: &Source| {
+        let stored = source.schema.fields().iter().enumerate();
+        let mut columns: Vec<_> = stored.map(|(column, field)| ((**field).clone(), Place::Stored(column))).collect();
+        let mut add = |field: Field, place| {
+            if !columns.iter().any(|(known, _)| same_name(known.name(), field.name())) {
+                columns.push((field, place));
+            }
         };
-        let place = unused.remove(found);
-        let theirs = other.field(place);
-        let (expected, found) = (field.data_type(), theirs.data_type());
-        if expected == &DataType::Null {
-            *field = theirs.clone().with_name(&name).with_nullable(true);
-        } else if found != &DataType::Null {
-            ensure!(essence(field).equals_datatype(&essence(theirs)), "column {name:?} is {found}, not {expected}");
-            let crs =
-                [&*field, theirs].map(|field| field.extension_type_metadata().filter(|text| text.contains("crs")));
-            ensure!(crs.contains(&None) || crs[0] == crs[1], "column {name:?} has another CRS");
+        for index in source.index.iter().filter(|index| index_columns.contains(&&index.column)) {
+            add(
+                Field::new(&index.column, DataType::Int64, true),
+                Place::Counter { start: index.start, step: index.step },
+            );
         }
-        field.set_nullable(field.is_nullable() || theirs.is_nullable());
-        places.push(place);
+        for Partition { name, values } in partitions {
+            add(Field::new(name, values.data_type().clone(), true), Place::Constant(values.slice(number, 1)));
+        }
+        if let Some(name) = stale_key {
+            let unread = (Field::new(name, DataType::Null, true), Place::Missing);
+            match columns.iter_mut().find(|(field, _)| field.name() == name) {
+                Some(column) => *column = unread,
+                None => columns.push(unread),
+            }
+        }
+        let (fields, places): (Vec<Field>, Vec<Place>) = columns.into_iter().unzip();
+        (Fields::from(fields), places)
+    };
+
+    let (first, widen) = (&sources[0], settings.options.union_by_name);
+    let (mut fields, mut places) = (columns_of(0, first).0, Vec::new());
+    for (number, source) in sources.iter().enumerate() {
+        let mismatch = || format!("{} does not match {}", source.name, first.name);
+        ensure!(source.is_text() == first.is_text(), "{}: text and typed files cannot be mixed", mismatch());
+        let (own, own_places) = columns_of(number, source);
+        if own != fields {
+            fields = unify::fields(&fields, &own, "", widen).with_context(mismatch)?;
+        }
+        let place = |found: Option<usize>| found.map_or(Place::Missing, |index| own_places[index].clone());
+        places.push(unify::match_names(&fields, &own).into_iter().map(place).collect::<Vec<_>>());
     }
-    match unused.first() {
-        Some(&extra) => bail!("it has one more column, {:?}", other.field(extra).name()),
-        None => Ok(places),
-    }
+    places.iter_mut().for_each(|places| places.resize(fields.len(), Place::Missing));
+    Ok(Union { fields, places, has_stale_key: stale_key.is_some() })
 }
 
-/// The type without what writers choose freely: dictionaries, views and the width of offsets.
-fn essence(field: &Field) -> DataType {
-    let narrow = |field: Field| match field.data_type().clone() {
-        DataType::LargeUtf8 => field.with_data_type(DataType::Utf8),
-        DataType::LargeBinary => field.with_data_type(DataType::Binary),
-        DataType::LargeList(item) => field.with_data_type(DataType::List(item)),
-        _ => field,
-    };
-    plain::map_field(plain::schema(&Schema::new(vec![field.clone()])).field(0), &narrow).data_type().clone()
+/// The key column of earlier outputs that this call replaces. It is not read, so inputs need not agree on it.
+///
+/// None if some input has a column of that name that is the user's own.
+fn stale_key<'a>(sources: &[Source], settings: &'a Settings) -> Option<&'a str> {
+    let name = settings.options.key_name();
+    let with_column = || sources.iter().filter(|source| source.schema.index_of(name).is_ok());
+    let all_marked = with_column().all(|source| source.key_column.as_deref() == Some(name));
+    (settings.replaces_keys && with_column().next().is_some() && all_marked).then_some(name)
+}
+
+/// The range indexes that must become columns: those that mean something, and those that another input stores.
+fn index_columns<'a>(sources: &'a [Source], settings: &Settings) -> Vec<&'a String> {
+    if !settings.loses_positions && sources.len() == 1 {
+        return Vec::new();
+    }
+    let indexes = || sources.iter().flat_map(|source| &source.index);
+    let mut names: Vec<&String> = indexes().map(|index| &index.column).collect();
+    names.sort_unstable();
+    names.dedup();
+    names.retain(|&name| {
+        indexes().any(|index| index.column == *name && !index.is_default)
+            || sources.iter().any(|source| source.schema.index_of(name).is_ok())
+    });
+    names
 }

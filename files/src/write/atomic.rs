@@ -75,6 +75,14 @@ impl Destination {
         rename().with_context(|| format!("cannot write {}", self.name))
     }
 
+    /// Waits until a file's bytes are on the disk.
+    pub(crate) fn sync(&self) -> io::Result<()> {
+        match &self.sink {
+            Sink::Stdout(_) => Ok(()),
+            Sink::Direct(file) | Sink::Staged { file, .. } => file.sync_all(),
+        }
+    }
+
     fn attempt<T>(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
         let result = match &mut self.sink {
             Sink::Stdout(stdout) => write(stdout),

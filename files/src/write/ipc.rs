@@ -8,17 +8,18 @@ use arrow_array::RecordBatch;
 use arrow_ipc::CompressionType;
 use arrow_ipc::writer::{FileWriter, IpcWriteOptions, StreamWriter};
 use arrow_schema::SchemaRef;
-use arrow_select::concat::concat_batches;
 
 use super::atomic::Destination;
 use super::dictionary::Dictionaries;
-use super::groups::Group;
 use crate::base::session;
+use crate::order::Group;
 
 /// What is written beside the rows.
 pub struct Settings {
     /// The codec.
     pub compression: Option<CompressionType>,
+    /// Its level, if not the default.
+    pub level: Option<u32>,
     /// The footer's metadata, or None for the stream format, which has no footer.
     pub footer: Option<HashMap<String, String>>,
 }
@@ -32,12 +33,10 @@ pub fn write(
     groups: impl Iterator<Item = Result<Group>>,
 ) -> Result<()> {
     let options = IpcWriteOptions::default().try_with_compression(settings.compression)?;
+    let options = options.try_with_compression_level(settings.level.map(|level| level as i32))?;
     let mut batches = groups.map(|group| -> Result<RecordBatch> {
         session::check_cancelled()?;
-        let pieces = group?.pieces;
-        let whole = concat_batches(pieces[0].schema_ref(), &pieces)?;
-        drop(pieces);
-        dictionaries.restore(&whole, schema)
+        dictionaries.restore(&group?.into_batch()?, schema)
     });
     if let Some(footer) = settings.footer {
         let mut writer = FileWriter::try_new_with_options(BufWriter::new(out), schema, options)?;

@@ -4,12 +4,13 @@ mod atomic;
 mod csv;
 mod cuts;
 mod dictionary;
+mod folder;
 mod grid_file;
-mod groups;
+pub mod groups;
 mod ipc;
 mod output;
 mod parquet;
-mod parquet_schema;
+mod target;
 
 pub use self::atomic::Destination;
 pub use self::cuts::Cutter;

@@ -2,67 +2,89 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
 
-use ::parquet::basic::Compression;
 use anyhow::{Result, bail, ensure};
-use arrow_array::RecordBatch;
 use arrow_ipc::CompressionType;
-use arrow_schema::SchemaRef;
+use arrow_schema::{Field, Schema, SchemaRef};
 
 use super::atomic::Destination;
-use super::cuts::Cutter;
 use super::dictionary::Dictionaries;
-use super::{csv, groups, ipc, parquet};
+use super::folder::{Folder, is_folder};
+use super::target::Target;
+use super::{csv, ipc, parquet};
 use crate::base::format::Format;
-use crate::options::{Codec, Options};
-use crate::read::{Kind, Table};
+use crate::base::plain;
+use crate::base::session::note;
+use crate::metadata::{self, ColumnFacts, geoparquet};
+use crate::options::{Codec, Compression, Options, refuse};
+use crate::order::Group;
+use crate::read::{Kind, Settings, Table};
+
+/// Rows in each file of a folder unless the options say otherwise.
+const FILE_ROWS: usize = 10_000_000;
 
 /// A table's destination, open and known to be writable.
 pub struct Output<'a> {
-    destination: Destination,
+    target: Target,
     /// None for a stream without an extension, which takes text in the input's dialect.
     format: Option<Format>,
+    path: &'a Path,
     options: &'a Options,
 }
 
 /// What the rows are.
 pub struct Layout {
-    /// The declared types and the metadata. The input's columns come first.
+    /// The declared types, and the input's metadata with hcurve's own. The input's columns come first.
     pub schema: SchemaRef,
-    /// The key column, if this command computed it.
+    /// The key column, if this call computed it.
     pub key: Option<usize>,
-    /// For rows in key order, where to end their row groups.
-    pub sorted: Option<Cutter>,
+    /// Whether any key is null, if that is known before the rows are written.
+    pub has_null_keys: Option<bool>,
+    /// Whether the rows are in key order from end to end.
+    pub sorted: bool,
 }
 
 impl<'a> Output<'a> {
-    /// Opens the destination. Nothing appears under its name until [`write`](Self::write) succeeds.
-    pub fn create(path: &Path, options: &'a Options) -> Result<Self> {
+    /// Opens a file. Nothing appears under its name until [`write`](Self::write) succeeds.
+    pub fn create(path: &'a Path, options: &'a Options) -> Result<Self> {
+        ensure!(options.file_rows.is_none(), refuse("`file_rows` is for a folder; end the output's name in a slash"));
         let (destination, format) = (Destination::create(path)?, Format::of(path));
         if format.is_none() && destination.directory().is_some() {
             let path = path.display();
             bail!("cannot tell the format of {path}: end its name in .csv, .tsv, .parquet, .arrow or .arrows");
         }
-        Self { destination, format, options }.checked()
+        Self { target: Target::File(Some(destination)), format, path, options }.checked()
+    }
+
+    /// Opens a file, or a folder of Parquet files.
+    pub fn create_any(path: &'a Path, options: &'a Options) -> Result<Self> {
+        match is_folder(path) {
+            true => {
+                Self { target: Target::Folder(Folder::create(path)?), format: Some(Format::Parquet), path, options }
+                    .checked()
+            }
+            false => Self::create(path, options),
+        }
     }
 
     /// An Arrow stream in a temporary file.
     pub fn batches(file: File, options: &'a Options) -> Result<Self> {
-        Self { destination: Destination::open(file, "a temporary file"), format: Some(Format::IpcStream), options }
-            .checked()
+        let target = Target::File(Some(Destination::open(file, "a temporary file")));
+        Self { target, format: Some(Format::IpcStream), path: Path::new(""), options }.checked()
     }
 
     fn checked(self) -> Result<Self> {
-        let (format, output) = (self.format, self);
-        match output.options.compression.map(|compression| compression.codec) {
-            Some(Codec::None) | None => {}
-            Some(_) if output.is_text() => bail!("`compression` is for Parquet and Arrow output"),
-            Some(codec) => ensure!(
-                format == Some(Format::Parquet) || matches!(codec, Codec::Lz4 | Codec::Zstd),
-                "Arrow files take only lz4, zstd or none as their `compression`"
+        match self.options.compression {
+            None | Some(Compression { codec: Codec::None, .. }) => {}
+            Some(_) if self.is_text() => bail!(refuse("`compression` is for Parquet and Arrow output")),
+            Some(_) if self.is_parquet() => {}
+            Some(Compression { codec, .. }) => ensure!(
+                matches!(codec, Codec::Lz4 | Codec::Zstd),
+                refuse("Arrow files take only `compression` lz4, zstd or none")
             ),
         }
-        Ok(output)
+        Ok(self)
     }
 
     /// Whether the output is CSV or TSV.
@@ -70,57 +92,135 @@ impl<'a> Output<'a> {
         self.format.is_none_or(Format::is_text)
     }
 
-    /// The directory of the file, or None for a stream.
-    pub fn directory(&self) -> Option<&Path> {
-        self.destination.directory()
+    /// Whether the output is Parquet.
+    pub fn is_parquet(&self) -> bool {
+        self.format == Some(Format::Parquet)
     }
 
-    /// Writes `batches`, which have the [plain](crate::base::plain) types of the layout, and commits the file.
-    pub fn write(
-        mut self,
-        table: &Table,
-        layout: Layout,
-        batches: impl Iterator<Item = Result<RecordBatch>>,
-    ) -> Result<()> {
-        let (budget, Layout { schema, key, sorted }) = (table.settings.budget, layout);
-        let (is_sorted, rows) = (sorted.is_some(), self.options.row_group_size.map(usize::from));
-        let codec = self.options.compression.map(|compression| compression.codec).or_else(|| input_codec(table.kind()));
-        let out = &mut self.destination;
-        match self.format {
-            None | Some(Format::Csv | Format::Tsv) => {
-                let verbatim = if table.is_text() { table.schema.fields().len() } else { 0 };
-                csv::write(
-                    out,
-                    &schema,
-                    csv::Dialect { delimiter: delimiter(self.format, table.kind()), verbatim },
-                    budget,
-                    batches,
-                )?;
-            }
-            Some(Format::Parquet) => {
-                let settings = parquet::Settings {
-                    input: if let Kind::Parquet(footer) = table.kind() { Some(footer) } else { None },
-                    compression: parquet_codec(codec.unwrap_or(Codec::Snappy)),
-                    recompress: self.options.compression.is_some(),
-                    key,
-                    sorted: is_sorted,
-                };
-                parquet::write(out, &schema, &settings, budget, groups::of(batches, rows, sorted.zip(key), budget))?;
-            }
-            Some(format @ (Format::IpcFile | Format::IpcStream)) => {
-                let footer =
-                    if let Kind::Ipc(file) = table.kind() { file.footer_metadata.clone() } else { <_>::default() };
-                let compression = match codec {
-                    Some(Codec::Lz4) => Some(CompressionType::LZ4_FRAME),
-                    Some(Codec::Zstd) => Some(CompressionType::ZSTD),
-                    _ => None,
-                };
-                let settings = ipc::Settings { compression, footer: (format == Format::IpcFile).then_some(footer) };
-                let dictionaries = Dictionaries::collect(table, &schema)?;
-                ipc::write(out, &schema, settings, &dictionaries, groups::of(batches, rows, sorted.zip(key), budget))?;
-            }
+    /// The path that was given.
+    pub fn path(&self) -> &Path {
+        self.path
+    }
+
+    /// For a folder, the rows of each file.
+    pub fn file_rows(&self) -> Option<usize> {
+        matches!(self.target, Target::Folder(_)).then(|| self.options.file_rows.map_or(FILE_ROWS, usize::from))
+    }
+
+    /// How to read the input of this output.
+    pub fn read_settings(&self) -> Settings {
+        let mut settings = Settings::new(self.options, self.target.directory());
+        settings.output = Some(self.path.into());
+        settings.loses_positions = self.is_text();
+        if self.file_rows().is_some() && self.path.exists() {
+            settings.home = self.path.into();
         }
-        self.destination.commit()
+        settings
+    }
+
+    /// Writes `groups`, which have the [plain] types of the layout, and commits the output.
+    pub fn write(mut self, table: &Table, layout: Layout, groups: impl Iterator<Item = Result<Group>>) -> Result<()> {
+        if self.is_text() {
+            self.write_text(table, &layout.schema, groups)?;
+            return self.target.finish();
+        }
+        if !table.disputed.is_empty() {
+            note(format!("the inputs differ in the metadata {:?}, so it is left out", table.disputed));
+        }
+        let most_bytes = if self.is_parquet() { table.settings.budget.category_bytes() } else { usize::MAX };
+        let dictionaries = Dictionaries::collect(table, &layout.schema, most_bytes)?;
+        let schema = dictionaries.declare(&layout.schema, self.is_parquet());
+        let schema = (*schema).clone().with_metadata(metadata::rewrite(&schema, table.origin(), layout.key));
+        match self.is_parquet() {
+            true => self.write_parquet(table, &schema, &layout, &dictionaries, groups)?,
+            false => self.write_ipc(table, schema, &layout, &dictionaries, groups)?,
+        }
+        self.target.finish()
+    }
+
+    fn write_text(
+        &mut self,
+        table: &Table,
+        schema: &Schema,
+        groups: impl Iterator<Item = Result<Group>>,
+    ) -> Result<()> {
+        let verbatim = if table.is_text() { table.schema.fields().len() } else { 0 };
+        let dialect = csv::Dialect { delimiter: delimiter(self.format, table.kind()), verbatim };
+        let written: Vec<usize> = (0..schema.fields().len()).collect();
+        let batches = groups.flat_map(|group| match group {
+            Ok(group) => group.pieces.iter().map(|piece| Ok(piece.project(&written)?)).collect(),
+            Err(error) => vec![Err(error)],
+        });
+        let mut file = self.target.next_file()?;
+        csv::write(&mut file, schema, dialect, table.settings.budget, batches)?;
+        self.target.close_file(file)
+    }
+
+    fn write_parquet(
+        &mut self,
+        table: &Table,
+        schema: &Schema,
+        layout: &Layout,
+        dictionaries: &Dictionaries,
+        groups: impl Iterator<Item = Result<Group>>,
+    ) -> Result<()> {
+        let columns = || schema.fields().iter().enumerate();
+        let origin = |column: usize, field: &Field| {
+            let (origin, stored) = table.origin().find(field.name())?;
+            (layout.key != Some(column) && plain::same_values(stored, field)).then_some(origin)
+        };
+        // A part of a folder has only some of the shapes, and metadata that hcurve made has yet to learn of any.
+        let is_new = !table.schema.metadata().contains_key(geoparquet::GEO);
+        let is_surveyed = |field| (is_new || self.file_rows().is_some()) && geoparquet::is_listed(schema, field);
+        let settings = parquet::Settings {
+            input: if let Kind::Parquet(footer) = table.kind() { Some(footer) } else { None },
+            kept: columns().map(|(column, field)| origin(column, field)).collect(),
+            compression: self.options.compression,
+            usual_codec: input_codec(table.kind()).unwrap_or(Codec::Snappy),
+            key: layout.key,
+            sorted: layout.sorted,
+            categories: columns().map(|(column, _)| dictionaries.categories(column).cloned()).collect(),
+            surveyed: columns().map(|(_, field)| is_surveyed(field)).collect(),
+        };
+        let storable = parquet::storable(schema)?;
+        parquet::write(&mut self.target, &storable, &settings, table.settings.budget, groups)
+    }
+
+    fn write_ipc(
+        &mut self,
+        table: &Table,
+        schema: Schema,
+        layout: &Layout,
+        dictionaries: &Dictionaries,
+        groups: impl Iterator<Item = Result<Group>>,
+    ) -> Result<()> {
+        // The schema comes first in the file, so a column counts as having nulls if several inputs could give it any.
+        let has_nulls = |column: usize, field: &Field| match layout.key == Some(column) {
+            true => layout.has_null_keys,
+            false => Some(self.options.union_by_name && field.is_nullable() && table.files() > 1),
+        };
+        let facts = schema.fields().iter().enumerate().map(|(column, field)| ColumnFacts {
+            has_nulls: has_nulls(column, field),
+            categories: dictionaries.count(column),
+            survey: None,
+        });
+        let completed = metadata::complete(&schema, &facts.collect::<Vec<_>>(), layout.key);
+
+        let mut footer = if let Kind::Ipc(file) = table.kind() { file.footer_metadata.clone() } else { <_>::default() };
+        // Some writers repeat the schema's metadata there.
+        footer.retain(|key, _| !metadata::describes_layout(key) && !schema.metadata().contains_key(key));
+        let compression =
+            match self.options.compression.map(|chosen| chosen.codec).or_else(|| input_codec(table.kind())) {
+                Some(Codec::Lz4) => Some(CompressionType::LZ4_FRAME),
+                Some(Codec::Zstd) => Some(CompressionType::ZSTD),
+                _ => None,
+            };
+        let level = self.options.compression.and_then(|chosen| chosen.level);
+        let settings =
+            ipc::Settings { compression, level, footer: (self.format == Some(Format::IpcFile)).then_some(footer) };
+        let mut file = self.target.next_file()?;
+        ipc::write(&mut file, &Arc::new(schema.with_metadata(completed)), settings, dictionaries, groups)?;
+        self.target.close_file(file)
     }
 }
 
@@ -138,24 +238,6 @@ fn input_codec(input: &Kind) -> Option<Codec> {
         Kind::Text(..) => return None,
         Kind::Ipc(file) if file.compression? == CompressionType::ZSTD => Codec::Zstd,
         Kind::Ipc(_) => Codec::Lz4,
-        Kind::Parquet(footer) => match footer.row_groups().first()?.columns().first()?.compression() {
-            Compression::UNCOMPRESSED => Codec::None,
-            Compression::GZIP(_) => Codec::Gzip,
-            Compression::BROTLI(_) => Codec::Brotli,
-            Compression::LZ4 | Compression::LZ4_RAW => Codec::Lz4,
-            Compression::ZSTD(_) => Codec::Zstd,
-            _ => Codec::Snappy,
-        },
+        Kind::Parquet(footer) => parquet::codec_of(footer.row_groups().first()?.columns().first()?.compression()),
     })
-}
-
-fn parquet_codec(codec: Codec) -> Compression {
-    match codec {
-        Codec::None => Compression::UNCOMPRESSED,
-        Codec::Snappy => Compression::SNAPPY,
-        Codec::Gzip => Compression::GZIP(<_>::default()),
-        Codec::Brotli => Compression::BROTLI(<_>::default()),
-        Codec::Lz4 => Compression::LZ4_RAW,
-        Codec::Zstd => Compression::ZSTD(<_>::default()),
-    }
 }

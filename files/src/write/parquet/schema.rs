@@ -1,5 +1,6 @@
 //! The Parquet schema of the output: Arrow's conversion, with the input's annotations put back.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
@@ -8,8 +9,7 @@ use parquet::arrow::ArrowSchemaConverter;
 use parquet::basic::LogicalType;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
-use crate::base::plain;
-use crate::base::session::note;
+use crate::base::{plain, sizes};
 
 /// The Arrow schema as Parquet can hold it.
 pub fn storable(declared: &Schema) -> Result<SchemaRef> {
@@ -18,48 +18,46 @@ pub fn storable(declared: &Schema) -> Result<SchemaRef> {
         ensure!(declared.index_of(name)? == index, "two columns are named {name:?}, which Parquet readers refuse");
         let is_union = |field: &Field| matches!(field.data_type(), DataType::Union(..));
         ensure!(!plain::any_field(field, &is_union), "column {name:?} holds a union, which Parquet cannot store");
-        if plain::any_field(field, &|field| field.dict_is_ordered() == Some(true)) {
-            note(format!("column {name:?} keeps its values, but in Parquet output its categories become unordered"));
-        }
     }
+    // Parquet has no place for the categories of other dictionaries, and some readers fail on the claim of one.
+    let declared = plain::map_schema(declared, &|field| match (field.data_type(), plain::of_type(field.data_type())) {
+        (DataType::Dictionary(..), values) if !plain::is_bytes(&values) => field.with_data_type(values),
+        _ => field,
+    });
     // Left as they are, these would be stored as bare integers, which other readers do not take for times.
-    Ok(plain::map_schema(declared, &|field| match field.data_type().clone() {
+    Ok(plain::map_schema(&declared, &|field| match field.data_type().clone() {
         DataType::Date64 => field.with_data_type(DataType::Date32),
         DataType::Time32(TimeUnit::Second) => field.with_data_type(DataType::Time32(TimeUnit::Millisecond)),
         DataType::Timestamp(TimeUnit::Second, zone) => {
             field.with_data_type(DataType::Timestamp(TimeUnit::Millisecond, zone))
         }
-        // The writer numbers categories as it meets them; an order claimed for those would be false.
-        DataType::Dictionary(..) => field.with_dict_is_ordered(false),
         _ => field,
     }))
 }
 
-/// For each leaf of `schema`, the leaf of `input` that it comes from.
-pub fn origins(schema: &SchemaDescriptor, input: &SchemaDescriptor) -> Vec<Option<usize>> {
-    let mut origins = Vec::with_capacity(schema.num_columns());
-    let (mut ours, mut theirs) = (0, 0);
-    for (index, root) in schema.root_schema().get_fields().iter().enumerate() {
-        let leaves = |of: &SchemaDescriptor, from: usize| {
-            (from..of.num_columns()).take_while(|&leaf| of.get_column_root_idx(leaf) == index).count()
-        };
-        let (count, their_count) = (leaves(schema, ours), leaves(input, theirs));
-        let same = count == their_count && input.get_column_root(theirs).name() == root.name();
-        origins.extend((theirs..theirs + count).map(|leaf| same.then_some(leaf)));
-        (ours, theirs) = (ours + count, theirs + their_count);
-    }
-    origins
+/// The leaves of one column.
+pub fn leaves_of(schema: &SchemaDescriptor, column: usize) -> Range<usize> {
+    let before = |column| sizes::first_where(schema.num_columns(), |leaf| schema.get_column_root_idx(leaf) >= column);
+    before(column)..before(column + 1)
 }
 
-/// Converts `schema`. Columns of `input` other than `fresh` keep annotations that Arrow has no type for.
-pub fn describe(schema: &Schema, input: Option<&SchemaDescriptor>, fresh: Option<usize>) -> Result<SchemaDescriptor> {
+/// For each leaf of `schema`, the leaf of `input` that it comes from. `kept` tells that for each column.
+pub fn origins(schema: &SchemaDescriptor, input: &SchemaDescriptor, kept: &[Option<usize>]) -> Vec<Option<usize>> {
+    let of_column = |(column, origin): (usize, &Option<usize>)| {
+        let count = leaves_of(schema, column).len();
+        let theirs = origin.map(|origin| leaves_of(input, origin)).filter(|theirs| theirs.len() == count);
+        (0..count).map(move |leaf| theirs.as_ref().map(|theirs| theirs.start + leaf))
+    };
+    kept.iter().enumerate().flat_map(of_column).collect()
+}
+
+/// Converts `schema`. Columns that are `kept` from `input` keep annotations that Arrow has no type for.
+pub fn describe(schema: &Schema, input: Option<&SchemaDescriptor>, kept: &[Option<usize>]) -> Result<SchemaDescriptor> {
     let converter = ArrowSchemaConverter::new().schema_root(input.map_or("schema", SchemaDescriptor::name));
     let converted = converter.convert(schema)?;
     let Some(input) = input else { return Ok(converted) };
-    let mut leaves = origins(&converted, input).into_iter().enumerate().map(|(leaf, origin)| {
-        let origin = origin.filter(|_| Some(converted.get_column_root_idx(leaf)) != fresh);
-        origin.map(|origin| input.column(origin).self_type_ptr())
-    });
+    let origins = origins(&converted, input, kept).into_iter();
+    let mut leaves = origins.map(|origin| origin.map(|origin| input.column(origin).self_type_ptr()));
     Ok(SchemaDescriptor::new(annotate(&converted.root_schema_ptr(), Some(input.root_schema()), &mut leaves)?))
 }
 
@@ -73,7 +71,12 @@ fn annotate(
         Type::GroupType { fields, .. } => {
             let their_fields = like.filter(|like| like.is_group()).map_or(&[][..], Type::get_fields);
             let fields = fields.iter().enumerate().map(|(index, field)| {
-                let like = their_fields.get(index).filter(|theirs| theirs.name() == field.name());
+                let like = their_fields
+                    .iter()
+                    .cycle()
+                    .skip(index)
+                    .take(their_fields.len())
+                    .find(|theirs| theirs.name() == field.name());
                 annotate(field, like.map(AsRef::as_ref), leaves)
             });
             let fields = fields.collect::<Result<_>>()?;

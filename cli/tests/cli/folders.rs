@@ -1,0 +1,137 @@
+//! Folders and patterns as input, inputs whose columns differ, and a folder as output.
+
+use std::fs;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrayRef, Float32Array, Float64Array, Int8Array, Int32Array, Int64Array, UInt64Array};
+use arrow_schema::DataType;
+
+use crate::support::{Dir, array, batch, integers};
+
+fn write_x(dir: &Dir, name: &str, x: i64) {
+    fs::create_dir_all(dir.path(name).parent().unwrap()).unwrap();
+    dir.write_parquet(name, &batch([("x", array(Int64Array::from(vec![x])))]));
+}
+
+pub fn names_in(dir: &Dir, folder: &str) -> Vec<String> {
+    let entries = fs::read_dir(dir.path(folder)).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| format!("{folder}/{}", entry.unwrap().file_name().display())).collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn a_folder_is_its_data_files_in_name_order_with_their_partitions() {
+    let dir = Dir::new();
+    write_x(&dir, "t/year=2024/town=b%2Fc/000000_0", 1);
+    write_x(&dir, "t/year=2023/town=__HIVE_DEFAULT_PARTITION__/p.parquet", 1);
+    write_x(&dir, "t/_temporary/p.parquet", 7);
+    for other in ["t/_SUCCESS", "t/.p.parquet.crc", "t/README.md"] {
+        dir.write(other, "no data");
+    }
+    let expected = "x,year,town\n1,2023,\n1,2024,b/c\n";
+    let printed = dir.run("sort t -c x --no-key");
+    assert!(printed.out == expected && printed.notes.contains("README.md"), "{}{}", printed.out, printed.notes);
+    assert_eq!(dir.run("sort t/*/*/* -c x --no-key").out, expected);
+    dir.run("sort t/** -c year -o out.parquet");
+    assert_eq!(dir.read_parquet("out.parquet")["year"].data_type(), &DataType::Int32);
+
+    // Within its own partition a file needs no such column.
+    dir.run("sort t/year=2024/town=b%2Fc/000000_0 -c x -o t/year=2024/all.parquet --no-key");
+    assert_eq!(dir.read_parquet("t/year=2024/all.parquet").num_columns(), 2);
+    dir.fails("sort t -c x -o t/year=2024/all.parquet", &["the output is among"]);
+    dir.fails("sort t/*.csv -c x", &["t/*.csv", "no CSV, Parquet or Arrow file"]);
+    fs::create_dir(dir.path("t/_delta_log")).unwrap();
+    dir.fails("sort t -c x", &["Delta Lake"]);
+}
+
+#[test]
+fn partitions_of_csv_files_are_typed_and_can_be_axes() {
+    let dir = Dir::new();
+    for (folder, x) in [("t/n=10/s=a,b", 1), ("t/n=9/s=%22", 2)] {
+        fs::create_dir_all(dir.path(folder)).unwrap();
+        dir.write(&format!("{folder}/p.csv"), format!("x\n{x}\n"));
+    }
+    let expected = "x,n,s\n2,9,\"\"\"\"\n1,10,\"a,b\"\n";
+    assert_eq!(dir.run("sort t -c n --no-key").out, expected);
+    dir.run("sort t -c s,x -o out.parquet --no-key");
+    assert_eq!(dir.run("sort out.parquet -c n --no-key").out, expected);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_circle_of_links_is_refused() {
+    let dir = Dir::new();
+    write_x(&dir, "t/p.parquet", 1);
+    std::os::unix::fs::symlink(".", dir.path("t/again")).unwrap();
+    dir.fails("sort t -c x", &["limit of 32"]);
+}
+
+#[test]
+fn union_by_name_widens_without_loss() {
+    let dir = Dir::new();
+    let write =
+        |name, n: ArrayRef| dir.write_parquet(name, &batch([("x", array(Int64Array::from(vec![0]))), ("n", n)]));
+    write("i8.parquet", array(Int8Array::from(vec![-1])));
+    write("i32.parquet", array(Int32Array::from(vec![70_000])));
+    write("i64.parquet", array(Int64Array::from(vec![(1 << 53) + 1])));
+    write("u64.parquet", array(UInt64Array::from(vec![u64::MAX])));
+    write("f32.parquet", array(Float32Array::from(vec![0.5])));
+    write("f64.parquet", array(Float64Array::from(vec![0.25])));
+    write_x(&dir, "none.parquet", 0);
+    for (inputs, values) in [
+        ("none i8 i32", &["", "-1", "70000"][..]),
+        ("i8 u64 none", &["-1", "18446744073709551615", ""]),
+        ("i32 f32 f64", &["70000.0", "0.5", "0.25"]),
+    ] {
+        let inputs = inputs.replace(' ', ".parquet ") + ".parquet";
+        dir.fails(&format!("sort {inputs} -c x"), &["--union-by-name", "\"n\""]);
+        dir.run(&format!("sort {inputs} -c x --union-by-name -o out.parquet"));
+        assert_eq!(dir.run("sort out.parquet").column("n"), values);
+    }
+    dir.fails("sort i64.parquet f64.parquet -c x --union-by-name", &["i64.parquet", "\"n\"", "cannot hold"]);
+}
+
+#[test]
+fn an_output_merges_with_rows_that_have_no_key_yet() {
+    let dir = Dir::new();
+    write_x(&dir, "a.parquet", 2);
+    write_x(&dir, "b.parquet", 1);
+    dir.run("sort a.parquet -o keyed.parquet -c x --bits 2 --scale none");
+    for inputs in ["keyed.parquet b.parquet", "b.parquet keyed.parquet"] {
+        assert_eq!(dir.run(&format!("sort {inputs} --grid keyed.parquet")).out, "x,hkey\n1,1\n2,2\n");
+    }
+}
+
+#[test]
+fn each_file_of_a_sorted_folder_is_a_range_of_keys() {
+    let dir = Dir::with_places();
+    dir.run("sort in.csv -c lon,lat -o one.parquet --row-group-size 250");
+    dir.run("sort in.csv -c lon,lat -o out/ --row-group-size 250 --file-rows 2000");
+    let parts = Vec::from_iter(names_in(&dir, "out").iter().map(|name| integers(&dir.read_parquet(name), "hkey")));
+    assert!(parts.len() == 5 && parts.iter().all(|keys| keys.len() <= 2000));
+    assert_eq!(parts.concat(), integers(&dir.read_parquet("one.parquet"), "hkey"));
+    let query = "--min 12,47 --max 13,48";
+    assert_eq!(dir.run(&format!("ranges out {query}")).out, dir.run(&format!("ranges one.parquet {query}")).out);
+
+    // In place, and into fewer files.
+    dir.run("sort out -o out --file-rows 4000");
+    assert_eq!(names_in(&dir, "out"), ["out/part-00000.parquet", "out/part-00001.parquet"]);
+    assert_eq!(dir.read_parquet("out/part-00001.parquet")["id"].as_string::<i32>().len(), 4000);
+    assert_eq!(dir.files(), ["in.csv", "one.parquet", "out"]);
+    dir.fails("sort in.csv -c lon,lat -o x.parquet --file-rows 10", &["--file-rows", "folder"]);
+}
+
+#[test]
+fn a_folder_is_replaced_whole_and_only_if_it_is_ours() {
+    let dir = Dir::with_csv("x\n1\n2\n");
+    dir.run("sort in.csv -c x -o out/ --file-rows 1");
+    let before = (names_in(&dir, "out"), dir.read("out/part-00001.parquet"));
+    dir.fails("sort in.csv -c x -o out/ --bits 1 --scale none", &["out of range"]);
+    assert_eq!((names_in(&dir, "out"), dir.read("out/part-00001.parquet")), before);
+    for foreign in ["out/part-00002.parquet", "out/mine.parquet"] {
+        write_x(&dir, foreign, 1);
+        dir.fails("sort in.csv -c x -o out/", &[&foreign[4..], "no part of an earlier output"]);
+        fs::remove_file(dir.path(foreign)).unwrap();
+    }
+}

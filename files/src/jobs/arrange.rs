@@ -1,0 +1,70 @@
+//! From a table to the row groups of its output, for each order.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use arrow_array::RecordBatch;
+
+use crate::base::{parallel, session};
+use crate::key::Keyer;
+use crate::order::{Group, Sorter};
+use crate::read::{Chunk, Table};
+use crate::write::{Cutter, Output, groups};
+
+/// Row groups that are made as the writer asks for them.
+pub type Groups<'a> = Box<dyn Iterator<Item = Result<Group>> + 'a>;
+
+/// Even groups. Text has no groups, so it gets each batch as it comes.
+pub fn evenly<'a>(
+    batches: impl Iterator<Item = Result<RecordBatch>> + 'a,
+    table: &'a Table,
+    output: &Output,
+) -> Groups<'a> {
+    match output.is_text() {
+        true => Box::new(batches.map(|batch| Ok(Group::new(vec![batch?])))),
+        false => Box::new(groups::of(batches, &table.settings.options, None)),
+    }
+}
+
+/// The rows in the order that they have.
+pub fn as_read<'a>(table: &'a Table, keyer: &Arc<Keyer>, output: &Output) -> Result<Groups<'a>> {
+    let (chunks, keyer) = (table.scan(&table.all_columns(), "encoding")?, keyer.clone());
+    let limit = table.settings.budget.in_flight_bytes();
+    Ok(evenly(parallel::map(chunks, limit, Chunk::weight, move |chunk| keyer.apply(chunk)), table, output))
+}
+
+/// The rows in key order.
+pub fn along_curve<'a>(table: &'a Table, keyer: &Arc<Keyer>, output: &Output) -> Result<Groups<'a>> {
+    let (options, shared) = (&table.settings.options, keyer.clone());
+    let chunks = table.scan(&table.all_columns(), "reading")?;
+    let batches = with_progress(sorter(table, keyer).sort(chunks, move |chunk| shared.apply(chunk))?, keyer);
+    if output.is_text() {
+        return Ok(evenly(batches, table, output));
+    }
+    // No group may be larger than a file.
+    let file_rows = output.file_rows().unwrap_or(usize::MAX);
+    let room = (file_rows as f64 / options.group_rows() as f64 - 1.0).max(0.0);
+    let cutter = Cutter::new(keyer.grid.curve(), options.row_group_tolerance.min(room));
+    Ok(Box::new(groups::in_files(groups::of(batches, options, Some((cutter, keyer.key))), file_rows)))
+}
+
+fn sorter<'a>(table: &'a Table, keyer: &Keyer) -> Sorter<'a> {
+    let settings = &table.settings;
+    let (group_rows, budget) = (settings.options.group_rows(), settings.budget);
+    Sorter {
+        schema: keyer.working.clone(),
+        key: keyer.key,
+        rows: table.rows(),
+        group_rows,
+        budget,
+        temp_dir: &settings.temp_dir,
+    }
+}
+
+fn with_progress<B: Iterator<Item = Result<RecordBatch>>>(
+    batches: B,
+    keyer: &Keyer,
+) -> impl Iterator<Item = Result<RecordBatch>> + use<B> {
+    let mut progress = session::progress("writing", Some(keyer.rows()));
+    batches.inspect(move |batch| progress.add(batch.as_ref().map_or(0, RecordBatch::num_rows)))
+}

@@ -1,0 +1,99 @@
+//! The rows of one row group, and the queue that groups are cut from.
+
+use std::collections::VecDeque;
+
+use anyhow::Result;
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_select::concat::concat_batches;
+
+use crate::base::{plain, sizes};
+
+/// The rows of one row group. They may have more columns at the end than are written.
+pub struct Group {
+    /// At least one batch.
+    pub pieces: Vec<RecordBatch>,
+    /// Their size in memory.
+    pub bytes: usize,
+    /// Whether a folder's next file starts here.
+    pub starts_file: bool,
+}
+
+impl Group {
+    /// The rows of some batches.
+    pub fn new(pieces: Vec<RecordBatch>) -> Self {
+        Self { bytes: pieces.iter().map(sizes::of_batch).sum(), pieces, starts_file: false }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.pieces.iter().map(RecordBatch::num_rows).sum()
+    }
+
+    /// A copy of one column.
+    pub fn column(&self, column: usize) -> Result<ArrayRef> {
+        plain::join(self.pieces.iter().map(|piece| piece.column(column).clone()).collect())
+    }
+
+    /// The pieces of each column.
+    pub fn into_columns(self) -> Vec<Vec<ArrayRef>> {
+        let pieces_of = |column| self.pieces.iter().map(|piece| piece.column(column).clone()).collect();
+        (0..self.pieces[0].num_columns()).map(pieces_of).collect()
+    }
+
+    /// All rows in one batch.
+    pub fn into_batch(self) -> Result<RecordBatch> {
+        Ok(concat_batches(self.pieces[0].schema_ref(), &self.pieces)?)
+    }
+}
+
+/// Rows that wait to be cut into groups.
+#[derive(Default)]
+pub struct Queue {
+    /// The rows, in order.
+    pub batches: VecDeque<RecordBatch>,
+    /// Their number.
+    pub rows: usize,
+    /// Their size in memory.
+    pub bytes: usize,
+}
+
+impl Queue {
+    /// Adds rows at the back.
+    pub fn push(&mut self, batch: RecordBatch) {
+        self.rows += batch.num_rows();
+        self.bytes += sizes::of_batch(&batch);
+        self.batches.push_back(batch);
+    }
+
+    /// How many of the first rows fit in `bytes`. At least one, if there is one.
+    pub fn rows_within(&self, mut bytes: usize) -> usize {
+        let mut rows = 0;
+        for batch in &self.batches {
+            let Some(left) = bytes.checked_sub(sizes::of_batch(batch)) else {
+                return (rows + sizes::first_where(batch.num_rows(), |row| sizes::of_rows(batch, 0..row + 1) > bytes))
+                    .max(1);
+            };
+            (rows, bytes) = (rows + batch.num_rows(), left);
+        }
+        rows
+    }
+
+    /// Takes the first rows.
+    pub fn take(&mut self, mut rows: usize) -> Group {
+        let mut pieces = Vec::new();
+        self.rows -= rows;
+        while rows > 0
+            && let Some(mut batch) = self.batches.pop_front()
+        {
+            if batch.num_rows() > rows {
+                self.batches.push_front(batch.slice(rows, batch.num_rows() - rows));
+                batch = batch.slice(0, rows);
+            }
+            rows -= batch.num_rows();
+            pieces.push(batch);
+        }
+        let group = Group::new(pieces);
+        self.bytes = self.bytes.saturating_sub(group.bytes);
+        group
+    }
+}

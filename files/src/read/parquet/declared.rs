@@ -1,0 +1,45 @@
+//! What an Arrow writer declared for a Parquet file's columns, where the `parquet` crate does not restore it.
+
+use std::cell::Cell;
+
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use parquet::arrow::ARROW_SCHEMA_META_KEY;
+use parquet::file::metadata::ParquetMetaData;
+
+use crate::base::plain;
+
+/// The Arrow schema in a footer, if it has one that can be read.
+pub fn stored(footer: &ParquetMetaData) -> Option<Schema> {
+    let pairs = footer.file_metadata().key_value_metadata()?;
+    let encoded = pairs.iter().find(|pair| pair.key == ARROW_SCHEMA_META_KEY)?.value.as_ref()?;
+    arrow_ipc::convert::try_schema_from_ipc_buffer(&BASE64_STANDARD.decode(encoded).ok()?).ok()
+}
+
+/// `inferred`, with the zones and durations of `stored`.
+///
+/// The crate takes a declared type only if Parquet holds exactly that. But pyarrow stores seconds as milliseconds, and
+/// a dictionary as its values.
+pub fn restore(inferred: &Schema, stored: &Schema) -> Schema {
+    let own = |index: usize| stored.fields().get(index).map(AsRef::as_ref);
+    let fields = inferred.fields().iter().enumerate().map(|(index, field)| restore_field(field, own(index)));
+    Schema::new_with_metadata(fields.collect::<Vec<_>>(), inferred.metadata().clone())
+}
+
+fn restore_field(field: &Field, stored: Option<&Field>) -> Field {
+    use DataType::*;
+    let Some(stored) = stored else { return field.clone() };
+    let data_type = match (plain::of_type(field.data_type()), plain::of_type(stored.data_type())) {
+        (Timestamp(TimeUnit::Millisecond, Some(_)), Timestamp(TimeUnit::Second, Some(zone))) => {
+            Timestamp(TimeUnit::Millisecond, Some(zone))
+        }
+        (Int64, Duration(unit)) => Duration(unit),
+        _ => {
+            let (children, index) = (plain::children(stored.data_type()), Cell::new(0));
+            let next = || children.get(index.replace(index.get() + 1)).map(|child| child.as_ref());
+            return plain::map_children(field, &|child| restore_field(child, next()));
+        }
+    };
+    field.clone().with_data_type(data_type)
+}

@@ -1,0 +1,179 @@
+//! The footer of a Parquet file, and the Arrow types that its columns are read as.
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use arrow_array::cast::AsArray;
+use arrow_array::types::TimestampMicrosecondType;
+use arrow_array::{ArrayRef, make_array};
+use arrow_schema::{DataType, Field, Schema, SchemaRef, TimeUnit};
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
+use parquet::basic::{ConvertedType, Type as Physical};
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
+use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
+
+use super::declared;
+use super::group::{GroupReader, Plan};
+use crate::base::budget::Budget;
+use crate::base::file::SharedFile;
+use crate::base::plain;
+use crate::metadata::spark;
+use crate::read::piece::{Form, Piece};
+
+/// An open Parquet file.
+#[derive(Clone)]
+pub struct ParquetFile {
+    file: SharedFile,
+    /// The footer, with intervals as plain bytes.
+    readable: Arc<ParquetMetaData>,
+    schema: SchemaRef,
+    /// The footer as it was written.
+    pub footer: Arc<ParquetMetaData>,
+}
+
+impl ParquetFile {
+    /// Reads the footer.
+    pub fn open(file: SharedFile) -> Result<Self> {
+        let footer = Arc::new(ParquetMetaDataReader::new().parse_and_finish(&file)?);
+        let descriptor = footer.file_metadata().schema_descr();
+        for leaf in descriptor.columns() {
+            // A list takes two levels of a Parquet path; the exact check is made on the Arrow schema.
+            plain::check_depth(&leaf.path().parts()[0], leaf.path().parts().len() / 2)?;
+        }
+        let has = |test: fn(&Type) -> bool| descriptor.columns().iter().any(|leaf| test(leaf.self_type()));
+        let (mut readable, stored) = (footer.clone(), declared::stored(&footer));
+        if has(is_interval) && stored.is_none() {
+            let bare = SchemaDescriptor::new(intervals_as_bytes(&descriptor.root_schema_ptr())?);
+            let options = ArrowReaderOptions::new().with_parquet_schema(Arc::new(bare));
+            readable = ArrowReaderMetadata::load(&file, options)?.metadata().clone();
+        }
+        let schema = ArrowReaderMetadata::try_new(readable.clone(), ArrowReaderOptions::new())?.schema().clone();
+        let schema = stored.map(|stored| declared::restore(&schema, &stored).into()).unwrap_or(schema);
+        Ok(Self { file, readable, schema, footer })
+    }
+
+    /// The file with the types that an earlier look at it settled on.
+    pub fn read_as(self, schema: &SchemaRef) -> Result<Self> {
+        let names = [&self.schema, schema].map(|schema| schema.fields().iter().map(|field| field.name()));
+        let [now, before] = names;
+        ensure!(now.eq(before), "the file changed while it was read");
+        Ok(Self { schema: schema.clone(), ..self })
+    }
+
+    /// The Arrow schema, with the file's metadata.
+    pub fn schema(&self) -> SchemaRef {
+        self.schema.clone()
+    }
+
+    /// Rows of each row group.
+    pub fn group_rows(&self) -> Vec<usize> {
+        self.footer.row_groups().iter().map(|group| group.num_rows().max(0) as usize).collect()
+    }
+
+    /// An estimate of a page and a dictionary for every column. Most writers end each at 1 MiB.
+    pub fn page_bytes(&self) -> usize {
+        let pages = |chunk: &ColumnChunkMetaData| chunk.uncompressed_size().clamp(0, 2 << 20) as usize;
+        self.footer.row_groups().iter().map(|group| group.columns().iter().map(pages).sum()).max().unwrap_or(0)
+    }
+
+    /// Reads `columns`, which are in ascending order. `name` is for warnings.
+    pub fn scan(
+        self,
+        name: &str,
+        columns: Vec<usize>,
+        form: Form,
+        budget: Budget,
+    ) -> impl Iterator<Item = Result<Piece>> + use<> {
+        let plan = Plan {
+            name: name.into(),
+            types: types_to_read(&self.schema, form),
+            file: self.file,
+            footer: self.readable,
+            columns,
+            budget,
+        };
+        let (mut groups, mut reader) = (0..plan.footer.num_row_groups(), None::<GroupReader>);
+        let mut next = move || loop {
+            if let Some(columns) = reader.as_mut().map(|reader| reader.next(&plan)).transpose()?.flatten() {
+                return Ok(Some(Piece { columns, lines: Vec::new() }));
+            }
+            let Some(group) = groups.next() else { return Ok(None) };
+            reader = Some(GroupReader::new(&plan, group)?);
+        };
+        std::iter::from_fn(move || next().transpose())
+    }
+
+    /// INT96 times are read as nanoseconds, which wrap outside 1677 to 2262 and which Spark cannot read back.
+    /// So they become microseconds if Spark wrote them (it has nothing finer), or if any would wrap.
+    pub fn with_safe_int96(self) -> Result<Self> {
+        let (schema, descriptor) = (self.schema(), self.footer.file_metadata().schema_descr());
+        let leaves = (0..descriptor.num_columns()).filter(|&i| descriptor.column(i).physical_type() == Physical::INT96);
+        let mut columns: Vec<usize> = leaves.map(|leaf| descriptor.get_column_root_idx(leaf)).collect();
+        columns.dedup();
+        if columns.is_empty() {
+            return Ok(self);
+        }
+        let coarser = |field: Field| match field.data_type().clone() {
+            DataType::Timestamp(TimeUnit::Nanosecond, zone) => {
+                field.with_data_type(DataType::Timestamp(TimeUnit::Microsecond, zone))
+            }
+            _ => field,
+        };
+        let mut fields = schema.fields().to_vec();
+        columns.iter().for_each(|&column| fields[column] = plain::map_field(&fields[column], &coarser).into());
+        let micros = Arc::new(Schema::new_with_metadata(fields, schema.metadata().clone()));
+        let coarse = Self { schema: micros, ..self.clone() };
+        if spark::is_writer(schema.metadata()) {
+            return Ok(coarse);
+        }
+        for piece in coarse.clone().scan("an INT96 column", columns, Form::Plain, Budget::SMALL) {
+            if piece?.columns.iter().any(overflows_nanoseconds) {
+                return Ok(coarse);
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// The reader is never asked for a declared dictionary: a file can have more categories than its codes hold, and only
+/// for strings and bytes does it store the categories at all.
+fn types_to_read(declared: &Schema, form: Form) -> SchemaRef {
+    let wide = |values| DataType::Dictionary(DataType::Int32.into(), Box::new(values));
+    match form {
+        Form::Plain => plain::schema(declared),
+        Form::Dictionaries => plain::map_schema(declared, &|field| {
+            let values = plain::of_type(field.data_type());
+            match field.data_type() {
+                DataType::Dictionary(..) if plain::is_bytes(&values) => field.with_data_type(wide(values)),
+                DataType::Dictionary(..) | DataType::RunEndEncoded(..) => field.with_data_type(values),
+                _ => field,
+            }
+        }),
+    }
+}
+
+fn overflows_nanoseconds(array: &ArrayRef) -> bool {
+    match array.as_primitive_opt::<TimestampMicrosecondType>() {
+        Some(times) => times.iter().flatten().any(|micros| micros.unsigned_abs() >= i64::MAX as u64 / 1000),
+        None => array.to_data().child_data().iter().any(|child| overflows_nanoseconds(&make_array(child.clone()))),
+    }
+}
+
+fn is_interval(node: &Type) -> bool {
+    node.get_basic_info().converted_type() == ConvertedType::INTERVAL
+}
+
+/// The Arrow reader drops the months of an interval. As plain bytes it stays whole, and the writer marks it again.
+fn intervals_as_bytes(node: &TypePtr) -> Result<TypePtr> {
+    Ok(match &**node {
+        Type::GroupType { basic_info, fields } => {
+            let fields = fields.iter().map(intervals_as_bytes).collect::<Result<_>>()?;
+            Arc::new(Type::GroupType { basic_info: basic_info.clone(), fields })
+        }
+        leaf if is_interval(leaf) => {
+            let bytes = Type::primitive_type_builder(leaf.name(), Physical::FIXED_LEN_BYTE_ARRAY).with_length(12);
+            Arc::new(bytes.with_repetition(leaf.get_basic_info().repetition()).build()?)
+        }
+        _ => node.clone(),
+    })
+}

@@ -1,0 +1,8 @@
+//! Reads Parquet, in batches whose size follows the memory limit.
+
+mod declared;
+mod file;
+mod group;
+mod meter;
+
+pub use self::file::ParquetFile;

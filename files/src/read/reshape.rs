@@ -1,0 +1,66 @@
+//! Gives one input's arrays the types that all inputs share.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrayRef, RecordBatch, StructArray, make_array, new_null_array};
+use arrow_schema::{DataType, Fields, SchemaRef};
+
+use super::unify::match_names;
+use crate::base::plain;
+
+/// A batch of `schema`, whose types are plain.
+pub fn batch(columns: &[ArrayRef], schema: &SchemaRef) -> Result<RecordBatch> {
+    let columns = columns.iter().zip(schema.fields()).map(|(column, field)| {
+        let plain = plain::cast(column, &plain::of_type(column.data_type()));
+        plain.and_then(|column| array(&column, field.data_type())).with_context(|| format!("column {:?}", field.name()))
+    });
+    Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
+}
+
+/// Arrow's own cast pairs the fields of structs by position, and rounds integers to floats.
+fn array(values: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
+    use DataType::*;
+    match (values.data_type(), to) {
+        (from, _) if from == to => Ok(values.clone()),
+        (Null, _) => Ok(new_null_array(to, values.len())),
+        (Struct(own), Struct(fields)) => structs(values.as_struct(), fields, match_names(fields, own)),
+        (Map(..), Map(entries, _)) => {
+            let Struct(pair) = entries.data_type() else { return plain::cast(values, to) };
+            with_items(values, to.clone(), &structs(values.as_map().entries(), pair, vec![Some(0), Some(1)])?)
+        }
+        (
+            from @ (List(_) | LargeList(_) | FixedSizeList(..)),
+            List(item) | LargeList(item) | FixedSizeList(item, _),
+        ) => {
+            let same_offsets = match from {
+                List(_) => List(item.clone()),
+                FixedSizeList(_, len) => FixedSizeList(item.clone(), *len),
+                _ => LargeList(item.clone()),
+            };
+            let items = array(&make_array(values.to_data().child_data()[0].clone()), item.data_type())?;
+            plain::cast(&with_items(values, same_offsets, &items)?, to)
+        }
+        (from @ (Int64 | UInt64), Float64) => {
+            let floats = plain::cast(values, to)?;
+            let is_exact = plain::cast(&floats, from).is_ok_and(|back| back == values.clone());
+            ensure!(is_exact, "another input has floats there, and a float cannot hold every integer of this one");
+            Ok(floats)
+        }
+        _ => plain::cast(values, to),
+    }
+}
+
+fn structs(values: &StructArray, fields: &Fields, matches: Vec<Option<usize>>) -> Result<ArrayRef> {
+    let children = fields.iter().zip(matches).map(|(field, found)| match found {
+        Some(index) => array(values.column(index), field.data_type()),
+        None => Ok(new_null_array(field.data_type(), values.len())),
+    });
+    let children = children.collect::<Result<_>>()?;
+    Ok(Arc::new(StructArray::try_new_with_length(fields.clone(), children, values.nulls().cloned(), values.len())?))
+}
+
+fn with_items(lists: &ArrayRef, data_type: DataType, items: &ArrayRef) -> Result<ArrayRef> {
+    Ok(make_array(lists.to_data().into_builder().data_type(data_type).child_data(vec![items.to_data()]).build()?))
+}

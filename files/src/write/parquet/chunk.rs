@@ -1,0 +1,143 @@
+//! Joins pages into a column chunk, with its metadata and its page indexes.
+
+use anyhow::Result;
+use bytes::Bytes;
+use parquet::basic::{BoundaryOrder, Compression, Encoding, PageType};
+use parquet::column::page::{CompressedPage, Page, PageWriteSpec, PageWriter};
+use parquet::column::writer::ColumnCloseResult;
+use parquet::file::metadata::{ColumnChunkMetaData, ColumnIndexBuilder, OffsetIndexBuilder, PageEncodingStats};
+use parquet::file::statistics::Statistics;
+use parquet::file::writer::{SerializedPageWriter, TrackedWrite};
+use parquet::schema::types::ColumnDescPtr;
+
+use super::codec;
+
+/// A data page of a column that is not nested.
+pub struct DataPage {
+    /// Which rows are null, and then the values.
+    pub bytes: Vec<u8>,
+    /// Its rows, null or not.
+    pub rows: usize,
+    /// The bounds of its values, and its nulls.
+    pub statistics: Statistics,
+    /// For strings, the sum of their lengths.
+    pub string_bytes: Option<usize>,
+}
+
+/// A chunk in the making: a dictionary or none, and then data pages.
+pub struct ChunkBuilder {
+    column: ColumnDescPtr,
+    compression: Compression,
+    out: TrackedWrite<Vec<u8>>,
+    /// Where the data pages start. 0 without a dictionary.
+    data_offset: usize,
+    uncompressed: usize,
+    rows: usize,
+    pages: i32,
+    string_bytes: Option<i64>,
+    column_index: ColumnIndexBuilder,
+    offset_index: OffsetIndexBuilder,
+}
+
+impl ChunkBuilder {
+    /// With no pages.
+    pub fn new(column: ColumnDescPtr, compression: Compression) -> Self {
+        Self {
+            column_index: ColumnIndexBuilder::new(column.physical_type()),
+            offset_index: OffsetIndexBuilder::new(),
+            column,
+            compression,
+            out: TrackedWrite::new(Vec::new()),
+            data_offset: 0,
+            uncompressed: 0,
+            rows: 0,
+            pages: 0,
+            string_bytes: None,
+        }
+    }
+
+    /// Writes the dictionary. The data pages then hold codes.
+    pub fn dictionary(&mut self, plain: Vec<u8>, entries: usize) -> Result<()> {
+        let (num_values, encoding) = (entries as u32, Encoding::PLAIN);
+        self.write(plain, |buf| Page::DictionaryPage { buf, num_values, encoding, is_sorted: false })?;
+        self.data_offset = self.out.bytes_written();
+        Ok(())
+    }
+
+    /// Writes a data page.
+    pub fn page(&mut self, DataPage { bytes, rows, statistics, string_bytes }: DataPage) -> Result<()> {
+        let encoding = self.data_encoding();
+        let written = self.write(bytes, |buf| Page::DataPage {
+            buf,
+            num_values: rows as u32,
+            encoding,
+            def_level_encoding: Encoding::RLE,
+            rep_level_encoding: Encoding::RLE,
+            statistics: None,
+        })?;
+        self.rows += rows;
+        self.pages += 1;
+        let string_bytes = string_bytes.map(|bytes| bytes as i64);
+        self.string_bytes = string_bytes.map(|bytes| bytes + self.string_bytes.unwrap_or(0));
+        self.offset_index.append_row_count(rows as i64);
+        self.offset_index.append_offset_and_size(written.offset as i64, written.compressed_size as i32);
+        self.offset_index.append_unencoded_byte_array_data_bytes(string_bytes);
+
+        let nulls = statistics.null_count_opt().unwrap_or(0) as usize;
+        let [min, max] = [statistics.min_bytes_opt(), statistics.max_bytes_opt()];
+        if min.is_none() && nulls < rows {
+            // The index has no way to say that a page has values but no bounds.
+            self.column_index.to_invalid();
+        }
+        self.column_index.append(
+            nulls == rows,
+            min.unwrap_or_default().into(),
+            max.unwrap_or_default().into(),
+            nulls as i64,
+            None,
+        );
+        Ok(())
+    }
+
+    fn data_encoding(&self) -> Encoding {
+        if self.data_offset > 0 { Encoding::RLE_DICTIONARY } else { Encoding::PLAIN }
+    }
+
+    fn write(&mut self, bytes: Vec<u8>, page: impl FnOnce(Bytes) -> Page) -> Result<PageWriteSpec> {
+        let len = bytes.len();
+        let page = CompressedPage::new(page(codec::compress(self.compression, bytes)?.into()), len);
+        let written = SerializedPageWriter::new(&mut self.out).write_page(page)?;
+        self.uncompressed += written.uncompressed_size;
+        Ok(written)
+    }
+
+    /// The bytes and their description. `order` is that of the pages' bounds.
+    pub fn finish(mut self, statistics: Statistics, order: BoundaryOrder) -> Result<(Bytes, ColumnCloseResult)> {
+        let (has_dictionary, len) = (self.data_offset > 0, self.out.bytes_written());
+        let dictionary =
+            PageEncodingStats { page_type: PageType::DICTIONARY_PAGE, encoding: Encoding::PLAIN, count: 1 };
+        let data =
+            PageEncodingStats { page_type: PageType::DATA_PAGE, encoding: self.data_encoding(), count: self.pages };
+        let metadata = ColumnChunkMetaData::builder(self.column.clone())
+            .set_compression(self.compression)
+            .set_encodings(vec![Encoding::PLAIN, Encoding::RLE, self.data_encoding()])
+            .set_page_encoding_stats(has_dictionary.then_some(dictionary).into_iter().chain([data]).collect())
+            .set_total_compressed_size(len as i64)
+            .set_total_uncompressed_size(self.uncompressed as i64)
+            .set_num_values(self.rows as i64)
+            .set_dictionary_page_offset(has_dictionary.then_some(0))
+            .set_data_page_offset(self.data_offset as i64)
+            .set_unencoded_byte_array_data_bytes(self.string_bytes)
+            .set_statistics(statistics);
+        self.column_index.set_boundary_order(order);
+        let close = ColumnCloseResult {
+            bytes_written: len as u64,
+            rows_written: self.rows as u64,
+            metadata: metadata.build()?,
+            bloom_filter: None,
+            column_index: self.column_index.valid().then(|| self.column_index.build()).transpose()?,
+            offset_index: Some(self.offset_index.build()),
+        };
+        Ok((self.out.into_inner()?.into(), close))
+    }
+}

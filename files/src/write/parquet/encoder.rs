@@ -1,0 +1,126 @@
+//! Encodes one row group, its columns in parallel.
+
+use anyhow::{Context, Result};
+use arrow_array::ArrayRef;
+use bytes::Bytes;
+use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowColumnWriter, compute_leaves};
+use parquet::basic::Type as Physical;
+use parquet::column::writer::ColumnCloseResult;
+use parquet::file::writer::SerializedRowGroupWriter;
+use rayon::prelude::*;
+
+use super::plan::{Plan, leaves};
+use super::{int96, schema, statistics};
+use crate::base::{plain, sizes};
+use crate::geometry;
+use crate::metadata::ColumnFacts;
+use crate::order::Group;
+
+/// Categories of up to this many bytes are in every row group, so that a reader that skips some still has them all.
+/// More are only in a file's first group, unless they are ordered.
+const REPEATED_CATEGORIES: usize = 16 << 10;
+
+/// The pages of one leaf in one row group.
+pub enum Chunk {
+    /// From our own encoder.
+    Flat(Bytes, ColumnCloseResult),
+    /// From the crate's.
+    Arrow(ArrowColumnChunk),
+}
+
+impl Chunk {
+    fn description(&mut self) -> &mut ColumnCloseResult {
+        match self {
+            Self::Flat(_, close) => close,
+            Self::Arrow(chunk) => chunk.close_mut(),
+        }
+    }
+
+    /// Writes it as the next column.
+    pub fn append_to<W: std::io::Write + Send>(self, group: &mut SerializedRowGroupWriter<W>) -> Result<()> {
+        match self {
+            Self::Flat(bytes, close) => group.append_column(&bytes, close)?,
+            Self::Arrow(chunk) => chunk.append_to_row_group(group)?,
+        }
+        Ok(())
+    }
+}
+
+/// One column of one row group.
+pub struct Encoded {
+    /// A chunk for each leaf.
+    pub chunks: Vec<Chunk>,
+    /// What its values showed.
+    pub facts: ColumnFacts,
+}
+
+/// All that the jobs share.
+pub struct Encoder {
+    /// The encodings.
+    pub plan: Plan,
+    /// For each column with categories to keep, those and whether they are ordered.
+    pub categories: Vec<Option<(ArrayRef, bool)>>,
+    /// For each column, whether its facts include a survey.
+    pub surveyed: Vec<bool>,
+}
+
+impl Encoder {
+    /// Encodes the first columns of `group`, as many as the file has.
+    pub fn encode(&self, group: Group) -> Result<Vec<Encoded>> {
+        let (plan, starts_file) = (&self.plan, group.starts_file);
+        let mut writers = plan.factory.create_column_writers(0)?.into_iter();
+        let columns = group.into_columns().into_iter().take(plan.flat.len()).enumerate().map(|(column, pieces)| {
+            (column, pieces, writers.by_ref().take(schema::leaves_of(&plan.descriptor, column).len()).collect())
+        });
+        let encode = |(column, pieces, writers): (usize, Vec<ArrayRef>, Vec<ArrowColumnWriter>)| {
+            // Whole, a column gets the same pages however its rows were gathered.
+            let values = plain::join(pieces);
+            let encoded = values.and_then(|values| self.column(column, &values, writers, starts_file));
+            encoded.with_context(|| format!("cannot write column {:?} to Parquet", plan.types.field(column).name()))
+        };
+        columns.collect::<Vec<_>>().into_par_iter().with_max_len(1).map(encode).collect()
+    }
+
+    fn column(
+        &self,
+        column: usize,
+        values: &ArrayRef,
+        writers: Vec<ArrowColumnWriter>,
+        starts_file: bool,
+    ) -> Result<Encoded> {
+        let (field, descriptor) = (self.plan.types.field(column), &self.plan.descriptor);
+        let descriptors = &descriptor.columns()[schema::leaves_of(descriptor, column)];
+        let values = match descriptors.iter().any(|leaf| leaf.physical_type() == Physical::INT96) {
+            true => int96::values(values, field.data_type())?,
+            false => plain::cast(values, field.data_type())?,
+        };
+        let mut chunks = Vec::new();
+        if let Some(flat) = &self.plan.flat[column] {
+            let is_wanted = |(all, ordered): &&(ArrayRef, bool)| {
+                starts_file || *ordered || sizes::of_array(all) <= REPEATED_CATEGORIES
+            };
+            let (bytes, close) =
+                flat.encode(&values, self.categories[column].as_ref().filter(is_wanted).map(|(all, _)| all))?;
+            chunks.push(Chunk::Flat(bytes, close));
+        } else {
+            for (mut writer, leaf) in writers.into_iter().zip(compute_leaves(field, &values)?) {
+                writer.write(&leaf)?;
+                chunks.push(Chunk::Arrow(writer.close()?));
+            }
+        }
+        for (nth, (chunk, leaf)) in chunks.iter_mut().zip(descriptors).enumerate() {
+            if statistics::is_float(leaf) {
+                statistics::keep_type_order(chunk.description())?;
+            } else if statistics::is_geometry(leaf) {
+                statistics::add_geospatial(chunk.description(), &leaves(&values)[nth])?;
+            } else if leaf.physical_type() == Physical::INT96 {
+                int96::declare(chunk.description(), leaf.clone())?;
+            }
+        }
+        let survey = self.surveyed[column].then(|| geometry::survey(&values)).transpose()?;
+        Ok(Encoded {
+            chunks,
+            facts: ColumnFacts { has_nulls: Some(values.null_count() > 0), categories: None, survey },
+        })
+    }
+}

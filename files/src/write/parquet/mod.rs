@@ -1,0 +1,24 @@
+//! Writes Parquet.
+//!
+//! The `parquet` crate lays out the file and encodes nested columns and rare types. Flat columns of numbers and
+//! strings, which are most of most tables, have an encoder here: it is several times as fast, and it can write a
+//! dictionary as given, which is how categories keep their order.
+
+mod chunk;
+mod codec;
+mod encoder;
+mod flat;
+mod footer;
+mod hybrid;
+mod int96;
+mod interner;
+mod plan;
+mod schema;
+mod statistics;
+mod value;
+mod writer;
+
+pub use self::codec::codec_of;
+pub use self::plan::Settings;
+pub use self::schema::storable;
+pub use self::writer::write;

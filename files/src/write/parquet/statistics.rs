@@ -1,0 +1,145 @@
+//! Statistics that other readers can trust.
+//!
+//! Since release 60 the `parquet` crate orders floats by IEEE 754's total order, which has a mark of its own in the
+//! footer. Readers that do not know the mark ignore the statistics (pyarrow, Spark) or refuse the file (Polars up to
+//! 1.41, DataFusion 48). The crate has no setting for this, and its earlier releases need an Arrow that `hcurve`'s API
+//! does not have. So [`footer`](super::footer) marks floats with the old `TYPE_ORDER`, and this module keeps that
+//! order's rules: NaN is never a bound, a zero minimum is -0, and a zero maximum is +0.
+
+use anyhow::Result;
+use arrow_array::ArrayRef;
+use parquet::basic::{BoundaryOrder, LogicalType, Type as Physical};
+use parquet::column::writer::ColumnCloseResult;
+use parquet::data_type::{AsBytes, FixedLenByteArray};
+use parquet::file::metadata::ColumnIndexBuilder;
+use parquet::file::page_index::column_index::{ColumnIndexMetaData, PrimitiveColumnIndex};
+use parquet::file::statistics::{Statistics, ValueStatistics};
+use parquet::geospatial::bounding_box::BoundingBox;
+use parquet::geospatial::statistics::GeospatialStatistics;
+use parquet::schema::types::ColumnDescriptor;
+
+use crate::base::session::note;
+use crate::geometry;
+
+/// The little-endian bytes of a minimum and a maximum.
+type Bounds = [Vec<u8>; 2];
+
+/// The top byte of a float holds its sign.
+const SIGN: u8 = 0x80;
+
+/// Whether a column holds floats of any width.
+pub fn is_float(column: &ColumnDescriptor) -> bool {
+    matches!(column.physical_type(), Physical::FLOAT | Physical::DOUBLE)
+        || column.logical_type_ref() == Some(&LogicalType::Float16)
+}
+
+/// Whether a column has one of Parquet's own geometry types.
+pub fn is_geometry(column: &ColumnDescriptor) -> bool {
+    matches!(column.logical_type_ref(), Some(LogicalType::Geometry(_) | LogicalType::Geography(_)))
+}
+
+/// Bounds by the rules of `TYPE_ORDER`, or None if there are only NaNs. Both encoders pass over NaN if they can.
+fn in_type_order(min: &[u8], max: &[u8]) -> Option<Bounds> {
+    let bound = |bytes: &[u8], zero_sign: u8| {
+        let (mut bound, top) = (bytes.to_vec(), bytes.len().checked_sub(1)?);
+        let magnitude = (0..=top)
+            .rev()
+            .fold(0u64, |word, at| word << 8 | u64::from(bytes[at] & if at == top { !SIGN } else { u8::MAX }));
+        let infinity = match bytes.len() {
+            2 => 0x7c00,
+            4 => f32::INFINITY.to_bits().into(),
+            _ => f64::INFINITY.to_bits(),
+        };
+        if magnitude == 0 {
+            bound[top] = zero_sign;
+        }
+        (magnitude <= infinity).then_some(bound)
+    };
+    Some([bound(min, SIGN)?, bound(max, 0)?])
+}
+
+/// Rewrites the bounds of a chunk of floats, and those of its pages.
+pub fn keep_type_order(close: &mut ColumnCloseResult) -> Result<()> {
+    if let Some(old) = close.metadata.statistics() {
+        let bounds = old.min_bytes_opt().zip(old.max_bytes_opt()).and_then(|(min, max)| in_type_order(min, max));
+        let new = match old {
+            Statistics::Float(old) => {
+                with_bounds(old, bounds, |bytes| Some(f32::from_le_bytes(bytes.try_into().ok()?))).into()
+            }
+            Statistics::Double(old) => {
+                with_bounds(old, bounds, |bytes| Some(f64::from_le_bytes(bytes.try_into().ok()?))).into()
+            }
+            Statistics::FixedLenByteArray(old) => {
+                with_bounds(old, bounds, |bytes| Some(FixedLenByteArray::from(bytes))).into()
+            }
+            other => other.clone(),
+        };
+        close.metadata = close.metadata.clone().into_builder().set_statistics(new).build()?;
+    }
+    let index = close.column_index.take().and_then(|index| index_in_type_order(&index, close.metadata.column_type()));
+    close.column_index = index.map(ColumnIndexBuilder::build).transpose()?;
+    Ok(())
+}
+
+fn with_bounds<T>(
+    old: &ValueStatistics<T>,
+    bounds: Option<Bounds>,
+    parse: fn(Vec<u8>) -> Option<T>,
+) -> ValueStatistics<T> {
+    let [min, max] = bounds.map_or([None, None], |bounds| bounds.map(parse));
+    ValueStatistics::new(min, max, None, old.null_count_opt(), false)
+        .with_backwards_compatible_min_max(old.is_min_max_backwards_compatible())
+}
+
+/// None if a page has only NaNs: the format then wants no index.
+fn index_in_type_order(index: &ColumnIndexMetaData, physical: Physical) -> Option<ColumnIndexBuilder> {
+    fn of_numbers<T: AsBytes>(index: &PrimitiveColumnIndex<T>, page: usize) -> Option<Bounds> {
+        in_type_order(index.min_value(page)?.as_bytes(), index.max_value(page)?.as_bytes())
+    }
+    let mut builder = ColumnIndexBuilder::new(physical);
+    for page in 0..index.num_pages() as usize {
+        let [min, max] = match index {
+            _ if index.is_null_page(page) => Bounds::default(),
+            ColumnIndexMetaData::FLOAT(index) => of_numbers(index, page)?,
+            ColumnIndexMetaData::DOUBLE(index) => of_numbers(index, page)?,
+            ColumnIndexMetaData::FIXED_LEN_BYTE_ARRAY(index) => {
+                in_type_order(index.min_value(page)?, index.max_value(page)?)?
+            }
+            _ => return None,
+        };
+        builder.append(index.is_null_page(page), min, max, index.null_count(page)?, None);
+    }
+    builder.set_boundary_order(index.get_boundary_order().unwrap_or(BoundaryOrder::UNORDERED));
+    Some(builder)
+}
+
+/// Gives a chunk of geometry the box and the types of `values`. The crate's own are wrong for curved shapes.
+pub fn add_geospatial(close: &mut ColumnCloseResult, values: &ArrayRef) -> Result<()> {
+    let column = close.metadata.column_descr();
+    let Ok(survey) = geometry::survey(values) else {
+        note(format!("column {} has damaged geometry, whose row groups get no box", column.path()));
+        return Ok(());
+    };
+    let codes = survey.type_codes().unwrap_or_default();
+    // On a sphere an edge can leave the box of its ends. Points and multipoints have no edges.
+    let is_planar = matches!(column.logical_type_ref(), Some(LogicalType::Geometry(_)));
+    let has_box = is_planar || codes.iter().all(|code| [1, 4].contains(&(code % 1000)));
+    if !has_box {
+        note(format!(
+            "column {} is geography with edges, so its row groups get no box, and readers cannot skip them by it",
+            column.path()
+        ));
+    }
+    let bbox = match survey.ranges() {
+        [Some(x), Some(y), z, m] if has_box => {
+            let flat = BoundingBox::new(x[0], x[1], y[0], y[1]);
+            let solid = z.iter().fold(flat, |bbox, z| bbox.with_zrange(z[0], z[1]));
+            Some(m.iter().fold(solid, |bbox, m| bbox.with_mrange(m[0], m[1])))
+        }
+        _ => None,
+    };
+    let types = (!codes.is_empty()).then(|| codes.iter().map(|&code| code as i32).collect());
+    let statistics = Box::new(GeospatialStatistics::new(bbox, types));
+    close.metadata = close.metadata.clone().into_builder().set_geo_statistics(statistics).build()?;
+    Ok(())
+}

@@ -1,0 +1,92 @@
+//! Writes row groups to one Parquet file or several. The groups are encoded in parallel.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use arrow_schema::Schema;
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, encode_arrow_schema};
+use parquet::file::metadata::KeyValue;
+use parquet::file::writer::SerializedFileWriter;
+
+use super::encoder::{Encoded, Encoder};
+use super::footer::MarkedFile;
+use super::plan::{Plan, Settings};
+use crate::base::budget::Budget;
+use crate::base::parallel;
+use crate::metadata::{self, ColumnFacts};
+use crate::order::Group;
+use crate::write::atomic::Destination;
+use crate::write::target::Target;
+
+/// Writes `groups`, whose types are plain, as `declared`, which is [storable](super::storable).
+pub fn write(
+    target: &mut Target,
+    declared: &Schema,
+    settings: &Settings,
+    budget: Budget,
+    mut groups: impl Iterator<Item = Result<Group>>,
+) -> Result<()> {
+    let first = groups.next().transpose()?.map(|group| Group { starts_file: true, ..group });
+    let ordered = declared.fields().iter().map(|field| field.dict_is_ordered() == Some(true));
+    let categories = settings.categories.iter().zip(ordered).map(|(all, ordered)| Some((all.clone()?, ordered)));
+    let plan = Plan::new(declared, settings, first.as_ref())?;
+    let encoder = Arc::new(Encoder { plan, categories: categories.collect(), surveyed: settings.surveyed.clone() });
+
+    let shared = encoder.clone();
+    let job = move |group: Group| Ok((group.starts_file, shared.encode(group)?));
+    let mut file = OpenFile::new(target.next_file()?, &encoder.plan, settings)?;
+    for encoded in
+        parallel::map(first.map(Ok).into_iter().chain(groups), budget.in_flight_bytes(), |group| group.bytes, job)
+    {
+        let (starts_file, columns) = encoded?;
+        if starts_file && !file.writer.flushed_row_groups().is_empty() {
+            target.close_file(file.finish(declared, settings)?)?;
+            file = OpenFile::new(target.next_file()?, &encoder.plan, settings)?;
+        }
+        file.append(columns)?;
+    }
+    target.close_file(file.finish(declared, settings)?)
+}
+
+struct OpenFile {
+    writer: SerializedFileWriter<MarkedFile<Destination>>,
+    facts: Vec<ColumnFacts>,
+}
+
+impl OpenFile {
+    fn new(destination: Destination, plan: &Plan, settings: &Settings) -> Result<Self> {
+        let out = MarkedFile::new(destination, plan.descriptor.num_columns());
+        let facts = settings.categories.iter().map(|all| ColumnFacts {
+            has_nulls: Some(false),
+            categories: all.as_ref().map(|all| all.len()),
+            survey: None,
+        });
+        let writer = SerializedFileWriter::new(out, plan.descriptor.root_schema_ptr(), plan.properties.clone())?;
+        Ok(Self { writer, facts: facts.collect() })
+    }
+
+    fn append(&mut self, columns: Vec<Encoded>) -> Result<()> {
+        let mut group = self.writer.next_row_group()?;
+        for (Encoded { chunks, facts }, total) in columns.into_iter().zip(&mut self.facts) {
+            chunks.into_iter().try_for_each(|chunk| chunk.append_to(&mut group))?;
+            total.add(facts);
+        }
+        group.close()?;
+        Ok(())
+    }
+
+    fn finish(mut self, declared: &Schema, settings: &Settings) -> Result<Destination> {
+        let mut entries = metadata::complete(declared, &self.facts, settings.key);
+        entries.remove(ARROW_SCHEMA_META_KEY);
+        let arrow_schema = encode_arrow_schema(&declared.clone().with_metadata(entries.clone()));
+        for (key, value) in entries.into_iter().chain([(ARROW_SCHEMA_META_KEY.into(), arrow_schema)]) {
+            self.writer.append_key_value_metadata(KeyValue::new(key, value));
+        }
+        // Arrow's metadata has no place for a key without a value.
+        let input = settings.input.and_then(|footer| footer.file_metadata().key_value_metadata());
+        for bare in input.into_iter().flatten().filter(|pair| pair.value.is_none()) {
+            self.writer.append_key_value_metadata(bare.clone());
+        }
+        self.writer.into_inner()?.finish()
+    }
+}

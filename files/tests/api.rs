@@ -1,0 +1,101 @@
+//! The library as a Rust program uses it. What it writes is tested through the command.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int64Type;
+use arrow_array::{ArrayRef, Int64Array, RecordBatch, RecordBatchIterator};
+use arrow_schema::ArrowError;
+use hcurve_files::{ErrorKind, Observer, Options, Query};
+
+const PLACES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/places.csv");
+
+fn by(columns: &[&str]) -> Options {
+    let mut options = Options::default();
+    options.columns = columns.iter().map(|&name| name.into()).collect();
+    options
+}
+
+/// Keeps what it hears, and cancels once `stop_at` has begun.
+#[derive(Default)]
+struct Log {
+    notes: Vec<String>,
+    stages: Vec<(String, u64)>,
+    stop_at: Option<&'static str>,
+}
+
+impl Observer for Log {
+    fn note(&mut self, message: &str) {
+        self.notes.push(message.into());
+    }
+
+    fn progress(&mut self, stage: &str, rows: u64, _: Option<u64>) {
+        self.stages.push((stage.into(), rows));
+    }
+
+    fn is_cancelled(&mut self) -> bool {
+        self.stop_at.is_some_and(|stop| stop.is_empty() || self.stages.iter().any(|(stage, _)| stage == stop))
+    }
+}
+
+fn is_empty(folder: &Path) -> bool {
+    folder.read_dir().unwrap().next().is_none()
+}
+
+#[test]
+fn a_sort_reports_and_leaves_its_grid() {
+    let (dir, mut log, mut options) = (tempfile::tempdir().unwrap(), Log::default(), by(&["lon", "lat"]));
+    let output = dir.path().join("out.parquet");
+    options.bounds = vec!["0..1".into(), String::new()];
+    let summary = hcurve_files::sort(&[PLACES], &output, &options, &mut log).unwrap();
+    assert_eq!((summary.rows, log.stages.last()), (8000, Some(&("writing".into(), 8000))));
+    assert!(log.notes.iter().any(|note| note.contains("outside the bounds")), "{:?}", log.notes);
+    assert_eq!(hcurve_files::saved_grid(&output).unwrap().to_json(), summary.grid.to_json());
+
+    let mut query = Query::default();
+    (query.min, query.max) = (vec!["0".into(), "47".into()], vec!["1".into(), "48".into()]);
+    assert!(hcurve_files::predicate(&output, &query, &mut ()).unwrap().contains("\"hkey\" BETWEEN"));
+}
+
+#[test]
+fn errors_have_kinds_and_name_options_as_fields() {
+    let dir = tempfile::tempdir().unwrap();
+    let fail = |input: &str, options: &Options| {
+        hcurve_files::sort(&[input], dir.path().join("out.csv"), options, &mut ()).unwrap_err()
+    };
+    let mut wrong = by(&["lon"]);
+    wrong.row_group_tolerance = f64::NAN;
+    assert_eq!(fail(PLACES, &wrong).kind(), ErrorKind::Options);
+    assert_eq!(fail("absent.csv", &by(&["lon"])).kind(), ErrorKind::Io(std::io::ErrorKind::NotFound));
+    let unnamed = fail(PLACES, &by(&[]));
+    assert!(unnamed.kind() == ErrorKind::Input && unnamed.to_string().contains("`columns`"), "{unnamed}");
+    assert!("zstd:23".parse::<hcurve_files::Compression>().is_err() && is_empty(dir.path()));
+}
+
+#[test]
+fn a_cancelled_call_leaves_nothing() {
+    let (dir, inputs) = (tempfile::tempdir().unwrap(), [PLACES; 40]);
+    for (output, stop_at) in [("out.parquet", ""), ("out.parquet", "reading"), ("out/", "reading")] {
+        let mut log = Log { stop_at: Some(stop_at), ..Log::default() };
+        let outcome = hcurve_files::sort(&inputs, dir.path().join(output), &by(&["lon", "lat"]), &mut log);
+        assert!(outcome.is_err_and(|error| error.kind() == ErrorKind::Cancelled) && is_empty(dir.path()), "{output}");
+    }
+}
+
+#[test]
+fn a_stream_is_sorted_in_batches_of_the_group_size() {
+    let batch =
+        |values: [i64; 3]| RecordBatch::try_from_iter([("x", Arc::new(Int64Array::from(values.to_vec())) as ArrayRef)]);
+    let (schema, mut options) = (batch([0; 3]).unwrap().schema(), by(&["x"]));
+    (options.row_group_size, options.row_group_tolerance) = (4.try_into().ok(), 0.0);
+    let stream = RecordBatchIterator::new([batch([5, 1, 3]), batch([4, 2, 0])], schema.clone());
+    let sorted = hcurve_files::sort_batches(stream, &options, &mut ()).unwrap();
+    let values = sorted.map(|batch| batch.unwrap()["x"].as_primitive::<Int64Type>().values().to_vec());
+    assert_eq!(values.collect::<Vec<_>>(), [vec![0, 1, 2, 3], vec![4, 5]]);
+
+    let broken = RecordBatchIterator::new([batch([5, 1, 3]), Err(ArrowError::ComputeError("lost".into()))], schema);
+    assert!(
+        hcurve_files::sort_batches(broken, &options, &mut ()).is_err_and(|error| error.to_string().contains("lost"))
+    );
+}
