@@ -14,7 +14,7 @@ use anyhow::{Result, anyhow};
 use clap::{CommandFactory, Parser, Subcommand};
 use hcurve_files::{Error, ErrorKind, Options};
 
-use crate::commands::{clusters, decode, encode, inspect, plot as draw, ranges, sort};
+use crate::commands::{clusters, decode, encode, inspect, plot as draw, ranges, sort, tile};
 use crate::terminal::Terminal;
 
 /// Clusters CSV, Parquet and Arrow files along the H-curve, so that box queries read less of them.
@@ -38,6 +38,8 @@ enum Command {
     Encode(encode::Args),
     /// Write the rows in curve order, with their keys; ties keep their order and null keys come last
     Sort(sort::Args),
+    /// Write the rows in row groups whose boxes do not overlap, which queries read less of than after a sort
+    Tile(tile::Args),
     /// Turn keys back into cells, or into cell centres when the grid is known
     Decode(decode::Args),
     /// Print the key ranges of a box of cells, or an SQL predicate for a box of values
@@ -75,6 +77,7 @@ fn run(cli: Cli, terminal: &mut Terminal) -> Result<()> {
     match cli.command {
         Command::Encode(args) => encode::run(args, options, terminal),
         Command::Sort(args) => sort::run(args, options, terminal),
+        Command::Tile(args) => tile::run(args, options, terminal),
         Command::Decode(args) => decode::run(args, options, terminal),
         Command::Ranges(args) => ranges::run(args, terminal),
         Command::Inspect(args) => inspect::run(args, options, terminal),

@@ -12,6 +12,7 @@
 //! | To | Call |
 //! | --- | --- |
 //! | Write rows in curve order | [`sort`], [`sort_batches`] |
+//! | Write rows in tiles, which queries read less of | [`tile`] |
 //! | Add keys, or turn them back | [`encode`], [`decode`] |
 //! | Query what was written | [`saved_grid`], [`predicate`] |
 //! | Count what queries read | [`inspect`] |
@@ -47,7 +48,7 @@ mod jobs;
 pub use crate::base::observer::Observer;
 pub use crate::error::{Error, ErrorKind};
 pub use crate::inspect::{InspectOptions, Inspection, LayoutReads, inspect};
-pub use crate::jobs::{DecodeOptions, Summary, decode, encode, sort, sort_batches};
+pub use crate::jobs::{DecodeOptions, Summary, decode, encode, sort, sort_batches, tile};
 pub use crate::key::saved_grid;
 pub use crate::options::{Compression, DateOrder, Options};
 pub use crate::query::{Query, predicate};

@@ -8,3 +8,4 @@ pub mod plot;
 mod print;
 pub mod ranges;
 pub mod sort;
+pub mod tile;

@@ -32,14 +32,26 @@ pub struct Args {
     read: ReadArgs,
 }
 
+/// What is read, and what is written.
+pub struct Paths {
+    pub inputs: Vec<PathBuf>,
+    pub output: PathBuf,
+}
+
+impl Args {
+    pub fn apply(self, options: &mut Options) -> Result<Paths> {
+        self.grid.apply(options)?;
+        self.keys.apply(options);
+        self.read.apply(options);
+        options.row_group_tolerance = self.cut.row_group_tolerance;
+        options.no_key = self.no_key;
+        options.file_rows = self.file_rows;
+        Ok(Paths { inputs: self.inputs, output: self.write.apply(options) })
+    }
+}
+
 pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<()> {
-    args.grid.apply(&mut options)?;
-    args.keys.apply(&mut options);
-    args.read.apply(&mut options);
-    options.row_group_tolerance = args.cut.row_group_tolerance;
-    options.no_key = args.no_key;
-    options.file_rows = args.file_rows;
-    let output = args.write.apply(&mut options);
-    hcurve_files::sort(&args.inputs, output, &options, terminal)?;
+    let Paths { inputs, output } = args.apply(&mut options)?;
+    hcurve_files::sort(&inputs, output, &options, terminal)?;
     Ok(())
 }

@@ -13,3 +13,4 @@ mod support;
 mod text_files;
 mod text_geometry;
 mod text_types;
+mod tiles;

@@ -63,6 +63,11 @@ impl Budget {
         (self.0 / 20).clamp(5 * MIB, 1024 * MIB)
     }
 
+    /// One tile. A smaller one would change the output, so it takes what it can of the 100 MiB beyond the limit.
+    pub fn tile_bytes(self) -> usize {
+        (self.0 / 16 + 12 * MIB).min(1024 * MIB)
+    }
+
     /// The categories of one column of Parquet output.
     pub fn category_bytes(self) -> usize {
         (self.0 / 8).max(16 * MIB)

@@ -60,7 +60,7 @@ fn is_sampled(row: u64, one_in: u64) -> bool {
 
 impl Sample {
     /// Reads the axes.
-    pub fn read(Setup { table, axes, grid }: &Setup) -> Result<Self> {
+    pub fn read(Setup { table, axes, grid, .. }: &Setup) -> Result<Self> {
         let (curve, budget) = (grid.curve().clone(), table.settings.budget);
         ensure!(curve.key_bits() <= 128, "this needs keys of at most 128 bits, not {}: lower `bits`", curve.key_bits());
         let most = (budget.total_bytes() / (24 * curve.dims() + 96)).clamp(1 << 16, MOST_POINTS);

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use arrow_array::RecordBatch;
+use arrow_schema::{DataType, Field, Schema};
+use hcurve::layout::RowSample;
 
 use crate::base::{parallel, session};
-use crate::key::Keyer;
-use crate::order::{Group, Sorter};
+use crate::key::{Keyer, views};
+use crate::order::{Group, Sorter, TileCutter, Tiler};
 use crate::read::{Chunk, Table};
 use crate::write::{Cutter, Output, groups};
 
@@ -46,6 +48,28 @@ pub fn along_curve<'a>(table: &'a Table, keyer: &Arc<Keyer>, output: &Output) ->
     let room = (file_rows as f64 / options.group_rows() as f64 - 1.0).max(0.0);
     let cutter = Cutter::new(keyer.grid.curve(), options.row_group_tolerance.min(room));
     Ok(Box::new(groups::in_files(groups::of(batches, options, Some((cutter, keyer.key))), file_rows)))
+}
+
+/// The rows in tiles that are fitted to `sample`.
+pub fn in_tiles<'a>(table: &'a Table, keyer: &Arc<Keyer>, sample: RowSample, output: &Output) -> Result<Groups<'a>> {
+    let tiler = Arc::new(Tiler::fit(&keyer.grid, &sample, table.settings.options.group_rows())?);
+    let rows = Some(sample.rows());
+    drop(sample);
+    let rank = Field::new("rank", DataType::Int64, true).into();
+    let schema = Arc::new(Schema::new([keyer.working.fields(), &[rank][..]].concat()));
+    let sorter = Sorter { schema: schema.clone(), key: schema.fields().len() - 1, rows, ..sorter(table, keyer) };
+
+    let (shared_keyer, shared_tiler) = (keyer.clone(), tiler.clone());
+    let with_ranks = move |chunk: Chunk| {
+        let axes = shared_keyer.axes.arrays(&chunk)?;
+        let keyed = shared_keyer.apply_to(&chunk, &axes)?;
+        let ranks = shared_tiler.ranks(&views(&axes)?, keyed.column(shared_keyer.key))?;
+        Ok(RecordBatch::try_new(schema.clone(), [keyed.columns(), &[ranks]].concat())?)
+    };
+    let batches = with_progress(sorter.sort(table.scan(&table.all_columns(), "reading")?, with_ranks)?, keyer);
+    let cutter = TileCutter { curve: keyer.grid.curve().clone(), key: keyer.key, budget: table.settings.budget };
+    let groups = cutter.groups(batches, tiler.spans(output.file_rows()));
+    Ok(Box::new(groups::in_files(groups, output.file_rows().map_or(usize::MAX, Tiler::file_capacity))))
 }
 
 fn sorter<'a>(table: &'a Table, keyer: &Keyer) -> Sorter<'a> {

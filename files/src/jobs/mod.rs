@@ -5,4 +5,4 @@ mod decode;
 mod rewrite;
 
 pub use self::decode::{DecodeOptions, decode};
-pub use self::rewrite::{Summary, encode, sort, sort_batches};
+pub use self::rewrite::{Summary, encode, sort, sort_batches, tile};

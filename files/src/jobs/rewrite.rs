@@ -16,7 +16,7 @@ use crate::base::file::SharedFile;
 use crate::base::observer::Observer;
 use crate::base::session;
 use crate::error::{Error, ErrorKind};
-use crate::key::{Keyer, Order, Purpose, Request, Wanted};
+use crate::key::{Keyer, Opened, Order, Purpose, Request, Wanted};
 use crate::options::{Options, refuse};
 use crate::read::{Input, Settings};
 use crate::write::{GridFile, Layout, Output};
@@ -45,6 +45,24 @@ pub fn sort(
     observer: &mut dyn Observer,
 ) -> Result<Summary, Error> {
     rewrite_files(&Input::paths(inputs), output.as_ref(), Order::Curve, options, observer)
+}
+
+/// Writes the rows of `inputs` in tiles: row groups whose boxes do not overlap, each in curve order. A box query reads
+/// fewer rows from them than after a [`sort`].
+///
+/// There are no more groups than even ones would need, and none is more than a quarter over its size. By default there
+/// is no key column, CSV columns get their types, and geometry that has no statistics gets a `bbox` column.
+///
+/// # Errors
+/// As for [`sort`].
+pub fn tile(
+    inputs: &[impl AsRef<Path>],
+    output: impl AsRef<Path>,
+    options: &Options,
+    observer: &mut dyn Observer,
+) -> Result<Summary, Error> {
+    let options = Options { infer_types: options.infer_types.or(Some(true)), ..options.clone() };
+    rewrite_files(&Input::paths(inputs), output.as_ref(), Order::Tiles, &options, observer)
 }
 
 /// Writes the rows of `inputs` in the order that they have, with their keys, in constant memory.
@@ -121,14 +139,16 @@ fn rewrite(inputs: &[Input], output: Output, order: Order, options: &Options) ->
         _ => Wanted::Never,
     };
     let has_key = if order == Order::Tiles { options.key_column.is_some() } else { !options.no_key };
-    let mut settings = Settings { replaces_keys: true, ..output.read_settings() };
+    let mut settings = Settings { replaces_keys: true, samples_rows: order == Order::Tiles, ..output.read_settings() };
     settings.loses_positions |= order != Order::Input;
     let purpose = if output.is_text() { Purpose::WriteText } else { Purpose::WriteTyped };
-    let (table, keyer) = Keyer::open(inputs, settings, purpose, &Request { order, has_key, covering })?;
+    let Opened { table, keyer, sample } =
+        Keyer::open(inputs, settings, purpose, &Request { order, has_key, covering })?;
 
     let groups = match order {
         Order::Input => arrange::as_read(&table, &keyer, &output),
-        Order::Curve | Order::Tiles => arrange::along_curve(&table, &keyer, &output),
+        Order::Curve => arrange::along_curve(&table, &keyer, &output),
+        Order::Tiles => arrange::in_tiles(&table, &keyer, sample.expect("it was asked for"), &output),
     }?;
     let has_null_keys = (order != Order::Input).then(|| keyer.nulls() > 0);
     let layout =

@@ -1,6 +1,9 @@
-//! Fits a grid to a table.
+//! The first pass over a table, which fits its grid and samples its points.
+
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
+use hcurve::layout::RowSample;
 use hcurve::{Grid, GridFit, GridOptions};
 
 use super::axes::{Axes, views};
@@ -8,8 +11,13 @@ use super::literals;
 use crate::base::parallel;
 use crate::read::{Chunk, Table};
 
-/// The grid that the options and the values of the axes give.
-pub fn fit(table: &Table, axes: &Axes) -> Result<Grid> {
+/// With half this many rows of a sample in each, tiles come out within a tenth of their size.
+const SAMPLE_ROWS_A_TILE: usize = 2048;
+/// The least and the most bytes of a sample. A table that fits in it is tiled exactly.
+const SAMPLE_BYTES: (usize, usize) = (8 << 20, 32 << 20);
+
+/// The grid that the options and the values of the axes give. Any `sample` sees the rows too.
+pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result<Grid> {
     let asked = &table.settings.options;
     let empty = axes.empty_arrays();
     let (empty, dims) = (views(&empty)?, axes.all.len());
@@ -34,17 +42,49 @@ pub fn fit(table: &Table, axes: &Axes) -> Result<Grid> {
     }
     let mut fit = GridFit::new(&options).map_err(|error| axes.explain(error))?;
     fit.update(&empty).map_err(|error| axes.explain(error))?;
-    if fit.needs_rows() {
-        let (blank, shared) = (fit.clone(), axes.clone());
-        let job = move |chunk: Chunk| {
-            let mut part = blank.clone();
-            part.update(&views(&shared.arrays(&chunk)?)?).map_err(|error| chunk.locate(shared.explain(error)))?;
-            Ok(part)
-        };
-        let chunks = axes.scan(table, "fitting")?;
-        for part in parallel::map(chunks, table.settings.budget.in_flight_bytes(), Chunk::weight, job) {
-            fit.merge(&part?)?;
+    let fit = survey(table, axes, Some(fit), sample)?.expect("a fit was given");
+    fit.finish().map_err(|error| axes.explain(error))
+}
+
+/// An empty sample of the size that tiles of this table need. It does not depend on the memory limit.
+pub fn new_sample(table: &Table, dims: usize) -> Result<RowSample> {
+    let tiles = table.rows().map_or(usize::MAX, |rows| rows as usize / table.settings.options.group_rows());
+    let bytes = tiles.saturating_mul(SAMPLE_ROWS_A_TILE * size_of::<u64>() * (dims + 1));
+    Ok(RowSample::new(dims, bytes.clamp(SAMPLE_BYTES.0, SAMPLE_BYTES.1))?)
+}
+
+/// Shows the rows to a fit and to a sample, in one pass, or in none if neither needs them.
+pub fn survey(
+    table: &Table,
+    axes: &Axes,
+    fit: Option<GridFit>,
+    sample: &mut Option<RowSample>,
+) -> Result<Option<GridFit>> {
+    let blank = fit.clone().filter(GridFit::needs_rows);
+    if blank.is_none() && sample.is_none() {
+        return Ok(fit);
+    }
+    let (mut fit, shared_axes, shared_sample) = (fit, axes.clone(), Arc::new(Mutex::new(sample.take())));
+    let job_sample = shared_sample.clone();
+    let job = move |(first_row, chunk): (u64, Chunk)| {
+        let (arrays, mut part) = (shared_axes.arrays(&chunk)?, blank.clone());
+        let (columns, explain) = (views(&arrays)?, |error| chunk.locate(shared_axes.explain(error)));
+        part.iter_mut().try_for_each(|part| part.update(&columns)).map_err(explain)?;
+        let mut sample = job_sample.lock().unwrap_or_else(PoisonError::into_inner);
+        sample.iter_mut().try_for_each(|sample| sample.update(first_row, &columns)).map_err(explain)?;
+        Ok(part)
+    };
+    let mut rows = 0;
+    let chunks = axes.scan(table, "fitting")?.map(|chunk| {
+        let (first_row, chunk) = (rows, chunk?);
+        rows += chunk.batch.num_rows() as u64;
+        Ok((first_row, chunk))
+    });
+    for part in parallel::map(chunks, table.settings.budget.in_flight_bytes(), |(_, chunk)| chunk.weight(), job) {
+        if let (Some(fit), Some(part)) = (&mut fit, part?) {
+            fit.merge(&part)?;
         }
     }
-    fit.finish().map_err(|error| axes.explain(error))
+    *sample = shared_sample.lock().unwrap_or_else(PoisonError::into_inner).take();
+    Ok(fit)
 }

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::{Result, ensure};
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{Field, Schema, SchemaRef};
+use hcurve::layout::RowSample;
 use hcurve::{Crowding, Grid, Report, Scale};
 
 use super::axes::{Axes, views};
@@ -41,6 +42,16 @@ pub struct Request {
     pub covering: Wanted,
 }
 
+/// An input that is ready to be keyed.
+pub struct Opened {
+    /// The input.
+    pub table: Table,
+    /// What keys its chunks.
+    pub keyer: Arc<Keyer>,
+    /// Some of its points, if the settings ask for them.
+    pub sample: Option<RowSample>,
+}
+
 /// Turns chunks of the input into batches of the output. Jobs share it.
 pub struct Keyer {
     /// The output's declared types and metadata.
@@ -61,19 +72,14 @@ pub struct Keyer {
 
 impl Keyer {
     /// Opens the inputs and settles the grid.
-    pub fn open(
-        inputs: &[Input],
-        settings: Settings,
-        purpose: Purpose,
-        request: &Request,
-    ) -> Result<(Table, Arc<Self>)> {
+    pub fn open(inputs: &[Input], settings: Settings, purpose: Purpose, request: &Request) -> Result<Opened> {
         let (mut replaced, mut covering) = (None, None);
         let check = |table: &Table, axes: &Axes| {
             replaced = replaced_column(table, axes, request.has_key)?;
             covering = Covering::plan(table, axes, request.covering)?;
             Ok(())
         };
-        let Setup { table, axes, grid } = Setup::new(inputs, settings, purpose, check)?;
+        let Setup { table, axes, grid, sample } = Setup::new(inputs, settings, purpose, check)?;
 
         let name = table.settings.options.key_name();
         let mut fields = table.schema.fields().to_vec();
@@ -97,7 +103,7 @@ impl Keyer {
         }
         let schema = Arc::new(Schema::new_with_metadata(fields, metadata));
         let keyer = Self { schema, working, key, grid, axes, replaced, covering, tally: Mutex::default() };
-        Ok((table, Arc::new(keyer)))
+        Ok(Opened { table, keyer: Arc::new(keyer), sample })
     }
 
     /// The key column of the output, if it has one.

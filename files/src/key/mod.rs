@@ -13,6 +13,6 @@ mod typing;
 
 pub use self::axes::{Axes, Source, views};
 pub use self::covering::Wanted;
-pub use self::keyer::{Keyer, Order, Request};
+pub use self::keyer::{Keyer, Opened, Order, Request};
 pub use self::saved::{Saved, axis_names, load, saved_grid};
 pub use self::setup::{Purpose, Setup};

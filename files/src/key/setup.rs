@@ -1,10 +1,11 @@
 //! The first steps of a call: open the table, find its axes, settle the grid.
 
 use anyhow::{Context, Result, ensure};
+use hcurve::layout::RowSample;
 use hcurve::{Curve, Grid};
 
 use super::axes::{Axes, views};
-use super::fit::fit;
+use super::fit::{fit, new_sample, survey};
 use super::saved::{axis_names, renamed};
 use super::{literals, text_geometry, typing};
 use crate::base::columns::list_names;
@@ -20,6 +21,8 @@ pub struct Setup {
     pub axes: Axes,
     /// Their cells, and the curve.
     pub grid: Grid,
+    /// Some of its points, if the settings ask for them.
+    pub sample: Option<RowSample>,
 }
 
 /// What a call is going to do with its input.
@@ -50,7 +53,7 @@ impl Setup {
         if wanted.is_empty() {
             wanted = options.grid.as_ref().and_then(axis_names).unwrap_or_default();
         }
-        let single_pass = options.grid.is_some() && purpose == Purpose::WriteText;
+        let single_pass = options.grid.is_some() && purpose == Purpose::WriteText && !settings.samples_rows;
         let mut table = Table::open(inputs, Settings { single_pass, wanted, ..settings })?;
         let mut axes = find_axes(&table)?;
         check(&table, &axes)?;
@@ -60,18 +63,23 @@ impl Setup {
             saved = own_grid(&table)?.filter(|own| axis_names(own) == Some(axes.names()));
         }
         let has_types = purpose == Purpose::WriteTyped;
+        let mut sample = table.settings.samples_rows.then(|| new_sample(&table, axes.all.len())).transpose()?;
         let grid = match saved {
-            Some(grid) => adopt(grid, &mut table, &mut axes, has_types)?,
+            Some(grid) => {
+                let grid = adopt(grid, &mut table, &mut axes, has_types)?;
+                survey(&table, &axes, None, &mut sample)?;
+                grid
+            }
             None => {
                 // Mistakes in the options show before the survey of a long CSV.
                 Curve::h(axes.all.len(), options.bits.unwrap_or(1))?;
                 literals::bounds(&options.bounds, axes.all.len())?;
                 typing::settle(&mut table, &mut axes, None, has_types)?;
-                fit(&table, &axes)?
+                fit(&table, &axes, &mut sample)?
             }
         };
         axes.keep(None);
-        Ok(Self { table, axes, grid })
+        Ok(Self { table, axes, grid, sample })
     }
 }
 

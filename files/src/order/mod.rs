@@ -7,6 +7,8 @@ mod narrow;
 mod run;
 mod sort;
 mod spill;
+mod tiles;
 
 pub use self::group::{Group, Queue};
 pub use self::sort::Sorter;
+pub use self::tiles::{TileCutter, Tiler};

@@ -41,6 +41,8 @@ pub struct Settings {
     pub replaces_keys: bool,
     /// Whether the output cannot hold an index that goes by the positions of rows.
     pub loses_positions: bool,
+    /// Whether a sample of the points is taken before the rows are read.
+    pub samples_rows: bool,
     /// Columns that the call needs. They pick out the header row of a text file.
     pub wanted: Vec<String>,
 }
@@ -60,6 +62,7 @@ impl Settings {
             output: None,
             replaces_keys: false,
             loses_positions: false,
+            samples_rows: false,
             wanted: Vec::new(),
         }
     }

@@ -47,12 +47,12 @@ pub fn of(
     std::iter::from_fn(move || next().transpose())
 }
 
-/// Starts a new file wherever a group would take the last one past `most_rows`.
+/// Starts a new file also wherever a group would take the last one past `most_rows`.
 pub fn in_files(groups: impl Iterator<Item = Result<Group>>, most_rows: usize) -> impl Iterator<Item = Result<Group>> {
     let mut in_file = 0usize;
     groups.map(move |group| {
         let group = group?;
-        let starts_file = in_file.saturating_add(group.rows()) > most_rows;
+        let starts_file = group.starts_file || in_file.saturating_add(group.rows()) > most_rows;
         in_file = group.rows() + if starts_file { 0 } else { in_file };
         Ok(Group { starts_file, ..group })
     })

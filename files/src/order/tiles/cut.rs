@@ -1,0 +1,125 @@
+//! Cuts rows that are sorted by leaf into tiles, each in key order.
+
+use anyhow::Result;
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int64Type;
+use arrow_array::{Array, RecordBatch, UInt64Array};
+use arrow_select::take::take_record_batch;
+use hcurve::layout::Layout;
+use hcurve::{Column, Curve, Grid};
+
+use super::spans::Span;
+use crate::base::budget::{Budget, Size};
+use crate::base::parallel;
+use crate::base::session::note;
+use crate::order::group::{Group, Queue};
+use crate::order::run::sort_batch;
+
+/// The most rows that are tiled at once in memory, unless one tile has more.
+const BUCKET_ROWS: usize = 1 << 17;
+
+/// What cuts the tiles.
+#[derive(Clone)]
+pub struct TileCutter {
+    /// The curve of the keys.
+    pub curve: Curve,
+    /// Their column.
+    pub key: usize,
+    /// The memory limit.
+    pub budget: Budget,
+}
+
+/// The rows of one or more tiles.
+struct Bucket {
+    rows: Group,
+    tiles: usize,
+}
+
+impl TileCutter {
+    /// The groups of `spans`, which have as many rows as `batches`.
+    pub fn groups(
+        self,
+        batches: impl Iterator<Item = Result<RecordBatch>>,
+        spans: Vec<Span>,
+    ) -> impl Iterator<Item = Result<Group>> {
+        let (budget, buckets) = (self.budget, buckets(batches, spans, self.budget));
+        let tiled = parallel::map(
+            buckets,
+            budget.in_flight_bytes(),
+            |bucket| bucket.rows.bytes,
+            move |bucket| self.tile(bucket),
+        );
+        tiled.flat_map(|groups| match groups {
+            Ok(groups) => groups.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        })
+    }
+
+    fn tile(&self, Bucket { rows, tiles }: Bucket) -> Result<Vec<Group>> {
+        if tiles == 1 && self.is_in_key_order(&rows) {
+            return Ok(vec![rows]);
+        }
+        let (starts_file, batch) = (rows.starts_file, rows.into_batch()?);
+        let (keys, size) = (batch.column(self.key), batch.num_rows().div_ceil(tiles));
+        let (ordered, ends): (_, Vec<usize>) = if tiles == 1 || keys.null_count() > 0 {
+            (sort_batch(&batch, self.key)?, (0..=tiles).map(|tile| tile * batch.num_rows() / tiles).collect())
+        } else {
+            let cells = hcurve::arrow::decode(&self.curve, keys)?;
+            let columns: Vec<Column> = cells.iter().map(|cells| Column::new(&cells.values()[..])).collect();
+            let Layout { order, offsets, .. } = Layout::tiled(&Grid::unscaled(&self.curve), &columns, size)?;
+            (take_record_batch(&batch, &UInt64Array::from(order))?, offsets)
+        };
+        let group = |ends: &[usize]| Group {
+            starts_file: starts_file && ends[0] == 0,
+            ..Group::new(vec![ordered.slice(ends[0], ends[1] - ends[0])])
+        };
+        Ok(ends.windows(2).map(group).collect())
+    }
+
+    /// The sort saw only the start of each key, which nearly always settles the order.
+    fn is_in_key_order(&self, rows: &Group) -> bool {
+        let keys = rows
+            .pieces
+            .iter()
+            .map(|piece| piece.column(self.key).as_primitive_opt::<Int64Type>().filter(|keys| keys.null_count() == 0));
+        keys.collect::<Option<Vec<_>>>()
+            .is_some_and(|keys| keys.iter().flat_map(|keys| keys.values().iter()).is_sorted())
+    }
+}
+
+/// Takes each span whole if it is small, and otherwise a few of its tiles at a time.
+fn buckets(
+    batches: impl Iterator<Item = Result<RecordBatch>>,
+    spans: Vec<Span>,
+    budget: Budget,
+) -> impl Iterator<Item = Result<Bucket>> {
+    let (mut batches, mut spans, mut queue) = (batches.fuse(), spans.into_iter(), Queue::default());
+    let mut rest: Option<Span> = None;
+    let mut next = move || -> Result<Option<Bucket>> {
+        let Some(span) = rest.take().or_else(|| spans.next()) else { return Ok(None) };
+        let size = span.rows.div_ceil(span.groups);
+        let mut tiles = (BUCKET_ROWS / size).clamp(1, span.groups);
+        let mut rows = (tiles as u128 * span.rows as u128 / span.groups as u128) as usize;
+        while queue.rows < rows
+            && queue.bytes <= budget.tile_bytes()
+            && let Some(batch) = batches.next()
+        {
+            queue.push(batch?);
+        }
+        let fitting = queue.rows_within(budget.tile_bytes());
+        if fitting < size.min(rows) {
+            note(format!(
+                "tiles end early, at {}, which is all that `memory` allows for one",
+                Size(budget.tile_bytes())
+            ));
+            (rows, tiles) = (fitting, 1);
+        } else if fitting < rows {
+            (rows, tiles) = (fitting / size * size, fitting / size);
+        }
+        anyhow::ensure!((1..=queue.rows).contains(&rows), "the input changed while it was read");
+        let left = span.rows - rows;
+        rest = (left > 0).then(|| Span { rows: left, groups: left.div_ceil(size), starts_file: false });
+        Ok(Some(Bucket { rows: Group { starts_file: span.starts_file, ..queue.take(rows) }, tiles }))
+    };
+    std::iter::from_fn(move || next().transpose())
+}

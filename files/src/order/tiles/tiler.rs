@@ -1,0 +1,90 @@
+//! Gives each row a number to be sorted by: its leaf, and then the start of its key.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::Result;
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int64Type;
+use arrow_array::{Array, ArrayRef, Int64Array};
+use hcurve::layout::{RowSample, Tiles};
+use hcurve::{Column, Grid};
+
+use super::spans::{self, Span, capacity};
+
+/// With this many rows of the sample in each leaf, the leaves come out within a fifth of their size.
+const SAMPLE_ROWS_A_LEAF: usize = 256;
+/// The bits of a positive `Int64`.
+const RANK_BITS: u32 = 63;
+
+/// A tree, and the rows that each of its leaves has got. Jobs share it.
+pub struct Tiler {
+    tree: Tiles,
+    /// The rows of a tile.
+    size: usize,
+    /// How many tiles the tree's own stand for. It is more than 1 only if the sample is too small for a tree of all.
+    bucket: usize,
+    /// For each leaf, and last for the rows with a null.
+    counts: Mutex<Vec<usize>>,
+}
+
+impl Tiler {
+    /// Fits a tree for tiles of `size` rows.
+    pub fn fit(grid: &Grid, sample: &RowSample, size: usize) -> Result<Self> {
+        let (rows, nulls) = (sample.rows() as usize, sample.nulls() as usize);
+        // Rows with a null get groups of their own, unless the others need them all.
+        let spare = rows.div_ceil(size) - nulls.div_ceil(capacity(size));
+        let tiles = spare.clamp((rows - nulls).div_ceil(capacity(size)), (rows - nulls).div_ceil(size)).max(1);
+        let bucket = if sample.one_in() == 1 { 1 } else { tiles.div_ceil((sample.len() / SAMPLE_ROWS_A_LEAF).max(1)) };
+        let tree = Tiles::fit(grid, &sample.columns(), tiles / bucket)?;
+        Ok(Self { counts: vec![0; tree.leaves().len() + 1].into(), tree, size, bucket })
+    }
+
+    /// The numbers to sort rows by, given their axes and their keys. A null key gives a null.
+    pub fn ranks(&self, axes: &[Column], keys: &ArrayRef) -> Result<ArrayRef> {
+        let mut leaves = vec![0; keys.len()];
+        self.tree.assign(axes, &mut leaves)?;
+        let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        leaves.iter().for_each(|&leaf| counts[leaf as usize] += 1);
+        let kept_bits = RANK_BITS - (counts.len().ilog2() + 1);
+        drop(counts);
+
+        let curve = self.tree.grid().curve();
+        // `start` has the key's first bits at its top.
+        let rank =
+            |(&leaf, start): (&u32, u64)| (u64::from(leaf) << kept_bits | start >> (u64::BITS - kept_bits)) as i64;
+        let ranks: Vec<i64> = match keys.as_primitive_opt::<Int64Type>() {
+            Some(keys) => leaves
+                .iter()
+                .zip(keys.values().iter().map(|&key| (key as u64) << (u64::BITS - curve.key_bits())))
+                .map(rank)
+                .collect(),
+            None => {
+                let padding = 8 * curve.key_bytes() as u32 - curve.key_bits();
+                let start = |key: &[u8]| key.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes) << padding);
+                let keys = keys.as_fixed_size_binary().value_data().chunks(curve.key_bytes());
+                leaves.iter().zip(keys.map(start)).map(rank).collect()
+            }
+        };
+        Ok(Arc::new(Int64Array::new(ranks.into(), keys.nulls().cloned())))
+    }
+
+    /// The groups of all rows seen. With `file_rows`, each file of about that many rows is a subtree.
+    pub fn spans(&self, file_rows: Option<usize>) -> Vec<Span> {
+        let counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        let null_groups = counts[counts.len() - 1].div_ceil(capacity(self.size));
+        let planned = self.tree.leaves().iter().map(|tiles| tiles * self.bucket).chain([null_groups]);
+        let mut leaves: Vec<Span> =
+            counts.iter().zip(planned).map(|(&rows, groups)| Span { rows, groups, starts_file: false }).collect();
+        for subtree in
+            file_rows.map(|rows| self.tree.subtrees((rows / self.size / self.bucket).max(1))).unwrap_or_default()
+        {
+            leaves[subtree.start].starts_file = true;
+        }
+        spans::fit(&leaves, self.size)
+    }
+
+    /// The most rows of a file whose size is `file_rows`. Only equal points and nulls need cutting there.
+    pub fn file_capacity(file_rows: usize) -> usize {
+        capacity(file_rows)
+    }
+}
