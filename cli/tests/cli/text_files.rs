@@ -42,7 +42,7 @@ fn gzip_and_zstd_are_read_as_streams() {
 }
 
 #[test]
-fn compressed_text_has_limits() {
+fn text_has_limits() {
     let dir = Dir::new();
     let mebibyte = zstd(format!("1,{}\n", "a".repeat((1 << 20) - 3)).as_bytes());
     dir.write("in.csv.zst", [zstd(b"x,y\n"), mebibyte.repeat(1000)].concat());
@@ -55,6 +55,7 @@ fn compressed_text_has_limits() {
     dir.fails("sort in.csv.zst -c x --memory 64MiB", &["window", "16MiB", "--memory"]);
     assert_eq!(dir.run("sort in.csv.zst -c x").keys().len(), 3);
 
+    Dir::with_csv("\n".repeat(5 << 20)).fails("sort in.csv -c x", &["no header", "100000 lines"]);
     Dir::with_csv(format!("x{}\n", ",".repeat(100_000))).fails("sort in.csv -c x", &["100001 columns", "limit"]);
 }
 
@@ -66,6 +67,7 @@ fn comments_are_left_out_with_a_note() {
         ("# survey 7\n# units: m, m\n", ""),
         ("#x,y\n# said, \"maybe\n", ""),
         (&long, ""),
+        ("Map of x and y\n", ""),
         ("", "# units: m, m\n"),
         ("", "# 5,6\n#moved,again\n// a, b, c\n#\n"),
     ] {

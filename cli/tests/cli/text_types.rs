@@ -95,6 +95,15 @@ fn spreadsheet_spellings_give_the_keys_of_plain_ones() {
 }
 
 #[test]
+fn numbers_with_units_get_a_warning() {
+    for value in ["$1,250.5", "5 €", "12%", "-3.5 °C", "80 km/h"] {
+        let notes = column(&[value]).run(ENCODE).notes;
+        assert!(notes.contains("warning") && notes.contains("line 2") && notes.contains("has a unit"), "{notes}");
+    }
+    assert!(!column(&["12 High Street"]).run(ENCODE).notes.contains("unit"));
+}
+
+#[test]
 fn a_late_row_settles_the_whole_column() {
     let rows = |day: &str, amount: &str| format!("{day};{amount}\n").repeat(60_000);
     let spelled = Dir::with_csv(format!("d;n\n{}12/31/2024;2.500,5\n1/1/2024;1\n", rows("02/03/2024", "1.250")));

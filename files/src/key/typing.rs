@@ -9,7 +9,7 @@ use hcurve::{Grid, ValueType};
 use super::axes::{Axes, Axis, Source};
 use super::survey::{self, Subject};
 use crate::base::columns::same_name;
-use crate::base::session::note;
+use crate::base::session::{note, warn};
 use crate::metadata::keys;
 use crate::read::Table;
 use crate::read::csv::Conversion;
@@ -114,8 +114,16 @@ fn subjects(table: &Table, axes: &Axes, infers: bool) -> Vec<Subject> {
 
 fn axis_reading(name: &str, survey: &Survey, conventions: &Conventions, has_grid: bool) -> Result<Reading> {
     let reading = survey.axis(name, conventions)?;
-    if let Some(word) = survey.first_word().filter(|_| !has_grid) {
-        note(format!("{}: {} is no number or date, so column {name:?} is ordered as text", word.place, word.value));
+    match survey.first_word().filter(|_| !has_grid) {
+        Some(word) if survey.starts_with_unit() => warn(format!(
+            "{}: {} has a unit, so column {name:?} is ordered as text, with 10 before 9; remove the units to order it \
+             as numbers",
+            word.place, word.value
+        )),
+        Some(word) => {
+            note(format!("{}: {} is no number or date, so column {name:?} is ordered as text", word.place, word.value));
+        }
+        None => {}
     }
     Ok(reading)
 }
@@ -127,7 +135,7 @@ fn storage(name: &str, reading: Reading) -> (Conversion, Reading) {
         DataType::Null => (Conversion::Parsed(Reading::plain(DataType::Float64)), reading),
         data_type if reading.is_lossy => {
             note(format!(
-                "column {name:?} is keyed as {data_type} but stored as text, since that would change a value"
+                "column {name:?} is stored as text, since {data_type} would change a value; its keys go by value"
             ));
             let conversion =
                 if data_type.is_numeric() { Conversion::PlainNumbers(reading.mark) } else { Conversion::Strings };

@@ -74,7 +74,7 @@ pub fn refuse_foreign(path: Option<&Path>, start: &[u8]) -> Result<()> {
     } else if is_named(&["geojson", "geojsonl"]) || (start.starts_with(b"{") && holds(b"\"FeatureCollection\"")) {
         ("GeoJSON", TO_GEOPARQUET)
     } else if is_named(&["las", "laz"]) || (start.starts_with(b"LASF") && holds(b"\0")) {
-        ("a LAS or LAZ point cloud", "convert it to CSV with PDAL, as in: pdal translate IN OUT.csv")
+        ("a LAS or LAZ point cloud", "convert it to CSV with PDAL (pdal translate) or LAStools (las2txt)")
     } else if is_zip && (is_named(&["xlsx", "xlsm", "xlsb"]) || holds(b"[Content_Types]") || holds(b"xl/")) {
         ("an Excel workbook (xlsx)", TO_CSV)
     } else if start.starts_with(b"\xd0\xcf\x11\xe0") {

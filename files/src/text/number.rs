@@ -227,9 +227,7 @@ impl<'a> Numeral<'a> {
 ///
 /// The result is a [`Numeral`], an infinity or NaN.
 pub fn plain_spelling(value: &str, mark: Mark) -> Option<Cow<'_, str>> {
-    let unsigned = value.strip_prefix(['-', '+', MINUS]).unwrap_or(value);
-    let sign = &value[..value.len() - unsigned.len()];
-    let sign = if sign.starts_with(MINUS) { "-" } else { sign };
+    let (sign, unsigned) = split_sign(value);
     if ["inf", "infinity", "nan"].iter().any(|word| unsigned.eq_ignore_ascii_case(word)) {
         return Some([sign, unsigned].concat().into());
     } else if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == mark.symbol()) {
@@ -245,6 +243,14 @@ pub fn plain_spelling(value: &str, mark: Mark) -> Option<Cow<'_, str>> {
     };
     let plain = [sign, &whole, &fraction.replacen(mark.symbol(), ".", 1)].concat().replace(MINUS, "-");
     Numeral::scan(&plain).is_some().then_some(plain.into())
+}
+
+/// The sign as Rust reads it, and the rest. Accountants write a negative number as `(5)` or `5-`.
+fn split_sign(value: &str) -> (&'static str, &str) {
+    let in_brackets = || value.strip_prefix('(')?.strip_suffix(')');
+    let negative = value.strip_prefix(['-', MINUS]).or_else(in_brackets).or_else(|| value.strip_suffix('-'));
+    let positive = || value.strip_prefix('+').map_or(("", value), |unsigned| ("+", unsigned));
+    negative.map_or_else(positive, |unsigned| ("-", unsigned))
 }
 
 /// The digits of groups of three or, as in India, of pairs before a last group of three.

@@ -39,7 +39,7 @@ impl Traits {
     const PAST_I64: u16 = 1 << 5;
     const PAST_U64: u16 = 1 << 6;
     const PAST_DOUBLE: u16 = 1 << 7;
-    /// Whole and grouped by spaces or points, as are telephone numbers and versions.
+    /// Whole, and spelled [like a code](is_like_a_code).
     const LIKE_A_CODE: u16 = 1 << 8;
 
     fn set(&mut self, which: u16, is_so: bool) {
@@ -49,6 +49,11 @@ impl Traits {
     fn has(self, any_of: u16) -> bool {
         self.0 & any_of != 0
     }
+}
+
+/// Telephone numbers have spaces, versions have points, footnotes have brackets, and grades may end in a minus.
+fn is_like_a_code(integer: &str) -> bool {
+    integer.contains([' ', '.', '(']) || integer.ends_with('-')
 }
 
 impl NumberSurvey {
@@ -94,7 +99,7 @@ impl NumberSurvey {
         match Numeral::scan(&plain) {
             Some(numeral) => {
                 self.measure(&numeral);
-                self.traits.set(Traits::LIKE_A_CODE, numeral.is_integer() && value.contains([' ', '.']));
+                self.traits.set(Traits::LIKE_A_CODE, numeral.is_integer() && is_like_a_code(value));
             }
             None => self.traits.set(Traits::FRACTIONAL | Traits::NOT_FINITE, true),
         }

@@ -10,7 +10,7 @@ use super::number_survey::NumberSurvey;
 use super::seen::{Example, Place, Seen};
 use super::time::{Moment, time_of_day};
 use super::time_survey::TimeSurvey;
-use super::words::{boolean, is_missing};
+use super::words::{boolean, has_unit, is_missing};
 
 /// A sort of value. Among equally frequent ones, the later counts as the column's.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +34,8 @@ pub struct Survey {
     numbers: NumberSurvey,
     times: TimeSurvey,
     has_nanoseconds_of_day: bool,
+    /// Whether the first word is a number with a unit.
+    starts_with_unit: bool,
 }
 
 impl Survey {
@@ -88,6 +90,7 @@ impl Survey {
         } else if self.numbers.see_rare(value, place) {
             Sort::Number
         } else {
+            self.starts_with_unit |= self.first_word().is_none() && has_unit(value);
             Sort::Word
         };
         self.sorts[sort as usize].see(value, place);
@@ -95,6 +98,7 @@ impl Survey {
 
     /// Adds the survey of later rows.
     pub fn merge(&mut self, later: Self) {
+        self.starts_with_unit |= self.first_word().is_none() && later.starts_with_unit;
         Seen::merge_each(&mut self.sorts, later.sorts);
         self.numbers.merge(later.numbers);
         self.times.merge(later.times);
@@ -104,6 +108,11 @@ impl Survey {
     /// The first value that is no number, time or boolean.
     pub fn first_word(&self) -> Option<&Example> {
         self.sorts[Sort::Word as usize].first.as_deref()
+    }
+
+    /// Whether that value is a number with a unit, such as `$5` or `5 kg`.
+    pub fn starts_with_unit(&self) -> bool {
+        self.starts_with_unit
     }
 
     /// Whether this is a column of numbers, some of which have no reading but with this decimal mark.

@@ -18,6 +18,8 @@ use crate::text::{is_missing, is_number};
 const PREVIEW: usize = 50;
 /// The text that is read for that at first. It doubles until it holds a row of data or the limit of a row.
 const PREVIEW_BYTES: usize = 64 << 10;
+/// The most lines above the header, blank ones and comments included.
+const MOST_LINES_ABOVE: u64 = 100_000;
 /// The most columns.
 const MOST_COLUMNS: usize = 100_000;
 
@@ -73,8 +75,8 @@ struct Line {
 /// How well a line would do as the first of the table. Greater is better, field by field.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Merit {
-    /// If it has the wanted names: whether it is no comment, and how early it is.
-    named: Option<(bool, Reverse<usize>)>,
+    /// Set if it has the wanted names.
+    named: Option<Named>,
     /// Whether it has several fields. White space counts as a delimiter only where it parts numbers.
     is_likely_split: bool,
     lines_as_wide: usize,
@@ -82,6 +84,14 @@ struct Merit {
     numbers: usize,
     earliness: Reverse<usize>,
     width: usize,
+}
+
+/// Likewise among lines that have the wanted names. A comment or a title may mention them too.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Named {
+    is_no_comment: bool,
+    is_delimited: bool,
+    earliness: Reverse<usize>,
 }
 
 /// The header is the first row that has all wanted names; failing that, the first of the usual width.
@@ -98,7 +108,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
             // The fault may be in the header, or hide it; either way it is the thing to report.
             text.check()?;
         }
-        if most >= 2 || text.has_ended() || size > budget.row_bytes() {
+        if most >= 2 || text.has_ended() || size > budget.row_bytes() || is_past_top(text) {
             break previews;
         }
         size = (2 * size).min(budget.row_bytes() + 1);
@@ -107,6 +117,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
         (0..lines.len()).filter_map(move |index| Some((merit(lines, index, dialect, search)?, dialect, lines, index)))
     });
     let Some((merit, dialect, lines, index)) = candidates.rev().max_by_key(|&(merit, ..)| merit) else {
+        ensure!(!is_past_top(text), "there is no header or row within the limit of {MOST_LINES_ABOVE} lines");
         ensure!(text.has_ended(), "line 1: {}, or a quote is never closed", budget.row_too_large());
         // Reports an unclosed quote, if that is why there is no record.
         Splitter::new(&text.unread, search.dialects[0], 1).next(&mut Vec::new(), 0)?;
@@ -147,11 +158,15 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
     })
 }
 
+fn is_past_top(text: &Text) -> bool {
+    count_lines(text.unread.as_bytes()) > MOST_LINES_ABOVE
+}
+
 /// The first records, were the file in this dialect. Of many comments, only those that might be the header are kept.
 fn preview(text: &Text, dialect: Dialect, search: &Search) -> Vec<Line> {
     let (mut lines, mut spans) = (Vec::new(), Vec::new());
     let (mut start, mut records, mut comments, mut fields) = (0, 0, 0, 0);
-    while records < PREVIEW && fields <= 4 * MOST_COLUMNS {
+    while records < PREVIEW && fields <= 2 * MOST_COLUMNS {
         let mut rest = &text.unread[start..];
         let is_marked = after_marker(rest).is_some();
         // A quote in a comment does not reach into the next line.
@@ -191,12 +206,17 @@ fn merit(lines: &[Line], index: usize, dialect: Dialect, search: &Search) -> Opt
     // Below a full row of its width it is data, even if it happens to spell the names.
     let is_full = |above: &Line| !above.is_marked && above.width == width && !above.values.contains(&String::new());
     let is_data = width > 1 && lines[..index].iter().any(is_full);
-    let named = (is_named(line, dialect, search) && !is_data).then_some((!line.is_marked, Reverse(line.start)));
+    let earliness = Reverse(line.start);
+    let named = Named { is_no_comment: !line.is_marked, is_delimited: !dialect.is_aligned, earliness };
+    let named = (is_named(line, dialect, search) && !is_data).then_some(named);
+    // Prose can have the names among its words, so it must also be as wide as some row.
     let below = &lines[index + 1..];
-    let has_only_comments = lines.iter().all(|line| line.is_marked);
-    let may_lead =
-        if named.is_some() { below.is_empty() || below.iter().any(|row| is_as_wide(&row)) } else { has_only_comments };
-    if line.is_marked && !may_lead {
+    let may_be_prose = line.is_marked || (dialect.is_aligned && named.is_some());
+    let may_lead = match named {
+        Some(_) => below.is_empty() || below.iter().any(|row| is_as_wide(&row)),
+        None => lines.iter().all(|line| line.is_marked),
+    };
+    if may_be_prose && !may_lead {
         return None;
     }
     // Those of the last row as wide, so that the count is the same for a header and the rows below it.
@@ -210,7 +230,7 @@ fn merit(lines: &[Line], index: usize, dialect: Dialect, search: &Search) -> Opt
     }
     let lines_as_wide = lines.iter().filter(is_as_wide).filter(|other| !other.is_marked).count();
     let numbers = if search.presence == Presence::Present { 0 } else { numbers() };
-    Some(Merit { named, is_likely_split, lines_as_wide, numbers, earliness: Reverse(line.start), width })
+    Some(Merit { named, is_likely_split, lines_as_wide, numbers, earliness, width })
 }
 
 /// Whether the line has all wanted names. Where the header is optional, numbers are positions and not names.

@@ -94,7 +94,8 @@ impl<'a> Rows<'a> {
 
     /// No fewer than the block has rows.
     pub fn most(&self) -> usize {
-        self.block.most_rows
+        // Each field ends in a byte of its own, which blank lines do not have.
+        self.block.most_rows.min(self.block.text.len() / self.width() + 1)
     }
 
     /// Moves on to the next rows, and returns whether there are any.
