@@ -57,9 +57,11 @@ pub use crate::query::{Query, predicate};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::base::budget::parse_size;
+    pub use crate::base::row_error::RowError;
     pub use crate::base::words::{count, spell_options};
-    pub use crate::geometry::{Survey, boxes, centres, survey};
+    pub use crate::geometry::{Survey, boxes, centres, is_whole_wkb, survey};
     pub use crate::inspect::{Arrangement, Drawing, Group, drawing, extent};
+    pub use crate::metadata::geoparquet::is_geometry as is_geometry_column;
     pub use crate::read::csv::{encoding_named, split_list};
     pub use crate::write::Destination;
 }

@@ -32,6 +32,10 @@ class ArrowArray:
         return f"<hcurve.ArrowArray of {len(self)} rows>"
 
 
+class Chunks(list[_native.Array]):
+    """A column that has been imported already."""
+
+
 def is_a(source: object, library: str, *classes: str) -> bool:
     """`isinstance`, without importing the library."""
     module = sys.modules.get(library)
@@ -81,8 +85,21 @@ def named_columns(table: Any) -> list[tuple[Any, Any]] | None:
     if is_a(table, "polars", "DataFrame"):
         return [(column.name, column) for column in table.get_columns()]
     if is_a(table, "pyarrow", "Table", "RecordBatch"):
-        return list(zip(table.schema.names, table.columns))
+        return [(name, _pyarrow_column(table, index)) for index, name in enumerate(table.schema.names)]
     return None
+
+
+def _pyarrow_column(table: Any, index: int) -> Any:
+    """What marks a column as geometry is in the metadata of its table and of its field, which a column lacks."""
+    if not (table.field(index).metadata or b"geo" in (table.schema.metadata or {})):
+        return table.column(index)
+    return fields_of(_native.Array.chunks(table.select([index])))[0][1]
+
+
+def fields_of(chunks: list[_native.Array]) -> list[tuple[str, Chunks]]:
+    """The named columns of a table or of a column of structs."""
+    fields = zip(*(chunk.fields() or [] for chunk in chunks))
+    return [(field[0][0], Chunks(chunk for _, chunk in field)) for field in fields]
 
 
 def wrap(array: _native.Array, library: str, name: str, index: object) -> Any:

@@ -59,7 +59,7 @@ def encode(
     """
     threads, source = check_threads(threads), Points.read(points)
     grid = _native.Grid.unscaled(check_curve(curve), source.dims, check_bits(bits))
-    output = Output.for_keys(source, grid.dims * grid.bits, out)
+    output = Output.for_keys(source, grid, out)
     grid.encode(source.pack(), output.target, output.valid, (output.as_bytes, True), threads)
     return output.finish("hkey")
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any, Optional, Union
 
 from numpy.typing import NDArray
@@ -20,29 +19,25 @@ Bounds = Union[Sequence[Optional[Sequence[Any]]], Mapping[str, Sequence[Any]], N
 def start_fit(points: Points, bits: int | None, curve: str, scale: Scales, bounds: Bounds) -> _native.Fit:
     """A fit for the axes of `points` that has seen no rows."""
     names: Sequence[str | None] = points.names or [None] * points.dims
-    scales = _each_axis("scale", [scale] * len(names) if isinstance(scale, str) else scale, names)
+    scales = each_axis("scale", [scale] * len(names) if isinstance(scale, str) else scale, names)
     for axis, item in enumerate(scales):
         if not (item is None or isinstance(item, str)):
             raise TypeError(f"axis {axis}: scale must be 'linear', 'rank' or 'none', not {item!r}")
-    pairs = [_pair(axis, pair) for axis, pair in enumerate(_each_axis("bounds", bounds, names))]
+    pairs = [_pair(axis, pair) for axis, pair in enumerate(each_axis("bounds", bounds, names))]
     return _native.Fit(check_curve(curve), check_bits(bits), list(zip(names, scales, pairs)))
 
 
 def crowding(grid: _native.Grid, points: Points) -> str | None:
     """A warning if most distinct points share a cell, going by a sample of 256 to 16,384 rows."""
-    if grid.has_linear_axis:
-        length = min(max(points.rows // 512, 64), 4096)
-        # A value that an axis refuses is for the encode to report, with its true row.
-        with suppress(ValueError):
-            if found := grid.crowding(points.sample(4, length).pack()):
-                return (
-                    f"most points share a cell: a sample has {found[0]} distinct points in {found[1]} of the cells; "
-                    "try scale='rank', bounds or more bits"
-                )
+    if found := grid.crowding(points.pack()):
+        return (
+            f"most points share a cell: a sample has {found[0]} distinct points in {found[1]} of the cells; "
+            "try scale='rank', bounds or more bits"
+        )
     return None
 
 
-def _each_axis(option: str, given: object, names: Sequence[str | None]) -> list[Any]:
+def each_axis(option: str, given: object, names: Sequence[str | None]) -> list[Any]:
     if given is None:
         return [None] * len(names)
     if isinstance(given, Mapping):

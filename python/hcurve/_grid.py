@@ -48,7 +48,9 @@ class Grid:
         bounds: Bounds = None,
         threads: int | None = None,
     ) -> Grid:
-        """Fits a grid to numbers, decimals, dates, times, booleans or strings.
+        """Fits a grid to numbers, decimals, dates, times, booleans, strings or geometry.
+
+        A geometry column is two axes: the x and the y of the centre of each shape's box.
 
         Args:
             columns: A tuple of d columns, an (N, d) array, a list of rows, or a table, whose names the axes get.
@@ -102,7 +104,7 @@ class Grid:
         A row with a null or NaN gets a null key for Arrow input and masked arrays, and is a `ValueError` otherwise.
         Values outside the bounds go to the edge cell, and a `GridWarning` counts them.
         """
-        threads, source = check_threads(threads), Points.read(points, self.names)
+        threads, source = check_threads(threads), Points.read(points, self._grid)
         keys, clamped = encode_points(self._grid, source, out, threads)
         warn_of(0, clamped, stacklevel=3)
         return keys
@@ -113,12 +115,13 @@ class Grid:
     def argsort(self, points: object, *, threads: int | None = ...) -> Any: ...
     def argsort(self, points: object, *, threads: int | None = None) -> Any:
         """The rows in the order of their keys. Ties keep their order, and rows with a null or NaN come last."""
-        return _argsort(self._grid, Points.read(points, self.names), threads)
+        return _argsort(self._grid, Points.read(points, self._grid), threads)
 
     def ranges(self, lo: object, hi: object, *, max_ranges: int | None = 32) -> list[tuple[int, int]]:
         """Sorted, inclusive `(first, last)` ranges of keys that hold every row inside a box of values.
 
-        They hold other rows too, so apply the box to the rows that they select.
+        They hold other rows too, so apply the box to the rows that they select. A row that is null on an axis has a
+        null key, so where both sides of an axis are open, select the null keys as well. Shapes count by their centres.
 
         Args:
             lo: The least value on each axis, or None for an open side.
@@ -192,7 +195,7 @@ def argsort(
 
 def encode_points(grid: _native.Grid, source: Points, out: NDArray[Any] | None, threads: int | None) -> tuple[Any, int]:
     """The keys, and the number of values that were clamped."""
-    output = Output.for_keys(source, grid.dims * grid.bits, out)
+    output = Output.for_keys(source, grid, out)
     _, clamped = grid.encode(source.pack(), output.target, output.valid, (output.as_bytes, False), threads)
     return output.finish("hkey"), clamped
 

@@ -31,11 +31,13 @@ class Output:
             self._memory = np.empty(shape, self.dtype)
 
     @classmethod
-    def for_keys(cls, source: Points, key_bits: int, out: NDArray[Any] | None) -> Output:
+    def for_keys(cls, source: Points, grid: _native.Grid, out: NDArray[Any] | None) -> Output:
         """Arrow's keys are signed, so they turn to bytes one bit sooner than NumPy's."""
+        key_bits = grid.dims * grid.bits
         shape, as_bytes = (source.rows,), f"V{key_bytes(key_bits)}"
         if out is None:
-            return cls(source, shape, as_bytes if key_bits > (63 if source.library else 64) else "u8", None)
+            too_wide = grid.arrow_keys_are_bytes if source.library else key_bits > _capacity(np.dtype("u8"))
+            return cls(source, shape, as_bytes if too_wide else "u8", None)
         _check_out(out, shape)
         if out.dtype.kind in "VS" and out.dtype.names is None and out.itemsize == key_bytes(key_bits):
             return cls(source, shape, f"{out.dtype.kind}{out.itemsize}", out)

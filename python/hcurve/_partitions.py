@@ -49,7 +49,7 @@ def fit_rows(blank: str, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Recor
     """Summarises the axes of a partition. `blank` is a fit that has the options and no rows."""
     summary = Summary(blank)
     for batch in batches:
-        summary.fit.update(Points.read(batch).pack(), 1)
+        summary.fit.update(Points.of_columns(batch.columns).pack(), 1)
         summary.add_sample(batch, _PARTITION_SAMPLE)
     yield from summary.as_rows()
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
-from typing import Any, Optional, Union
+from typing import Any, NamedTuple, Optional, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hcurve import _arrow, _native
+from hcurve import _arrow, _geometry, _native
 from hcurve._arguments import MAX_DIMS
 from hcurve._parts import Part, as_array, from_array, from_arrow, from_objects, is_masked
 
@@ -31,13 +31,22 @@ class Points:
         self.library: str | None = None
         self.index: object = None
         self.masked = False
+        self._grid: _native.Grid | None = None
 
     @classmethod
-    def read(cls, source: Any, axes: Names | None = None) -> Points:
-        """Reads points. `axes` are those of a grid: their names pick the columns of a table."""
+    def read(cls, source: Any, grid: _native.Grid | None = None) -> Points:
+        """Reads points. The names of the axes of `grid` pick the columns of a table."""
         points = cls()
+        points._grid = grid
         points.note(source)
-        points.batches = _line_up(points._columns(source, axes))
+        points.batches = _line_up(points._columns(source))
+        return points
+
+    @classmethod
+    def of_columns(cls, columns: Sequence[Any]) -> Points:
+        """One axis for each column, whatever its values are."""
+        points = cls()
+        points.batches = _line_up([points._column(column, axis) for axis, column in enumerate(columns)])
         return points
 
     @property
@@ -51,22 +60,9 @@ class Points:
     def pack(self) -> list[list[Any]]:
         return [[part.pack() for part in batch] for batch in self.batches]
 
-    def sample(self, runs: int, length: int) -> Points:
-        """Evenly spaced runs of at most `length` rows."""
-        sample, first = Points(), 0
-        step = max(self.rows // runs, length)
-        for batch in self.batches:
-            rows = batch[0].rows
-            for start in range(first - first % step, first + rows, step):
-                lo, hi = max(start - first, 0), min(start - first + length, rows)
-                if lo < hi:
-                    sample.batches.append([part.slice(lo, hi) for part in batch])
-            first += rows
-        return sample
-
     def may_overlap(self, out: NDArray[Any]) -> bool:
-        """Arrow data counts, since it can be a view of a NumPy array."""
-        return any(
+        """Arrow data counts, since it can be a view of a NumPy array. So do no rows, which Rust takes to overlap."""
+        return self.rows == 0 or any(
             part.form == "arrow" or (isinstance(part.data, np.ndarray) and np.may_share_memory(part.data, out))
             for batch in self.batches
             for part in batch
@@ -80,30 +76,31 @@ class Points:
             self.library = library
             self.index = getattr(source, "index", None) if library == "pandas" else None
 
-    def _columns(self, source: Any, axes: Names | None) -> list[list[Part]]:
-        """The chunks of each column."""
+    def _columns(self, source: Any) -> list[list[Part]]:
+        """The chunks of each axis, or of several that are interleaved."""
         if isinstance(source, Mapping):
-            return self._table(list(source.items()), axes)
+            return self._table(list(source.items()))
+        if _geometry.is_shapely(source):
+            return self._each([source])
         if isinstance(source, tuple) or (isinstance(source, list) and _holds_columns(source)):
             return self._each(source)
         if isinstance(source, list):
-            return self._each(_transpose(source) if source else [[]] * (len(axes) if axes else 1))
+            return self._each(_transpose(source) if source else [[]] * (self._grid.dims if self._grid else 1))
         if _arrow.library_of(source) is None:
-            return self._array(as_array(source), axes)
+            return self._array(as_array(source))
         if (named := _arrow.named_columns(source)) is not None:
-            return self._table(named, axes)
+            return self._table(named)
         source = _arrow.unwrap(source)
         if isinstance(source, np.ndarray):
             return self._each([source])
         chunks = _native.Array.chunks(source)
-        if chunks[0].fields() is None:
-            return self._each([_Chunks(chunks)])
-        fields = zip(*(chunk.fields() or [] for chunk in chunks))
-        return self._table([(field[0][0], _Chunks(chunk for _, chunk in field)) for field in fields], axes)
+        if chunks[0].fields() is None or chunks[0].is_boxes:
+            return self._each([_arrow.Chunks(chunks)])
+        return self._table(_arrow.fields_of(chunks))
 
-    def _array(self, array: NDArray[Any], axes: Names | None) -> list[list[Part]]:
+    def _array(self, array: NDArray[Any]) -> list[list[Part]]:
         if array.dtype.names is not None:
-            return self._table([(name, array[name]) for name in array.dtype.names], axes)
+            return self._table([(name, array[name]) for name in array.dtype.names])
         if array.ndim != 2:
             hint = ": write (x,) for one column, or [point] for one point" if array.ndim == 1 else ""
             raise ValueError(f"{_SHAPE}, not an array of shape {array.shape}{hint}")
@@ -114,21 +111,44 @@ class Points:
             return self._each(list(array.T))
         return [[from_array(array, 0)]]
 
-    def _table(self, named: list[tuple[Any, Any]], axes: Names | None) -> list[list[Part]]:
+    def _table(self, named: Sequence[tuple[Any, Any]]) -> list[list[Part]]:
         names = [name for name, _ in named]
-        picked = _pick(names, axes)
-        columns = self._each([named[index][1] for index in picked])
-        if all(isinstance(name, str) for name in names) and all(chunks[0].dims == 1 for chunks in columns):
-            self.names = [names[index] for index in picked]
-        return columns
+        picks = _pick(names, self._grid.names if self._grid else None)
+        if picks is None:
+            columns = self._expand([column for _, column in named])
+            axes = [chunks for column in columns for chunks in column]
+            if all(isinstance(name, str) for name in names) and all(chunks[0].dims == 1 for chunks in axes):
+                self.names = [axis for name, own in zip(names, columns) for axis in _axis_names(name, len(own))]
+            return axes
+        first_axis = {pick.column: axis for axis, pick in reversed(list(enumerate(picks)))}
+        read = {column: self._column(named[column][1], axis) for column, axis in first_axis.items()}
+        shapes = {pick.column for pick in picks if pick.coordinate is not None}
+        centres = {column: _geometry.centres(read[column], first_axis[column]) for column in shapes}
+        return [read[column] if coordinate is None else centres[column][coordinate] for column, coordinate in picks]
 
     def _each(self, columns: Sequence[Any]) -> list[list[Part]]:
+        return [chunks for column in self._expand(columns) for chunks in column]
+
+    def _expand(self, columns: Sequence[Any]) -> list[list[list[Part]]]:
+        """For each column its own chunks or, if it is geometry, those of the x and of the y of its centres."""
         if not columns:
             raise ValueError("the points have no columns")
-        return [self._column(column, axis) for axis, column in enumerate(columns)]
+        # A grid that was fitted to WKB as bytes goes on giving the same keys.
+        text_axes = self._grid.text_axes if self._grid else []
+        expanded, axis = [], 0
+        for column in columns:
+            chunks = self._column(column, axis)
+            is_text = axis < len(text_axes) and text_axes[axis]
+            is_geometry = not is_text and _geometry.holds_geometry(chunks, when_empty=len(columns) < len(text_axes))
+            expanded.append(_geometry.centres(chunks, axis) if is_geometry else [chunks])
+            axis += sum(own[0].dims for own in expanded[-1])
+        return expanded
 
     def _column(self, column: Any, axis: int) -> list[Part]:
-        if isinstance(column, _Chunks):
+        if _geometry.is_shapely(column):
+            self.note(column)
+            return [_geometry.from_shapely(column)]
+        if isinstance(column, _arrow.Chunks):
             return [from_arrow(chunk) for chunk in column]
         if isinstance(column, (list, tuple, range)):
             return [from_objects(column, axis)]
@@ -142,10 +162,6 @@ class Points:
         if array.ndim != 1:
             raise ValueError(f"the column of axis {axis} must have one dimension, not the shape {array.shape}")
         return [from_array(array, axis)]
-
-
-class _Chunks(list[_native.Array]):
-    """A column that has been imported already."""
 
 
 def _holds_columns(source: list[Any]) -> bool:
@@ -169,16 +185,39 @@ def _transpose(rows: list[Any]) -> list[Any]:
     return list(zip(*rows))
 
 
-def _pick(names: list[Any], axes: Names | None) -> Sequence[int]:
-    """The columns that have the names of the axes or, where names cannot tell, all of them in order."""
-    if axes is None or None in axes or (len(names) == len(axes) and not any(axis in names for axis in axes)):
-        return range(len(names))
-    for axis in axes:
-        if axis not in names:
+class _Pick(NamedTuple):
+    """Where an axis is in a table: a column or, for `NAME.x` and `NAME.y`, a coordinate of its centres."""
+
+    column: int
+    coordinate: int | None
+
+
+def _axis_names(column: str, axes: int) -> list[str]:
+    return [column] if axes == 1 else [f"{column}.{coordinate}" for coordinate in _geometry.COORDINATES]
+
+
+def _pick(names: list[Any], axes: Names | None) -> list[_Pick] | None:
+    """The columns that have the names of the axes. None where names cannot tell, so that all go in order."""
+    if axes is None or None in axes:
+        return None
+    picks = [_find(names, str(axis)) for axis in axes]
+    if len(names) == len(axes) and not any(picks):
+        return None
+    for axis, pick in zip(axes, picks):
+        if pick is None:
             raise ValueError(f"no column {axis!r}: the grid's axes are {list(axes)}, and the columns are {names}")
-        if names.count(axis) > 1:
-            raise ValueError(f"column {axis!r} occurs more than once")
-    return [names.index(axis) for axis in axes]
+        if names.count(names[pick.column]) > 1:
+            raise ValueError(f"column {names[pick.column]!r} occurs more than once")
+    return [pick for pick in picks if pick]
+
+
+def _find(names: list[Any], axis: str) -> _Pick | None:
+    if axis in names:
+        return _Pick(names.index(axis), None)
+    column, _, coordinate = axis.rpartition(".")
+    if column in names and coordinate in _geometry.COORDINATES:
+        return _Pick(names.index(column), _geometry.COORDINATES.index(coordinate))
+    return None
 
 
 def _line_up(columns: list[list[Part]]) -> list[list[Part]]:

@@ -15,7 +15,7 @@ try:
 except ImportError as error:
     raise ImportError(f'hcurve.spark needs PySpark and pyarrow: pip install "hcurve[spark]" ({error})') from error
 
-from hcurve import _partitions
+from hcurve import _geometry, _partitions
 from hcurve._arguments import count
 from hcurve._fit import Bounds, Scales, crowding, start_fit
 from hcurve._grid import Grid, GridWarning, encode_points, warn_of
@@ -93,7 +93,7 @@ def encode(df: DataFrame, columns: Columns, grid: Grid, *, key_column: str = "hk
 
     kept = df.drop(key_column) if _old_key(df, key_column) else df
     rows = _numbered(kept.select("*", *axes.columns))
-    key_type = LongType() if grid.dims * grid.bits < 64 else BinaryType()
+    key_type = BinaryType() if grid._grid.arrow_keys_are_bytes else LongType()
     key = StructField("key", key_type, True, {_METADATA: grid.to_json()})
     schema = StructType([*rows.schema.fields[: -grid.dims], key])
     return rows.mapInArrow(partial(_add_keys, grid), schema).toDF(*kept.columns, key_column)
@@ -125,13 +125,16 @@ class _Axes:
         """No rows, in the types that the tasks will see."""
         columns = []
         for name, field in zip(self.names, self.fields):
+            # Spark's own types for shapes, and Sedona's.
+            if any(word in type(field.dataType).__name__ for word in ("Geometry", "Geography")):
+                raise _geometry_error(name)
             # The zone has no bearing on keys, and each release of Spark asks for it in another way.
             is_zoned = isinstance(field.dataType, TimestampType)
             arrow_type = pa.timestamp("us") if is_zoned else to_arrow_type(field.dataType)
             if pa.types.is_nested(arrow_type):
                 raise TypeError(f"column {name!r} has type {field.dataType.simpleString()}, which cannot be an axis")
             columns.append(pa.array([], arrow_type))
-        points = Points.read(tuple(columns))
+        points = Points.of_columns(columns)
         points.names = self.names
         return points
 
@@ -151,9 +154,21 @@ def _fit(df: DataFrame, columns: Columns, bits: int | None, curve: str, scale: S
     for row in fits.collect():
         summary.merge(row.fit, row.sample)
     grid = summary.fit.finish()
-    if summary.samples and (warning := crowding(grid, Points.read(summary.sample()))):
-        warnings.warn(warning, GridWarning, stacklevel=3)
+    if summary.samples:
+        sample = summary.sample().combine_chunks().columns
+        for name, column in zip(axes.names, sample):
+            if _geometry.holds_geometry(Points.of_columns([column]).batches[0], when_empty=False):
+                raise _geometry_error(name)
+        if warning := crowding(grid, Points.of_columns(sample)):
+            warnings.warn(warning, GridWarning, stacklevel=3)
     return Grid._of(grid)
+
+
+def _geometry_error(name: str) -> TypeError:
+    return TypeError(
+        f"column {name!r} holds geometry, whose bytes have no spatial order: "
+        "pass expressions for the x and the y of its centres, such as those of a bbox column"
+    )
 
 
 def _add_keys(grid: Grid, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -161,7 +176,7 @@ def _add_keys(grid: Grid, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Reco
     total = 0
     for batch in batches:
         kept = batch.num_columns - grid.dims
-        keys, clamped = encode_points(grid._grid, Points.read(tuple(batch.columns[kept:])), None, 1)
+        keys, clamped = encode_points(grid._grid, Points.of_columns(batch.columns[kept:]), None, 1)
         total += clamped
         if pa.types.is_fixed_size_binary(keys.type):
             keys = keys.cast(pa.binary())

@@ -2,11 +2,10 @@
 
 use arrow_array::Array;
 use arrow_array::cast::AsArray;
-use hcurve::{Coord, Curve, Error};
+use hcurve::{Coord, Curve, Error, Threads};
 
 use crate::input::{Number, Plain, cast};
 use crate::output::{Job, cast_mut};
-use crate::threads::Threads;
 
 /// The coordinates that a thread decodes at a time.
 const BLOCK: usize = 1 << 15;
@@ -29,7 +28,7 @@ pub fn decode<C: Coord + TryFrom<u64>>(curve: &Curve, threads: Threads, jobs: Ve
         };
         done.map_err(|error| error.offset_rows(batch.first_row))
     });
-    done.map(drop)
+    done.into_iter().collect()
 }
 
 /// Calls `work` with the first row and the points of each block.
@@ -40,10 +39,10 @@ fn in_blocks<C: Coord>(
     work: impl Fn(usize, &mut [C]) -> Result<(), Error> + Sync,
 ) -> Result<(), Error> {
     let rows = (BLOCK / dims).max(256);
-    let done = threads.map(points.chunks_mut(rows * dims).enumerate().collect(), |(index, points)| {
+    let done = threads.map(points.chunks_mut(rows * dims).enumerate(), |(index, points)| {
         work(index * rows, points).map_err(|error| error.offset_rows(index * rows))
     });
-    done.map(drop)
+    done.into_iter().collect()
 }
 
 fn from_integers<C: Coord>(

@@ -1,10 +1,9 @@
 //! Batches to keys.
 
-use hcurve::{Coord, Curve, Error, Grid, Report, Scale, ValueType};
+use hcurve::{Coord, Curve, Error, Grid, Report, Scale, Threads, ValueType};
 
 use crate::input::{Number, Plain, cast};
 use crate::output::{Job, cast_mut};
-use crate::threads::Threads;
 
 /// Rows that the direct route takes at a time: few enough to be in the cache still when their signs are checked.
 const BLOCK: usize = 1 << 14;
@@ -13,6 +12,7 @@ const BLOCK: usize = 1 << 14;
 pub fn encode(grid: &Grid, threads: Threads, jobs: Vec<Job>, as_bytes: bool) -> Result<Report, Error> {
     let are_cells =
         grid.axes().iter().all(|axis| axis.scale() == Scale::None && axis.value_type() == ValueType::Integer);
+    let grid = grid.with_threads(threads);
     let reports = threads.map(jobs, |Job { batch, out, valid }| {
         if let Some(plain) = batch.plain.as_ref().filter(|_| are_cells && !as_bytes)
             && batch.columns.len() == grid.curve().dims()
@@ -21,18 +21,17 @@ pub fn encode(grid: &Grid, threads: Threads, jobs: Vec<Job>, as_bytes: bool) -> 
             return Ok(Report::default());
         }
         let columns = &batch.columns;
-        let report = match (as_bytes, threads, valid) {
-            (true, Threads::One, valid) => grid.encode_bytes(columns, out, valid),
-            (true, Threads::Pool, valid) => grid.par_encode_bytes(columns, out, valid),
-            (false, Threads::One, None) => grid.encode::<u64>(columns, cast_mut(out)),
-            (false, Threads::Pool, None) => grid.par_encode::<u64>(columns, cast_mut(out)),
-            (false, Threads::One, Some(valid)) => grid.encode_nullable::<u64>(columns, cast_mut(out), valid),
-            (false, Threads::Pool, Some(valid)) => grid.par_encode_nullable::<u64>(columns, cast_mut(out), valid),
+        let report = match valid {
+            _ if as_bytes => grid.encode_bytes(columns, out, valid),
+            None => grid.encode::<u64>(columns, cast_mut(out)),
+            Some(valid) => grid.encode_nullable::<u64>(columns, cast_mut(out), valid),
         };
         report.map_err(|error| error.offset_rows(batch.first_row))
-    })?;
+    });
     let mut total = Report::default();
-    reports.into_iter().for_each(|report| total += report);
+    for report in reports {
+        total += report?;
+    }
     Ok(total)
 }
 
@@ -48,13 +47,13 @@ fn direct(curve: &Curve, threads: Threads, plain: &Plain, keys: &mut [u64]) -> b
     // With fewer bits than the type has, a negative value is out of range when read as unsigned too.
     let check_signs = matches!((plain.number, curve.bits()), (Number::Int32, 32) | (Number::Int64, 64));
     let row_bytes = plain.number.size() * curve.dims() / plain.slices.len();
-    let done = threads.map(keys.chunks_mut(BLOCK).enumerate().collect(), |(index, keys): (usize, &mut [u64])| {
+    let done = threads.map(keys.chunks_mut(BLOCK).enumerate(), |(index, keys)| {
         let block = plain.slices.iter().map(|bytes| &bytes[index * BLOCK * row_bytes..][..keys.len() * row_bytes]);
         let block: Vec<&[u8]> = block.collect();
-        encode_block(curve, &block, keys)?;
-        Ok(!check_signs || !block.iter().any(|bytes| has_negative(plain.number, bytes)))
+        encode_block(curve, &block, keys).is_ok()
+            && !(check_signs && block.iter().any(|bytes| has_negative(plain.number, bytes)))
     });
-    done.is_ok_and(|blocks| !blocks.contains(&false))
+    !done.contains(&false)
 }
 
 fn encode_block<C: Coord>(curve: &Curve, slices: &[&[u8]], keys: &mut [u64]) -> Result<(), Error> {

@@ -6,10 +6,10 @@
 
 use std::ffi::{CStr, c_int};
 
-use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type, to_ffi};
+use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{Array, ArrayRef, make_array, new_empty_array};
-use arrow_schema::{ArrowError, DataType};
+use arrow_schema::{ArrowError, DataType, Field};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
@@ -17,14 +17,24 @@ use pyo3::types::PyCapsule;
 /// The schema capsule and the array capsule of `__arrow_c_array__`.
 pub type Capsules<'py> = (Bound<'py, PyCapsule>, Bound<'py, PyCapsule>);
 
+/// An array or a stream.
+pub struct Imported {
+    /// Its type, with the metadata of the column or of the table.
+    pub field: Field,
+    /// There is at least one, so that Python can ask about the type.
+    pub chunks: Vec<ArrayRef>,
+}
+
 /// Shares the buffers of `array`. Dropping a capsule that nobody consumed releases them.
 pub fn export<'py>(py: Python<'py>, array: &dyn Array) -> PyResult<Capsules<'py>> {
-    let (array, schema) = to_ffi(&array.to_data()).map_err(unreadable)?;
+    // A schema made from the type alone says that there are no nulls, and some readers hold it to that.
+    let schema = FFI_ArrowSchema::try_from(Field::new("", array.data_type().clone(), true)).map_err(unreadable)?;
+    let array = FFI_ArrowArray::new(&array.to_data());
     Ok((PyCapsule::new_with_value(py, schema, c"arrow_schema")?, PyCapsule::new_with_value(py, array, c"arrow_array")?))
 }
 
-/// The chunks of an array or a stream, without a copy. There is at least one, so that the type is known.
-pub fn import(source: &Bound<PyAny>) -> PyResult<Vec<ArrayRef>> {
+/// Takes over an array or a stream, without a copy.
+pub fn import(source: &Bound<PyAny>) -> PyResult<Imported> {
     if source.hasattr("__arrow_c_array__")? {
         let (schema, array): Capsules = source.call_method0("__arrow_c_array__")?.extract()?;
         let (schema, array) =
@@ -36,7 +46,8 @@ pub fn import(source: &Bound<PyAny>) -> PyResult<Vec<ArrayRef>> {
         if array.is_released() {
             return Err(consumed());
         }
-        return Ok(vec![adopt(array, &data_type(schema)?)?]);
+        let field = field(schema)?;
+        return Ok(Imported { chunks: vec![adopt(array, field.data_type())?], field });
     }
     let capsule: Bound<PyCapsule> = source.call_method0("__arrow_c_stream__")?.extract()?;
     let stream = capsule.pointer_checked(Some(c"arrow_array_stream"))?;
@@ -47,7 +58,7 @@ pub fn import(source: &Bound<PyAny>) -> PyResult<Vec<ArrayRef>> {
 }
 
 /// Arrow's own stream reader takes only tables, and a chunked column is a stream too.
-fn drain(mut stream: FFI_ArrowArrayStream) -> PyResult<Vec<ArrayRef>> {
+fn drain(mut stream: FFI_ArrowArrayStream) -> PyResult<Imported> {
     let (Some(_), Some(get_schema), Some(get_next)) = (stream.release(), stream.get_schema(), stream.get_next()) else {
         return Err(consumed());
     };
@@ -55,16 +66,19 @@ fn drain(mut stream: FFI_ArrowArrayStream) -> PyResult<Vec<ArrayRef>> {
     // SAFETY: the stream is not released, this is its own callback, and `schema` holds nothing yet.
     let status = unsafe { get_schema(&mut stream, &mut schema) };
     check(&mut stream, status)?;
-    let (data_type, mut chunks) = (data_type(&schema)?, Vec::new());
+    let (field, mut chunks) = (field(&schema)?, Vec::new());
     loop {
         let mut array = FFI_ArrowArray::empty();
         // SAFETY: as for the schema. The loop ends at the first error and at the end of the stream.
         let status = unsafe { get_next(&mut stream, &mut array) };
         check(&mut stream, status)?;
         if array.is_released() {
-            return Ok(if chunks.is_empty() { vec![new_empty_array(&data_type)] } else { chunks });
+            if chunks.is_empty() {
+                chunks.push(new_empty_array(field.data_type()));
+            }
+            return Ok(Imported { field, chunks });
         }
-        chunks.push(adopt(array, &data_type)?);
+        chunks.push(adopt(array, field.data_type())?);
     }
 }
 
@@ -86,8 +100,10 @@ fn adopt(array: FFI_ArrowArray, data_type: &DataType) -> PyResult<ArrayRef> {
     unsafe { from_ffi_and_data_type(array, data_type.clone()) }.map(make_array).map_err(unreadable)
 }
 
-fn data_type(schema: &FFI_ArrowSchema) -> PyResult<DataType> {
-    DataType::try_from(schema).map_err(unreadable)
+/// Metadata that is not text is left out, since only the marks of geometry are of use.
+fn field(schema: &FFI_ArrowSchema) -> PyResult<Field> {
+    let data_type = DataType::try_from(schema).map_err(unreadable)?;
+    Ok(Field::new("", data_type, true).with_metadata(schema.metadata().unwrap_or_default()))
 }
 
 fn unreadable(error: ArrowError) -> PyErr {

@@ -1,12 +1,12 @@
 //! [`Fit`]: the library's `GridFit`.
 
-use hcurve::{GridFit, GridOptions};
+use hcurve::{GridFit, GridOptions, Threads};
 use pyo3::prelude::*;
 
 use crate::error::raise;
 use crate::grid::Grid;
 use crate::input::{Packed, row_count, with_batches};
-use crate::threads::{Threads, run};
+use crate::threads::run;
 use crate::value::{Tagged, value};
 
 /// The name, the scale and the bounds of an axis.
@@ -55,7 +55,7 @@ impl Fit {
             let done = run(py, threads, values, |threads| {
                 batches.iter().try_for_each(|batch| match threads {
                     Threads::One => self.0.update(&batch.columns),
-                    Threads::Pool => self.0.par_update(&batch.columns),
+                    _ => self.0.par_update(&batch.columns),
                 })
             });
             done.map_err(raise)

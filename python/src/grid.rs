@@ -1,11 +1,9 @@
 //! [`Grid`]: the library's grid. The calls on cells use one that does not scale.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
-use arrow_array::{ArrayRef, UInt64Array};
-use arrow_buffer::NullBuffer;
-use hcurve::{Crowding, Curve, Error, Scale, ValueType};
+use arrow_schema::DataType;
+use hcurve::{Crowding, Curve, Error, ValueType};
 use numpy::PyReadwriteArray1;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -13,13 +11,17 @@ use pyo3::prelude::*;
 use crate::decode::decode;
 use crate::encode::encode;
 use crate::error::raise;
-use crate::input::{Batch, Packed, row_count, with_batches};
-use crate::output::{Memory, Output, cast_mut, jobs};
-use crate::threads::{Threads, run};
+use crate::input::{Batch, Packed, joined, row_count, with_batches};
+use crate::output::{Output, cast_mut, jobs};
+use crate::threads::run;
 use crate::value::{Tagged, value};
 
 /// The rows with a null, and the values that were clamped.
 type Counts = (u64, u64);
+
+/// The check for crowding looks at one row in this many, within [`CROWDING_ROWS`].
+const CROWDING_ONE_IN: usize = 128;
+const CROWDING_ROWS: RangeInclusive<usize> = 256..=16_384;
 
 /// A curve and its axes.
 #[pyclass(frozen, module = "hcurve._native")]
@@ -64,8 +66,14 @@ impl Grid {
     }
 
     #[getter]
-    fn has_linear_axis(&self) -> bool {
-        self.0.axes().iter().any(|axis| axis.scale() == Scale::Linear)
+    fn text_axes(&self) -> Vec<bool> {
+        self.0.axes().iter().map(|axis| axis.value_type() == ValueType::Text).collect()
+    }
+
+    /// Whether the keys are too wide for the signed integers of Arrow and Spark.
+    #[getter]
+    fn arrow_keys_are_bytes(&self) -> bool {
+        hcurve::arrow::key_type(self.0.curve()) != DataType::Int64
     }
 
     /// `options` are whether the keys are bytes, and whether only integers may come in.
@@ -110,22 +118,19 @@ impl Grid {
     fn argsort(&self, points: Vec<Vec<Packed>>, out: &Bound<PyAny>, threads: Option<usize>) -> PyResult<Counts> {
         let (py, mut out) = (out.py(), Output::new(out)?);
         with_batches(points, |batches| {
-            let order = cast_mut(out.bytes()?);
-            let report = run(py, threads, self.values(batches), |threads| match (batches, threads) {
-                ([batch], Threads::One) => self.0.argsort_into(&batch.columns, order).map_err(raise),
-                ([batch], Threads::Pool) => self.0.par_argsort_into(&batch.columns, order).map_err(raise),
-                _ => self.argsort_chunks(threads, batches, order),
-            })?;
+            let (columns, order) = (joined(batches)?, cast_mut(out.bytes()?));
+            let sort = |threads| self.0.with_threads(threads).argsort_into(&columns, order);
+            let report = run(py, threads, self.values(batches), sort).map_err(raise)?;
             Ok((report.nulls, report.clamped))
         })
     }
 
-    /// The distinct points and their distinct cells, if most points share a cell.
+    /// The distinct points and their distinct cells in a sample, if most points share a cell.
     fn crowding(&self, py: Python, points: Vec<Vec<Packed>>) -> PyResult<Option<(u64, u64)>> {
         with_batches(points, |batches| {
-            let mut crowding = Crowding::new();
-            py.detach(|| batches.iter().try_for_each(|batch| crowding.update(&self.0, &batch.columns)))
-                .map_err(raise)?;
+            let rows = (row_count(batches) / CROWDING_ONE_IN).clamp(*CROWDING_ROWS.start(), *CROWDING_ROWS.end());
+            let (columns, mut crowding) = (joined(batches)?, Crowding::new());
+            py.detach(|| crowding.sample(&self.0, &columns, rows)).map_err(raise)?;
             Ok(crowding.is_crowded().then(|| (crowding.points(), crowding.cells())))
         })
     }
@@ -156,24 +161,6 @@ impl Grid {
 
     fn values(&self, batches: &[Batch]) -> usize {
         row_count(batches) * self.dims()
-    }
-
-    /// The library sorts one batch, or one array of keys.
-    fn argsort_chunks(&self, threads: Threads, batches: &[Batch], order: &mut [u64]) -> PyResult<hcurve::Report> {
-        let as_bytes = self.0.curve().key_bits() > 64;
-        let (rows, width) = (order.len(), self.key_width(as_bytes));
-        let (mut keys, mut valid) = (Memory::new(rows, width)?, vec![true; rows]);
-        let jobs = jobs(batches, keys.bytes(), width, Some(&mut valid));
-        let report = encode(&self.0, threads, jobs, as_bytes).map_err(raise)?;
-        let nulls = (report.nulls > 0).then(|| NullBuffer::from(valid));
-        let keys: ArrayRef =
-            if as_bytes { keys.take_binary(nulls) } else { Arc::new(UInt64Array::new(keys.take().into(), nulls)) };
-        let sorted = match threads {
-            Threads::One => hcurve::arrow::argsort(&keys),
-            Threads::Pool => hcurve::arrow::par_argsort(&keys),
-        };
-        order.copy_from_slice(sorted.map_err(raise)?.values());
-        Ok(report)
     }
 }
 

@@ -82,7 +82,7 @@ impl<'py> Part<'py> {
             (_, Some(number)) => Data::Numpy(number, data.extract()?),
             ("wide", _) => Data::Wide(data.extract()?),
             ("text", _) => Data::Text(data.extract()?),
-            _ => return Self::from_arrow(&data.cast::<Array>()?.get().0),
+            _ => return Self::from_arrow(&data.cast::<Array>()?.get().values),
         };
         let valid = valid.map(|valid| valid.as_slice().map(<[bool]>::to_vec)).transpose()?.unwrap_or_default();
         Ok(Self { data, dims, ticks: ticks.as_deref().map(tick_type).transpose()?, valid })
@@ -189,6 +189,13 @@ fn batches<'a>(parts: &'a [Vec<Part>]) -> PyResult<Vec<Batch<'a>>> {
         batches.push(Batch::new(parts, row_count(&batches))?);
     }
     Ok(batches)
+}
+
+/// Each axis through all batches, without a copy.
+pub fn joined<'a>(batches: &[Batch<'a>]) -> PyResult<Vec<Column<'a>>> {
+    let dims = batches.first().map_or(0, |batch| batch.columns.len());
+    let join = |axis: usize| Column::concat(batches.iter().map(|batch| batch.columns[axis].clone()));
+    (0..dims).map(join).collect::<Result<_, _>>().map_err(raise)
 }
 
 /// The rows of all batches.

@@ -9,6 +9,7 @@ mod encode;
 mod error;
 mod ffi;
 mod fit;
+mod geometry;
 mod grid;
 mod input;
 mod output;
@@ -18,8 +19,17 @@ mod value;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use super::geometry::{centres, holds_geometry};
+    #[pymodule_export]
     use super::{arrow::Array, fit::Fit, grid::Grid, output::Memory};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Readers panic on some damaged files. Every panic ends as an exception, so none is printed as well.
+    #[pymodule_init]
+    fn silence_panics(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        std::panic::set_hook(Box::new(|_| {}));
+        Ok(())
+    }
 }

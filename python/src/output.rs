@@ -23,15 +23,22 @@ pub struct Memory {
 
 #[pymethods]
 impl Memory {
+    /// Room for `rows` rows of `width` bytes.
     #[new]
-    fn py_new(rows: usize, width: usize) -> PyResult<Self> {
-        Self::new(rows, width)
+    fn new(rows: usize, width: usize) -> PyResult<Self> {
+        let words = rows.checked_mul(width).and_then(|bytes| bytemuck::try_zeroed_vec(bytes.div_ceil(8)).ok());
+        let words = words.ok_or_else(|| PyMemoryError::new_err(format!("no room for {rows} rows of {width} bytes")))?;
+        Ok(Self { words, rows, width })
     }
 
     /// Hands the rows over to an array of `Int64`, or of `FixedSizeBinary`.
     fn keys(&mut self, as_bytes: bool, valid: Option<PyReadonlyArray1<bool>>) -> PyResult<Array> {
         let nulls = nulls(valid)?;
-        Ok(Array(if as_bytes { self.take_binary(nulls) } else { Arc::new(Int64Array::new(self.take().into(), nulls)) }))
+        Ok(Array::plain(if as_bytes {
+            self.take_binary(nulls)
+        } else {
+            Arc::new(Int64Array::new(self.take().into(), nulls))
+        }))
     }
 
     /// Hands the rows over to an array of lists of `dims` unsigned integers.
@@ -41,29 +48,22 @@ impl Memory {
             _ => Arc::new(UInt64Array::new(self.take().into(), None)),
         };
         let item = Arc::new(Field::new_list_field(values.data_type().clone(), true));
-        Ok(Array(Arc::new(FixedSizeListArray::new(item, dims as i32, values, nulls(valid)?))))
+        Ok(Array::plain(Arc::new(FixedSizeListArray::new(item, dims as i32, values, nulls(valid)?))))
     }
 }
 
 impl Memory {
-    /// Room for `rows` rows of `width` bytes.
-    pub fn new(rows: usize, width: usize) -> PyResult<Self> {
-        let words = rows.checked_mul(width).and_then(|bytes| bytemuck::try_zeroed_vec(bytes.div_ceil(8)).ok());
-        let words = words.ok_or_else(|| PyMemoryError::new_err(format!("no room for {rows} rows of {width} bytes")))?;
-        Ok(Self { words, rows, width })
-    }
-
     pub fn bytes(&mut self) -> &mut [u8] {
         &mut bytemuck::cast_slice_mut(&mut self.words)[..self.rows * self.width]
     }
 
     /// Leaves no rows behind.
-    pub fn take(&mut self) -> Buffer {
+    fn take(&mut self) -> Buffer {
         let bytes = std::mem::take(&mut self.rows) * self.width;
         Buffer::from_vec(std::mem::take(&mut self.words)).slice_with_length(0, bytes)
     }
 
-    pub fn take_binary(&mut self, nulls: Option<NullBuffer>) -> ArrayRef {
+    fn take_binary(&mut self, nulls: Option<NullBuffer>) -> ArrayRef {
         Arc::new(FixedSizeBinaryArray::new(self.width as i32, self.take(), nulls))
     }
 }

@@ -2,36 +2,16 @@
 //!
 //! A pool that outlived the call would be there in a forked child without its threads, and hang it.
 
-use hcurve::Error;
+use hcurve::Threads;
 use pyo3::Python;
 use rayon::ThreadPoolBuilder;
-use rayon::prelude::*;
 
 /// A thread is started for no fewer values (rows times axes) than this.
 const VALUES_A_THREAD: usize = 1 << 18;
 
-/// Where work runs. The library's `par_` calls are for `Pool` only: elsewhere they would start rayon's global pool.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Threads {
-    One,
-    Pool,
-}
-
-impl Threads {
-    /// The results of `work` on each item, in order, or the error of the first item that has one.
-    pub fn map<T: Send, R: Send>(
-        self,
-        items: Vec<T>,
-        work: impl Fn(T) -> Result<R, Error> + Sync,
-    ) -> Result<Vec<R>, Error> {
-        match self {
-            Self::One => items.into_iter().map(work).collect(),
-            Self::Pool => items.into_par_iter().map(&work).collect::<Vec<_>>().into_iter().collect(),
-        }
-    }
-}
-
 /// Runs `work` on at most `limit` threads, or one for each core.
+///
+/// Only the [`Threads`] that `work` is given may be used: outside it, a pool would be rayon's global one.
 pub fn run<R: Send>(py: Python, limit: Option<usize>, values: usize, work: impl FnOnce(Threads) -> R + Send) -> R {
     let (mut work, mut result) = (Some(work), None);
     py.detach(|| run_once(limit, values, &mut |threads| result = work.take().map(|work| work(threads))));

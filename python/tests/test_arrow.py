@@ -6,6 +6,7 @@ import subprocess
 import sys
 from decimal import Decimal
 
+import arro3.core
 import duckdb
 import numpy as np
 import pandas as pd
@@ -69,6 +70,15 @@ def test_results_have_the_input_s_kind_and_nulls(name):
     with pytest.warns(GridWarning, match="1 row"):
         order = hcurve.argsort(make(), bits=2, scale="none")
     assert isinstance(order, kind) and as_arrow(order).to_pylist() == [0, 2, 3, 1]
+
+
+def test_results_with_nulls_say_that_they_can_have_them():
+    """arro3 holds a column to its field."""
+    keys = hcurve.encode(Stream(TABLE), bits=2)
+    for result, expected in [(keys, KEYS), (hcurve.decode(keys, dims=2, bits=2), POINTS)]:
+        column = arro3.core.Array.from_arrow(result)
+        assert column.field.nullable
+        assert pa.table(arro3.core.Table.from_pydict({"result": column}))["result"].to_pylist() == expected
 
 
 def test_pandas_keeps_its_index_and_it_is_no_axis():

@@ -200,3 +200,12 @@ def test_ranges_cover_the_box(curve):
 def test_ranges_of_huge_boxes():
     assert 1 < len(hcurve.ranges([5, 7], [2**32 - 9, 2**31], bits=32, max_ranges=64)) <= 64
     assert hcurve.ranges([0, 0], [2**64 - 1] * 2, bits=64) == [(0, 2**128 - 1)]
+
+
+def test_out_over_its_input_with_no_rows():
+    whole = np.zeros(4, np.uint64)
+    for column in (np.empty(0, np.uint64), whole[:0], whole[2:2]):
+        assert hcurve.encode((column, column), bits=4, out=column) is column
+        assert hcurve.Grid.fit(([0, 9],)).encode((column,), out=column) is column
+        points = column.reshape(0, 1)
+        assert hcurve.decode(column, dims=1, bits=40, out=points) is points

@@ -126,8 +126,21 @@ def test_mistakes_show_on_the_driver(df):
             call()
 
 
+def test_geometry_is_not_sorted_by_its_bytes(spark):
+    points = spark.range(9).selectExpr("concat(unhex('0101000000'), binary(lpad(id, 16, '?'))) AS wkb")
+    for shapes in (points, points.selectExpr("st_geomfromwkb(wkb) AS wkb")):
+        with pytest.raises(TypeError, match="'wkb' holds geometry"):
+            hcurve.spark.cluster(shapes, "wkb")
+    assert hcurve.spark.fit(points.selectExpr("substr(wkb, 2) AS id"), "id").dims == 1
+
+
 def test_the_recipe(spark, run_page):
     page = run_page("spark.md")
     assert page["found"] == page["df"].where(page["box"]).count() > 0
+    assert (
+        page["band"]
+        == page["df"].where("lon BETWEEN 10 AND 12").count()
+        > page["df"].dropna().where("lon BETWEEN 10 AND 12").count()
+    )
     assert spark.read.parquet(page["path"]).count() == 101_000
     assert page["stored"].schema["hkey"].metadata == {"hcurve": page["grid"].to_json()}

@@ -17,3 +17,4 @@ mod wkt;
 pub use self::boxes::{boxes, centres};
 pub use self::survey::{Survey, survey};
 pub use self::text::is_geometry;
+pub use self::wkb::is_whole as is_whole_wkb;
