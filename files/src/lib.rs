@@ -60,7 +60,7 @@ pub mod internal {
     pub use crate::base::row_error::RowError;
     pub use crate::base::words::{count, spell_options};
     pub use crate::geometry::{Survey, boxes, centres, is_whole_wkb, survey};
-    pub use crate::inspect::{Arrangement, Drawing, Group, drawing, extent};
+    pub use crate::inspect::{Drawing, Order, Panel, drawing};
     pub use crate::metadata::geoparquet::is_geometry as is_geometry_column;
     pub use crate::read::csv::{encoding_named, split_list};
     pub use crate::write::Destination;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use hcurve_files::internal::count;
-use hcurve_files::{InspectOptions, LayoutReads, Options};
+use hcurve_files::{InspectOptions, LayoutReads, Observer, Options};
 
 use super::print::print;
 use crate::args::{CutArgs, GridArgs, ReadArgs, share};
@@ -13,12 +13,12 @@ use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A CSV, TSV, Parquet or Arrow file; - for standard input
+    /// A CSV, TSV, Parquet or Arrow file, or a folder of them; - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
-    /// The side of a query box, as a share of each axis
-    #[arg(long, value_name = "SHARE", default_value = "0.02", value_parser = share::<100>)]
-    box_size: f64,
+    /// The side of a query box, as a share of the axis: one for all, or one for each; "all" for no filter on it
+    #[arg(long, value_name = "SHARES", default_value = "0.02", value_delimiter = ',', value_parser = side)]
+    box_size: Vec<f64>,
     /// The number of queries, each centred on a row
     #[arg(long, value_name = "N", default_value = "2000")]
     queries: NonZeroUsize,
@@ -39,7 +39,7 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
     options.row_group_size = args.row_group_size;
     options.row_group_tolerance = args.cut.row_group_tolerance;
     let mut queries = InspectOptions::default();
-    queries.box_size = args.box_size;
+    queries.box_size = args.box_size.clone();
     queries.queries = args.queries;
     let found = hcurve_files::inspect(&[&args.input], &options, &queries, terminal)?;
     terminal.clear();
@@ -50,12 +50,55 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
     if found.one_in > 1 {
         text += &format!(" (estimated from one row in {})", found.one_in);
     }
+    let query = describe(&args.box_size, &found.axes);
+    text += &format!("\nMean rows read by {query}:\n\n{}", rows_table(&found.layouts));
     let supposed = if found.own_groups { "" } else { "supposing " };
-    let (per_group, percent) = (count(found.group_rows as u64, "row"), (args.box_size * 1e6).round() / 1e4);
-    text += &format!("\nMean row groups read by a box of {percent}% of each axis, {supposed}{per_group} a group:\n\n");
+    let per_group = count(found.group_rows as u64, "row");
+    text += &format!("\nMean row groups read by {query}, {supposed}{per_group} a group:\n\n");
+    // Scripts read these columns by position, and the three curves as the last lines.
     text += "order     groups  by min/max  also by key range\n";
     for LayoutReads { order, groups, by_box, by_keys, .. } in &found.layouts {
         text += &format!("{order:8} {groups:7} {by_box:11.2} {by_keys:18.2}\n");
     }
-    print(&text)
+    print(&text)?;
+    found.missing.iter().for_each(|lack| terminal.note(&format!("missing: {lack}")));
+    if let Some(better) = &found.advice {
+        terminal.note(&advice(better, &found.layouts[0]));
+    }
+    Ok(())
+}
+
+fn side(text: &str) -> Result<f64, String> {
+    match text.trim() {
+        "all" => Ok(f64::INFINITY),
+        text => share::<100>(text).map_err(|expected| format!("{expected}, or all")),
+    }
+}
+
+/// The query in words.
+fn describe(sides: &[f64], axes: &[String]) -> String {
+    let part = |side: f64| if side.is_finite() { format!("{}%", (side * 1e6).round() / 1e4) } else { "all".into() };
+    let parts: Vec<String> = match sides {
+        [side] => vec![format!("{} of each axis", part(*side))],
+        _ => sides.iter().zip(axes).map(|(&side, axis)| format!("{} of {}", part(side), axis.escape_debug())).collect(),
+    };
+    format!("a box of {}", parts.join(", "))
+}
+
+fn rows_table(layouts: &[LayoutReads]) -> String {
+    let names: String = layouts.iter().map(|layout| format!(" {:>9}", layout.order)).collect();
+    let rows: String = layouts.iter().map(|layout| format!(" {:9.0}", layout.rows)).collect();
+    format!("layout{names}\nrows  {rows}\n")
+}
+
+fn advice(better: &LayoutReads, present: &LayoutReads) -> String {
+    let command = match better.order.as_str() {
+        "tiles" => "tile".into(),
+        curve => format!("sort --curve {curve}"),
+    };
+    let scale = better.scale.map(|scale| format!(" --scale {scale}")).unwrap_or_default();
+    format!(
+        "advice: after hcurve {command}{scale}, such a query would read {:.0} rows, not {:.0}",
+        better.rows, present.rows
+    )
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use hcurve::Curve;
 use hcurve_files::Options;
-use hcurve_files::internal::{Destination, drawing};
+use hcurve_files::internal::{Destination, Order, drawing};
 
 use crate::args::{CutArgs, GridArgs, ReadArgs};
 use crate::plot;
@@ -14,9 +14,10 @@ use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 #[command(after_help = "Without FILE, draws --curve with --bits (by default 4 in 2-D and 2 in 3-D).\n\
-    With FILE, draws its row groups; --curve adds a second panel, with the groups that a sort would give.")]
+    With FILE, draws its row groups; --curve adds a second panel, with the groups that a sort would give.\n\
+    --layouts all puts tiles and the three curves beside them.")]
 pub struct Args {
-    /// A file whose row groups to draw, over its first two axes
+    /// A file or folder whose row groups to draw, over its first two axes
     #[arg(value_name = "FILE")]
     input: Option<PathBuf>,
     /// The SVG file to write; - for standard output
@@ -28,6 +29,9 @@ pub struct Args {
     /// Rows in a group [default: the file's own groups; if it has one or none, a hundredth of its rows]
     #[arg(long, value_name = "ROWS", requires = "input")]
     row_group_size: Option<NonZeroUsize>,
+    /// The panels: some of present, tiles, h, hilbert and z, or all [default: present, and that of --curve]
+    #[arg(long, value_name = "NAMES", requires = "input", value_delimiter = ',', value_parser = layouts)]
+    layouts: Vec<&'static [Order]>,
     #[command(flatten)]
     cut: CutArgs,
     #[command(flatten)]
@@ -53,11 +57,19 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
     args.read.apply(&mut options);
     options.row_group_size = args.row_group_size;
     options.row_group_tolerance = args.cut.row_group_tolerance;
-    let drawing = drawing(input, &args.output, &options, terminal)?;
+    let orders = match args.layouts.is_empty() {
+        true => [Order::Present].into_iter().chain(options.curve.map(Order::Sorted)).collect(),
+        false => args.layouts.concat(),
+    };
+    let drawing = drawing(input, &args.output, &orders, &options, terminal)?;
     terminal.clear();
     let name =
         input.file_name().filter(|&name| name != "-").map_or("standard input".into(), |name| name.to_string_lossy());
-    let mut panels = vec![(name.into_owned(), drawing.present)];
-    panels.extend(drawing.sorted.map(|sorted| (format!("sorted along {}", plot::name(sorted.curve.kind())), sorted)));
-    Ok(destination.deliver(&plot::row_groups(&drawing.grid, &drawing.axes, &panels))?)
+    Ok(destination.deliver(&plot::row_groups(&drawing, &name))?)
+}
+
+/// The panels that a name stands for.
+fn layouts(name: &str) -> Result<&'static [Order], &'static str> {
+    let named = Order::ALL.chunks(1).find(|order| order[0].to_string().eq_ignore_ascii_case(name));
+    named.or((name == "all").then_some(&Order::ALL)).ok_or("expected present, tiles, h, hilbert, z or all")
 }

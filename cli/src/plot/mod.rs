@@ -7,4 +7,3 @@ mod svg;
 
 pub use self::curve::curve;
 pub use self::groups::row_groups;
-pub use self::names::name;

@@ -1,73 +1,30 @@
-//! Counts the row groups that box queries read.
+//! Counts the row groups and rows that box queries read.
 
-use std::num::NonZeroUsize;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use hcurve::CurveKind;
-use rayon::prelude::*;
+use hcurve::layout::{self, Group, Reads};
+use hcurve::{CellBox, CurveKind, Grid, GridOptions, Scale, ValueType};
 
-use super::sample::{Arrangement, Sample, extent};
+use super::footers::{Span, Stated};
+use super::order::Order;
+use super::report::{InspectOptions, Inspection, LayoutReads};
+use super::sample::{Sample, threads};
 use crate::base::observer::Observer;
 use crate::base::session;
 use crate::error::Error;
 use crate::key::{Purpose, Setup};
+use crate::metadata::keys;
 use crate::options::{Options, refuse};
 use crate::read::{Input, Settings};
 use crate::write::GridFile;
 
-/// The queries of [`inspect`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct InspectOptions {
-    /// The side of a query box, as a share of each axis. By default, 0.02.
-    pub box_size: f64,
-    /// The number of queries, each centred on a row. By default, 2,000.
-    pub queries: NonZeroUsize,
-}
+/// A layout is worth a rewrite, or a change of scale, if it reads at most this share of the rows.
+const MUCH_LESS: f64 = 0.75;
 
-impl Default for InspectOptions {
-    fn default() -> Self {
-        Self { box_size: 0.02, queries: const { NonZeroUsize::new(2000).unwrap() } }
-    }
-}
-
-/// What [`inspect`] found.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Inspection {
-    /// The rows of the input.
-    pub rows: u64,
-    /// The names of the axes.
-    pub axes: Vec<String>,
-    /// The figures come from one row in this many.
-    pub one_in: u64,
-    /// The rows of a group.
-    pub group_rows: usize,
-    /// Whether that is the mean of the file's own groups, and not supposed.
-    pub own_groups: bool,
-    /// The present order, and then the others.
-    pub layouts: Vec<LayoutReads>,
-}
-
-/// What a query reads from one layout, on average.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct LayoutReads {
-    /// `present`, or the name of a curve.
-    pub order: String,
-    /// The row groups that there are.
-    pub groups: usize,
-    /// Those whose minima and maxima meet the query.
-    pub by_box: f64,
-    /// Those whose range of keys has a cell in it too.
-    pub by_keys: f64,
-}
-
-/// The low and the high corner of a box of cells.
-type Query = (Vec<u64>, Vec<u64>);
-
-/// Counts the row groups that box queries read, in the present order and after a [`sort`](crate::sort) along each curve.
+/// Counts what box queries read: in the present order, in tiles, and after a [`sort`](crate::sort) along each curve.
+///
+/// The file's own row groups count by their statistics, as a reader would see them.
 ///
 /// # Errors
 /// See [`ErrorKind`](crate::ErrorKind).
@@ -79,63 +36,129 @@ pub fn inspect(
 ) -> Result<Inspection, Error> {
     let inputs = Input::paths(inputs);
     session::run(options, observer, || {
-        ensure!((0.0..=1.0).contains(&asked.box_size), refuse("`box_size` must be from 0 to 1"));
+        let is_side = |side: &f64| (0.0..=1.0).contains(side) || *side == f64::INFINITY;
+        ensure!(asked.box_size.iter().all(is_side), refuse("`box_size` must be from 0 to 1, or infinite"));
         let grid_file = GridFile::create(options, &inputs, Path::new("-"))?;
-        let setup = Setup::new(&inputs, Settings::new(options, None), Purpose::Examine, |_, _| Ok(()))?;
-        let sample = Sample::read(&setup)?;
-        let size = options.row_group_size.map(usize::from);
-        let group_rows = size.unwrap_or(sample.usual_group_size());
-        let sorted = |kind| sample.sorted(kind, group_rows, options.row_group_tolerance);
-        let queries = queries(&sorted(CurveKind::Z)?, asked);
+        let setup = Setup::new(&inputs, Settings::new(options, None), Purpose::Examine, |_, axes| {
+            let (given, dims) = (asked.box_size.len(), axes.all.len());
+            let message = format!("`box_size` needs one value, or one for each of the {dims} axes");
+            ensure!(given == 1 || given == dims, refuse(message));
+            Ok(())
+        })?;
+        let sample = Sample::read(&setup, options)?;
+        let sides: Vec<f64> = asked.box_size.iter().copied().cycle().take(setup.axes.all.len()).collect();
+        let queries = layout::queries(&sample.grid, &sample.points(), &sides, asked.queries.get())?;
+        let meter = Meter { sample: &sample, sides, queries };
 
-        let mut layouts = vec![measure("present", &sample.present(size)?, &queries)?];
-        for kind in [CurveKind::H, CurveKind::Hilbert, CurveKind::Z] {
-            session::check_cancelled()?;
-            layouts.push(measure(&kind.to_string(), &sorted(kind)?, &queries)?);
+        let mut layouts =
+            Order::ALL.iter().map(|&order| meter.supposed(order, &sample.grid)).collect::<Result<Vec<_>>>()?;
+        let (mut to_beat, mut missing) = (layouts[0].rows, Vec::new());
+        if let Some(group_rows) = &sample.own_groups {
+            let stated = Stated::read(&setup)?;
+            layouts[0] = meter.stated(&stated, group_rows, has_keys(&setup))?;
+            missing = stated.missing;
+            // The boxes of a sample are a little small, so whole statistics would lose to their own layout.
+            if sample.rows.one_in() == 1 || !missing.is_empty() {
+                to_beat = layouts[0].rows;
+            }
         }
+        let advice = meter.best(&layouts[1..])?.filter(|best| best.rows <= MUCH_LESS * to_beat);
         grid_file.save(&setup.grid)?;
-        let own_groups = size.is_none() && sample.has_groups();
         Ok(Inspection {
-            rows: sample.rows,
+            rows: sample.rows.rows(),
             axes: setup.axes.names(),
-            one_in: sample.one_in,
-            group_rows,
-            own_groups,
+            one_in: sample.rows.one_in(),
+            group_rows: sample.group_rows,
+            own_groups: sample.own_groups.is_some(),
             layouts,
+            missing,
+            advice,
         })
     })
 }
 
-/// Boxes around rows spread evenly through a sorted order, so that they follow the data and not the file's order.
-fn queries(sorted: &Arrangement, asked: &InspectOptions) -> Vec<Query> {
-    let extents: Vec<_> = sorted.cells.iter().map(|cells| extent(cells).into_inner()).collect();
-    let points = sorted.cells[0].len();
-    let queries = asked.queries.get().min(points);
-    let around = |point: usize| {
-        let sides = sorted.cells.iter().zip(&extents).map(|(cells, &(lo, hi))| {
-            let reach = ((hi - lo) as f64 * asked.box_size / 2.0) as u64;
-            (cells[point].saturating_sub(reach).max(lo), cells[point].saturating_add(reach).min(hi))
-        });
-        sides.unzip()
-    };
-    // Steps of the golden ratio never fall in with the ends of groups, as equal steps would.
-    (0..queries)
-        .map(|query| around(((query as f64 * 0.618_033_988_749_895).fract() * points as f64) as usize))
-        .collect()
+/// Whether the file has a column of the grid's keys.
+fn has_keys(Setup { table, grid, .. }: &Setup) -> bool {
+    let own = keys::read(&table.schema).ok().flatten();
+    own.is_some_and(|own| own.grid == *grid && table.schema.field_with_name(&own.name).is_ok())
 }
 
-fn measure(order: &str, arrangement: &Arrangement, queries: &[Query]) -> Result<LayoutReads> {
-    let reads = |(lo, hi): &Query| -> Result<[usize; 2]> {
-        let mut reads = [0, 0];
-        for group in &arrangement.groups {
-            if (0..lo.len()).all(|axis| group.lo[axis] <= hi[axis] && lo[axis] <= group.hi[axis]) {
-                reads[0] += 1;
-                reads[1] += usize::from(arrangement.curve.intersects(group.keys.clone(), lo, hi)?);
+/// The same queries, for any layout of a sample.
+struct Meter<'a> {
+    sample: &'a Sample,
+    sides: Vec<f64>,
+    queries: Vec<CellBox>,
+}
+
+impl Meter<'_> {
+    /// A layout on the cells of `scaled`, supposing full statistics and a key column.
+    fn supposed(&self, order: Order, scaled: &Grid) -> Result<LayoutReads> {
+        let arrangement = self.sample.arrange(order, scaled)?;
+        let groups = self.sample.groups(&arrangement)?;
+        let reads = self.measure(order, &arrangement.grid, &groups)?;
+        Ok(LayoutReads { rows: reads.rows * self.sample.rows_a_point(), ..reads })
+    }
+
+    /// The file's own groups, of `group_rows` rows, by their statistics.
+    fn stated(&self, stated: &Stated, group_rows: &[usize], has_keys: bool) -> Result<LayoutReads> {
+        let grid = &self.sample.grid;
+        let present = self.sample.arrange(Order::Present, grid)?;
+        let (mut sampled, mut groups) = (self.sample.groups(&present)?.into_iter(), Vec::new());
+        for (index, (&rows, points)) in group_rows.iter().zip(present.offsets.windows(2)).enumerate() {
+            let keys = if points[0] < points[1] { sampled.next().and_then(|group| group.keys) } else { None };
+            let spans: Vec<&Span> = stated.spans.iter().map(|spans| &spans[index]).collect();
+            if let Some(cells) = self.cells(&spans)?.filter(|_| rows > 0) {
+                let mut group = Group::new(rows as u64, cells);
+                group.keys = keys.filter(|_| has_keys);
+                groups.push(group);
             }
         }
-        Ok(reads)
-    };
-    let total = queries.par_iter().map(reads).try_reduce(|| [0, 0], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))?;
-    let [by_box, by_keys] = total.map(|reads| reads as f64 / queries.len() as f64);
-    Ok(LayoutReads { order: order.into(), groups: arrangement.groups.len(), by_box, by_keys })
+        Ok(LayoutReads { groups: group_rows.len(), ..self.measure(Order::Present, grid, &groups)? })
+    }
+
+    /// The box of a group with these spans; `None` if every query skips it.
+    fn cells(&self, spans: &[&Span]) -> Result<Option<CellBox>> {
+        if spans.iter().zip(&self.sides).any(|(span, side)| matches!(span, Span::Null) && side.is_finite()) {
+            return Ok(None);
+        }
+        let [lo, hi] = [0, 1].map(|end| {
+            Vec::from_iter(
+                spans.iter().map(|span| if let Span::Between(ends) = span { Some(ends[end].clone()) } else { None }),
+            )
+        });
+        // Statistics that make no box, such as inverted ones, tell a reader nothing.
+        let (grid, open) = (&self.sample.grid, vec![None; spans.len()]);
+        Ok(grid.cell_box(&lo, &hi).or_else(|_| grid.cell_box(&open, &open))?)
+    }
+
+    fn measure(&self, order: Order, grid: &Grid, groups: &[Group]) -> Result<LayoutReads> {
+        let Reads { groups: by_box, groups_by_keys: by_keys, rows, .. } = Reads::mean(grid, groups, &self.queries)?;
+        Ok(LayoutReads { order: order.to_string(), scale: None, groups: groups.len(), by_box, by_keys, rows })
+    }
+
+    /// The one of `layouts` that reads the fewest rows, unless one on another scale reads much less still.
+    fn best(&self, layouts: &[LayoutReads]) -> Result<Option<LayoutReads>> {
+        let fewest = |layouts: &[LayoutReads]| layouts.iter().min_by(|a, b| a.rows.total_cmp(&b.rows)).cloned();
+        let mut rescaled = Vec::new();
+        for scale in [Scale::Linear, Scale::Rank] {
+            let Some(grid) = self.rescale(scale)? else { continue };
+            for order in [Order::Tiles, Order::Sorted(CurveKind::Hilbert)] {
+                rescaled.push(LayoutReads { scale: Some(scale), ..self.supposed(order, &grid)? });
+            }
+        }
+        let best = fewest(layouts);
+        let is_worth_it = |other: &LayoutReads| best.as_ref().is_none_or(|best| other.rows <= MUCH_LESS * best.rows);
+        Ok(fewest(&rescaled).filter(is_worth_it).or(best))
+    }
+
+    /// A grid with this scale on every axis; `None` if that is the file's, or if text rules it out.
+    fn rescale(&self, scale: Scale) -> Result<Option<Grid>> {
+        let (axes, curve) = (self.sample.grid.axes(), self.sample.grid.curve());
+        let has_text = axes.iter().any(|axis| axis.value_type() == ValueType::Text);
+        if axes.iter().all(|axis| axis.scale() == scale) || (has_text && scale == Scale::Linear) {
+            return Ok(None);
+        }
+        let options = GridOptions::new(curve.dims()).curve(curve.kind()).bits(curve.bits()).scale(scale);
+        Ok(Some(Grid::fit(&self.sample.points(), &options)?.with_threads(threads())))
+    }
 }

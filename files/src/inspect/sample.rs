@@ -1,173 +1,153 @@
 //! A file's points in memory, all of them or an even sample, and their row groups in any order.
 
-use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use arrow_array::Array;
-use hcurve::{Curve, CurveKind};
+use arrow_array::ArrayRef;
+use hcurve::layout::{Group, Layout, RowSample};
+use hcurve::{Column, Curve, Grid, Scale, Threads};
 
-use crate::base::parallel;
-use crate::key::{Setup, views};
-use crate::options::GROUP_ROWS;
+use super::order::Order;
+use crate::base::{parallel, session};
+use crate::geometry;
+use crate::key::{Axes, Setup, Source, views};
+use crate::options::{GROUP_ROWS, Options};
 use crate::read::Chunk;
-use crate::write::Cutter;
 
-const MOST_POINTS: usize = 2 << 20;
+/// The points held, at least and at most, if they are numbers.
+const POINTS: [usize; 2] = [1 << 16, 2 << 20];
+/// The memory that working on a point takes: this much for each of its values, and the rest for the point itself.
+const BYTES_A_VALUE: usize = 24;
+const BYTES_A_POINT: usize = 96;
+/// A file without groups of its own is supposed to have this many.
+const SUPPOSED_GROUPS: usize = 100;
 
-/// The cells of rows that have a key, in the file's order.
+/// The rows that have a key, or some of them.
 pub struct Sample {
-    /// The grid's curve.
-    pub curve: Curve,
-    /// `cells[axis][point]`.
-    pub cells: Vec<Vec<u64>>,
-    /// The rows of the file.
-    pub rows: u64,
-    /// One row in this many is here.
-    pub one_in: u64,
-    /// The rows of each of the file's groups.
-    group_rows: Vec<usize>,
-    /// The row of each point.
-    row_of: Vec<u64>,
+    /// The axes, and then the low and the high end of the shapes on each of `shape_axes`.
+    pub rows: RowSample,
+    /// The file's grid, on the call's threads.
+    pub grid: Grid,
+    /// The rows of a group: as asked for, or else as in the file.
+    pub group_rows: usize,
+    /// The rows of each of the file's groups, if it has several and no other size was asked for.
+    pub own_groups: Option<Vec<usize>>,
+    /// The axes that are centres of shapes.
+    shape_axes: Vec<usize>,
+    tolerance: f64,
 }
 
-/// Points in some order, cut into groups.
+/// The points of a sample in some order, cut into groups, of which some may be empty.
 pub struct Arrangement {
-    /// The curve of the groups' keys.
-    pub curve: Curve,
-    /// `cells[axis][point]`.
-    pub cells: Vec<Vec<u64>>,
-    /// The groups that have a point.
-    pub groups: Vec<Group>,
-}
-
-/// What a reader knows of a row group without reading it.
-pub struct Group {
-    /// Its points.
-    pub points: Range<usize>,
-    /// The least cell on each axis.
-    pub lo: Vec<u64>,
-    /// The greatest cell on each axis.
-    pub hi: Vec<u64>,
-    /// Its least and greatest key.
-    pub keys: RangeInclusive<u128>,
-}
-
-/// Whether a sample of one row in `one_in`, a power of two, has this one. Hashed, so that periodic data does not alias.
-fn is_sampled(row: u64, one_in: u64) -> bool {
-    let hash = row.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) <= u64::MAX / one_in
+    /// The grid of the groups' boxes and keys.
+    pub grid: Grid,
+    /// The points.
+    pub order: Vec<u64>,
+    /// Where each group starts, and the last one ends.
+    pub offsets: Vec<usize>,
 }
 
 impl Sample {
     /// Reads the axes.
-    pub fn read(Setup { table, axes, grid, .. }: &Setup) -> Result<Self> {
-        let (curve, budget) = (grid.curve().clone(), table.settings.budget);
-        ensure!(curve.key_bits() <= 128, "this needs keys of at most 128 bits, not {}: lower `bits`", curve.key_bits());
-        let most = (budget.total_bytes() / (24 * curve.dims() + 96)).clamp(1 << 16, MOST_POINTS);
-        let (shared, grid) = (axes.clone(), grid.clone());
-        let job = move |chunk: Chunk| {
-            let keys = hcurve::arrow::encode(&grid, &views(&shared.arrays(&chunk)?)?);
-            Ok(hcurve::arrow::decode(grid.curve(), &keys.map_err(|error| chunk.locate(shared.explain(error)))?.0)?)
+    pub fn read(Setup { table, axes, grid, .. }: &Setup, options: &Options) -> Result<Self> {
+        let shape_axes: Vec<usize> =
+            (0..axes.all.len()).filter(|&axis| matches!(axes.all[axis].source, Source::Centre(_))).collect();
+        let (values, budget) = (axes.all.len() + 2 * shape_axes.len(), table.settings.budget);
+        let points = (budget.total_bytes() / (BYTES_A_VALUE * values + BYTES_A_POINT)).clamp(POINTS[0], POINTS[1]);
+        let mut rows = RowSample::new(values, points * (values + 1) * size_of::<u64>())?;
+        let (shared, checked) = (axes.clone(), grid.clone());
+        let job = move |chunk: Chunk| values_of(&chunk, &shared, &checked);
+        let chunks = table.scan(&axes.columns, "reading")?;
+        for arrays in parallel::map(chunks, budget.in_flight_bytes(), Chunk::weight, job) {
+            rows.update(rows.rows(), &views(&arrays?)?).map_err(|error| axes.explain(error))?;
+        }
+        ensure!(!rows.is_empty(), "{} has no row with a value on every axis", table.name());
+
+        let own_groups = table.group_rows().filter(|groups| groups.len() > 1 && options.row_group_size.is_none());
+        let group_rows = match (options.row_group_size, &own_groups) {
+            (Some(size), _) => size.get(),
+            (None, Some(groups)) => (rows.rows() as usize).div_ceil(groups.len()),
+            (None, None) => (rows.rows() as usize).div_ceil(SUPPOSED_GROUPS).min(GROUP_ROWS),
         };
-        let (cells, group_rows) = (vec![Vec::new(); curve.dims()], table.group_rows().unwrap_or_default());
-        let mut sample = Self { curve, cells, rows: 0, one_in: 1, group_rows, row_of: Vec::new() };
-        for cells in parallel::map(table.scan(&axes.columns, "reading")?, budget.in_flight_bytes(), Chunk::weight, job)
-        {
-            let cells = cells?;
-            for (index, row) in (0..cells[0].len()).zip(sample.rows..) {
-                if cells[0].is_valid(index) && is_sampled(row, sample.one_in) {
-                    sample.cells.iter_mut().zip(&cells).for_each(|(kept, cells)| kept.push(cells.value(index)));
-                    sample.row_of.push(row);
-                }
-            }
-            sample.rows += cells[0].len() as u64;
-            while sample.row_of.len() > most {
-                sample.halve();
-            }
-        }
-        ensure!(!sample.row_of.is_empty(), "{} has no row with a value on every axis", table.name());
-        Ok(sample)
+        let grid = grid.with_threads(threads());
+        Ok(Self { rows, grid, group_rows, own_groups, shape_axes, tolerance: options.row_group_tolerance })
     }
 
-    fn halve(&mut self) {
-        self.one_in *= 2;
-        let keep: Vec<bool> = self.row_of.iter().map(|&row| is_sampled(row, self.one_in)).collect();
-        for column in self.cells.iter_mut().chain([&mut self.row_of]) {
-            let mut keep = keep.iter();
-            column.retain(|_| keep.next() == Some(&true));
-        }
+    /// The values of the axes.
+    pub fn points(&self) -> Vec<Column<'_>> {
+        self.rows.columns().into_iter().take(self.grid.curve().dims()).collect()
     }
 
-    /// Whether the file has groups of its own worth looking at.
-    pub fn has_groups(&self) -> bool {
-        self.group_rows.len() > 1
+    /// The rows of the file that one point stands for.
+    pub fn rows_a_point(&self) -> f64 {
+        (self.rows.rows() - self.rows.nulls()) as f64 / self.rows.len() as f64
     }
 
-    /// The mean size of the file's groups or, without any, a size that gives about a hundred.
-    pub fn usual_group_size(&self) -> usize {
-        match self.has_groups() {
-            true => (self.rows as usize).div_ceil(self.group_rows.len()),
-            false => (self.rows as usize).div_ceil(100).min(GROUP_ROWS),
-        }
-    }
-
-    /// The file's order, in groups of `size` rows or else in its own.
-    pub fn present(&self, size: Option<usize>) -> Result<Arrangement> {
-        let sizes = match size {
-            None if self.has_groups() => self.group_rows.clone(),
-            _ => {
-                let size = size.unwrap_or(self.usual_group_size());
-                vec![size; (self.rows as usize).div_ceil(size)]
+    /// The points in an order, by the cells of `scaled`: the file's grid, or one on another scale.
+    pub fn arrange(&self, order: Order, scaled: &Grid) -> Result<Arrangement> {
+        session::check_cancelled()?;
+        let size = ((self.group_rows as f64 / self.rows.one_in() as f64).round() as usize).max(1);
+        let own = self.grid.curve();
+        let (layout, curve) = match order {
+            Order::Present => return Ok(self.present()),
+            Order::Tiles => (Layout::tiled(scaled, &self.points(), size)?, own.clone()),
+            Order::Sorted(kind) => {
+                let curve = Curve::new(kind, own.dims(), own.bits())?;
+                (Layout::sorted(&scaled.with_curve(&curve)?, &self.points(), size, self.tolerance)?, curve)
             }
         };
-        let ends = sizes.iter().scan(0, |end: &mut u64, &rows| {
-            *end = end.saturating_add(rows as u64);
-            Some(self.row_of.partition_point(|row| row < end))
+        Ok(Arrangement { grid: self.grid.with_curve(&curve)?, order: layout.order, offsets: layout.offsets })
+    }
+
+    fn present(&self) -> Arrangement {
+        let supposed = || vec![self.group_rows; (self.rows.rows() as usize).div_ceil(self.group_rows)];
+        let (numbers, mut end, mut offsets) = (self.rows.row_numbers(), 0u64, vec![0]);
+        for rows in self.own_groups.clone().unwrap_or_else(supposed) {
+            end = end.saturating_add(rows as u64);
+            offsets.push(numbers.partition_point(|&row| row < end));
+        }
+        Arrangement { grid: self.grid.clone(), order: (0..numbers.len() as u64).collect(), offsets }
+    }
+
+    /// The groups that have a point. Their boxes hold whole shapes, not only the centres.
+    pub fn groups(&self, Arrangement { grid, order, offsets }: &Arrangement) -> Result<Vec<Group>> {
+        let all = self.rows.columns();
+        let (centres, ends) = all.split_at(grid.curve().dims());
+        let mut groups = Group::list(grid, centres, order, offsets)?;
+        if self.shape_axes.is_empty() {
+            return Ok(groups);
+        }
+        let [lows, highs] = [0, 1].map(|end| {
+            let mut corners = centres.to_vec();
+            self.shape_axes.iter().zip(ends.chunks(2)).for_each(|(&axis, ends)| corners[axis] = ends[end].clone());
+            Group::list(grid, &corners, order, offsets)
         });
-        Ok(Arrangement::new(self.curve.clone(), self.cells.clone(), &self.keys(&self.curve)?, ends))
-    }
-
-    /// The order along a curve, in the groups of about `size` rows that `sort` would write.
-    pub fn sorted(&self, kind: CurveKind, size: usize, tolerance: f64) -> Result<Arrangement> {
-        let curve = Curve::new(kind, self.curve.dims(), self.curve.bits())?;
-        let keys = self.keys(&curve)?;
-        let order = hcurve::argsort(&keys);
-        let keys: Vec<u128> = order.iter().map(|&point| keys[point]).collect();
-        let cells: Vec<Vec<u64>> =
-            self.cells.iter().map(|cells| order.iter().map(|&point| cells[point]).collect()).collect();
-
-        let size = ((size as f64 / self.one_in as f64).round() as usize).max(1);
-        let (mut cutter, mut ends, mut end) = (Cutter::new(&curve, tolerance), Vec::new(), 0);
-        while end < keys.len() {
-            let pick = |cells: &Vec<u64>, rows: &[usize]| rows.iter().map(|row| cells[end + row]).collect();
-            end +=
-                cutter.cut(keys.len() - end, size, |rows| Ok(cells.iter().map(|cells| pick(cells, rows)).collect()))?;
-            ends.push(end);
+        for ((group, low), high) in groups.iter_mut().zip(lows?).zip(highs?) {
+            // A shape reaches into cells that its key says nothing of.
+            group.keys.take_if(|_| low != high);
+            (group.cells.lo, group.cells.hi) = (low.cells.lo, high.cells.hi);
         }
-        Ok(Arrangement::new(curve, cells, &keys, ends.into_iter()))
-    }
-
-    fn keys(&self, curve: &Curve) -> Result<Vec<u128>> {
-        let mut keys = vec![0; self.row_of.len()];
-        curve.encode(&self.cells.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut keys)?;
-        Ok(keys)
+        Ok(groups)
     }
 }
 
-impl Arrangement {
-    fn new(curve: Curve, cells: Vec<Vec<u64>>, keys: &[u128], ends: impl Iterator<Item = usize>) -> Self {
-        let mut start = 0;
-        let groups = ends.map(|end| std::mem::replace(&mut start, end)..end).filter(|points| !points.is_empty());
-        let groups = groups.map(|points| {
-            let (lo, hi) = cells.iter().map(|cells| extent(&cells[points.clone()]).into_inner()).unzip();
-            Group { lo, hi, keys: extent(&keys[points.clone()]), points }
-        });
-        Self { groups: groups.collect(), curve, cells }
-    }
+/// The threads of the call under way.
+pub fn threads() -> Threads {
+    if session::workers() > 1 { Threads::Pool } else { Threads::One }
 }
 
-/// The least and the greatest of some values.
-pub fn extent<T: Ord + Copy>(values: &[T]) -> RangeInclusive<T> {
-    let (lo, hi) = values.iter().fold((values[0], values[0]), |(lo, hi), &value| (lo.min(value), hi.max(value)));
-    lo..=hi
+/// The columns of a [`Sample`] for one chunk.
+fn values_of(chunk: &Chunk, axes: &Axes, grid: &Grid) -> Result<Vec<ArrayRef>> {
+    let mut arrays = axes.arrays(chunk)?;
+    // Only here can a value that an axis refuses be given its place in the file.
+    if grid.axes().iter().any(|axis| axis.scale() == Scale::None) {
+        hcurve::arrow::encode(grid, &views(&arrays)?).map_err(|error| chunk.locate(axes.explain(error)))?;
+    }
+    for axis in &axes.all {
+        if let Source::Centre(index) = axis.source {
+            let corners = geometry::boxes(axes.column(chunk, axis)).map_err(|error| chunk.locate(error))?;
+            arrays.extend(corners.into_iter().skip(index).step_by(2).map(|ends| Arc::new(ends) as ArrayRef));
+        }
+    }
+    Ok(arrays)
 }

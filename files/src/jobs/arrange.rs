@@ -46,7 +46,7 @@ pub fn along_curve<'a>(table: &'a Table, keyer: &Arc<Keyer>, output: &Output) ->
     // No group may be larger than a file.
     let file_rows = output.file_rows().unwrap_or(usize::MAX);
     let room = (file_rows as f64 / options.group_rows() as f64 - 1.0).max(0.0);
-    let cutter = Cutter::new(keyer.grid.curve(), options.row_group_tolerance.min(room));
+    let cutter = Cutter::new(keyer.grid.curve(), options.row_group_tolerance.min(room))?;
     Ok(Box::new(groups::in_files(groups::of(batches, options, Some((cutter, keyer.key))), file_rows)))
 }
 

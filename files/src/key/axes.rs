@@ -116,7 +116,7 @@ impl Axes {
     }
 
     /// A chunk has either all columns of the table or just ours.
-    fn column<'a>(&self, chunk: &'a Chunk, axis: &Axis) -> &'a ArrayRef {
+    pub fn column<'a>(&self, chunk: &'a Chunk, axis: &Axis) -> &'a ArrayRef {
         let just_ours = chunk.batch.num_columns() == self.columns.len();
         chunk.batch.column(if just_ours { self.columns.partition_point(|&c| c < axis.column) } else { axis.column })
     }

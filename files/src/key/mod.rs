@@ -11,7 +11,7 @@ mod survey;
 mod text_geometry;
 mod typing;
 
-pub use self::axes::{Axes, Source, views};
+pub use self::axes::{Axes, Axis, Source, views};
 pub use self::covering::Wanted;
 pub use self::keyer::{Keyer, Opened, Order, Request};
 pub use self::saved::{Saved, axis_names, load, saved_grid};

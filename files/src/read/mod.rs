@@ -21,6 +21,7 @@ mod union;
 mod unpack;
 
 pub use self::chunk::Chunk;
+pub use self::place::Place;
 pub use self::settings::{Input, Settings};
 pub use self::source::Kind;
 pub use self::table::Table;

@@ -112,6 +112,14 @@ impl Source {
         }
     }
 
+    /// Reads the whole footer again, if the file is Parquet.
+    pub fn footer(&self) -> Result<Option<Arc<ParquetMetaData>>> {
+        let Kind::Parquet(_) = self.kind else { return Ok(None) };
+        let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?))?;
+        ensure!(Some(file.group_rows()) == self.group_rows, "{} changed while it was read", self.name);
+        Ok(Some(file.footer))
+    }
+
     /// Reads `columns`, which are in ascending order.
     pub fn scan(
         &self,

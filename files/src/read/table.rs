@@ -89,6 +89,11 @@ impl Table {
             .filter_map(|(source, places)| TextFile::of(source, places, &self.settings))
     }
 
+    /// Each input, and where it has each column of the table.
+    pub fn sources(&self) -> impl Iterator<Item = (&Source, &[Place])> {
+        self.sources.iter().zip(self.places.iter().map(Vec::as_slice))
+    }
+
     /// Whether the columns are CSV fields as written.
     pub fn is_text(&self) -> bool {
         self.sources[0].is_text()
