@@ -1,22 +1,100 @@
-"""Prints the row-group table of docs/locality.md, from `hcurve inspect`.
+"""Prints the tables of docs/locality.md on rows and row groups read. Name `boxes`, `columns` or `curves` for one.
 
-HCURVE_BIN names the binary, and HCURVE_DATA the folder with zipcodes.csv and lidar.csv.
+The first two are counted by pyarrow's pruning of the files that the command writes, and the third by `hcurve inspect`.
+HCURVE_BIN names the binary, and HCURVE_DATA the folder with zipcodes.csv, lidar.csv and flights.arrow.
 """
 
+from __future__ import annotations
+
+import operator
 import os
 import random
 import subprocess
+import sys
 import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.dataset as ds
+from numpy.typing import NDArray
+
 BINARY = os.environ.get("HCURVE_BIN", "target/release/hcurve")
+GROUP_ROWS, QUERIES = 1000, 2000
+EVEN = "--row-group-tolerance 0"
 
 
-def inspect(path: Path, columns: str, size: int, tolerance: float) -> dict[str, list[str]]:
-    """For each order: its groups, and those read by min/max and also by key range."""
-    options = f"-c {columns} --row-group-size {size} --row-group-tolerance {tolerance}"
-    report = subprocess.check_output([BINARY, "inspect", path, *options.split()], text=True)
-    return {order: rest for order, *rest in map(str.split, report.splitlines()[-3:])}
+@dataclass
+class Data:
+    name: str
+    path: Path
+    columns: list[str]
+
+    def points(self) -> NDArray[np.float64]:
+        table = ds.dataset(self.path, format=self.path.suffix[1:]).to_table(self.columns)
+        return np.column_stack([column.to_numpy() for column in table.columns]).astype(float)
+
+    def run(self, command: str, options: str) -> str:
+        verb, *more = command.split()
+        line = [BINARY, verb, str(self.path), "--quiet", "-c", ",".join(self.columns), *more]
+        return subprocess.check_output([*line, *options.split()], text=True)
+
+    def reads(self, command: str, queries: Sequence[Sequence[ds.Expression]]) -> list[str]:
+        """For each list of filters, the mean rows in the groups that pyarrow keeps, over the rows of a group."""
+        with tempfile.TemporaryDirectory() as folder:
+            output = Path(folder, "out.parquet")
+            self.run(f"{command} --row-group-size {GROUP_ROWS}", f"-o {output}")
+            (file,) = ds.dataset(output).get_fragments()
+            rows = [sum(group.num_rows for box in boxes for group in file.subset(box).row_groups) for boxes in queries]
+        return [f"{total / len(boxes) / GROUP_ROWS:.2f}" for total, boxes in zip(rows, queries)]
+
+
+def within(columns: Iterable[str], lo: Iterable[float], hi: Iterable[float]) -> ds.Expression:
+    sides = ((ds.field(name) >= low) & (ds.field(name) <= high) for name, low, high in zip(columns, lo, hi))
+    return reduce(operator.and_, sides)
+
+
+def print_row(*cells: str) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def boxes(data: Data) -> None:
+    """Boxes around rows, whose side is a share of each axis."""
+    points, sides = data.points(), (0.002, 0.02, 0.2)
+    centres = points[np.random.default_rng(0).integers(0, len(points), QUERIES)]
+    reaches = [np.ptp(points, axis=0) * side / 2 for side in sides]
+    queries = [[within(data.columns, centre - reach, centre + reach) for centre in centres] for reach in reaches]
+    commands = [f"sort --curve hilbert {EVEN}", "sort", "sort --curve hilbert", "tile"]
+    for side, *figures in zip(sides, *(data.reads(command, queries) for command in commands)):
+        print_row(data.name if side == sides[0] else "", f"{100 * side:g} %", *figures)
+
+
+def columns(data: Data) -> None:
+    """Filters on one column, each from a random quantile to the one 2 % above it."""
+    starts = np.random.default_rng(0).uniform(0, 0.98, QUERIES // 4)
+    ends = np.quantile(data.points(), [starts, starts + 0.02], axis=0)
+    queries = [[within([name], [lo], [hi]) for lo, hi in ends[:, :, axis].T] for axis, name in enumerate(data.columns)]
+    commands = ["sort --curve hilbert", "tile", "sort --curve hilbert --scale rank", "tile --scale rank"]
+    for name, *figures in zip(data.columns, *(data.reads(command, queries) for command in commands)):
+        print_row(f"`{name}`", *figures)
+
+
+def curves(data: Data) -> None:
+    """The groups that `inspect` counts, by min/max and also by key range."""
+
+    def inspect(size: int, options: str) -> dict[str, list[str]]:
+        report = data.run(f"inspect --row-group-size {size}", options)
+        return {order: rest for order, *rest in map(str.split, report.splitlines()[-3:])}
+
+    for size in (300, GROUP_ROWS):
+        even, uneven = inspect(size, EVEN), inspect(size, "")
+        cells = [data.name, f"{size:,}", f"{even['h'][0]}, {uneven['h'][0]}"]
+        for report, figure in ((even, 1), (uneven, 1), (uneven, 2)):
+            cells += [report[curve][figure] for curve in ("z", "hilbert", "h")]
+        print_row(*cells)
 
 
 def write_uniform(path: Path) -> None:
@@ -26,20 +104,21 @@ def write_uniform(path: Path) -> None:
 
 
 def main() -> None:
+    print(f"pyarrow {pa.__version__}")
     with tempfile.TemporaryDirectory() as folder:
         uniform = Path(folder, "uniform.csv")
         write_uniform(uniform)
-        inputs = [("Uniform, 2-D", uniform, "x,y"), ("Uniform, 3-D", uniform, "x,y,z")]
-        if data := os.environ.get("HCURVE_DATA"):
-            inputs.append(("Postal codes", Path(data, "zipcodes.csv"), "longitude,latitude"))
-            inputs.append(("Laser scan", Path(data, "lidar.csv"), "x,y,z"))
-        for name, path, columns in inputs:
-            for size in (300, 1000):
-                even, fitted = (inspect(path, columns, size, t) for t in (0, 0.25))
-                cells = [name, f"{size:,}", f"{even['h'][0]}, {fitted['h'][0]}"]
-                for report, figure in ((even, 1), (fitted, 1), (fitted, 2)):
-                    cells += [report[curve][figure] for curve in ("z", "hilbert", "h")]
-                print("|", " | ".join(cells), "|")
+        spatial = [Data("Uniform, 2-D", uniform, ["x", "y"]), Data("Uniform, 3-D", uniform, ["x", "y", "z"])]
+        skewed = []
+        if real := os.environ.get("HCURVE_DATA"):
+            spatial.append(Data("Postal codes", Path(real, "zipcodes.csv"), ["longitude", "latitude"]))
+            spatial.append(Data("Laser scan", Path(real, "lidar.csv"), ["x", "y", "z"]))
+            skewed.append(Data("Flights", Path(real, "flights.arrow"), ["delay", "distance", "time"]))
+        for table, inputs in ((boxes, spatial + skewed), (columns, skewed), (curves, spatial)):
+            if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+                print(f"\n{table.__doc__}")
+                for data in inputs:
+                    table(data)
 
 
 if __name__ == "__main__":
