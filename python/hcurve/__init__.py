@@ -1,13 +1,39 @@
 """Locality-preserving sort keys on the H-curve.
 
-`encode`, `decode` and `ranges` work on integer cells. `Grid` and `argsort` take real values: floats, times and
-strings. `hcurve.spark` does the same for Spark.
+`encode`, `decode` and `ranges` work on integer cells. `Grid` and `argsort` take real values: floats, times, strings
+and geometry. `sort_files`, `tile_files` and `inspect_files` are the `hcurve` command. `hcurve.spark` is for Spark.
 """
 
 from hcurve._arrow import ArrowArray
 from hcurve._cells import decode, encode, ranges
+from hcurve._files import (
+    FileWarning,
+    Inspection,
+    LayoutReads,
+    Summary,
+    inspect_files,
+    saved_grid,
+    sort_files,
+    tile_files,
+)
 from hcurve._grid import Grid, GridWarning, argsort
 from hcurve._native import VERSION as _VERSION
 
-__all__ = ["ArrowArray", "Grid", "GridWarning", "argsort", "decode", "encode", "ranges"]
+__all__ = [
+    "ArrowArray",
+    "FileWarning",
+    "Grid",
+    "GridWarning",
+    "Inspection",
+    "LayoutReads",
+    "Summary",
+    "argsort",
+    "decode",
+    "encode",
+    "inspect_files",
+    "ranges",
+    "saved_grid",
+    "sort_files",
+    "tile_files",
+]
 __version__: str = _VERSION

@@ -8,6 +8,8 @@ mod decode;
 mod encode;
 mod error;
 mod ffi;
+mod file_options;
+mod files;
 mod fit;
 mod geometry;
 mod grid;
@@ -18,6 +20,8 @@ mod value;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::files::{inspect_files, saved_grid, sort_files, tile_files};
     #[pymodule_export]
     use super::geometry::{centres, holds_geometry};
     #[pymodule_export]

@@ -14,7 +14,7 @@ use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// An output of hcurve, or a --save-grid file: the box is then one of values, and the result an SQL predicate
+    /// A file or folder that hcurve wrote, or a --save-grid file: the box is then one of values, and the result an SQL predicate
     #[arg(value_name = "FILE", conflicts_with_all = ["grid", "bits", "curve"])]
     file: Option<PathBuf>,
     /// The same as FILE

@@ -238,3 +238,15 @@ def test_an_arc_reaches_past_its_points(cli):
     pq.write_table(pa.table({"g": [arc, *points], "id": range(41)}), "in.parquet")
     cli("sort in.parquet -o out.parquet -c g.x,g.y")
     assert 0 in select(ranges(cli, "out.parquet", "-5,-0.1", "-4.9,0.1"))
+
+
+@pytest.mark.parametrize("output", ["out.parquet", "folder/ --file-rows 200"])
+@pytest.mark.parametrize("command", ["tile", "tile --key-column k", "sort --no-key", "sort"])
+def test_tiles_folders_and_files_with_no_key(cli, shapes, command, output):
+    shapes.assign(t=shapes.t.where(shapes.t > 0)).to_parquet("in.parquet")
+    cli(f"{command} in.parquet -o {output} -c geometry,t --row-group-size 50 --add-bbox")
+    source = output.split()[0]
+    table = f"'{source}*.parquet'" if source.endswith("/") else f"'{source}'"
+    assert select(ranges(cli, source, "20,20,", "30,30,"), table) == meeting(shapes, 20, 20, 30, 30).tolist()
+    keys_only = cli(f"ranges {source} --min 20,20, --max 30,30, --keys-only", status=None)
+    assert ("needs a key column" in keys_only.stderr) == (command in ("tile", "sort --no-key"))
