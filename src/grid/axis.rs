@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::block::{Block, convert_all};
-use super::convert::{Mark, float_ordinal, ordinal_float};
+use super::convert::{Mark, float_ordinal, head, ordinal_float};
 use super::linear::{FloatLine, Strays, TickLine};
 use super::rank::{Ranks, Shortcut};
 use crate::word::ones;
@@ -130,7 +130,7 @@ impl Axis {
     }
 
     /// The cell of a string, and whether it was clamped.
-    #[inline]
+    #[inline(always)]
     pub(super) fn text_cell(&self, text: &[u8]) -> (u64, bool) {
         let Map::Ranks(ranks) = &self.map else { unreachable!("an axis of text is ranked") };
         match ranks.text_cell(text) {
@@ -158,8 +158,20 @@ impl Axis {
             {
                 Some(segments.cells(values, cells, |value| Some(self.cell(value.into()))))
             }
+            (Map::Ranks(_), Block::Text(values)) => Some(self.text_cells(values, cells)),
             _ => None,
         }
+    }
+
+    #[inline(never)]
+    fn text_cells<C: Coord>(&self, values: &[&[u8]], cells: &mut [C]) -> Strays {
+        let mut strays = Strays::default();
+        for (slot, text) in cells.iter_mut().zip(values) {
+            let (cell, clamped) = self.text_cell(head(text));
+            *slot = C::from_wide(cell.into());
+            strays.clamped += u64::from(clamped);
+        }
+        strays
     }
 
     /// The cells of any block, a value at a time. Counts the clamped values, or finds the first row that an axis

@@ -146,6 +146,11 @@ impl<'a, C: Coord> Scan<'a, C> {
         null.into_iter().chain(clamped.err()).min()
     }
 
+    /// The cells of each axis in turn, in equal stretches that may be longer than the block.
+    pub fn cells(&self) -> &[C] {
+        &self.cells
+    }
+
     /// Lends the first `rows` cells of each axis.
     #[inline]
     pub fn with_cells<R>(&self, rows: usize, work: impl FnOnce(&[&[C]]) -> R) -> R {

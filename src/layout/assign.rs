@@ -1,7 +1,7 @@
 //! Walks rows down the tree of [`Tiles`].
 
 use super::cut::widen;
-use super::tiles::{Node, Tiles};
+use super::tiles::{Node, Step, Tiles};
 use crate::check::check_buffer;
 use crate::grid::block::blocks;
 use crate::grid::row_count;
@@ -33,7 +33,7 @@ impl Tiles {
         for block in blocks(0..leaves.len()) {
             scan.load(first + block.start..first + block.end)?;
             let leaves = &mut leaves[block];
-            scan.with_cells(leaves.len(), |cells| self.walk(cells, leaves));
+            self.walk(scan.cells(), leaves);
             for (leaf, _) in leaves.iter_mut().zip(scan.nulls.flags().unwrap_or(&[])).filter(|&(_, &null)| null) {
                 *leaf = self.leaves().len() as u32;
             }
@@ -42,22 +42,32 @@ impl Tiles {
     }
 
     /// Takes all rows down a level at a time: the steps of one row wait for each other, and those of many do not.
-    fn walk<C: Coord>(&self, cells: &[&[C]], places: &mut [u32]) {
-        let steps = self.steps.as_slice();
+    fn walk<C: Coord>(&self, cells: &[C], places: &mut [u32]) {
+        let stride = cells.len() / self.grid.curve().dims();
         places.fill(0);
         for _ in 0..self.depth {
-            for (row, node) in places.iter_mut().enumerate() {
-                let step = &steps[*node as usize];
-                let cell = widen(cells[step.axis as usize][row]);
-                let above = if cell == step.cell { self.tie_is_above(*node, cells, row) } else { cell > step.cell };
-                *node = step.next[usize::from(above)];
+            let mut next = 0;
+            while let Some(row) = descend(&self.steps, cells, stride, places, next) {
+                let node = places[row] as usize;
+                let cell_on = |axis: usize| widen(cells[axis * stride + row]);
+                let above = matches!(&self.nodes[node], Node::Cut(cut) if cut.compare(cell_on).is_ge());
+                (places[row], next) = (self.steps[node].next[usize::from(above)], row + 1);
             }
         }
-        places.iter_mut().for_each(|node| *node = steps[*node as usize].first_leaf);
+        places.iter_mut().for_each(|node| *node = self.steps[*node as usize].first_leaf);
     }
+}
 
-    #[cold]
-    fn tie_is_above<C: Coord>(&self, node: u32, cells: &[&[C]], row: usize) -> bool {
-        matches!(&self.nodes[node as usize], Node::Cut(cut) if cut.compare(|axis| widen(cells[axis][row])).is_ge())
+/// Takes the rows from `first` on one step down. It stops at a row that lies on its cut, and returns that.
+#[inline(never)]
+fn descend<C: Coord>(steps: &[Step], cells: &[C], stride: usize, places: &mut [u32], first: usize) -> Option<usize> {
+    for (node, row) in places[first..].iter_mut().zip(first..) {
+        let step = &steps[*node as usize];
+        let cell = widen(cells[step.axis as usize * stride + row]);
+        if cell == step.cell {
+            return Some(row);
+        }
+        *node = step.next[usize::from(cell > step.cell)];
     }
+    None
 }

@@ -8,6 +8,7 @@ mod encode;
 mod fit;
 mod layout;
 mod query;
+mod rank;
 mod real;
 #[cfg(feature = "serde")]
 mod saved;

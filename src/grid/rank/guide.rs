@@ -6,8 +6,8 @@
 
 /// The bits of mantissa that a slot keeps.
 const MANTISSA_BITS: u32 = 8;
-/// Distances this many powers of two below the greatest share the slot of the origin.
-const MOST_OCTAVES: i32 = 24;
+/// Slots are narrowest from this share of the greatest distance down, which bounds their number.
+const NEAREST: f64 = 1.0 / (1 << 24) as f64;
 /// The search after the table is made long enough for all but one number in this many.
 const ONE_MISS_IN: f64 = 64.0;
 
@@ -15,7 +15,7 @@ const ONE_MISS_IN: f64 = 64.0;
 pub(super) struct Guide {
     slots: Slots,
     /// The slot of the first knot.
-    first: i32,
+    first: i64,
     /// From that slot to the last knot's: the last knot in an earlier slot, or else 0.
     starts: Vec<u16>,
     /// A binary search over this many knots from the start, a power of two from 2 up, nearly always finds the right one.
@@ -25,39 +25,33 @@ pub(super) struct Guide {
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Slots {
     origin: f64,
-    /// The [`size`] of the distances in slot 0.
-    least: i32,
+    /// Added to each distance, so that the slots stop getting narrower near the origin.
+    least: f64,
 }
 
-/// The exponent and the first bits of the mantissa, from the high half of a double.
+/// The exponent and the first bits of the mantissa.
 #[inline(always)]
-fn size(high: i32) -> i32 {
-    const MANTISSA_BITS_IN_HIGH: u32 = 20;
-    (high & i32::MAX) >> (MANTISSA_BITS_IN_HIGH - MANTISSA_BITS)
-}
-
-#[inline(always)]
-fn high_half(value: f64) -> i32 {
-    (value.to_bits() >> 32) as i32
+fn size(distance: f64) -> i64 {
+    (distance.to_bits() >> (f64::MANTISSA_DIGITS - 1 - MANTISSA_BITS)) as i64
 }
 
 impl Slots {
     fn new(origin: f64, knots: &[f64]) -> Self {
-        let sizes = || knots.iter().filter(|&&knot| knot != origin).map(|knot| size(high_half(knot - origin)));
-        let floor = sizes().max().unwrap_or(0) - (MOST_OCTAVES << MANTISSA_BITS);
-        Self { origin, least: (sizes().min().unwrap_or(0) - 1).max(floor) }
+        let distances = || knots.iter().filter(|&&knot| knot != origin).map(|knot| (knot - origin).abs());
+        let floor = distances().fold(0.0, f64::max) * NEAREST;
+        Self { origin, least: distances().reduce(f64::min).unwrap_or(0.0).max(floor) }
     }
 
     /// Slots rise with the number, and are negative below the origin.
     #[inline(always)]
-    fn of(self, number: f64) -> i32 {
-        let high = high_half(number - self.origin);
-        (size(high) - self.least).max(0) ^ (high >> 31)
+    fn of(self, number: f64) -> i64 {
+        let offset = number - self.origin;
+        (size(offset.abs() + self.least) - size(self.least)) ^ -i64::from(offset < 0.0)
     }
 
     /// The shortest search that is enough, where each knot has about its weight of the numbers.
     fn window(self, knots: &[f64], weights: &[f64]) -> usize {
-        let slots: Vec<i32> = knots.iter().map(|&knot| self.of(knot)).collect();
+        let slots: Vec<i64> = knots.iter().map(|&knot| self.of(knot)).collect();
         let missed = |window: usize| -> f64 {
             let beyond = (window - 1..slots.len()).filter(|&knot| slots[knot] == slots[knot - (window - 1)]);
             beyond.map(|knot| weights[knot]).sum()
@@ -88,10 +82,10 @@ impl Guide {
         Some(Self { slots, first, starts, window })
     }
 
-    /// The place in the table for any double, in operations that vectorise.
+    /// The place in the table of a double, in operations that vectorise. Far from the knots it is past the end.
     #[inline(always)]
-    pub fn place(&self, number: f64) -> u32 {
-        (self.slots.of(number) - self.first).max(0).min(self.starts.len() as i32 - 1) as u32
+    pub fn place(&self, number: f64) -> u64 {
+        (self.slots.of(number) - self.first) as u64
     }
 
     /// The knot at which the search starts, for each place.

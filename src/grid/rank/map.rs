@@ -101,7 +101,7 @@ impl Ranks {
     }
 
     /// The cell of a string; or, as the error, on which side of the knots it lies.
-    #[inline]
+    #[inline(always)]
     pub fn text_cell(&self, text: &[u8]) -> Result<u64, Ordering> {
         let Shortcut::Text(words) = &self.shortcut else { return Err(Ordering::Greater) };
         let knot = words.count_up_to(&self.knots, text).checked_sub(1).ok_or(Ordering::Less)?;

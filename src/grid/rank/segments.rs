@@ -10,16 +10,20 @@ use crate::grid::linear::{Shares, Strays};
 /// The stretch from one knot up to the next. The last knot's holds that knot alone.
 pub(crate) trait Segment: Sized {
     type Value: Copy + Default + PartialOrd;
-    /// No knot is greater.
-    const GREATEST: Self::Value;
 
     fn new(knot: Self::Value, next: Option<Self::Value>) -> Self;
 
     /// Makes doubles, in the same order, of the values from `first` to `last`.
     fn to_double(first: Self::Value, last: Self::Value) -> impl Fn(Self::Value) -> f64;
 
-    /// How far along the segment a value lies, in units of 2^-64. `None` if it lies outside, and in rare other cases.
-    fn fraction(&self, value: Self::Value) -> Option<u64>;
+    fn knot(&self) -> Self::Value;
+
+    /// The part of the segment before a value, in a form that is quick to get. `None` if the value lies outside, and
+    /// in rare other cases. 0 stands for none of it.
+    fn part(&self, value: Self::Value) -> Option<u64>;
+
+    /// Such a part in units of 2^-64.
+    fn fraction(part: u64) -> u64;
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +35,6 @@ pub(crate) struct IntSegment {
 
 impl Segment for IntSegment {
     type Value = i64;
-    const GREATEST: i64 = i64::MAX;
 
     fn new(knot: i64, next: Option<i64>) -> Self {
         let length = next.map_or(1, |next| next.abs_diff(knot));
@@ -48,9 +51,19 @@ impl Segment for IntSegment {
     }
 
     #[inline(always)]
-    fn fraction(&self, value: i64) -> Option<u64> {
+    fn knot(&self) -> i64 {
+        self.knot
+    }
+
+    #[inline(always)]
+    fn part(&self, value: i64) -> Option<u64> {
         let offset = value.wrapping_sub(self.knot) as u64;
         (offset < self.length).then(|| self.shares.fraction(offset))
+    }
+
+    #[inline(always)]
+    fn fraction(part: u64) -> u64 {
+        part
     }
 }
 
@@ -63,7 +76,6 @@ pub(crate) struct FloatSegment {
 
 impl Segment for FloatSegment {
     type Value = f64;
-    const GREATEST: f64 = f64::INFINITY;
 
     fn new(knot: f64, next: Option<f64>) -> Self {
         let length = next.unwrap_or(knot.next_up()) - knot;
@@ -75,22 +87,30 @@ impl Segment for FloatSegment {
         |value| value
     }
 
-    /// Shifts the mantissa, which is quicker than a cast. A part below 2^-64 gives 1 and not 0, but the same cell.
     #[inline(always)]
-    fn fraction(&self, value: f64) -> Option<u64> {
+    fn knot(&self) -> f64 {
+        self.knot
+    }
+
+    /// The bits of a double from 0 up to 1. Those of a NaN or a negative one are greater.
+    #[inline(always)]
+    fn part(&self, value: f64) -> Option<u64> {
+        Some(((value - self.knot) / self.length).to_bits()).filter(|&part| part < 1f64.to_bits())
+    }
+
+    /// Shifts the mantissa, since few vector units have the cast.
+    #[inline(always)]
+    fn fraction(part: u64) -> u64 {
         const EXPONENT_OF_A_HALF: u64 = 1022;
-        let part = ((value - self.knot) / self.length).to_bits();
-        // This fails from 1 up, for a NaN, and with the sign set.
-        let shift = EXPONENT_OF_A_HALF.checked_sub(part >> 52)?;
-        Some(((part << 11) | (1 << 63)) >> shift.min(63))
+        let (mantissa, shift) = ((part << 11) | (1 << 63), EXPONENT_OF_A_HALF - (part >> 52));
+        if shift < 64 { mantissa >> shift } else { 0 }
     }
 }
 
-/// A segment and the cells that it spans.
-#[derive(Clone, Debug, PartialEq)]
-struct Line<S> {
-    segment: S,
-    first_cell: u64,
+/// The cells that a segment spans.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Span {
+    first: u64,
     width: u64,
 }
 
@@ -98,28 +118,37 @@ struct Line<S> {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Segments<S: Segment> {
     guide: Guide,
-    /// With a window of padding, so that a search need not stop at the end.
-    knots: Vec<S::Value>,
-    lines: Vec<Line<S>>,
+    /// The first and the last knot.
+    ends: [S::Value; 2],
+    /// The last is repeated for the length of a window, so that a search need not stop at the end.
+    lines: Vec<(S, Span)>,
+}
+
+/// Where the values of a block lie.
+struct Found {
+    /// Each value's place in the guide, until its [`Segment::part`] replaces that.
+    parts: [u64; BLOCK],
+    spans: [Span; BLOCK],
 }
 
 impl<S: Segment> Segments<S> {
-    pub(super) fn new(mut knots: Vec<S::Value>, cells: &[u64]) -> Option<Self> {
-        let to_double = S::to_double(knots[0], knots[knots.len() - 1]);
+    pub(super) fn new(knots: Vec<S::Value>, cells: &[u64]) -> Option<Self> {
+        let last = knots.len() - 1;
+        let to_double = S::to_double(knots[0], knots[last]);
         let doubles: Vec<f64> = knots.iter().map(|&knot| to_double(knot)).collect();
         let guide = Guide::new(&doubles, cells, to_double(S::Value::default()))?;
-        let line = |knot: usize| Line {
-            segment: S::new(knots[knot], knots.get(knot + 1).copied()),
-            first_cell: cells[knot],
-            width: cells.get(knot + 1).map_or(0, |next| next - cells[knot]),
+        let line = |knot: usize| {
+            let width = cells.get(knot + 1).map_or(0, |next| next - cells[knot]);
+            (S::new(knots[knot], knots.get(knot + 1).copied()), Span { first: cells[knot], width })
         };
-        let lines = (0..knots.len()).map(line).collect();
-        knots.resize(knots.len() + guide.window, S::GREATEST);
-        Some(Self { guide, knots, lines })
+        let lines = (0..last + guide.window).map(|knot| line(knot.min(last))).collect();
+        Some(Self { guide, ends: [knots[0], knots[last]], lines })
     }
 
-    /// The cells of a block. The few values that the guide does not lead to their segment go to `exact`, which gives
-    /// the cell and whether the value was clamped, or `None` for a NaN.
+    /// The cells of a block, in three passes, of which the first and the last vectorise.
+    ///
+    /// The few values that the guide does not lead to their segment go to `exact`, which gives the cell and whether the
+    /// value was clamped, or `None` for a NaN.
     #[inline(always)]
     pub fn cells<C: Coord>(
         &self,
@@ -127,59 +156,67 @@ impl<S: Segment> Segments<S> {
         cells: &mut [C],
         exact: impl Fn(S::Value) -> Option<(u64, bool)>,
     ) -> Strays {
-        let to_double = S::to_double(self.knots[0], self.knots[self.lines.len() - 1]);
-        let places = &mut [0u32; BLOCK][..values.len()];
+        let to_double = S::to_double(self.ends[0], self.ends[1]);
+        let mut found = Found { parts: [0; BLOCK], spans: [Span::default(); BLOCK] };
         convert_all(
             values,
-            places,
+            &mut found.parts[..values.len()],
             #[inline(always)]
-            |value| (self.guide.place(to_double(value)).into(), 0),
+            |value| (self.guide.place(to_double(value)), 0),
         );
-        match self.guide.window {
-            2 => self.search(2, values, places, cells, exact),
-            window => self.search(window, values, places, cells, exact),
-        }
-    }
 
-    #[inline(always)]
-    fn search<C: Coord>(
-        &self,
-        window: usize,
-        values: &[S::Value],
-        places: &[u32],
-        cells: &mut [C],
-        exact: impl Fn(S::Value) -> Option<(u64, bool)>,
-    ) -> Strays {
-        let (starts, knots, lines) = (self.guide.starts(), self.knots.as_slice(), self.lines.as_slice());
-        let mut strays = Strays::default();
-        for ((slot, &value), &place) in cells.iter_mut().zip(values).zip(places) {
-            let (mut knot, mut half) = (usize::from(starts[place as usize]), window / 2);
-            while half > 0 {
-                knot = select_unpredictable(knots[knot + half] <= value, knot + half, knot);
-                half /= 2;
-            }
-            let cell = match lines.get(knot).and_then(|line| Some((line, line.segment.fraction(value)?))) {
-                Some((line, fraction)) => line.first_cell + cells_along(fraction, line.width),
-                None => count_stray(&exact, value, &mut strays),
-            };
-            *slot = C::from_wide(cell.into());
+        let (mut strays, mut next) = (Strays::default(), 0);
+        while let Some(row) = match self.guide.window {
+            2 => self.search::<true>(values, next, &mut found),
+            _ => self.search::<false>(values, next, &mut found),
+        } {
+            let cell = exact(values[row]);
+            strays.has_nan |= cell.is_none();
+            let (first, clamped) = cell.unwrap_or_default();
+            strays.clamped += u64::from(clamped);
+            (found.parts[row], found.spans[row], next) = (0, Span { first, width: 0 }, row + 1);
+        }
+
+        for ((cell, &part), span) in cells.iter_mut().zip(&found.parts).zip(&found.spans) {
+            let along = if C::WIDTH <= u32::BITS { few_cells_along } else { cells_along };
+            *cell = C::from_wide((span.first + along(S::fraction(part), span.width)).into());
         }
         strays
     }
-}
 
-#[cold]
-#[inline(never)]
-fn count_stray<T>(exact: &impl Fn(T) -> Option<(u64, bool)>, value: T, strays: &mut Strays) -> u64 {
-    let found = exact(value);
-    let (cell, clamped) = found.unwrap_or_default();
-    strays.has_nan |= found.is_none();
-    strays.clamped += u64::from(clamped);
-    cell
+    /// Finds the segments of the values from row `first` on. It stops at a row whose segment it misses, and returns it.
+    /// Out of line and with no call inside, the loop keeps all that it needs in registers.
+    #[inline(never)]
+    fn search<const ONE_STEP: bool>(&self, values: &[S::Value], first: usize, found: &mut Found) -> Option<usize> {
+        let (starts, lines) = (self.guide.starts(), self.lines.as_slice());
+        let window = if ONE_STEP { 2 } else { self.guide.window };
+        for (row, &value) in (first..BLOCK).zip(&values[first..]) {
+            let Some(&start) = usize::try_from(found.parts[row]).ok().and_then(|place| starts.get(place)) else {
+                return Some(row);
+            };
+            let (mut knot, mut half) = (usize::from(start), window / 2);
+            while half > 1 {
+                knot = select_unpredictable(lines[knot + half].0.knot() <= value, knot + half, knot);
+                half /= 2;
+            }
+            let (late, early) = (&lines[knot + 1], &lines[knot]);
+            let (segment, span) = select_unpredictable(late.0.knot() <= value, late, early);
+            let Some(part) = segment.part(value) else { return Some(row) };
+            (found.parts[row], found.spans[row]) = (part, *span);
+        }
+        None
+    }
 }
 
 /// The cells that a `fraction` of 2^64 makes of `width`.
 #[inline(always)]
 pub(super) fn cells_along(fraction: u64, width: u64) -> u64 {
     ((u128::from(fraction) * u128::from(width)) >> 64) as u64
+}
+
+/// The same for a width below 2^32, in products that vector units have.
+#[inline(always)]
+fn few_cells_along(fraction: u64, width: u64) -> u64 {
+    let times_width = |half: u64| u64::from(half as u32) * u64::from(width as u32);
+    (times_width(fraction >> 32) + (times_width(fraction) >> 32)) >> 32
 }

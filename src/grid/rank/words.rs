@@ -3,7 +3,7 @@
 use crate::grid::convert::Mark;
 
 /// The eight bytes after the first `skip`, padded with zeros, as a number.
-#[inline]
+#[inline(always)]
 pub(super) fn word(text: &[u8], skip: usize) -> u64 {
     let rest = text.get(skip..).unwrap_or_default();
     let padding = |missing: usize| u8::BITS * missing as u32;
@@ -17,6 +17,7 @@ pub(super) fn word(text: &[u8], skip: usize) -> u64 {
 }
 
 /// The length of the common start of two strings.
+#[inline]
 pub(super) fn shared_bytes(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }
@@ -36,9 +37,9 @@ impl Words {
     }
 
     /// How many of the `knots` that this was made from are at most `text`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count_up_to(&self, knots: &[Mark], text: &[u8]) -> usize {
-        if !self.start.is_empty() && !text.starts_with(&self.start) {
+        if !self.has_start(text) {
             return if text < self.start.as_slice() { 0 } else { knots.len() };
         }
         let own = word(text, self.start.len());
@@ -48,5 +49,17 @@ impl Words {
         }
         let tied = self.words[below..].partition_point(|&word| word == own);
         below + knots[below..below + tied].partition_point(|knot| knot.text() <= text)
+    }
+
+    /// `starts_with`, but with no call for the usual lengths.
+    #[inline(always)]
+    fn has_start(&self, text: &[u8]) -> bool {
+        let Some(own) = text.get(..self.start.len()) else { return false };
+        let start = self.start.as_slice();
+        match start.len() {
+            ..8 => shared_bytes(own, start) == start.len(),
+            8..=16 => own.first_chunk::<8>() == start.first_chunk() && own.last_chunk::<8>() == start.last_chunk(),
+            _ => own == start,
+        }
     }
 }
