@@ -123,7 +123,7 @@ def _write(call: Callable[..., Any], inputs: Inputs, output: FilePath, keywords:
 
 
 def _paths(inputs: Inputs) -> list[str]:
-    return [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else list(map(os.fspath, inputs))
+    return [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else [os.fspath(path) for path in inputs]
 
 
 def _warner(quiet: bool | None, stacklevel: int) -> Callable[[str], None]:
