@@ -1,6 +1,6 @@
 """Locality-preserving sort keys on the H-curve.
 
-`encode`, `decode` and `ranges` work on integer cells. `Grid` and `argsort` take real values: floats, times, strings
+`encode`, `decode` and `ranges` work on integer cells. `Grid`, `argsort` and `tile` take floats, times, strings
 and geometry. `sort_files`, `tile_files` and `inspect_files` are the `hcurve` command. `hcurve.spark` is for Spark.
 """
 
@@ -18,6 +18,7 @@ from hcurve._files import (
 )
 from hcurve._grid import Grid, GridWarning, argsort
 from hcurve._native import VERSION as _VERSION
+from hcurve._tile import tile
 
 __all__ = [
     "ArrowArray",
@@ -34,6 +35,7 @@ __all__ = [
     "ranges",
     "saved_grid",
     "sort_files",
+    "tile",
     "tile_files",
 ]
 __version__: str = _VERSION

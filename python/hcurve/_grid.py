@@ -61,7 +61,7 @@ class Grid:
             bounds: `(min, max)` or None for each axis, as a list or a dict by name. The default is the data's.
             threads: The most threads to use. The default is one for each core.
         """
-        return cls._of(_fit(Points.read(columns), bits, curve, scale, bounds, threads))
+        return cls._of(fit_points(Points.read(columns), bits, curve, scale, bounds, threads))
 
     @classmethod
     def from_json(cls, json: str | bytes) -> Grid:
@@ -190,7 +190,7 @@ def argsort(
     Ties keep their order, and rows with a null or NaN come last. Arrow input gives an Arrow column.
     """
     source = Points.read(points)
-    return _argsort(_fit(source, bits, curve, scale, bounds, threads), source, threads)
+    return _argsort(fit_points(source, bits, curve, scale, bounds, threads), source, threads)
 
 
 def encode_points(grid: _native.Grid, source: Points, out: NDArray[Any] | None, threads: int | None) -> tuple[Any, int]:
@@ -200,7 +200,7 @@ def encode_points(grid: _native.Grid, source: Points, out: NDArray[Any] | None, 
     return output.finish("hkey"), clamped
 
 
-def _fit(
+def fit_points(
     source: Points, bits: int | None, curve: str, scale: Scales, bounds: Bounds, threads: int | None
 ) -> _native.Grid:
     fit = start_fit(source, bits, curve, scale, bounds)

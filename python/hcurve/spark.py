@@ -11,7 +11,7 @@ try:
     import pyarrow as pa
     from pyspark.sql import Column, DataFrame, functions
     from pyspark.sql.pandas.types import to_arrow_type
-    from pyspark.sql.types import BinaryType, LongType, StructField, StructType, TimestampType
+    from pyspark.sql.types import BinaryType, IntegerType, LongType, StructField, StructType, TimestampType
 except ImportError as error:
     raise ImportError(f'hcurve.spark needs PySpark and pyarrow: pip install "hcurve[spark]" ({error})') from error
 
@@ -20,8 +20,9 @@ from hcurve._arguments import count
 from hcurve._fit import Bounds, Scales, crowding, start_fit
 from hcurve._grid import Grid, GridWarning, encode_points, warn_of
 from hcurve._points import Points
+from hcurve._spark_tiles import Router
 
-__all__ = ["cluster", "encode", "fit", "saved_grid"]
+__all__ = ["cluster", "encode", "fit", "saved_grid", "tile"]
 
 Columns = Union[str, Column, Sequence[Union[str, Column]]]
 
@@ -55,13 +56,54 @@ def cluster(
     """
     partitions = None if partitions is None else count("partitions", partitions)
     _old_key(df, key_column)
-    if grid is None:
-        grid = _fit(df, columns, bits, "h" if curve is None else curve, scale, bounds)
-    elif any(option is not None for option in (bits, curve, scale, bounds)):
-        raise ValueError("a grid has its own bits, curve, scale and bounds: pass either it or them")
+    grid = _given_or_fitted(df, columns, grid, bits, curve, scale, bounds)
     keyed, key = encode(df, columns, grid, key_column=key_column), _top_level(key_column).asc_nulls_last()
     ranged = keyed.repartitionByRange(key) if partitions is None else keyed.repartitionByRange(partitions, key)
     return ranged.sortWithinPartitions(key)
+
+
+def tile(
+    df: DataFrame,
+    columns: Columns,
+    *,
+    rows: int | None = None,
+    partitions: int | None = None,
+    grid: Grid | None = None,
+    key_column: str | None = None,
+    bits: int | None = None,
+    curve: str | None = None,
+    scale: Scales = None,
+    bounds: Bounds = None,
+) -> DataFrame:
+    """`df` with a tile in each partition, after one shuffle. The tiles' boxes do not overlap; each is in curve order.
+
+    Equal points stay together, so there can be fewer and larger tiles. Rows with a null or NaN come last.
+
+    Args:
+        df: The rows. It is evaluated at once for the fit, a count and a sample, and later for the shuffle.
+        columns: As for `cluster`, like `grid`, `bits`, `curve`, `scale` and `bounds`.
+        rows: About how many rows a tile has.
+        partitions: The number of tiles, in place of `rows`. The default is `spark.sql.shuffle.partitions`.
+        key_column: The name of a key column to add. By default there is none.
+    """
+    if rows is not None and partitions is not None:
+        raise ValueError("pass either rows or partitions")
+    rows = None if rows is None else count("rows", rows)
+    partitions = None if partitions is None else count("partitions", partitions)
+    kept = df.drop(key_column) if key_column is not None and _old_key(df, key_column) else df
+    grid = _given_or_fitted(df, columns, grid, bits, curve, scale, bounds)
+    axes, total = _checked_axes(df, columns, grid), df.count()
+    if rows is not None:
+        partitions = max((total + rows - 1) // rows, 1)
+    router = Router(_numbered(df.select(*axes.columns)), total, grid._grid, partitions or _usual_partitions(df))
+
+    whole = _numbered(kept.select("*", *axes.columns))
+    schema = StructType([*whole.schema.fields[: -grid.dims], StructField("tag", IntegerType()), _key_field(grid)])
+    tagged = whole.mapInArrow(partial(_add_tags_and_keys, router, grid), schema)
+    tiled = tagged.repartition(router.partitions, "tag").sortWithinPartitions(_top_level("key").asc_nulls_last())
+    if key_column is None:
+        return tiled.drop("tag", "key").toDF(*kept.columns)
+    return tiled.drop("tag").toDF(*kept.columns, key_column)
 
 
 def fit(
@@ -82,20 +124,10 @@ def encode(df: DataFrame, columns: Columns, grid: Grid, *, key_column: str = "hk
 
     The key column of an earlier call is replaced. Any other column of that name is an error.
     """
-    if not isinstance(grid, Grid):
-        raise TypeError(f"grid must be an hcurve.Grid, not {type(grid).__name__}")
-    axes = _Axes(df, columns)
-    names = list(axes.names)
-    if set(names) == set(grid.names) and tuple(names) != grid.names:
-        raise ValueError(f"the grid's axes are in the order {list(grid.names)}, and columns has {names}")
-    # A column that does not suit the grid shows here, rather than in a task.
-    encode_points(grid._grid, axes.empty(), None, 1)
-
+    axes = _checked_axes(df, columns, grid)
     kept = df.drop(key_column) if _old_key(df, key_column) else df
     rows = _numbered(kept.select("*", *axes.columns))
-    key_type = BinaryType() if grid._grid.arrow_keys_are_bytes else LongType()
-    key = StructField("key", key_type, True, {_METADATA: grid.to_json()})
-    schema = StructType([*rows.schema.fields[: -grid.dims], key])
+    schema = StructType([*rows.schema.fields[: -grid.dims], _key_field(grid)])
     return rows.mapInArrow(partial(_add_keys, grid), schema).toDF(*kept.columns, key_column)
 
 
@@ -137,6 +169,45 @@ class _Axes:
         points = Points.of_columns(columns)
         points.names = self.names
         return points
+
+
+def _checked_axes(df: DataFrame, columns: Columns, grid: Grid) -> _Axes:
+    if not isinstance(grid, Grid):
+        raise TypeError(f"grid must be an hcurve.Grid, not {type(grid).__name__}")
+    axes = _Axes(df, columns)
+    names = list(axes.names)
+    if set(names) == set(grid.names) and tuple(names) != grid.names:
+        raise ValueError(f"the grid's axes are in the order {list(grid.names)}, and columns has {names}")
+    # A column that does not suit the grid shows here, rather than in a task.
+    encode_points(grid._grid, axes.empty(), None, 1)
+    return axes
+
+
+def _key_field(grid: Grid) -> StructField:
+    key_type = BinaryType() if grid._grid.arrow_keys_are_bytes else LongType()
+    return StructField("key", key_type, True, {_METADATA: grid.to_json()})
+
+
+def _given_or_fitted(
+    df: DataFrame,
+    columns: Columns,
+    grid: Grid | None,
+    bits: int | None,
+    curve: str | None,
+    scale: Scales,
+    bounds: Bounds,
+) -> Grid:
+    if grid is None:
+        return _fit(df, columns, bits, "h" if curve is None else curve, scale, bounds)
+    if any(option is not None for option in (bits, curve, scale, bounds)):
+        raise ValueError("a grid has its own bits, curve, scale and bounds: pass either it or them")
+    return grid
+
+
+def _usual_partitions(df: DataFrame) -> int:
+    """Some platforms set this to "auto", for which Spark's own default stands in."""
+    setting = str(df.sparkSession.conf.get("spark.sql.shuffle.partitions"))
+    return int(setting) if setting.isdigit() else 200
 
 
 def _fit(df: DataFrame, columns: Columns, bits: int | None, curve: str, scale: Scales, bounds: Bounds) -> Grid:
@@ -183,6 +254,10 @@ def _add_keys(grid: Grid, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Reco
         schema = pa.schema([*list(batch.schema)[:kept], pa.field("key", keys.type)])
         yield pa.RecordBatch.from_arrays([*batch.columns[:kept], keys], schema=schema)
     warn_of(0, total, stacklevel=2)
+
+
+def _add_tags_and_keys(router: Router, grid: Grid, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    return _add_keys(grid, router.add_tags(batches))
 
 
 def _numbered(df: DataFrame) -> DataFrame:

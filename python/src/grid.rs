@@ -17,7 +17,7 @@ use crate::threads::run;
 use crate::value::{Tagged, value};
 
 /// The rows with a null, and the values that were clamped.
-type Counts = (u64, u64);
+pub type Counts = (u64, u64);
 
 /// The check for crowding looks at one row in this many, within [`CROWDING_ROWS`].
 const CROWDING_ONE_IN: usize = 128;

@@ -16,6 +16,7 @@ mod grid;
 mod input;
 mod output;
 mod threads;
+mod tile;
 mod value;
 
 #[pyo3::pymodule]
@@ -24,6 +25,8 @@ mod _native {
     use super::files::{inspect_files, saved_grid, sort_files, tile_files};
     #[pymodule_export]
     use super::geometry::{centres, holds_geometry};
+    #[pymodule_export]
+    use super::tile::{Tiles, tile};
     #[pymodule_export]
     use super::{arrow::Array, fit::Fit, grid::Grid, output::Memory};
 

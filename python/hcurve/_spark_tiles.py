@@ -1,0 +1,98 @@
+"""Fits tiles to a sample of a Spark DataFrame, and sends each row to the partition of its tile."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyspark.sql import DataFrame, functions
+from pyspark.sql.types import BinaryType, StringType
+
+from hcurve import _native
+from hcurve._points import Points
+
+#: The sampled rows a tile, which put a tile's size within about 3 % of the mean.
+_ROWS_A_TILE = 1024
+#: The most values (rows times axes) that a sample aims at.
+_MOST_VALUES = 1 << 22
+#: Only this many leading bytes of a string count for a grid.
+_TEXT_BYTES = 256
+_SEED = 1
+
+
+class Router:
+    """The partition of each row: one for each leaf of a tree, and one for rows with a null if the sample has any."""
+
+    def __init__(self, axes: DataFrame, rows: int, grid: _native.Grid, tiles: int) -> None:
+        """`axes` has only the axes, under plain names, and `rows` rows."""
+        sample = _sample(axes, rows, min(tiles * _ROWS_A_TILE, _MOST_VALUES // grid.dims))
+        points = Points.of_columns(sample.columns)
+        tree = _native.Tiles.fit(grid, points.pack(), tiles)
+        has_nulls = bool((tree.assign(points.pack()) == tree.leaves).any())
+        self.partitions = tree.leaves + has_nulls
+        tags = _tags(self.partitions)
+        # Nulls too rare for the sample join the last tile.
+        self._tags = tags if has_nulls else np.append(tags, tags[-1])
+        self._tree = tree.to_json()
+
+    def add_tags(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        """Puts a column before the axes, which come last. Spark's hash of it is the row's partition."""
+        tree = _native.Tiles.from_json(self._tree)
+        for batch in batches:
+            kept, fields = batch.num_columns - tree.dims, list(batch.schema)
+            tags = pa.array(self._tags[tree.assign(Points.of_columns(batch.columns[kept:]).pack())])
+            schema = pa.schema([*fields[:kept], pa.field("tag", tags.type), *fields[kept:]])
+            yield pa.RecordBatch.from_arrays([*batch.columns[:kept], tags, *batch.columns[kept:]], schema=schema)
+
+
+def _sample(axes: DataFrame, rows: int, wanted: int) -> pa.Table:
+    """About `wanted` of the rows. Each comes with the same chance."""
+    columns = [
+        functions.substring(field.name, 1, _TEXT_BYTES).alias(field.name)
+        if isinstance(field.dataType, (StringType, BinaryType))
+        else functions.col(field.name)
+        for field in axes.schema.fields
+    ]
+    some = axes.sample(fraction=min(wanted / max(rows, 1), 1.0), seed=_SEED).select(*columns)
+    streams = some.mapInArrow(_as_streams, "stream binary").collect()
+    batches = [batch for row in streams for batch in pa.ipc.open_stream(bytes(row.stream))]
+    return pa.Table.from_batches(batches) if batches else pa.table({name: pa.nulls(0) for name in axes.columns})
+
+
+def _as_streams(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Each batch as one value, so that the driver gets Arrow data on every release of Spark."""
+    for batch in batches:
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, batch.schema) as writer:
+            writer.write_batch(batch)
+        yield pa.RecordBatch.from_pydict({"stream": [sink.getvalue().to_pybytes()]})
+
+
+def _tags(partitions: int) -> NDArray[np.int32]:
+    """For each partition, an integer that `repartition(partitions, column)` sends there.
+
+    Hashing the leaves' own numbers would put several in one partition and none in others, and `repartitionByRange`
+    would evaluate the input once more.
+    """
+    candidates = partitions
+    while True:
+        found, tags = np.unique(_spark_hash(np.arange(candidates, dtype=np.uint32)) % partitions, return_index=True)
+        if len(found) == partitions:
+            return tags.astype(np.int32)
+        candidates *= 2
+
+
+def _spark_hash(values: NDArray[np.uint32]) -> NDArray[np.int32]:
+    """Spark's `hash` of an `int`: 32-bit MurmurHash3 with the seed 42. Its bucketed tables depend on it too."""
+    seed, length = np.uint32(42), np.uint32(values.itemsize)
+
+    def rotate(words: NDArray[np.uint32], bits: int) -> NDArray[np.uint32]:
+        return (words << np.uint32(bits)) | (words >> np.uint32(32 - bits))
+
+    block = rotate(values * np.uint32(0xCC9E2D51), 15) * np.uint32(0x1B873593)
+    state = (rotate(seed ^ block, 13) * np.uint32(5) + np.uint32(0xE6546B64)) ^ length
+    state = (state ^ (state >> np.uint32(16))) * np.uint32(0x85EBCA6B)
+    state = (state ^ (state >> np.uint32(13))) * np.uint32(0xC2B2AE35)
+    return np.asarray(state ^ (state >> np.uint32(16))).astype(np.int32)

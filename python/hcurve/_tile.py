@@ -1,0 +1,63 @@
+"""`tile`: groups of rows whose boxes do not overlap."""
+
+from __future__ import annotations
+
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hcurve import _native
+from hcurve._arguments import check_threads, count
+from hcurve._fit import Bounds, Scales
+from hcurve._grid import fit_points, warn_of
+from hcurve._output import Output
+from hcurve._points import Arrays, Points
+
+
+@overload
+def tile(
+    points: Arrays,
+    rows: int,
+    *,
+    bits: int | None = ...,
+    curve: str = ...,
+    scale: Scales = ...,
+    bounds: Bounds = ...,
+    threads: int | None = ...,
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
+@overload
+def tile(
+    points: object,
+    rows: int,
+    *,
+    bits: int | None = ...,
+    curve: str = ...,
+    scale: Scales = ...,
+    bounds: Bounds = ...,
+    threads: int | None = ...,
+) -> tuple[Any, NDArray[np.int64]]: ...
+def tile(
+    points: object,
+    rows: int,
+    *,
+    bits: int | None = None,
+    curve: str = "h",
+    scale: Scales = None,
+    bounds: Bounds = None,
+    threads: int | None = None,
+) -> tuple[Any, NDArray[np.int64]]:
+    """Cuts points into tiles, whose boxes do not overlap. Returns `order` and `offsets`.
+
+    Tile `i` holds the rows `order[offsets[i]:offsets[i + 1]]`, in curve order. `order` has the type that `argsort`
+    gives, and `offsets` is a NumPy array. Rows with a null or NaN come last, in tiles of their own.
+
+    Args:
+        points: As for `Grid.fit`, like the arguments after `rows`.
+        rows: The most rows of a tile. There are as few tiles as that allows, in sizes that differ by 1 at most.
+    """
+    rows, source = count("rows", rows), Points.read(points)
+    grid, output = fit_points(source, bits, curve, scale, bounds, threads), Output.for_order(source)
+    offsets, counts = _native.tile(grid, source.pack(), rows, output.target, check_threads(threads))
+    warn_of(*counts, stacklevel=3)
+    return output.finish("order", keep_index=False), offsets
