@@ -1,6 +1,7 @@
 """Prints the tables of docs/locality.md on rows and row groups read. Name `boxes`, `columns` or `curves` for one.
 
-The first two are counted by pyarrow's pruning of the files that the command writes, and the third by `hcurve inspect`.
+The first two are counted on the files that the command writes, and the third by `hcurve inspect`. pyarrow's own pruning
+is slow, so it is put to the first HCURVE_PRUNED queries of each figure, and must keep just the groups that are counted.
 HCURVE_BIN names the binary, and HCURVE_DATA the folder with zipcodes.csv, lidar.csv and flights.arrow.
 """
 
@@ -12,7 +13,7 @@ import random
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -24,7 +25,31 @@ from numpy.typing import NDArray
 
 BINARY = os.environ.get("HCURVE_BIN", "target/release/hcurve")
 GROUP_ROWS, QUERIES = 1000, 2000
+PRUNED = int(os.environ.get("HCURVE_PRUNED", "40"))
 EVEN = "--row-group-tolerance 0"
+
+
+@dataclass
+class Queries:
+    """Boxes on some columns, as `lo[query, column]` and `hi[query, column]`."""
+
+    columns: list[str]
+    lo: NDArray[np.float64]
+    hi: NDArray[np.float64]
+
+    def rows_read(self, file: ds.ParquetFileFragment) -> float:
+        least, most = (
+            np.array([[group.statistics[name][end] for name in self.columns] for group in file.row_groups])
+            for end in ("min", "max")
+        )
+        kept = ((least <= self.hi[:, None]) & (most >= self.lo[:, None])).all(axis=2)
+        for groups, lo, hi in zip(kept[:PRUNED], self.lo, self.hi):
+            sides = (
+                (ds.field(name) >= low) & (ds.field(name) <= high) for name, low, high in zip(self.columns, lo, hi)
+            )
+            pruned = file.subset(reduce(operator.and_, sides))
+            assert [group.id for group in pruned.row_groups] == np.flatnonzero(groups).tolist()
+        return float(np.mean(kept @ [group.num_rows for group in file.row_groups]))
 
 
 @dataclass
@@ -42,19 +67,13 @@ class Data:
         line = [BINARY, verb, str(self.path), "--quiet", "-c", ",".join(self.columns), *more]
         return subprocess.check_output([*line, *options.split()], text=True)
 
-    def reads(self, command: str, queries: Sequence[Sequence[ds.Expression]]) -> list[str]:
-        """For each list of filters, the mean rows in the groups that pyarrow keeps, over the rows of a group."""
+    def reads(self, command: str, query_sets: Sequence[Queries]) -> list[str]:
+        """For each set of queries, the mean rows read over the rows of a group."""
         with tempfile.TemporaryDirectory() as folder:
             output = Path(folder, "out.parquet")
             self.run(f"{command} --row-group-size {GROUP_ROWS}", f"-o {output}")
             (file,) = ds.dataset(output).get_fragments()
-            rows = [sum(group.num_rows for box in boxes for group in file.subset(box).row_groups) for boxes in queries]
-        return [f"{total / len(boxes) / GROUP_ROWS:.2f}" for total, boxes in zip(rows, queries)]
-
-
-def within(columns: Iterable[str], lo: Iterable[float], hi: Iterable[float]) -> ds.Expression:
-    sides = ((ds.field(name) >= low) & (ds.field(name) <= high) for name, low, high in zip(columns, lo, hi))
-    return reduce(operator.and_, sides)
+            return [f"{queries.rows_read(file) / GROUP_ROWS:.2f}" for queries in query_sets]
 
 
 def print_row(*cells: str) -> None:
@@ -66,7 +85,7 @@ def boxes(data: Data) -> None:
     points, sides = data.points(), (0.002, 0.02, 0.2)
     centres = points[np.random.default_rng(0).integers(0, len(points), QUERIES)]
     reaches = [np.ptp(points, axis=0) * side / 2 for side in sides]
-    queries = [[within(data.columns, centre - reach, centre + reach) for centre in centres] for reach in reaches]
+    queries = [Queries(data.columns, centres - reach, centres + reach) for reach in reaches]
     commands = [f"sort --curve hilbert {EVEN}", "sort", "sort --curve hilbert", "tile"]
     for side, *figures in zip(sides, *(data.reads(command, queries) for command in commands)):
         print_row(data.name if side == sides[0] else "", f"{100 * side:g} %", *figures)
@@ -74,9 +93,9 @@ def boxes(data: Data) -> None:
 
 def columns(data: Data) -> None:
     """Filters on one column, each from a random quantile to the one 2 % above it."""
-    starts = np.random.default_rng(0).uniform(0, 0.98, QUERIES // 4)
-    ends = np.quantile(data.points(), [starts, starts + 0.02], axis=0)
-    queries = [[within([name], [lo], [hi]) for lo, hi in ends[:, :, axis].T] for axis, name in enumerate(data.columns)]
+    starts = np.random.default_rng(0).uniform(0, 0.98, QUERIES)
+    lo, hi = (np.quantile(data.points(), shares, axis=0) for shares in (starts, starts + 0.02))
+    queries = [Queries([name], lo[:, [axis]], hi[:, [axis]]) for axis, name in enumerate(data.columns)]
     commands = ["sort --curve hilbert", "tile", "sort --curve hilbert --scale rank", "tile --scale rank"]
     for name, *figures in zip(data.columns, *(data.reads(command, queries) for command in commands)):
         print_row(f"`{name}`", *figures)
