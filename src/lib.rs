@@ -90,6 +90,9 @@ mod pages {
     #[doc = include_str!("../README.md")]
     struct Readme;
 
+    #[doc = include_str!("../docs/internals.md")]
+    struct Internals;
+
     #[cfg(feature = "serde")]
     #[doc = include_str!("../docs/pipelines.md")]
     struct Pipelines;

@@ -2,10 +2,12 @@
 
 use std::arch::x86_64::*;
 
+use super::byte_lanes::{ByteJob, ByteTable};
 use super::halves::VectorIsa;
-use super::lanes::Job;
+use super::lanes::{Job, Table};
 use super::register::{ByteMap, Register, mul64_by_halves, unzip_by_zips};
-use super::vector::unzip_bits_by_exchanges;
+use super::transpose::ByteRegister;
+use super::vector::{Vector, unzip_bits_by_exchanges};
 use super::x86::align_frame;
 use crate::word::Word;
 
@@ -19,6 +21,13 @@ pub(super) fn detected() -> bool {
 pub(super) fn run<J: Job>(job: J) -> J::Output {
     align_frame();
     job.run::<VectorIsa<Avx2>>()
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx2")]
+pub(super) fn run_on_bytes<J: ByteJob>(job: J) -> J::Output {
+    align_frame();
+    job.run::<Vector<Avx2, u8>>()
 }
 
 /// Hides a value from the optimiser, which would otherwise turn an unzip's four shuffles into six operations.
@@ -49,13 +58,15 @@ impl Avx2 {
 }
 
 impl Register for Avx2 {
+    const LOOKUP_BYTES: usize = 32;
+
     x86_operations! {
         register: __m256i,
         splat: _mm256_set1_epi8 _mm256_set1_epi16 _mm256_set1_epi32 _mm256_set1_epi64x,
         blocks: _mm256_broadcastsi128_si256,
         logic: _mm256_and_si256 _mm256_or_si256 _mm256_xor_si256,
-        add: _mm256_add_epi16 _mm256_add_epi32 _mm256_add_epi64,
-        sub: _mm256_sub_epi16 _mm256_sub_epi32 _mm256_sub_epi64,
+        add: _mm256_add_epi8 _mm256_add_epi16 _mm256_add_epi32 _mm256_add_epi64,
+        sub: _mm256_sub_epi8 _mm256_sub_epi16 _mm256_sub_epi32 _mm256_sub_epi64,
         shl: _mm256_sll_epi16 _mm256_sll_epi32 _mm256_sll_epi64,
         shr: _mm256_srl_epi16 _mm256_srl_epi32 _mm256_srl_epi64,
         mul: _mm256_mullo_epi16 _mm256_mullo_epi32 _mm256_mul_epu32,
@@ -107,6 +118,13 @@ impl Register for Avx2 {
         )))
     }
 
+    /// Only a table of eight 32-bit words fits.
+    #[inline(always)]
+    fn lookup<T: Word>(self, _bits: u32, table: &Table) -> Self {
+        let [entries, _]: [__m256i; 2] = bytemuck::must_cast(table.words32);
+        Self(avx!(_mm256_permutevar8x32_epi32(entries, self.0)))
+    }
+
     #[inline(always)]
     fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
         unzip_bits_by_exchanges(pair)
@@ -115,5 +133,24 @@ impl Register for Avx2 {
     #[inline(always)]
     fn map_bytes(self, map: &ByteMap) -> Self {
         self.map_nibbles(&map.nibbles[0]).or(self.shr::<u16>(4).map_nibbles(&map.nibbles[1]))
+    }
+}
+
+impl ByteRegister for Avx2 {
+    /// A shuffle reads the low nibble of an index, and gives zero for a negative one. So each row's changes reach just
+    /// the indices from that row on, and they add up to the entry.
+    #[inline(always)]
+    fn look_up(self, table: &ByteTable) -> Self {
+        let mut found = Self::splat(0u8);
+        for row in 0..table.rows {
+            let (changes, index) = (Self::blocks(&table.changes[row]), self.sub::<u8>(Self::splat(16 * row as u8)));
+            found = found.xor(Self(avx!(_mm256_shuffle_epi8(changes.0, index.0))));
+        }
+        found
+    }
+
+    #[inline(always)]
+    fn pack([a, b, c, d]: [Self; 4]) -> Self {
+        Self(avx!(_mm256_packus_epi16(_mm256_packus_epi32(a.0, b.0), _mm256_packus_epi32(c.0, d.0))))
     }
 }

@@ -2,9 +2,12 @@
 
 use std::arch::x86_64::*;
 
+use super::byte_lanes::{ByteJob, ByteTable};
 use super::halves::VectorIsa;
 use super::lanes::{Job, Table};
 use super::register::{ByteMap, Register};
+use super::transpose::ByteRegister;
+use super::vector::Vector;
 use super::x86::{SPREAD, align_frame};
 use crate::word::Word;
 
@@ -23,6 +26,13 @@ pub(super) fn detected() -> bool {
 pub(super) fn run<J: Job>(job: J) -> J::Output {
     align_frame();
     job.run::<VectorIsa<Avx512>>()
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,gfni")]
+pub(super) fn run_on_bytes<J: ByteJob>(job: J) -> J::Output {
+    align_frame();
+    job.run::<Vector<Avx512, u8>>()
 }
 
 #[derive(Clone, Copy)]
@@ -49,15 +59,15 @@ impl Avx512 {
 }
 
 impl Register for Avx512 {
-    const HAS_LOOKUP: bool = true;
+    const LOOKUP_BYTES: usize = 128;
 
     x86_operations! {
         register: __m512i,
         splat: _mm512_set1_epi8 _mm512_set1_epi16 _mm512_set1_epi32 _mm512_set1_epi64,
         blocks: _mm512_broadcast_i32x4,
         logic: _mm512_and_si512 _mm512_or_si512 _mm512_xor_si512,
-        add: _mm512_add_epi16 _mm512_add_epi32 _mm512_add_epi64,
-        sub: _mm512_sub_epi16 _mm512_sub_epi32 _mm512_sub_epi64,
+        add: _mm512_add_epi8 _mm512_add_epi16 _mm512_add_epi32 _mm512_add_epi64,
+        sub: _mm512_sub_epi8 _mm512_sub_epi16 _mm512_sub_epi32 _mm512_sub_epi64,
         shl: _mm512_sll_epi16 _mm512_sll_epi32 _mm512_sll_epi64,
         shr: _mm512_srl_epi16 _mm512_srl_epi32 _mm512_srl_epi64,
         mul: _mm512_mullo_epi16 _mm512_mullo_epi32 _mm512_mul_epu32,
@@ -121,6 +131,19 @@ impl Register for Avx512 {
             low.transform(GATHER[0][0]).or(high.transform(GATHER[0][1])),
             low.transform(GATHER[1][0]).or(high.transform(GATHER[1][1])),
         ]
+    }
+}
+
+impl ByteRegister for Avx512 {
+    #[inline(always)]
+    fn look_up(self, table: &ByteTable) -> Self {
+        let entries = bytemuck::must_cast(table.entries);
+        Self(avx!(_mm512_permutexvar_epi8(self.0, entries)))
+    }
+
+    #[inline(always)]
+    fn pack([a, b, c, d]: [Self; 4]) -> Self {
+        Self(avx!(_mm512_packus_epi16(_mm512_packus_epi32(a.0, b.0), _mm512_packus_epi32(c.0, d.0))))
     }
 }
 

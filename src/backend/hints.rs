@@ -21,6 +21,14 @@ pub(crate) fn prefetch_next_line<T>(value: &T) {
     prefetch(std::ptr::from_ref(value).wrapping_byte_add(LINE));
 }
 
+/// Starts loading `count` words from index `first` on, which may lie past the end.
+#[inline(always)]
+pub(crate) fn prefetch_words<T>(words: &[T], first: usize, count: usize) {
+    for line in 0..(count * size_of::<T>()).div_ceil(LINE) {
+        prefetch(words.as_ptr().wrapping_add(first).wrapping_byte_add(line * LINE));
+    }
+}
+
 /// A zeroed buffer that is about to be filled. On Linux a large one asks for huge pages, since faulting in small
 /// ones costs as much as a pass of the sort.
 pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {

@@ -42,8 +42,8 @@ pub(crate) trait Lanes:
     /// One register's worth of these lanes.
     type Folded: Lanes<Word = Self::Word>;
     const COUNT: usize;
-    /// Whether [`lookup`](Self::lookup) exists.
-    const HAS_LOOKUP: bool = false;
+    /// How many entries [`lookup`](Self::lookup) can choose from.
+    const LOOKUP_ENTRIES: usize = 0;
 
     fn splat(value: u128) -> Self;
     /// Reads the first `COUNT` words.
@@ -118,7 +118,7 @@ macro_rules! lane_operators {
 
 /// Exchanges the bits of `b` under `mask` with the bits of `a` that lie `shift` places higher.
 #[inline(always)]
-pub(super) fn exchange<L: Lanes>([a, b]: [L; 2], shift: u32, mask: u128) -> [L; 2] {
+pub(crate) fn exchange<L: Lanes>([a, b]: [L; 2], shift: u32, mask: u128) -> [L; 2] {
     let differ = ((a >> shift) ^ b) & L::splat(mask);
     [a ^ (differ << shift), b ^ differ]
 }

@@ -1,7 +1,7 @@
 //! The instruction sets that the kernels run on, and their detection. All `unsafe` code is below here.
 //!
 //! A kernel is a [`Job`], written over the traits of [`lanes`]. An instruction set supplies one `Register` type;
-//! `vector`, `zipped`, `double` and `pair` build the lane types from it (docs/internals.md has a diagram). The AVX
+//! `vector`, `zipped`, `double`, `pair` and `transpose` build the lane types from it (see docs/internals.md). The AVX
 //! register types are private to their files and reach a job only through [`Backend::run`], after detection: that is
 //! what makes their methods safe to call.
 //!
@@ -23,6 +23,7 @@ mod x86;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+pub(crate) mod byte_lanes;
 mod double;
 mod halves;
 pub(crate) mod hints;
@@ -31,12 +32,14 @@ pub(crate) mod memory;
 mod neon;
 mod portable;
 pub(crate) mod scalar;
+mod transpose;
 mod vector;
 mod weave;
 mod zipped;
 
 use std::fmt;
 
+use byte_lanes::ByteJob;
 use lanes::{Isa, Job};
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 use neon::run as run_portable;
@@ -116,6 +119,32 @@ impl Backend {
             // SAFETY: the guard has detected the features that the function enables.
             Self::Avx512 if avx512::detected() => unsafe { avx512::run(job) },
             _ => run_portable(job),
+        }
+    }
+
+    /// Whether it has a byte shuffle, which SSE2 lacks.
+    #[inline(always)]
+    pub(crate) fn has_byte_lanes(self) -> bool {
+        match self {
+            Self::Scalar => false,
+            Self::Portable => cfg!(all(target_arch = "aarch64", target_feature = "neon")),
+            Self::Avx2 | Self::Avx512 => true,
+        }
+    }
+
+    /// Runs `job` on this backend's byte lanes, which it must [have](Self::has_byte_lanes).
+    #[inline(always)]
+    pub(crate) fn run_on_bytes<J: ByteJob>(self, job: J) -> J::Output {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the guard has detected the features that the function enables.
+            Self::Avx2 if avx2::detected() => unsafe { avx2::run_on_bytes(job) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the guard has detected the features that the function enables.
+            Self::Avx512 if avx512::detected() => unsafe { avx512::run_on_bytes(job) },
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            Self::Portable => neon::run_on_bytes(job),
+            _ => unreachable!("the {self} backend has no byte lanes"),
         }
     }
 

@@ -5,10 +5,13 @@ use std::arch::aarch64::*;
 use bytemuck::must_cast as cast;
 use wide::{u8x16, u16x8};
 
+use super::byte_lanes::{ByteJob, ByteTable};
 use super::halves::VectorIsa;
-use super::lanes::Job;
+use super::lanes::{Job, Table};
 use super::portable::Portable;
 use super::register::{ByteMap, Register};
+use super::transpose::ByteRegister;
+use super::vector::Vector;
 use crate::word::Word;
 
 /// Calls NEON intrinsics.
@@ -24,6 +27,11 @@ pub(super) fn run<J: Job>(job: J) -> J::Output {
     job.run::<VectorIsa<Neon>>()
 }
 
+#[inline(never)]
+pub(super) fn run_on_bytes<J: ByteJob>(job: J) -> J::Output {
+    job.run::<Vector<Neon, u8>>()
+}
+
 #[derive(Clone, Copy)]
 struct Neon(u8x16);
 
@@ -37,6 +45,7 @@ impl From<Portable> for Neon {
 impl Register for Neon {
     const BYTES: usize = 16;
     const HAS_SHUFFLE: bool = true;
+    const LOOKUP_BYTES: usize = 32;
 
     #[inline(always)]
     fn splat<T: Word>(word: T) -> Self {
@@ -126,6 +135,15 @@ impl Register for Neon {
         ))))
     }
 
+    /// Only a table of eight 32-bit words fits. Each index becomes those of its word's four bytes.
+    #[inline(always)]
+    fn lookup<T: Word>(self, _bits: u32, table: &Table) -> Self {
+        let [first, second, ..]: [uint8x16_t; 4] = cast(table.words32);
+        let first_bytes = self.and(Self::splat(7u32)).mul::<u32>(Self::splat(0x0404_0404u32));
+        let bytes = first_bytes.add::<u32>(Self::splat(0x0302_0100u32));
+        Self(cast(neon!(vqtbl2q_u8(uint8x16x2_t(first, second), cast(bytes.0)))))
+    }
+
     #[inline(always)]
     fn shuffle(self, from: &[u8; 16]) -> Self {
         Self(cast(neon!(vqtbl1q_u8(cast(self.0), cast(*from)))))
@@ -171,5 +189,22 @@ impl Register for Neon {
             let (a, b) = (vbslq_u8(ones, a, vshlq_n_u8::<1>(b)), vbslq_u8(ones, vshrq_n_u8::<1>(a), b));
             [Self(cast(a)), Self(cast(b))]
         })
+    }
+}
+
+impl ByteRegister for Neon {
+    #[inline(always)]
+    fn look_up(self, table: &ByteTable) -> Self {
+        let ([a, b, c, d], index): ([uint8x16_t; 4], _) = (cast(table.entries), cast(self.0));
+        Self(cast(neon!(match table.rows {
+            1 => vqtbl1q_u8(a, index),
+            2 => vqtbl2q_u8(uint8x16x2_t(a, b), index),
+            _ => vqtbl4q_u8(uint8x16x4_t(a, b, c, d), index),
+        })))
+    }
+
+    #[inline(always)]
+    fn pack([a, b, c, d]: [Self; 4]) -> Self {
+        Self::unzip::<u8>([Self::unzip::<u16>([a, b])[0], Self::unzip::<u16>([c, d])[0]])[0]
     }
 }

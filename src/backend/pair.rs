@@ -3,7 +3,7 @@
 use super::lanes::{HalfLanes, Lanes, Table};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Pair<L>(L, L);
+pub(crate) struct Pair<L>(pub(super) L, pub(super) L);
 
 /// The operators of a tuple struct of two like lanes.
 macro_rules! side_by_side_operators {
@@ -25,7 +25,7 @@ macro_rules! side_by_side_lanes {
     ($side:ty) => {
         type Folded = <$side as Lanes>::Folded;
         const COUNT: usize = 2 * <$side>::COUNT;
-        const HAS_LOOKUP: bool = <$side>::HAS_LOOKUP;
+        const LOOKUP_ENTRIES: usize = <$side>::LOOKUP_ENTRIES;
 
         #[inline(always)]
         fn splat(value: u128) -> Self {

@@ -9,8 +9,8 @@ pub(crate) trait Register: Copy {
     const BYTES: usize;
     /// Whether [`shuffle`](Self::shuffle) and [`map_bytes`](Self::map_bytes) exist.
     const HAS_SHUFFLE: bool = false;
-    /// Whether [`lookup`](Self::lookup) exists, for words of 32 and 64 bits.
-    const HAS_LOOKUP: bool = false;
+    /// The size of the largest table of 32-bit or 64-bit words that [`lookup`](Self::lookup) takes.
+    const LOOKUP_BYTES: usize = 0;
 
     fn splat<T: Word>(word: T) -> Self;
     /// The same 16 bytes in every block.
@@ -25,6 +25,7 @@ pub(crate) trait Register: Copy {
     fn xor(self, other: Self) -> Self;
     fn add<T: Word>(self, other: Self) -> Self;
     fn sub<T: Word>(self, other: Self) -> Self;
+    /// A shift of bytes may move bits between them.
     fn shl<T: Word>(self, count: u32) -> Self;
     fn shr<T: Word>(self, count: u32) -> Self;
     /// The low half of each product.

@@ -35,7 +35,7 @@ macro_rules! scalar_lanes {
             type Word = $word;
             type Folded = Self;
             const COUNT: usize = 1;
-            const HAS_LOOKUP: bool = <$word>::BITS <= 64;
+            const LOOKUP_ENTRIES: usize = if <$word>::BITS <= 64 { 16 } else { 0 };
 
             #[inline(always)]
             fn splat(value: u128) -> Self {

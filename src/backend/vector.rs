@@ -34,7 +34,7 @@ impl<R: Register, T: Word> Lanes for Vector<R, T> {
     type Word = T;
     type Folded = Self;
     const COUNT: usize = R::BYTES / size_of::<T>();
-    const HAS_LOOKUP: bool = R::HAS_LOOKUP && T::WIDTH >= 32;
+    const LOOKUP_ENTRIES: usize = if T::WIDTH >= 32 { R::LOOKUP_BYTES / size_of::<T>() } else { 0 };
 
     #[inline(always)]
     fn splat(value: u128) -> Self {

@@ -42,8 +42,8 @@ macro_rules! x86_operations {
         splat: $splat8:ident $splat16:ident $splat32:ident $splat64:ident,
         blocks: $blocks:ident,
         logic: $and:ident $or:ident $xor:ident,
-        add: $add16:ident $add32:ident $add64:ident,
-        sub: $sub16:ident $sub32:ident $sub64:ident,
+        add: $add8:ident $add16:ident $add32:ident $add64:ident,
+        sub: $sub8:ident $sub16:ident $sub32:ident $sub64:ident,
         shl: $shl16:ident $shl32:ident $shl64:ident,
         shr: $shr16:ident $shr32:ident $shr64:ident,
         mul: $mul16:ident $mul32:ident $mul_halves:ident,
@@ -92,22 +92,22 @@ macro_rules! x86_operations {
         #[inline(always)]
         fn add<T: Word>(self, other: Self) -> Self {
             let (a, b) = (self.0, other.0);
-            Self(avx!(by_width!(16 => $add16(a, b), 32 => $add32(a, b), 64 => $add64(a, b))))
+            Self(avx!(by_width!(8 => $add8(a, b), 16 => $add16(a, b), 32 => $add32(a, b), 64 => $add64(a, b))))
         }
         #[inline(always)]
         fn sub<T: Word>(self, other: Self) -> Self {
             let (a, b) = (self.0, other.0);
-            Self(avx!(by_width!(16 => $sub16(a, b), 32 => $sub32(a, b), 64 => $sub64(a, b))))
+            Self(avx!(by_width!(8 => $sub8(a, b), 16 => $sub16(a, b), 32 => $sub32(a, b), 64 => $sub64(a, b))))
         }
         #[inline(always)]
         fn shl<T: Word>(self, count: u32) -> Self {
             let (a, n) = (self.0, avx!(_mm_cvtsi32_si128(count as i32)));
-            Self(avx!(by_width!(16 => $shl16(a, n), 32 => $shl32(a, n), 64 => $shl64(a, n))))
+            Self(avx!(by_width!(8 => $shl16(a, n), 16 => $shl16(a, n), 32 => $shl32(a, n), 64 => $shl64(a, n))))
         }
         #[inline(always)]
         fn shr<T: Word>(self, count: u32) -> Self {
             let (a, n) = (self.0, avx!(_mm_cvtsi32_si128(count as i32)));
-            Self(avx!(by_width!(16 => $shr16(a, n), 32 => $shr32(a, n), 64 => $shr64(a, n))))
+            Self(avx!(by_width!(8 => $shr16(a, n), 16 => $shr16(a, n), 32 => $shr32(a, n), 64 => $shr64(a, n))))
         }
         #[inline(always)]
         fn mul<T: Word>(self, other: Self) -> Self {

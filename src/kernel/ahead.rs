@@ -5,7 +5,6 @@
 
 use super::transpose::{Input, Output};
 use crate::backend::hints::{LINE, prefetch};
-use crate::backend::lanes::Lanes;
 
 /// The most axes for which it pays.
 const AXES: usize = 4;
@@ -53,14 +52,16 @@ impl Ahead {
         Self { starts: std::array::from_fn(|line| first.wrapping_add(line * LINE)), bytes_a_row: dims * size_of::<C>() }
     }
 
-    /// Asks for the memory of one set of lanes `H`, supposing that the caller's words are up to twice as wide.
+    /// Asks for the memory of `count` rows, supposing that the caller's words are up to twice as wide as `W`.
     #[inline(always)]
-    pub(super) fn fetch<H: Lanes>(&self, dims: u32, row: usize) {
-        let rows_a_line = LINE / (2 * size_of::<H::Word>());
-        for line in 0..H::COUNT.div_ceil(rows_a_line) {
+    pub(super) fn fetch<W>(&self, dims: u32, row: usize, count: usize) {
+        let rows_a_line = LINE / (2 * size_of::<W>());
+        let mut offset = row * self.bytes_a_row;
+        for _ in 0..count.div_ceil(rows_a_line) {
             for start in &self.starts[..dims as usize] {
-                prefetch(start.wrapping_add((row + line * rows_a_line) * self.bytes_a_row));
+                prefetch(start.wrapping_add(offset));
             }
+            offset += rows_a_line * self.bytes_a_row;
         }
     }
 }

@@ -38,11 +38,12 @@ impl ClosedForm {
 
         // The arcs are geometric series, which sum to one exact division.
         let large = parents & H::Full::splat(digits.skews & !ones(dims));
-        let sum = match dims {
-            3 => (large - (skews << 2).widen()).times(digits.inverse),
-            _ if dims % 2 == 1 => (large - skews.widen()).times(digits.inverse) - (skews + skews - odd_ranks).widen(),
-            _ => (large - skews.widen()).times(digits.inverse),
-        };
+        let small = if dims == 3 { skews << 2 } else { skews };
+        let mut sum = (small.widen() - large).times(digits.negated_inverse);
+        // Odd dimensions have one more small term. In three it is a part of `small`.
+        if dims % 2 == 1 && dims != 3 {
+            sum = sum - (skews + skews - odd_ranks).widen();
+        }
         moved + sum - H::Full::splat(arcs)
     }
 
@@ -51,23 +52,27 @@ impl ClosedForm {
     fn wraps<L: Lanes>(self, ranks: L, parents: L, reversal: u128) -> L {
         let Self { dims, digits, children, .. } = self;
         let tops = ranks & L::splat(digits.tops);
-        let rest = ranks ^ tops;
-        // Ones in the other bits of each digit whose top bit is set.
-        let mirror = tops - (tops >> (dims - 1));
-        let skewed = mirror & L::splat(digits.skews);
 
         // The parent's diagonal cuts the cycle at two corners. Mirror each digit into the lower half of the ranks,
         // along with the corner in its half. One subtraction then compares them all: the freed top bits catch the
         // borrows, and at a tie the borrow of the level below decides.
-        let low_reversal = L::splat(reversal >> 1);
-        let here = rest ^ mirror ^ low_reversal;
-        let parent_corner = (rest ^ skewed) >> dims;
-        let corner = (parent_corner ^ mirror ^ skewed ^ low_reversal) & L::splat(!1);
+        //
+        // A mirror flips the other bits of a digit whose top bit is set. The corner's skew goes by the parent's top
+        // bit, and its other bits by the child's.
+        let (skew_flips, other_flips) = if dims == 3 {
+            (tops >> 2, tops >> 1)
+        } else {
+            let flips = tops - (tops >> (dims - 1));
+            (flips & L::splat(digits.skews), flips & L::splat(!digits.skews))
+        };
+        let (half_mirrored, other_flips) = (ranks ^ tops ^ skew_flips, other_flips ^ L::splat(reversal >> 1));
+        let here = half_mirrored ^ other_flips;
+        let corner = ((half_mirrored >> dims) ^ other_flips) & L::splat(!1);
         let between = (corner - here) ^ L::splat(reversal);
 
         // A digit in its parent's half of the ranks wraps if that is the lower half. Otherwise the comparison decides.
         let in_other_half = ranks ^ parents;
-        let wraps = (between & in_other_half) ^ ranks ^ L::splat(!reversal);
-        (wraps & L::splat(digits.tops & children)) << 1
+        let stays = (between & in_other_half) ^ (ranks ^ L::splat(reversal));
+        (!stays & L::splat(digits.tops & children)) << 1
     }
 }

@@ -34,8 +34,8 @@ pub(super) struct Digits {
     pub(super) tops: u128,
     pub(super) opposites: u128,
     pub(super) skews: u128,
-    /// The inverse of `B/2 - 1` modulo `2^128`.
-    pub(super) inverse: u128,
+    /// Minus the inverse of `B/2 - 1` modulo `2^128`. In three dimensions its halves are equal, which saves a product.
+    pub(super) negated_inverse: u128,
     /// `runs[s]`: where one axis lies while it is cut into runs of `2^s` bits, each at the start of its own digits.
     pub(super) runs: [u128; 7],
     /// `groups[s]`: every other group of `2^s` digits, while the groups lie as if `d` were the next power of two.
@@ -62,7 +62,7 @@ impl Digits {
             tops: repeat(1 << (dims - 1), dims),
             opposites: repeat(opposite(dims), dims),
             skews: repeat(skew(dims), dims),
-            inverse: if dims > 1 { repeat(1, dims - 1).wrapping_neg() } else { 0 },
+            negated_inverse: if dims > 1 { repeat(1, dims - 1) } else { 0 },
             runs,
             groups,
             first_level: levels_before(dims),
@@ -152,7 +152,7 @@ static LEVELS: [Level; levels_before(129)] = {
 };
 
 /// `-c(m, q)` for every rank, indexed by `m - 1`, for keys of up to 64 bits. Three dimensions repeat their 8 ranks.
-const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
+pub(super) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
     let mut all = [Table { words64: [0; 16], words32: [0; 16] }; LEVELS];
     let mut index = 2;
     while index < LEVELS {
@@ -172,3 +172,42 @@ const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
 
 pub(super) static TABLES_3D: [Table; 21] = tables(3);
 pub(super) static TABLES_4D: [Table; 16] = tables(4);
+
+/// A [`Level`] of three or four dimensions that lies above the low 64 bits of a key, cut where the last whole digit of
+/// those bits ends.
+#[derive(Clone, Copy)]
+pub(super) struct SplitLevel {
+    /// The level's digit in the high part, and the place of its skew.
+    pub(super) digit: u64,
+    pub(super) skew_at: u32,
+    /// The parts of `base` and of `skewed`. The low ones are shifted down by [`CARRY_BITS`](Self::CARRY_BITS).
+    pub(super) high: [u64; 2],
+    pub(super) low: [u64; 2],
+}
+
+impl SplitLevel {
+    /// Room for a carry from each of up to 21 levels.
+    pub(super) const CARRY_BITS: u32 = 5;
+
+    /// Lowest first.
+    pub(super) const fn all(dims: u32) -> [Self; 21] {
+        let mut all = [Self { digit: 0, skew_at: 0, high: [0; 2], low: [0; 2] }; 21];
+        let (low_levels, mut index) = (64 / dims, 0);
+        let low_bits = dims * low_levels;
+        while index < low_levels {
+            let Level { digit, base, skewed, .. } = level(dims, low_levels + index, 0);
+            assert!((base | skewed) & ones(Self::CARRY_BITS) == 0);
+            all[index as usize] = Self {
+                digit: (digit >> low_bits) as u64,
+                skew_at: dims * index + dims - 3,
+                high: [(base >> low_bits) as u64, (skewed >> low_bits) as u64],
+                low: [
+                    (base & ones(low_bits)) as u64 >> Self::CARRY_BITS,
+                    (skewed & ones(low_bits)) as u64 >> Self::CARRY_BITS,
+                ],
+            };
+            index += 1;
+        }
+        all
+    }
+}

@@ -1,5 +1,5 @@
 //! The ways from one set of lanes to its keys and back, for the H-curve and for Z-order.
-//! A Hilbert curve gets Z-order here, which `hilbert` rewrites.
+//! A Hilbert curve that comes this way gets Z-order here, which `hilbert` rewrites.
 
 use super::closed_form::ClosedForm;
 use super::constants::Digits;
@@ -13,9 +13,10 @@ use crate::shape::{CurveKind, Shape};
 pub(super) trait Form: Copy {
     /// The number of dimensions, if the form serves only one.
     const DIMS: Option<u32>;
-    /// Whether it is worth keeping two sets of lanes in flight.
-    const PAIRS_ENCODE: bool;
-    const PAIRS_DECODE: bool;
+    /// The widest coordinates, in bits, for which it is worth keeping two sets of lanes in flight. Keys of 128 bits
+    /// mostly fill the registers with one.
+    const PAIRS_ENCODE_UP_TO: u32;
+    const PAIRS_DECODE_UP_TO: u32;
     type Begun<H: HalfLanes>;
 
     fn new(shape: Shape) -> Self;
@@ -60,8 +61,8 @@ impl TwoDims<true> {
 
 impl<const H_CURVE: bool> Form for TwoDims<H_CURVE> {
     const DIMS: Option<u32> = Some(2);
-    const PAIRS_ENCODE: bool = false;
-    const PAIRS_DECODE: bool = H_CURVE;
+    const PAIRS_ENCODE_UP_TO: u32 = 0;
+    const PAIRS_DECODE_UP_TO: u32 = if H_CURVE { 32 } else { 0 };
     type Begun<H: HalfLanes> = [H; 2];
 
     #[inline(always)]
@@ -100,8 +101,8 @@ pub(super) struct General<D> {
 
 impl<D: Dims> Form for General<D> {
     const DIMS: Option<u32> = D::FIXED;
-    const PAIRS_ENCODE: bool = D::FIXED.is_none();
-    const PAIRS_DECODE: bool = true;
+    const PAIRS_ENCODE_UP_TO: u32 = 32;
+    const PAIRS_DECODE_UP_TO: u32 = if D::FIXED.is_some() { 64 } else { 32 };
     type Begun<H: HalfLanes> = H::Full;
 
     #[inline(always)]

@@ -17,6 +17,13 @@ pub(super) trait Sink<H> {
     fn set_axis(&mut self, axis: u32, plane: H);
 }
 
+impl<H, const D: usize> Sink<H> for [H; D] {
+    #[inline(always)]
+    fn set_axis(&mut self, axis: u32, plane: H) {
+        self[axis as usize] = plane;
+    }
+}
+
 /// The interleave of one shape.
 #[derive(Clone, Copy)]
 pub(super) struct Interleave<D> {
@@ -34,35 +41,43 @@ impl<D: Dims> Interleave<D> {
 
     #[inline(always)]
     pub(super) fn join<H: HalfLanes>(self, planes: &mut impl Source<H>) -> H::Full {
-        if D::FIXED == Some(3) && H::HAS_INTERLEAVE3 {
+        if const { Self::weaves::<H>() } {
             let (z, y, x) = (planes.axis(2), planes.axis(1), planes.axis(0));
-            return H::interleave3([x, y, z]);
+            H::interleave3([x, y, z])
+        } else if const { Self::may_shuffle::<H>() } && (const { D::FIXED.is_some() } || self.has_room::<H>()) {
+            self.join_by_shuffles(planes)
+        } else {
+            self.join_by_spreading(planes)
         }
-        if self.shuffles::<H>() { self.join_by_shuffles(planes) } else { self.join_by_spreading(planes) }
     }
 
     #[inline(always)]
     pub(super) fn split<H: HalfLanes>(self, word: H::Full, planes: &mut impl Sink<H>) {
-        if D::FIXED == Some(3) && H::HAS_INTERLEAVE3 {
+        if const { Self::weaves::<H>() } {
             let [x, y, z] = H::deinterleave3(word);
             planes.set_axis(0, x);
             planes.set_axis(1, y);
             planes.set_axis(2, z);
-        } else if self.shuffles::<H>() {
+        } else if const { Self::may_shuffle::<H>() } && (const { D::FIXED.is_some() } || self.has_room::<H>()) {
             self.split_by_shuffles(word, planes);
         } else {
             self.split_by_gathering(word, planes);
         }
     }
 
+    /// Callers ask this and the next in `const` blocks, so that the ways not taken are never compiled.
+    const fn weaves<H: HalfLanes>() -> bool {
+        H::HAS_INTERLEAVE3 && matches!(D::FIXED, Some(3))
+    }
+
+    const fn may_shuffle<H: HalfLanes>() -> bool {
+        H::CHEAP_INTERLEAVE2 && matches!(D::FIXED, Some(4) | None)
+    }
+
     /// Whether the word has room for the dimensions rounded up to a power of two.
     #[inline(always)]
-    fn shuffles<H: HalfLanes>(self) -> bool {
-        let has_room = match D::FIXED {
-            Some(dims) => dims == 4,
-            None => self.dims > 4 && (self.bits << self.rounds()) <= 2 * H::Word::WIDTH,
-        };
-        H::CHEAP_INTERLEAVE2 && has_room
+    fn has_room<H: HalfLanes>(self) -> bool {
+        self.dims > 4 && (self.bits << self.rounds()) <= 2 * H::Word::WIDTH
     }
 
     #[inline(always)]

@@ -6,13 +6,13 @@
 use std::ops::Range;
 
 use super::ahead::Ahead;
-use super::batch::Kernels;
+use super::batch::{Kernels, needs_rewrite};
 use super::form::TwoDims;
-use super::hilbert;
 use super::transpose::convert;
 pub(crate) use super::transpose::{Input, Output};
+use super::{hilbert, sliced};
 use crate::backend::memory::{MAX_ZEROS, columns_as, columns_as_mut, with_zeros};
-use crate::shape::{CurveKind, Shape};
+use crate::shape::Shape;
 use crate::small_slice::with_slice;
 use crate::word::{Word, ones};
 use crate::{Backend, Coord, Key};
@@ -28,8 +28,16 @@ fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
     }
 }
 
+/// A few Hilbert keys take less time one by one than padded to a register of bytes.
+#[inline(always)]
+fn backend_for(backend: Backend, shape: Shape, rows: usize) -> Backend {
+    const FEW_ROWS: usize = 4;
+    if rows <= FEW_ROWS && sliced::serves_hilbert(backend, shape) { Backend::Scalar } else { backend }
+}
+
 #[inline]
 pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
+    let backend = backend_for(backend, shape, keys.len());
     match (points, width::<C, K>(shape)) {
         _ if keys.is_empty() => true,
         (Input::Columns(&[line]) | Input::Rows(line), _) if shape.dims == 1 => {
@@ -43,6 +51,7 @@ pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: I
 
 #[inline]
 pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: Output<C>) -> bool {
+    let backend = backend_for(backend, shape, keys.len());
     match (points, width::<C, K>(shape)) {
         _ if keys.is_empty() => true,
         (Output::Columns([line]), _) => convert(backend, keys, line) <= ones(shape.bits),
@@ -56,7 +65,7 @@ pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K
 /// Whether one kernel call can read or write all the keys where they lie.
 #[inline(always)]
 fn keys_are_native<W: Kernels, K: Key>(backend: Backend, shape: Shape, keys: &[K]) -> bool {
-    K::WIDTH == W::Key::WIDTH && shape.kind != CurveKind::Hilbert && keys.len() >= W::min_rows(backend)
+    K::WIDTH == W::Key::WIDTH && !needs_rewrite(backend, shape) && keys.len() >= W::min_rows(backend, shape)
 }
 
 #[inline]
@@ -113,7 +122,7 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
                     with_slice(dims, column, |staged| W::encode(backend, shape, staged, 0, &ahead, out))
                 }
             };
-            if shape.kind == CurveKind::Hilbert && valid {
+            if needs_rewrite(backend, shape) && valid {
                 hilbert::rewrite_all(backend, shape.dims, shape.bits, false, &mut out[..rows.len()]);
             }
             if !native_keys {
@@ -156,8 +165,8 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
 ) -> bool {
     let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
     let native_columns = matches!(points, Output::Columns(_)) && C::WIDTH == W::WIDTH && !plan.padded;
-    let is_hilbert = shape.kind == CurveKind::Hilbert;
-    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded && !is_hilbert;
+    let rewrites = needs_rewrite(backend, shape);
+    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded && !rewrites;
     let staged_columns = if native_columns { 0 } else { dims };
 
     let (mut seen, mut valid) = (0, true);
@@ -169,7 +178,7 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
                     bytemuck::cast_slice(&keys[rows.clone()])
                 } else {
                     seen |= convert(backend, &keys[rows.clone()], staged_keys);
-                    if is_hilbert && seen <= ones(shape.key_bits()) {
+                    if rewrites && seen <= ones(shape.key_bits()) {
                         hilbert::rewrite_all(backend, shape.dims, shape.bits, true, &mut staged_keys[..rows.len()]);
                     }
                     &staged_keys[..rows.len().max(plan.min_rows)]
@@ -204,7 +213,7 @@ impl Plan {
 
     #[inline(always)]
     fn new<W: Kernels>(backend: Backend, shape: Shape, rows: usize) -> Self {
-        let min_rows = W::min_rows(backend);
+        let min_rows = W::min_rows(backend, shape);
         let fitting = ((MAX_ZEROS - Self::MAX_BLOCK * size_of::<u128>()) / size_of::<W>())
             >> shape.dims.next_power_of_two().ilog2();
         Self { rows, min_rows, block: rows.clamp(min_rows, fitting.min(Self::MAX_BLOCK)), padded: rows < min_rows }

@@ -11,6 +11,7 @@ mod properties;
 mod reference;
 #[cfg(feature = "serde")]
 mod saved;
+mod sliced;
 mod support;
 mod sweep;
 mod vectors;

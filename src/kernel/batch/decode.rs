@@ -2,11 +2,12 @@
 
 use std::marker::PhantomData;
 
-use super::width::{Width, last_row};
 use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
+use crate::backend::pair::Pair;
 use crate::kernel::ahead::Ahead;
 use crate::kernel::form::{Form, TwoDims};
 use crate::kernel::interleave::Sink;
+use crate::kernel::width::{Width, last_row};
 use crate::shape::Shape;
 use crate::word::{Word, ones};
 
@@ -25,18 +26,16 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
         let Self { shape, keys, columns, first, ahead, .. } = self;
-        let Some(dims) = F::DIMS else {
-            return decode::<F, W::Paired<I>>(shape, keys, Columns { columns, first }, None);
-        };
+        // Few columns are cut to length here, which keeps them in registers and drops the loop's bounds checks.
         let mut few: [&mut [W]; 4] = [&mut [], &mut [], &mut [], &mut []];
-        for (slot, column) in few.iter_mut().zip(&mut columns[..dims as usize]) {
-            *slot = &mut column[first..][..keys.len()];
-        }
-        let columns = Columns { columns: &mut few, first: 0 };
-        if F::PAIRS_DECODE {
-            decode::<F, W::Paired<I>>(shape, keys, columns, ahead)
-        } else {
-            decode::<F, W::Lanes<I>>(shape, keys, columns, ahead)
+        match F::DIMS {
+            Some(dims) => {
+                for (slot, column) in few.iter_mut().zip(&mut columns[..dims as usize]) {
+                    *slot = &mut column[first..][..keys.len()];
+                }
+                decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns: &mut few, first: 0 }, ahead)
+            }
+            None => decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns, first }, None),
         }
     }
 }
@@ -52,7 +51,21 @@ impl<W: Width> Job for DecodeTwoDimRows<'_, W> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        decode::<TwoDims<true>, W::Paired<I>>(self.shape, self.keys, TwoDimRows(self.points), None)
+        decode_in_best_lanes::<TwoDims<true>, W, I>(self.shape, self.keys, TwoDimRows(self.points), None)
+    }
+}
+
+#[inline(always)]
+fn decode_in_best_lanes<F: Form, W: Width, I: Isa>(
+    shape: Shape,
+    keys: &[W::Key],
+    points: impl Points<W::Lanes<I>> + Points<Pair<W::Lanes<I>>>,
+    ahead: Option<&Ahead>,
+) -> bool {
+    if const { W::WIDTH <= F::PAIRS_DECODE_UP_TO } {
+        decode::<F, Pair<W::Lanes<I>>>(shape, keys, points, ahead)
+    } else {
+        decode::<F, W::Lanes<I>>(shape, keys, points, ahead)
     }
 }
 
@@ -77,7 +90,7 @@ fn decode<F: Form, H: HalfLanes>(
         }
         let next_begun = form.begin_decode::<H>(lanes);
         if let (Some(ahead), Some(dims)) = (ahead, F::DIMS) {
-            ahead.fetch::<H>(dims, row);
+            ahead.fetch::<H::Word>(dims, row, H::COUNT);
         }
         points.write(row, form, begun);
         if row == last {
@@ -123,12 +136,5 @@ impl<H: HalfLanes> Points<H> for TwoDimRows<'_, H::Word> {
         let mut planes = [H::splat(0); 2];
         form.end_decode(begun, &mut planes);
         H::store_rows(planes, &mut self.0[2 * row..]);
-    }
-}
-
-impl<H: Lanes> Sink<H> for [H; 2] {
-    #[inline(always)]
-    fn set_axis(&mut self, axis: u32, coordinates: H) {
-        self[axis as usize] = coordinates;
     }
 }

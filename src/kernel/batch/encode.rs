@@ -2,28 +2,15 @@
 
 use std::marker::PhantomData;
 
-use super::width::{Width, last_row};
 use crate::backend::hints::prefetch;
 use crate::backend::lanes::{HalfLanes, Isa, Job, Lanes};
+use crate::backend::pair::Pair;
 use crate::kernel::ahead::Ahead;
 use crate::kernel::form::{Form, TwoDims};
 use crate::kernel::interleave::Source;
+use crate::kernel::width::{Width, for_each_set};
 use crate::shape::Shape;
 use crate::word::ones;
-
-/// Runs `$body` with `$row` at the start of each set of `$count` lanes.
-macro_rules! for_each_set {
-    ($row:ident in $rows:expr, $count:expr => $body:block) => {
-        let (mut $row, last) = (0, last_row($rows, $count));
-        loop {
-            $body
-            if $row == last {
-                break;
-            }
-            $row = ($row + $count).min(last);
-        }
-    };
-}
 
 pub(super) struct Encode<'a, W: Width, F> {
     pub(super) shape: Shape,
@@ -39,7 +26,11 @@ impl<W: Width, F: Form> Job for Encode<'_, W, F> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        if F::PAIRS_ENCODE { self.rows::<W::Paired<I>>() } else { self.rows::<W::Lanes<I>>() }
+        if const { W::WIDTH <= F::PAIRS_ENCODE_UP_TO } {
+            self.rows::<Pair<W::Lanes<I>>>()
+        } else {
+            self.rows::<W::Lanes<I>>()
+        }
     }
 }
 
@@ -57,7 +48,7 @@ impl<W: Width, F: Form> Encode<'_, W, F> {
         let mut seen = H::Folded::splat(0);
         for_each_set!(row in rows, H::COUNT => {
             if let Some(dims) = F::DIMS {
-                ahead.fetch::<H>(dims, row);
+                ahead.fetch::<W>(dims, row, H::COUNT);
                 prefetch(keys.as_ptr().wrapping_add(row + Ahead::ROWS));
             }
             let mut points = Reader { columns, row: first + row, seen };

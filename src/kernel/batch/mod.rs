@@ -2,21 +2,37 @@
 
 mod decode;
 mod encode;
-mod width;
 
 use std::marker::PhantomData;
 
 use decode::{Decode, DecodeTwoDimRows};
 use encode::{Encode, EncodeTwoDimRows};
-use width::Width;
 
 use super::ahead::Ahead;
 use super::form::with_form;
+use super::sliced;
+use super::width::Width;
 use crate::Backend;
-use crate::shape::Shape;
+use crate::shape::{CurveKind, Shape};
+
+/// Whether the kernels work on Z-order keys for this shape, which `hilbert` must rewrite.
+#[inline(always)]
+pub(super) fn needs_rewrite(backend: Backend, shape: Shape) -> bool {
+    shape.kind == CurveKind::Hilbert && !sliced::serves_hilbert(backend, shape)
+}
 
 /// The kernels of one width. They are compiled in this crate, not in the caller's.
 pub(super) trait Kernels: Width {
+    /// The fewest rows that the calls take.
+    #[inline(always)]
+    fn min_rows(backend: Backend, shape: Shape) -> usize {
+        if sliced::serves_hilbert(backend, shape) {
+            return sliced::min_rows(backend);
+        }
+        // As the forms' `PAIRS_…_UP_TO` say.
+        let may_pair = Self::WIDTH < u64::BITS || matches!(shape.dims, 3 | 4);
+        backend.lanes(Self::WIDTH) * if may_pair { 2 } else { 1 }
+    }
     /// Encodes a row for each key, from row `first` on. Returns whether all were in range.
     fn encode(
         backend: Backend,
@@ -46,6 +62,9 @@ macro_rules! kernels {
     ($($half:ty => $key:ty),*) => {$(
         impl Kernels for $half {
             fn encode(backend: Backend, shape: Shape, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [$key]) -> bool {
+                if sliced::serves_hilbert(backend, shape) {
+                    return sliced::encode_hilbert(backend, shape, columns, first, ahead, keys);
+                }
                 with_form!(shape, F => backend.run(Encode::<Self, F> { shape, columns, first, ahead, keys, form: PhantomData }))
             }
 
@@ -54,6 +73,9 @@ macro_rules! kernels {
             }
 
             fn decode(backend: Backend, shape: Shape, keys: &[$key], columns: &mut [&mut [Self]], first: usize, ahead: Option<&Ahead>) -> bool {
+                if let Some(valid) = sliced::decode(backend, shape, keys, columns, first, ahead) {
+                    return valid;
+                }
                 with_form!(shape, F => backend.run(Decode::<Self, F> { shape, keys, columns, first, ahead, form: PhantomData }))
             }
 

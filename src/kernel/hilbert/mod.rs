@@ -1,4 +1,5 @@
 //! The Butz–Hilbert curve, as a rewriting of Z-order keys. All input is already checked.
+//! Most batches in three and four dimensions go to `sliced` instead.
 
 mod frame;
 mod levels;
