@@ -33,7 +33,7 @@ def metric(summary: dict[str, Any], name: str) -> float:
 
 
 def measure() -> dict[Case, tuple[float, float]]:
-    command = ["cargo", "bench", "--quiet", "--package=hcurve-benches", "--bench=instructions", "--", "--output-format=json"]
+    command = "cargo bench --quiet --package=hcurve-benches --bench=instructions -- --output-format=json".split()
     output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
     results = {}
     for summary in map(json.loads, output.splitlines()):

@@ -4,6 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 
+use hcurve::Backend;
+
 use crate::contenders::{Contender, Direction};
 
 /// Its best batch. A call costs it about 100 µs, which would swamp a few thousand points.
@@ -42,6 +44,10 @@ pub fn contender(dims: usize, bits: u32, rows: usize) -> Option<Contender> {
     let mut command = Command::new(python);
     command.args(["-c", include_str!("../rivals/serve_hilbertsfc.py")]);
     command.args([dims, bits as usize, rows].map(|number| number.to_string()));
+    // On a Skylake, Numba's code for AVX-512 takes up to three times as long as its code for AVX2.
+    if Backend::available().contains(&Backend::Avx2) && std::env::var_os("NUMBA_CPU_NAME").is_none() {
+        command.envs([("NUMBA_CPU_NAME", "haswell"), ("NUMBA_CPU_FEATURES", "")]);
+    }
     let mut server = Server(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
     server.wait_for_line();
     Some(Contender::new(rows, move |direction| {
