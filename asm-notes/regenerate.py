@@ -9,9 +9,13 @@ import json
 import os
 import re
 import subprocess
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
+
+from cycles import Listing, hot_turn, is_branch
 
 HERE = Path(__file__).resolve().parent
 ARM = "aarch64-unknown-linux-gnu"
@@ -31,39 +35,39 @@ class Isa:
 class Kernel:
     name: str
     job: str
-    sets: int  # sets of lanes in one turn of the loop
-    trips: tuple[int, ...] = ()  # turns of each inner loop
+    sets: int  # registers of 32-bit coordinates in one turn of the loop
+    trips: int = 0  # turns of the inner loop, or 0 for the path that enters none
 
 
 ISAS = (
     Isa("avx512", "avx512", 16, ("znver4", "sapphirerapids")),
     Isa("avx2", "avx2", 8, ("znver3", "skylake")),
-    Isa("neon", "portable", 4, ("neoverse-v2", "neoverse-n1"), arm=True),
+    Isa("neon", "neon", 4, ("neoverse-v2", "neoverse-n1"), arm=True),
 )
 KERNELS = (
-    Kernel("2x32-encode", r"Encode<u32, [\w:]*Plane<true>", 1),
-    Kernel("2x32-decode", r"Decode<u32, [\w:]*Plane<true>", 2),
-    Kernel("3x21-encode", r"Encode<u32, [\w:]*General<3>", 1),
-    # Levels 21 to 11 in 64-bit lanes, then 10 to 3 in 32-bit lanes.
-    Kernel("3x21-decode", r"Decode<u32, [\w:]*General<3>", 2, (11, 8)),
+    Kernel("2x32-encode", r"Encode<u32, [\w:]*TwoDims<true>", 1),
+    Kernel("2x32-decode", r"Decode<u32, [\w:]*TwoDims<true>", 2),
+    Kernel("3x21-encode", r"Encode<u32, [\w:]*General<[\w:]*Exactly<3>", 2),
+    Kernel("3x21-decode", r"sliced::h::Decode", 4),
+    # Eight levels a trip. At 21 bits there is a third, which skips three levels.
+    Kernel("hilbert-3x16-encode", r"sliced::hilbert::Encode<u32, 3>", 4, trips=2),
+    Kernel("hilbert-3x16-decode", r"sliced::hilbert::Decode<u32, 3>", 4, trips=2),
 )
 # A remark for the first instruction of each kind in a listing.
 REMARKS = {
     r"vgf2p8affineqb": "move bits inside each byte",
-    r"vpshufb|tbl": "nibble table or byte route of the interleave",
-    r"vpermt2b|vpunpcklbw|uzp1": "sort bytes or words between two registers",
+    r"vpshufb|tbl": "look up a table, or route bytes",
+    r"vpermb": "look up a table of the state machine",
+    r"vpermt2b|vpunpcklbw|uzp1|zip1": "sort bytes or words between two registers",
+    r"vpackusdw": "words to bytes",
     r"vperm2i128|vshufi64x2|vpermt2q|vinserti128": "between memory order and order within 16-byte blocks",
     r"vpternlog[dq]": "up to three logic operations in one",
-    r"vpmullq|vpmuludq|umull|mul": "the exact division, as a multiplication",
+    r"vpmullq|vpmulld|vpmuludq|umull|mul": "the exact division, as a multiplication",
     r"vperm[qd]": "look up the level's correction",
-    r"vblendvp[ds]|cmtst|cmeq": "pick the level's correction by the rank's low bit",
     r"vshufps": "move to 32-bit lanes",
     r"pmull": "a carry-less square spreads the bits",
     r"sli": "exchange nibbles",
 }
-
-Listing = list[tuple[int, str]]
-Span = tuple[int, int]
 
 
 def run(*command: str, text: str | None = None, **env: str) -> str:
@@ -86,40 +90,14 @@ def disassemble(arm: bool) -> str:
 
 
 def function(code: str, isa: Isa, kernel: Kernel) -> Listing:
-    [body] = re.findall(rf"^\w+ <[\w:]*{isa.module}::run::<[\w:]*{kernel.job}.*\n((?:.+\n)+)", code, re.MULTILINE)
+    [body] = re.findall(rf"^\w+ <[\w:]*{isa.module}::run\w*::<[\w:]*{kernel.job}.*\n((?:.+\n)+)", code, re.MULTILINE)
     lines = re.findall(r"^ *([0-9a-f]+):\s+(.*?)\s*(?:<.*|# 0x.*|# \w+ = .*|//.*)?$", body, re.MULTILINE)
     return [(int(address, 16), re.sub(r"\s+", " ", text)) for address, text in lines]
 
 
-def is_branch(text: str) -> bool:
-    return re.match(r"(j\w+|b|b\.\w+|[ct]bn?z) ", text) is not None
-
-
-def loops(listing: Listing) -> Iterator[Span]:
-    """The spans of the backward branches that do not cross the function's end."""
-    index_of = {address: index for index, (address, _) in enumerate(listing)}
-    for last, (_, text) in enumerate(listing):
-        first = index_of.get(int(text.split()[-1], 16), last) if is_branch(text) else last
-        if first < last and all(text != "ret" for _, text in listing[first:last]):
-            yield first, last
-
-
-def hot_loop(listing: Listing, kernel: Kernel) -> tuple[Listing, list[Span]]:
-    """The longest loop (the shorter ones serve Z-order), and the loops inside it."""
-    first, last = max(loops(listing), key=lambda span: span[1] - span[0])
-    body = listing[first : last + 1]
-    inner = [span for span in loops(body) if span[0] > 0]
-    if len(inner) != len(kernel.trips) or any(re.match(r"(call|bl|blr) ", text) for _, text in body):
-        raise SystemExit(f"{kernel.name}: the loop has a call, or not {len(kernel.trips)} inner loops")
-    return body, inner
-
-
-def trace(body: Listing, inner: list[Span], kernel: Kernel) -> list[str]:
+def trace(turn: Listing) -> list[str]:
     """One turn of the loop as straight-line code, without its branches."""
-    texts = [text for _, text in body]
-    for (first, last), trips in reversed(list(zip(inner, kernel.trips))):
-        texts[first : last + 1] *= trips
-    return [text for text in texts if not is_branch(text) and not re.match(r"nop|adrp", text)]
+    return [text for _, text in turn if not is_branch(text) and not re.match(r"nop|adrp", text)]
 
 
 def model(texts: list[str], isa: Isa, core: str) -> tuple[float, str]:
@@ -137,15 +115,16 @@ def model(texts: list[str], isa: Isa, core: str) -> tuple[float, str]:
     return cycles, f"{unit}, {busiest['ResourceUsage'] / cycles:.0%}"
 
 
-def annotate(body: Listing, inner: list[Span], kernel: Kernel) -> Iterator[str]:
-    remarks = dict(REMARKS)
-    starts = {first: trips for (first, _), trips in zip(inner, kernel.trips)}
-    for index, (address, text) in enumerate(body):
-        if index in starts:
-            yield f"; ---- one level, {starts[index]} times"
-        kind = next((kind for kind in remarks if re.match(rf"({kind}) ", text)), None)
-        yield f"{address:4x}:  {text:56}{'; ' + remarks.pop(kind) if kind else ''}".rstrip()
-        if any(index == last for _, last in inner):
+def annotate(turn: Listing) -> Iterator[str]:
+    """Each instruction once, in the order in which they run."""
+    remarks, runs = dict(REMARKS), Counter(turn)
+    for times, instructions in groupby(runs, key=runs.__getitem__):
+        if times > 1:
+            yield f"; ---- {times} times"
+        for address, text in instructions:
+            kind = next((kind for kind in remarks if re.match(rf"({kind}) ", text)), None)
+            yield f"{address:4x}:  {text:56}{'; ' + remarks.pop(kind) if kind else ''}".rstrip()
+        if times > 1:
             yield "; ----"
 
 
@@ -154,11 +133,13 @@ def main() -> None:
     table = ["| Listing | Instructions a point | Core | Cycles a point | Busiest unit |", "| --- " * 5 + "|"]
     for kernel in KERNELS:
         for isa in ISAS:
-            body, inner = hot_loop(function(code[isa.arm], isa, kernel), kernel)
-            points, texts = isa.lanes * kernel.sets, trace(body, inner, kernel)
+            turn = hot_turn(function(code[isa.arm], isa, kernel), kernel.trips)
+            if not turn or max(Counter(turn).values()) != max(kernel.trips, 1):
+                raise SystemExit(f"{kernel.name} on {isa.name}: the loop has a call, or has lost its inner loop")
+            points, texts = isa.lanes * kernel.sets, trace(turn)
             name = f"{kernel.name}-{isa.name}.txt"
             title = f"; {kernel.name} on {isa.name}: {points} points a turn. Written by regenerate.py."
-            (HERE / name).write_text("\n".join([title, *annotate(body, inner, kernel), ""]))
+            (HERE / name).write_text("\n".join([title, *annotate(turn), ""]))
             label = f"[{kernel.name}, {isa.name}]({name}) | {len(texts) / points:.1f}"
             for core in isa.cores:
                 cycles, unit = model(texts, isa, core)
