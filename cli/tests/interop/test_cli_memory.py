@@ -92,3 +92,15 @@ def test_one_large_compressed_piece_gets_a_warning(binary, tmp_path, name):
     assert (tmp_path / name).stat().st_size < 4 * MIB
     kept, notes = within_the_limit(binary, "sort", tmp_path / name)
     assert kept or "warning" in notes
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads ru_maxrss as KiB")
+def test_ten_thousand_small_files(binary, tmp_path):
+    folder, output = tmp_path / "parts", tmp_path / "out.parquet"
+    folder.mkdir()
+    for part in range(10_000):
+        table = pa.table({"x": [part, -part], "name": ["a", "b"]}, metadata={"about": "m" * 4000})
+        pq.write_table(table, folder / f"{part}.parquet")
+    line = ["sh", "-c", 'ulimit -n 64; exec "$@"', "sh", binary, "sort", folder, "-o", output, "-cx", "--memory=16MiB"]
+    assert int(subprocess.check_output([sys.executable, "-c", MEASURE, *line])) * 1024 <= (16 + 100) * MIB
+    assert pq.read_table(output)["x"].to_pylist() == sorted([*range(10_000), *range(0, -10_000, -1)])

@@ -75,7 +75,13 @@ fn write(inputs: &[Input], output: Output, asked: &Options, decoding: &DecodeOpt
         }
         fields.push(Field::new(name, column.data_type().clone(), true).into());
     }
-    let schema = Arc::new(Schema::new_with_metadata(fields, table.schema.metadata().clone()));
+    // The groups are cut anew, so they are no tiles; and several files in key order are not in it together.
+    let mut metadata = table.schema.metadata().clone();
+    metadata.remove(keys::LAYOUT);
+    if let Some(own) = keys::read(&table.schema)?.filter(|_| table.files() > 1) {
+        metadata.insert(keys::KEY, keys::to_text(&own.grid, &own.name, false)?);
+    }
+    let schema = Arc::new(Schema::new_with_metadata(fields, metadata));
 
     let (chunks, plain) = (table.scan(&table.all_columns(), "decoding")?, plain::schema(&schema));
     let job = move |chunk: Chunk| decoder.apply(&chunk, &plain).map_err(|error| chunk.locate(error));

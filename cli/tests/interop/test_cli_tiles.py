@@ -1,0 +1,94 @@
+"""Tiles and bbox coverings, as other readers see them."""
+
+import json
+
+import geopandas as gpd
+import numpy as np
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
+import pytest
+import shapely
+
+import readers
+
+
+@pytest.mark.parametrize(
+    ("name", "axes", "exact"),
+    [
+        ("zipcodes.csv", "longitude,latitude", {0.002: 1.16, 0.02: 3.11}),
+        ("lidar.csv", "x,y,z", {0.002: 1.04, 0.02: 1.30}),
+        ("flights.arrow", "delay,distance,time", {0.002: 1.14, 0.02: 2.60}),
+    ],
+)
+def test_pyarrow_reads_as_little_as_from_exact_tiles(cli, data, name, axes, exact):
+    """`exact` has the rows that a box of each side reads from an exact tiling, over the rows of a tile."""
+    cli(f"tile -o out.parquet -c {axes} --row-group-size 1000", data / name)
+    (file,), axes = ds.dataset("out.parquet").get_fragments(), axes.split(",")
+    points = np.column_stack([column.to_numpy().astype(float) for column in pq.read_table("out.parquet", columns=axes)])
+    assert file.num_row_groups <= -(-len(points) // 1000)
+    # Rows spread evenly through the tiles stand for all rows better than random ones do.
+    centres = points[np.linspace(0, len(points) - 1, 600).astype(int)]
+    for side, expected in exact.items():
+        reach, rows = np.ptp(points, axis=0) * side / 2, 0
+        for centre in centres:
+            box = dict(zip(axes, zip(centre - reach, centre + reach)))
+            rows += sum(group.num_rows for group in file.subset(readers.arrow_filter(box)).row_groups)
+        assert rows / len(centres) / 1000 <= 1.05 * expected
+
+
+def shapes(rows=4000):
+    x, y = np.random.default_rng(4).uniform(0, 80, (2, rows))
+    geometry = [*shapely.box(x, y, x + 0.5, y + 0.25)[2:], None, shapely.Polygon()]
+    return gpd.GeoDataFrame({"id": range(rows)}, geometry=geometry, crs=3857)
+
+
+def geo(path):
+    return json.loads(pq.read_metadata(path).metadata[b"geo"])
+
+
+@pytest.mark.parametrize("command", ["tile", "sort --add-bbox"])
+def test_geopandas_and_duckdb_prune_by_an_added_covering(cli, command):
+    frame = shapes()
+    frame.to_parquet("in.parquet", schema_version="1.0.0")
+    cli(f"{command} in.parquet -o out.parquet --row-group-size 100")
+    assert geo("out.parquet")["version"] == "1.1.0"
+    after = gpd.read_parquet("out.parquet").sort_values("id")
+    assert after.crs == frame.crs and after.geometry.to_wkb().tolist() == frame.geometry.to_wkb().tolist()
+
+    inside = frame.intersects(shapely.box(10, 10, 12, 12)).sum()
+    by_covering = {"bbox.xmin": (-1, 12), "bbox.xmax": (10, 99), "bbox.ymin": (-1, 12), "bbox.ymax": (10, 99)}
+    for reading in [
+        readers.by_geopandas("out.parquet", {"x": (10, 12), "y": (10, 12)}),
+        readers.by_duckdb("out.parquet", by_covering),
+    ]:
+        assert reading.found == inside > 0 and reading.groups <= 6
+
+
+def test_a_covering_is_added_once_and_under_a_free_name(cli):
+    shapes(50).assign(bbox="mine").to_parquet("in.parquet")
+    cli("encode in.parquet -o once.parquet --add-bbox")
+    cli("tile once.parquet -o twice.parquet --add-bbox")
+    assert pq.read_schema("twice.parquet").names == ["id", "geometry", "bbox", "geometry_bbox"]
+    assert set(gpd.read_parquet("twice.parquet", bbox=(0, 0, 99, 99))["bbox"]) == {"mine"}
+    cli("tile in.parquet -o none.parquet --no-bbox")
+    assert pq.read_schema("none.parquet").names == ["id", "geometry", "bbox"]
+    pq.write_table(pa.table({"x": [1]}), "bare.parquet")
+    assert "geometry" in cli("sort bare.parquet -c x -o out.parquet --add-bbox", status=1).stderr
+
+
+def test_bare_wkb_becomes_geoparquet(cli):
+    pq.write_table(pa.table({"shape": shapes(50).geometry.to_wkb()}), "in.parquet")
+    cli("tile in.parquet -o out.parquet -c shape.x,shape.y")
+    assert geo("out.parquet")["columns"]["shape"]["geometry_types"] == ["Polygon"]
+    after = gpd.read_parquet("out.parquet", bbox=(0, 0, 99, 99))
+    assert len(after) == 48 and after.crs is None
+
+
+def test_each_file_of_a_folder_has_its_own_box(cli, tmp_path):
+    shapes().to_parquet("in.parquet")
+    cli("tile in.parquet -o out/ --row-group-size 100 --file-rows 1000")
+    parts = sorted((tmp_path / "out").iterdir())
+    assert len(parts) == 4 and len(gpd.read_parquet("out")) == 4000
+    for part in parts:
+        assert geo(part)["columns"]["geometry"]["bbox"] == gpd.read_parquet(part).total_bounds.tolist()
