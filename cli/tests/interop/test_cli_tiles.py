@@ -27,14 +27,19 @@ def test_pyarrow_reads_as_little_as_from_exact_tiles(cli, data, name, axes, exac
     (file,), axes = ds.dataset("out.parquet").get_fragments(), axes.split(",")
     points = np.column_stack([column.to_numpy().astype(float) for column in pq.read_table("out.parquet", columns=axes)])
     assert file.num_row_groups <= -(-len(points) // 1000)
-    # Rows spread evenly through the tiles stand for all rows better than random ones do.
-    centres = points[np.linspace(0, len(points) - 1, 600).astype(int)]
+    low, high = (
+        np.array([[group.statistics[axis][end] for axis in axes] for group in file.row_groups], float)
+        for end in ("min", "max")
+    )
+    centres = points[np.linspace(0, len(points) - 1, 4000).astype(int), None]
     for side, expected in exact.items():
-        reach, rows = np.ptp(points, axis=0) * side / 2, 0
-        for centre in centres:
-            box = dict(zip(axes, zip(centre - reach, centre + reach)))
-            rows += sum(group.num_rows for group in file.subset(readers.arrow_filter(box)).row_groups)
-        assert rows / len(centres) / 1000 <= 1.05 * expected
+        reach = np.ptp(points, axis=0) * side / 2
+        hits = ((low <= centres + reach) & (high >= centres - reach)).all(axis=2)
+        assert (hits @ [group.num_rows for group in file.row_groups]).mean() / 1000 <= 1.05 * expected
+        # pyarrow takes a tenth of a second a query, so it confirms some of them.
+        for (centre,), own in zip(centres[::200], hits[::200]):
+            kept = file.subset(readers.arrow_filter(dict(zip(axes, zip(centre - reach, centre + reach)))))
+            assert [group.id for group in kept.row_groups] == np.flatnonzero(own).tolist()
 
 
 def shapes(rows=4000):
