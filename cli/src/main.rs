@@ -1,5 +1,6 @@
 //! The `hcurve` command: flags, messages, progress bars and plots. The work is done by `hcurve-files`.
 
+mod allocator;
 mod args;
 mod commands;
 mod plot;

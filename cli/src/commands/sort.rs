@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use hcurve_files::Options;
 
+use crate::allocator;
 use crate::args::{CutArgs, GridArgs, KeyArgs, ReadArgs, WriteArgs};
 use crate::terminal::Terminal;
 
@@ -43,6 +44,7 @@ impl Args {
         self.grid.apply(options)?;
         self.keys.apply(options);
         self.read.apply(options);
+        allocator::keep_freed(options.memory);
         options.row_group_tolerance = self.cut.row_group_tolerance;
         options.no_key = self.no_key;
         options.file_rows = self.file_rows;

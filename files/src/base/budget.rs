@@ -43,8 +43,8 @@ impl Budget {
     ///
     /// Several row groups of `group` bytes are under way in the writer, so large ones leave little.
     pub fn unspilled_bytes(self, group: usize) -> usize {
-        let most = self.0 / 5 * 2;
-        most.saturating_sub(8 * group.min(self.group_bytes())).max(most.min(8 * MIB))
+        let most = self.0 / 3 * 2;
+        most.saturating_sub(6 * group.min(self.group_bytes())).max(most.min(8 * MIB))
     }
 
     /// The current blocks of all spilled runs in one merge.

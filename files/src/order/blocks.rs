@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use arrow_array::{RecordBatch, UInt64Array};
-use arrow_select::take::take_record_batch;
 
+use super::gather;
 use super::run::sort_batch;
 use crate::base::{plain, sizes};
 
@@ -48,14 +48,21 @@ impl Blocks {
         order: &UInt64Array,
         fitting: impl Fn(usize, usize) -> usize,
     ) -> Result<Vec<RecordBatch>> {
-        let (mut blocks, mut start) = (Vec::new(), 0);
+        let (mut parts, mut start) = (Vec::new(), 0);
         let mut bytes = self.bytes - self.bytes / STAGGERS * (self.run * STAGGER_STEP % STAGGERS);
         while start < order.len() {
             let rows = fitting(start, bytes).min(order.len() - start);
-            blocks.push(take_record_batch(batch, &order.slice(start, rows))?);
+            parts.push(order.slice(start, rows));
             (start, bytes) = (start + rows, self.bytes);
         }
-        Ok(blocks)
+        // Column by column, since one column fits in the cache and all do not.
+        let mut blocks = vec![Vec::with_capacity(batch.num_columns()); parts.len()];
+        for column in batch.columns() {
+            for (block, part) in blocks.iter_mut().zip(&parts) {
+                block.push(gather::column(column, part)?);
+            }
+        }
+        blocks.into_iter().map(|columns| Ok(RecordBatch::try_new(batch.schema(), columns)?)).collect()
     }
 }
 

@@ -13,8 +13,8 @@ use arrow_array::types::Int64Type;
 use arrow_array::{Array, RecordBatch};
 use arrow_schema::SchemaRef;
 
-use super::narrow;
-use super::run::{Run, sort_batch};
+use super::run::Run;
+use super::{gather, narrow};
 use crate::base::budget::Budget;
 use crate::base::{parallel, sizes};
 
@@ -33,9 +33,11 @@ pub fn merge(
         budget.in_flight_bytes(),
         |slab| slab.weight,
         move |Slab { pieces, .. }| {
-            let whole = narrow::join(&pieces, &schema)?;
-            drop(pieces);
-            sort_batch(&whole, key)
+            let join = |column: usize| narrow::join(&pieces, column, schema.field(column).data_type());
+            let order = hcurve::arrow::argsort(&join(key)?)?;
+            // Each column is reordered while it is still in the cache from being joined.
+            let columns = (0..schema.fields().len()).map(|column| gather::column(&join(column)?, &order));
+            Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
         },
     ))
 }

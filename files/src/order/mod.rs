@@ -1,6 +1,7 @@
 //! Puts rows in order, within a memory limit.
 
 mod blocks;
+mod gather;
 mod group;
 mod merge;
 mod narrow;

@@ -10,7 +10,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int8Type, Int16Type, Int32Type, Int64Type};
 use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, PrimitiveArray, RecordBatch};
 use arrow_buffer::NullBufferBuilder;
-use arrow_schema::{DataType, Schema, SchemaRef};
+use arrow_schema::{DataType, Schema};
 
 use crate::base::plain;
 
@@ -91,17 +91,14 @@ fn narrow_array<W: Wide>(array: &PrimitiveArray<W>) -> Option<ArrayRef> {
     })
 }
 
-/// One batch of `schema` from pieces whose columns may be narrow.
-pub fn join(pieces: &[RecordBatch], schema: &SchemaRef) -> Result<RecordBatch> {
-    let columns = schema.fields().iter().enumerate().map(|(index, field)| {
-        let arrays = pieces.iter().map(|piece| piece.column(index));
-        match field.data_type() {
-            DataType::Int64 => Ok(join_wide::<Int64Type>(arrays)),
-            DataType::Float64 => Ok(join_wide::<Float64Type>(arrays)),
-            _ => plain::join(arrays.cloned().collect()),
-        }
-    });
-    Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
+/// One column of `data_type` from pieces in which it may be narrow.
+pub fn join(pieces: &[RecordBatch], column: usize, data_type: &DataType) -> Result<ArrayRef> {
+    let arrays = pieces.iter().map(|piece| piece.column(column));
+    match data_type {
+        DataType::Int64 => Ok(join_wide::<Int64Type>(arrays)),
+        DataType::Float64 => Ok(join_wide::<Float64Type>(arrays)),
+        _ => plain::join(arrays.cloned().collect()),
+    }
 }
 
 fn join_wide<'a, W: Wide>(arrays: impl Iterator<Item = &'a ArrayRef> + Clone) -> ArrayRef {
@@ -142,8 +139,8 @@ mod tests {
             let batch = RecordBatch::try_from_iter([("v", column)]).unwrap();
             let small = narrow(&batch, usize::MAX).unwrap();
             assert_eq!(small.column(0).data_type().primitive_width(), Some(width), "{batch:?}");
-            let joined = join(&[small, batch.clone()], batch.schema_ref()).unwrap();
-            assert_eq!([joined.slice(0, 2), joined.slice(2, 2)], [batch.clone(), batch]);
+            let joined = join(&[small, batch.clone()], 0, batch.column(0).data_type()).unwrap();
+            assert_eq!([joined.slice(0, 2), joined.slice(2, 2)], [batch.column(0).clone(), batch.column(0).clone()]);
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 use arrow_array::RecordBatch;
-use arrow_select::take::take_record_batch;
+
+use super::gather;
 
 /// Rows in key order.
 pub struct Run {
@@ -16,5 +17,5 @@ pub struct Run {
 
 /// The rows in the order of their column `key`.
 pub fn sort_batch(batch: &RecordBatch, key: usize) -> Result<RecordBatch> {
-    Ok(take_record_batch(batch, &hcurve::arrow::argsort(batch.column(key))?)?)
+    gather::batch(batch, &hcurve::arrow::argsort(batch.column(key))?)
 }

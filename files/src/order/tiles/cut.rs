@@ -4,7 +4,6 @@ use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{Array, RecordBatch, UInt64Array};
-use arrow_select::take::take_record_batch;
 use hcurve::layout::Layout;
 use hcurve::{Column, Curve, Grid};
 
@@ -12,6 +11,7 @@ use super::spans::Span;
 use crate::base::budget::{Budget, Size};
 use crate::base::parallel;
 use crate::base::session::note;
+use crate::order::gather;
 use crate::order::group::{Group, Queue};
 use crate::order::run::sort_batch;
 
@@ -67,7 +67,7 @@ impl TileCutter {
             let cells = hcurve::arrow::decode(&self.curve, keys)?;
             let columns: Vec<Column> = cells.iter().map(|cells| Column::new(&cells.values()[..])).collect();
             let Layout { order, offsets, .. } = Layout::tiled(&Grid::unscaled(&self.curve), &columns, size)?;
-            (take_record_batch(&batch, &UInt64Array::from(order))?, offsets)
+            (gather::batch(&batch, &UInt64Array::from(order))?, offsets)
         };
         let group = |ends: &[usize]| Group {
             starts_file: starts_file && ends[0] == 0,

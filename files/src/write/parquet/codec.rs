@@ -1,5 +1,6 @@
 //! Compresses pages. The `parquet` crate keeps its own codecs private.
 
+use std::cell::RefCell;
 use std::io::Write;
 
 use anyhow::{Result, bail};
@@ -42,11 +43,19 @@ pub fn codec_of(compression: Compression) -> Codec {
 pub fn compress(compression: Compression, page: Vec<u8>) -> Result<Vec<u8>> {
     thread_local! {
         /// Setting one up costs more than a small page does.
-        static ZSTD: std::cell::RefCell<zstd::bulk::Compressor<'static>> = Default::default();
+        static ZSTD: RefCell<zstd::bulk::Compressor<'static>> = Default::default();
+        static SNAPPY: RefCell<(snap::raw::Encoder, Vec<u8>)> = RefCell::new((snap::raw::Encoder::new(), Vec::new()));
     }
     Ok(match compression {
         Compression::UNCOMPRESSED => page,
-        Compression::SNAPPY => snap::raw::Encoder::new().compress_vec(&page)?,
+        Compression::SNAPPY => SNAPPY.with_borrow_mut(|(snappy, room)| {
+            // A page with one huge value does not keep its room.
+            let needed = snap::raw::max_compress_len(page.len());
+            if !(room.len() / 16..=room.len()).contains(&needed) {
+                *room = vec![0; needed];
+            }
+            snappy.compress(&page, room).map(|len| room[..len].to_vec())
+        })?,
         Compression::LZ4_RAW => lz4_flex::block::compress(&page),
         Compression::ZSTD(level) => ZSTD.with_borrow_mut(|zstd| {
             zstd.set_compression_level(level.compression_level())?;

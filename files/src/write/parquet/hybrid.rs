@@ -38,9 +38,18 @@ fn pack(values: &[u32], width: u32, out: &mut Vec<u8>) {
     varint(groups << 1 | 1, out);
     let (mut at, end) = (out.len(), out.len() + groups * width as usize);
     // Each step stores a whole word, of which only the full bytes count.
-    out.resize(end + size_of::<u64>(), 0);
+    out.resize(end + size_of::<u128>(), 0);
+    // Eight values of up to 16 bits fill a whole number of bytes of one word.
+    let (whole, _) = values.as_chunks::<GROUP>();
+    let whole = if width <= 16 { whole } else { &[] };
+    for group in whole {
+        let half = |values: &[u32]| values.iter().rev().fold(0, |word, &value| word << width | u64::from(value));
+        let word = u128::from(half(&group[..GROUP / 2])) | u128::from(half(&group[GROUP / 2..])) << (4 * width);
+        out[at..at + size_of::<u128>()].copy_from_slice(&word.to_le_bytes());
+        at += width as usize;
+    }
     let (mut word, mut bits) = (0u64, 0);
-    for &value in values {
+    for &value in &values[whole.len() * GROUP..] {
         word |= u64::from(value) << bits;
         bits += width;
         out[at..at + size_of::<u64>()].copy_from_slice(&word.to_le_bytes());

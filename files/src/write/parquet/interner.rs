@@ -6,6 +6,8 @@ use super::value::{SPREAD, Value};
 const FIRST_BITS: u32 = 10;
 /// The table has at least this many slots an entry, so that most searches end at the first.
 const SLOTS_AN_ENTRY: usize = 4;
+/// The table grows by this power of two.
+const GROWTH_BITS: u32 = 2;
 const EMPTY: u32 = u32::MAX;
 
 /// A hash table with open addressing.
@@ -63,8 +65,8 @@ impl<T: Value> Interner<T> {
     }
 
     fn grow(&mut self) {
-        self.slots = vec![EMPTY; 2 * self.slots.len()];
-        self.shift -= 1;
+        self.slots = vec![EMPTY; self.slots.len() << GROWTH_BITS];
+        self.shift -= GROWTH_BITS;
         for (code, &word) in self.words.iter().enumerate() {
             let mut slot = self.first_slot(word);
             while self.slots[slot] != EMPTY {
