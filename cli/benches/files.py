@@ -6,7 +6,7 @@
 
 All use every core and their default memory limits, and take turns. hcurve and gpio are timed as whole processes, with
 their fit of the bounds. DuckDB is timed in an open connection with the extension loaded, and is given the bounds.
-Every output is first checked to hold the rows of the input.
+Every output is first checked to hold the rows of the input. gpio installs DuckDB's spatial extension at its first use.
 """
 
 import argparse

@@ -117,7 +117,7 @@ impl ReadArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct WriteArgs {
-    /// The file to write: .csv, .tsv, .parquet, .arrow or .arrows; - for CSV on standard output
+    /// The file to write: .csv, .tsv, .parquet, .arrow or .arrows; - for CSV on standard output; for sort and tile, FOLDER/
     #[arg(long, short, value_name = "OUT", default_value = "-")]
     pub output: PathBuf,
     /// Rows in a Parquet row group or an Arrow record batch [default: 122880]

@@ -74,5 +74,5 @@ def test_bloom_filters_find_every_value_and_exclude_others(cli):
     cli("sort in.parquet -o out.parquet -c x")
     for column, literal in [("x", "{}::BIGINT"), ("s", "'s{}'")]:
         probe = f"SELECT bloom_filter_excludes FROM parquet_bloom_probe('out.parquet', '{column}', {literal})"
-        excluded = [duckdb.sql(probe.format(value)).fetchone()[0] for value in range(40)]
+        excluded = [duckdb.sql(probe.format(value)).fetchall()[0][0] for value in range(40)]
         assert not any(excluded[::2]) and sum(excluded[1::2]) >= 15
