@@ -124,8 +124,12 @@ fn tiles_claim_no_key_order_and_csv_gets_types() {
     assert!(dir.run("tile keyed.parquet -o bare.parquet").notes.contains("left out the earlier keys"));
     let bare = dir.parquet("bare.parquet").schema().clone();
     assert!(bare.fields().len() == 4 && !bare.metadata().contains_key("hcurve"));
-    assert_eq!(bare.field(0).data_type(), &DataType::Int64);
     assert_eq!(dir.run("sort bare.parquet").keys(), dir.run("sort in.csv -c lon,lat").keys());
+
+    dir.write("in.csv", "x,count,code\n1,7,007\n");
+    dir.run("tile in.csv -o typed.parquet -c x");
+    let typed = dir.read_parquet("typed.parquet");
+    assert_eq!([typed["count"].data_type(), typed["code"].data_type()], [&DataType::Int64, &DataType::Utf8]);
 }
 
 /// The fixture is `hcurve tile format1.csv -o layout1.parquet --columns x,day,name --bits 8`. Never regenerate it.
