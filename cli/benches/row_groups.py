@@ -42,7 +42,7 @@ class Queries:
             np.array([[group.statistics[name][end] for name in self.columns] for group in file.row_groups])
             for end in ("min", "max")
         )
-        kept = ((least <= self.hi[:, None]) & (most >= self.lo[:, None])).all(axis=2)
+        kept = np.asarray(((least <= self.hi[:, None]) & (most >= self.lo[:, None])).all(axis=2))
         for groups, lo, hi in zip(kept[:PRUNED], self.lo, self.hi):
             sides = (
                 (ds.field(name) >= low) & (ds.field(name) <= high) for name, low, high in zip(self.columns, lo, hi)
