@@ -6,11 +6,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
-use arrow_array::{Array, RecordBatch};
+use arrow_array::{Array, ArrayRef, RecordBatch};
 use arrow_schema::SchemaRef;
 
 use super::run::Run;
@@ -25,7 +27,7 @@ pub fn merge(
     key: usize,
     budget: Budget,
 ) -> Result<impl Iterator<Item = Result<RecordBatch>>> {
-    let mut slabs = Slabs { current: vec![None; runs.len()], runs, ends: BinaryHeap::new(), key, budget };
+    let mut slabs = Slabs { current: runs.iter().map(|_| None).collect(), runs, ends: BinaryHeap::new(), key, budget };
     (0..slabs.runs.len()).try_for_each(|run| slabs.advance(run))?;
     let slabs = std::iter::from_fn(move || slabs.next().transpose());
     Ok(parallel::map(
@@ -33,7 +35,12 @@ pub fn merge(
         budget.in_flight_bytes(),
         |slab| slab.weight,
         move |Slab { pieces, .. }| {
-            let join = |column: usize| narrow::join(&pieces, column, schema.field(column).data_type());
+            let join = |column: usize| {
+                narrow::join(
+                    pieces.iter().map(|piece| piece.column(column)).collect(),
+                    schema.field(column).data_type(),
+                )
+            };
             let order = hcurve::arrow::argsort(&join(key)?)?;
             // Each column is reordered while it is still in the cache from being joined.
             let columns = (0..schema.fields().len()).map(|column| gather::column(&join(column)?, &order));
@@ -62,14 +69,47 @@ impl Key {
 
 /// The rows between two keys, run by run.
 struct Slab {
-    pieces: Vec<RecordBatch>,
+    pieces: Vec<Piece>,
     weight: usize,
+}
+
+/// Some rows of a block. Every slab has a piece of nearly every run, so the jobs slice the arrays, not the one thread
+/// that makes slabs.
+struct Piece {
+    run: usize,
+    block: Arc<RecordBatch>,
+    rows: Range<usize>,
+    /// The mean weight of the block's rows, once they are widened.
+    row_weight: usize,
+}
+
+impl Piece {
+    fn weight(&self) -> usize {
+        self.rows.len() * self.row_weight
+    }
+
+    fn column(&self, column: usize) -> ArrayRef {
+        self.block.column(column).slice(self.rows.start, self.rows.len())
+    }
+
+    /// Splits off the rows that come before `end`, a key and its run.
+    fn take_before(&mut self, key: usize, end: &(Key, usize)) -> Option<Self> {
+        let (keys, Range { start, end: stop }) = (self.block.column(key), self.rows.clone());
+        let count = match (keys.as_primitive_opt::<Int64Type>().filter(|keys| keys.null_count() == 0), end) {
+            (Some(keys), &(Key::Integer(last), run)) => {
+                keys.values()[start..stop].partition_point(|&key| (key, self.run) < (last, run))
+            }
+            _ => sizes::first_where(stop - start, |row| (Key::at(keys, start + row), self.run) >= *end),
+        };
+        self.rows.start += count;
+        (count > 0).then(|| Self { block: self.block.clone(), rows: start..start + count, ..*self })
+    }
 }
 
 struct Slabs {
     runs: Vec<Run>,
     /// What is left of each run's current block.
-    current: Vec<Option<RecordBatch>>,
+    current: Vec<Option<Piece>>,
     /// The last key of each current block, with its run.
     ends: BinaryHeap<Reverse<(Key, usize)>>,
     key: usize,
@@ -78,15 +118,13 @@ struct Slabs {
 
 impl Slabs {
     fn advance(&mut self, run: usize) -> Result<()> {
-        self.current[run] = self.runs[run].blocks.next().transpose()?;
-        if let Some(block) = &self.current[run] {
-            self.ends.push(Reverse((Key::at(block.column(self.key), block.num_rows() - 1), run)));
-        }
+        self.current[run] = self.runs[run].blocks.next().transpose()?.map(|block| {
+            let rows = block.num_rows();
+            self.ends.push(Reverse((Key::at(block.column(self.key), rows - 1), run)));
+            let row_weight = sizes::weight(&block).div_ceil(rows) + self.runs[run].widening;
+            Piece { run, block: block.into(), rows: 0..rows, row_weight }
+        });
         Ok(())
-    }
-
-    fn weight(&self, run: usize, rows: &RecordBatch) -> usize {
-        sizes::weight(rows) + rows.num_rows() * self.runs[run].widening
     }
 
     fn next(&mut self) -> Result<Option<Slab>> {
@@ -94,24 +132,16 @@ impl Slabs {
         while weight < self.budget.chunk_bytes() / 2
             && let Some(Reverse((key, run))) = self.ends.pop()
         {
-            let block = self.current[run].take().expect("a run with an end has a block");
-            weight += self.weight(run, &block);
-            pieces.push((run, block));
+            let rest = self.current[run].take().expect("a run with an end has a block");
+            weight += rest.weight();
+            pieces.push(rest);
             end = Some((key, run));
             self.advance(run)?;
         }
         let Some(end) = end else { return Ok(None) };
-        for (run, block) in self.current.iter_mut().enumerate() {
-            let Some(block) = block else { continue };
-            // A block's last row is never before `end`, or the block would have been taken whole.
-            let rows = sizes::first_where(block.num_rows(), |row| (Key::at(block.column(self.key), row), run) >= end);
-            if rows > 0 {
-                pieces.push((run, block.slice(0, rows)));
-                *block = block.slice(rows, block.num_rows() - rows);
-            }
-        }
-        pieces.sort_by_key(|&(run, _)| run);
-        let weight = pieces.iter().map(|(run, piece)| self.weight(*run, piece)).sum();
-        Ok(Some(Slab { pieces: pieces.into_iter().map(|(_, piece)| piece).collect(), weight }))
+        // A block's last row is never before `end`, or the block would have been taken whole.
+        pieces.extend(self.current.iter_mut().flatten().filter_map(|rest| rest.take_before(self.key, &end)));
+        pieces.sort_by_key(|piece| piece.run);
+        Ok(Some(Slab { weight: pieces.iter().map(Piece::weight).sum(), pieces }))
     }
 }

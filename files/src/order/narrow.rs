@@ -92,20 +92,19 @@ fn narrow_array<W: Wide>(array: &PrimitiveArray<W>) -> Option<ArrayRef> {
 }
 
 /// One column of `data_type` from pieces in which it may be narrow.
-pub fn join(pieces: &[RecordBatch], column: usize, data_type: &DataType) -> Result<ArrayRef> {
-    let arrays = pieces.iter().map(|piece| piece.column(column));
+pub fn join(pieces: Vec<ArrayRef>, data_type: &DataType) -> Result<ArrayRef> {
     match data_type {
-        DataType::Int64 => Ok(join_wide::<Int64Type>(arrays)),
-        DataType::Float64 => Ok(join_wide::<Float64Type>(arrays)),
-        _ => plain::join(arrays.cloned().collect()),
+        DataType::Int64 => Ok(join_wide::<Int64Type>(&pieces)),
+        DataType::Float64 => Ok(join_wide::<Float64Type>(&pieces)),
+        _ => plain::join(pieces),
     }
 }
 
-fn join_wide<'a, W: Wide>(arrays: impl Iterator<Item = &'a ArrayRef> + Clone) -> ArrayRef {
+fn join_wide<W: Wide>(arrays: &[ArrayRef]) -> ArrayRef {
     fn extend<W: Wide, N: ArrowPrimitiveType<Native: Into<i32>>>(values: &mut Vec<W::Native>, array: &ArrayRef) {
         values.extend(array.as_primitive::<N>().values().iter().map(|&value| W::widen(value.into())));
     }
-    let rows = arrays.clone().map(|array| array.len()).sum();
+    let rows = arrays.iter().map(|array| array.len()).sum();
     let (mut values, mut nulls) = (Vec::with_capacity(rows), NullBufferBuilder::new(rows));
     for array in arrays {
         match array.data_type() {
@@ -139,7 +138,8 @@ mod tests {
             let batch = RecordBatch::try_from_iter([("v", column)]).unwrap();
             let small = narrow(&batch, usize::MAX).unwrap();
             assert_eq!(small.column(0).data_type().primitive_width(), Some(width), "{batch:?}");
-            let joined = join(&[small, batch.clone()], 0, batch.column(0).data_type()).unwrap();
+            let joined =
+                join(vec![small.column(0).clone(), batch.column(0).clone()], batch.column(0).data_type()).unwrap();
             assert_eq!([joined.slice(0, 2), joined.slice(2, 2)], [batch.column(0).clone(), batch.column(0).clone()]);
         }
     }
