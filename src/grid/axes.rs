@@ -9,7 +9,7 @@ use crate::{Backend, Curve, Error, Threads, ValueType};
 
 /// A curve, and for each of its axes a map from values to cells that keeps their order.
 ///
-/// Fit it once, with [`Grid::fit`] or over many batches with [`GridFit`], and keep it: keys compare only if
+/// Fit it once, with [`Grid::fit`] or over many batches with [`GridFit`](crate::GridFit), and keep it: keys compare only if
 /// they come from the same grid.
 ///
 /// ```
@@ -50,7 +50,7 @@ impl Grid {
         (63 / dims.max(1)).max(1) as u32
     }
 
-    /// The grid whose cells are the values themselves: [`Scale::None`] on every axis. It gives the keys of
+    /// The grid whose cells are the values themselves: [`Scale::None`](crate::Scale::None) on every axis. It gives the keys of
     /// [`Curve::encode`] for signed, mixed or nullable columns.
     pub fn unscaled(curve: &Curve) -> Self {
         Self::new(curve.clone(), vec![Axis::unscaled(ValueType::Integer, curve.bits()); curve.dims()])
