@@ -6,32 +6,18 @@ Needs Python 3.12 and `pip install . hilbertsfc`. Name `2d`, `3d` or `argsort` t
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
 
 import hilbertsfc
 import numpy as np
 from numpy.testing import assert_array_equal
+from timing import compare
 
 import hcurve
 
 POINTS = 5_000_000
 SORT_POINTS = 10_000_000
-
-
-def compare(title: str, rows: int, rounds: int, calls: dict[str, Callable[[], object]]) -> None:
-    """Prints the best time of each call. They take turns, and the first is the rival."""
-    best = dict.fromkeys(calls, float("inf"))
-    for _ in range(rounds):
-        for name, call in calls.items():
-            start = time.perf_counter()
-            call()
-            best[name] = min(best[name], time.perf_counter() - start)
-    rival = next(iter(best.values()))
-    print(title)
-    for name, seconds in best.items():
-        print(f"  {name:<32}{seconds / rows * 1e9:7.2f} ns a point {rival / seconds:6.1f}x", flush=True)
 
 
 def curves(dims: int, bits: int, dtype: str) -> None:

@@ -5,11 +5,11 @@ Needs `pip install . scipy`.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
+from timing import compare
 
 import hcurve
 
@@ -28,14 +28,7 @@ def main() -> None:
         "hcurve.tile, one thread": lambda: hcurve.tile(points, ROWS, threads=1),
         "hcurve.tile, all cores": lambda: hcurve.tile(points, ROWS),
     }
-    best = dict.fromkeys(calls, float("inf"))
-    for _ in range(ROUNDS):
-        for name, call in calls.items():
-            start = time.perf_counter()
-            call()
-            best[name] = min(best[name], time.perf_counter() - start)
-    for name, seconds in best.items():
-        print(f"{name:<26}{seconds:6.2f} s {best['cKDTree'] / seconds:5.1f}x")
+    compare(f"tiles of {ROWS} 3-D points", POINTS, ROUNDS, calls)
 
 
 if __name__ == "__main__":

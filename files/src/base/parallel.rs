@@ -1,4 +1,4 @@
-//! An iterator adapter that maps on the thread pool, in order and in bounded memory.
+//! The iterator adapters that join stages. One maps on the thread pool, in order and in bounded memory.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, mpsc};
@@ -49,5 +49,13 @@ pub fn map<T: Send + 'static, U: Send + 'static>(
         let (weight, receiver) = under_way.pop_front()?;
         load -= weight;
         Some(receiver.recv().expect("every job sends its result"))
+    })
+}
+
+/// The items of each list in turn, and each error in its place.
+pub fn flatten<T>(lists: impl Iterator<Item = Result<Vec<T>>>) -> impl Iterator<Item = Result<T>> {
+    lists.flat_map(|list| match list {
+        Ok(items) => items.into_iter().map(Ok).collect(),
+        Err(error) => vec![Err(error)],
     })
 }

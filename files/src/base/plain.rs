@@ -36,13 +36,13 @@ pub fn any_field(field: &Field, test: &impl Fn(&Field) -> bool) -> bool {
 
 /// Rewrites a field from its leaves up.
 pub fn map_field(field: &Field, change: &impl Fn(Field) -> Field) -> Field {
-    change(map_children(field, &|child| map_field(child, change)))
+    change(map_children(field, &|_, child| map_field(child, change)))
 }
 
-/// Rewrites the fields directly inside a list, map or struct.
-pub fn map_children(field: &Field, change: &dyn Fn(&Field) -> Field) -> Field {
+/// Rewrites the fields directly inside a list, map or struct. `change` gets each with its index.
+pub fn map_children(field: &Field, change: &dyn Fn(usize, &Field) -> Field) -> Field {
     use DataType::*;
-    let inner = |child: &FieldRef| Arc::new(change(child));
+    let inner = |only: &FieldRef| Arc::new(change(0, only));
     field.clone().with_data_type(match field.data_type() {
         List(item) => List(inner(item)),
         LargeList(item) => LargeList(inner(item)),
@@ -50,7 +50,7 @@ pub fn map_children(field: &Field, change: &dyn Fn(&Field) -> Field) -> Field {
         LargeListView(item) => LargeListView(inner(item)),
         FixedSizeList(item, len) => FixedSizeList(inner(item), *len),
         Map(entries, sorted) => Map(inner(entries), *sorted),
-        Struct(fields) => Struct(fields.iter().map(inner).collect()),
+        Struct(fields) => Struct(fields.iter().enumerate().map(|(index, child)| change(index, child)).collect()),
         other => other.clone(),
     })
 }

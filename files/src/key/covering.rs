@@ -72,7 +72,7 @@ impl Covering {
             .into_iter()
             .chain((2..).map(|number| format!("{name}_bbox{number}")));
         let boxes = names.find(is_free).expect("the names have no end");
-        let geo = (is_wkb || geoparquet::is_listed(schema, shapes))
+        let geo = (is_wkb || geoparquet::listed(schema).contains(shapes.name()))
             .then(|| geoparquet::with_covering(schema, shapes, &boxes));
         Ok(Some(Self { geometry, field: Field::new(boxes, DataType::Struct(sides()), true), geo }))
     }

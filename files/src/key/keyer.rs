@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{Field, Schema, SchemaRef};
 use hcurve::layout::RowSample;
-use hcurve::{Crowding, Grid, Report, Scale};
+use hcurve::{Crowding, Grid, Report};
 
 use super::axes::{Axes, views};
 use super::covering::{Covering, Wanted};
@@ -20,6 +20,8 @@ use crate::read::{Chunk, Input, Settings, Table};
 
 /// Rows after which only a part of each chunk is checked for crowding, since that costs more than the keys do.
 const CROWDING_ROWS: u64 = 1 << 19;
+/// That part.
+const CROWDING_ONE_IN: usize = 32;
 
 /// The order in which rows are written.
 #[derive(Clone, Copy, PartialEq)]
@@ -131,11 +133,8 @@ impl Keyer {
         let columns = views(arrays)?;
         let (keys, report) = hcurve::arrow::encode(&self.grid, &columns)?;
         let mut crowding = Crowding::new();
-        if self.grid.axes().iter().any(|axis| axis.scale() == Scale::Linear) {
-            let rows = if self.rows() < CROWDING_ROWS { keys.len() } else { keys.len().div_ceil(32) };
-            let some: Vec<ArrayRef> = arrays.iter().map(|array| array.slice(0, rows)).collect();
-            crowding.update(&self.grid, &views(&some)?)?;
-        }
+        let checked = if self.rows() < CROWDING_ROWS { keys.len() } else { keys.len().div_ceil(CROWDING_ONE_IN) };
+        crowding.sample(&self.grid, &columns, checked)?;
         let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
         tally.0 += report;
         tally.1.merge(&crowding);

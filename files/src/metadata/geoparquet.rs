@@ -16,19 +16,24 @@ fn geo_metadata(schema: &Schema) -> Option<Value> {
 
 /// Whether GeoParquet metadata, Parquet's geometry type or a GeoArrow type marks the column.
 pub fn is_geometry(schema: &Schema, field: &Field) -> bool {
-    field.extension_type_name().is_some_and(|name| name.starts_with("geoarrow.") || name == "ogc.wkb")
-        || is_listed(schema, field)
+    has_geometry_type(field) || listed(schema).contains(field.name())
 }
 
-/// Whether GeoParquet metadata describes the column.
-pub fn is_listed(schema: &Schema, field: &Field) -> bool {
-    geo_metadata(schema).is_some_and(|geo| geo["columns"].get(field.name()).is_some())
+fn has_geometry_type(field: &Field) -> bool {
+    field.extension_type_name().is_some_and(|name| name.starts_with("geoarrow.") || name == "ogc.wkb")
+}
+
+/// The names of the columns that GeoParquet metadata describes.
+pub fn listed(schema: &Schema) -> Vec<String> {
+    let geo = geo_metadata(schema).unwrap_or_default();
+    geo["columns"].as_object().into_iter().flat_map(|columns| columns.keys().cloned()).collect()
 }
 
 /// GeoParquet's primary column, or else the first geometry column.
 pub fn primary(schema: &Schema) -> Option<String> {
     let named = geo_metadata(schema).and_then(|geo| schema.field_with_name(geo["primary_column"].as_str()?).ok());
-    let first = || schema.fields().iter().find(|field| is_geometry(schema, field)).map(AsRef::as_ref);
+    let (listed, mut fields) = (listed(schema), schema.fields().iter().map(AsRef::as_ref));
+    let first = || fields.find(|field| has_geometry_type(field) || listed.contains(field.name()));
     named.or_else(first).map(|field| field.name().clone())
 }
 

@@ -84,14 +84,12 @@ impl Sorter<'_> {
                 some.push(run);
             }
             let mut run = merged.len();
-            let blocks = merge(some, self.schema.clone(), self.key, self.budget)?.flat_map(|batch| {
-                progress.add(batch.as_ref().map_or(0, RecordBatch::num_rows));
-                match batch.and_then(|batch| Blocks { bytes, run: std::mem::take(&mut run) }.in_order(&batch)) {
-                    Ok(blocks) => blocks.into_iter().map(Ok).collect(),
-                    Err(error) => vec![Err(error)],
-                }
+            let blocks = merge(some, self.schema.clone(), self.key, self.budget)?.map(|batch| {
+                let batch = batch?;
+                progress.add(batch.num_rows());
+                Blocks { bytes, run: std::mem::take(&mut run) }.in_order(&batch)
             });
-            merged.push(file.write(blocks)?);
+            merged.push(file.write(parallel::flatten(blocks))?);
         }
         Ok(merged)
     }

@@ -95,10 +95,8 @@ impl Dictionaries {
 
     fn declare_field(&self, field: &Field, column: &str, place: &[usize], for_parquet: bool) -> Field {
         let (DataType::Dictionary(codes, values), Some(dictionary)) = (field.data_type(), self.0.get(place)) else {
-            let index = std::cell::Cell::new(0);
-            let child = |child: &Field| {
-                self.declare_field(child, column, &[place, &[index.replace(index.get() + 1)]].concat(), for_parquet)
-            };
+            let child =
+                |index, child: &Field| self.declare_field(child, column, &[place, &[index]].concat(), for_parquet);
             return plain::map_children(field, &child);
         };
         let is_lost = for_parquet && (place.len() > 1 || self.categories(place[0]).is_none());

@@ -14,8 +14,8 @@ use super::folder::{Folder, is_folder};
 use super::target::Target;
 use super::{csv, ipc, parquet};
 use crate::base::format::Format;
-use crate::base::plain;
 use crate::base::session::note;
+use crate::base::{parallel, plain};
 use crate::metadata::{self, ColumnFacts, geoparquet};
 use crate::options::{Codec, Compression, Options, refuse};
 use crate::order::Group;
@@ -147,10 +147,8 @@ impl<'a> Output<'a> {
         let verbatim = if table.is_text() { table.schema.fields().len() } else { 0 };
         let dialect = csv::Dialect { delimiter: delimiter(self.format, table.kind()), verbatim };
         let written: Vec<usize> = (0..schema.fields().len()).collect();
-        let batches = groups.flat_map(|group| match group {
-            Ok(group) => group.pieces.iter().map(|piece| Ok(piece.project(&written)?)).collect(),
-            Err(error) => vec![Err(error)],
-        });
+        let project = |group: Group| group.pieces.iter().map(|piece| Ok(piece.project(&written)?)).collect();
+        let batches = parallel::flatten(groups.map(|group| group.and_then(project)));
         let mut file = self.target.next_file()?;
         csv::write(&mut file, schema, dialect, table.settings.budget, batches)?;
         self.target.close_file(file)
@@ -171,7 +169,7 @@ impl<'a> Output<'a> {
         };
         // A part of a folder has only some of the shapes, and metadata that hcurve made has yet to learn of any.
         let is_new = !table.schema.metadata().contains_key(geoparquet::GEO);
-        let is_surveyed = |field| (is_new || self.file_rows().is_some()) && geoparquet::is_listed(schema, field);
+        let surveyed = if is_new || self.file_rows().is_some() { geoparquet::listed(schema) } else { Vec::new() };
         let settings = parquet::Settings {
             input: if let Kind::Parquet(footer) = table.kind() { Some(footer) } else { None },
             kept: columns().map(|(column, field)| origin(column, field)).collect(),
@@ -180,7 +178,7 @@ impl<'a> Output<'a> {
             key: layout.key,
             sorted: layout.sorted,
             categories: columns().map(|(column, _)| dictionaries.categories(column).cloned()).collect(),
-            surveyed: columns().map(|(_, field)| is_surveyed(field)).collect(),
+            surveyed: columns().map(|(_, field)| surveyed.contains(field.name())).collect(),
         };
         let storable = parquet::storable(schema)?;
         parquet::write(&mut self.target, &storable, &settings, table.settings.budget, groups)

@@ -49,10 +49,7 @@ impl TileCutter {
             |bucket| bucket.rows.bytes,
             move |bucket| self.tile(bucket),
         );
-        tiled.flat_map(|groups| match groups {
-            Ok(groups) => groups.into_iter().map(Ok).collect(),
-            Err(error) => vec![Err(error)],
-        })
+        parallel::flatten(tiled)
     }
 
     fn tile(&self, Bucket { rows, tiles }: Bucket) -> Result<Vec<Group>> {

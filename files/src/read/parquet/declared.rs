@@ -1,7 +1,5 @@
 //! What an Arrow writer declared for a Parquet file's columns, where the `parquet` crate does not restore it.
 
-use std::cell::Cell;
-
 use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -36,9 +34,9 @@ fn restore_field(field: &Field, stored: Option<&Field>) -> Field {
         }
         (Int64, Duration(unit)) => Duration(unit),
         _ => {
-            let (children, index) = (plain::children(stored.data_type()), Cell::new(0));
-            let next = || children.get(index.replace(index.get() + 1)).map(|child| child.as_ref());
-            return plain::map_children(field, &|child| restore_field(child, next()));
+            let children = plain::children(stored.data_type());
+            let own = |index: usize| children.get(index).map(|child| child.as_ref());
+            return plain::map_children(field, &|index, child| restore_field(child, own(index)));
         }
     };
     field.clone().with_data_type(data_type)
