@@ -48,10 +48,10 @@ KERNELS = (
     Kernel("2x32-encode", r"Encode<u32, [\w:]*TwoDims<true>", 1),
     Kernel("2x32-decode", r"Decode<u32, [\w:]*TwoDims<true>", 2),
     Kernel("3x21-encode", r"Encode<u32, [\w:]*General<[\w:]*Exactly<3>", 2),
-    Kernel("3x21-decode", r"sliced::h::Decode", 4),
+    Kernel("3x21-decode", r"Paired<[\w:]*sliced::h::Decode", 8),
     # Eight levels a trip. At 21 bits there is a third, which skips three levels.
-    Kernel("hilbert-3x16-encode", r"sliced::hilbert::Encode<u32, 3>", 4, trips=2),
-    Kernel("hilbert-3x16-decode", r"sliced::hilbert::Decode<u32, 3>", 4, trips=2),
+    Kernel("hilbert-3x16-encode", r"Paired<[\w:]*sliced::hilbert::Encode<u32, 3>", 8, trips=2),
+    Kernel("hilbert-3x16-decode", r"Paired<[\w:]*sliced::hilbert::Decode<u32, 3>", 8, trips=2),
 )
 # A remark for the first instruction of each kind in a listing.
 REMARKS = {

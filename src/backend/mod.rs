@@ -24,12 +24,14 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 pub(crate) mod byte_lanes;
+mod byte_pair;
 mod double;
 mod halves;
 pub(crate) mod hints;
 pub(crate) mod memory;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod neon;
+pub(crate) mod paired;
 mod portable;
 pub(crate) mod scalar;
 mod transpose;
@@ -110,7 +112,7 @@ impl Backend {
 
     /// As [`run`](Self::run), but the scalar backend gets the portable lanes.
     #[inline(always)]
-    fn run_on_vectors<J: Job>(self, job: J) -> J::Output {
+    pub(crate) fn run_on_vectors<J: Job>(self, job: J) -> J::Output {
         match self {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the guard has detected the features that the function enables.

@@ -9,16 +9,27 @@ use decode::{Decode, DecodeTwoDimRows};
 use encode::{Encode, EncodeTwoDimRows};
 
 use super::ahead::Ahead;
-use super::form::with_form;
+use super::dims::Exactly;
+use super::form::{General, with_form};
 use super::sliced;
 use super::width::Width;
 use crate::Backend;
+use crate::backend::paired::Paired;
 use crate::shape::{CurveKind, Shape};
 
 /// Whether the kernels work on Z-order keys for this shape, which `hilbert` must rewrite.
 #[inline(always)]
 pub(super) fn needs_rewrite(backend: Backend, shape: Shape) -> bool {
     shape.kind == CurveKind::Hilbert && !sliced::serves_hilbert(backend, shape)
+}
+
+/// Whether a decode is [`Paired`]. That of H in four dimensions is one long chain of a few operations a level.
+#[inline(always)]
+fn peels_in_pairs<W: Kernels>(backend: Backend, shape: Shape, rows: usize) -> bool {
+    shape.kind == CurveKind::H
+        && shape.dims == 4
+        && backend != Backend::Scalar
+        && rows >= 2 * W::min_rows(backend, shape)
 }
 
 /// The kernels of one width. They are compiled in this crate, not in the caller's.
@@ -75,6 +86,10 @@ macro_rules! kernels {
             fn decode(backend: Backend, shape: Shape, keys: &[$key], columns: &mut [&mut [Self]], first: usize, ahead: Option<&Ahead>) -> bool {
                 if let Some(valid) = sliced::decode(backend, shape, keys, columns, first, ahead) {
                     return valid;
+                }
+                if peels_in_pairs::<Self>(backend, shape, keys.len()) {
+                    let form = PhantomData::<General<Exactly<4>>>;
+                    return backend.run_on_vectors(Paired(Decode { shape, keys, columns, first, ahead, form }));
                 }
                 with_form!(shape, F => backend.run(Decode::<Self, F> { shape, keys, columns, first, ahead, form: PhantomData }))
             }

@@ -17,7 +17,9 @@ use super::ahead::Ahead;
 use super::transpose::Output;
 use super::width::Width;
 use crate::Backend;
+use crate::backend::byte_lanes::ByteJob;
 use crate::backend::memory::columns_as_mut;
+use crate::backend::paired::Paired;
 use crate::shape::{CurveKind, Shape};
 
 /// Whether [`encode_hilbert`] and [`decode_hilbert`] take the shape.
@@ -32,6 +34,12 @@ pub(super) fn min_rows(backend: Backend) -> usize {
     backend.lanes(u8::BITS)
 }
 
+/// Runs a job of that many rows, two registers at a time if it has enough.
+#[inline(always)]
+fn run(backend: Backend, rows: usize, job: impl ByteJob<Output = bool>) -> bool {
+    if rows >= 2 * min_rows(backend) { backend.run_on_bytes(Paired(job)) } else { backend.run_on_bytes(job) }
+}
+
 #[inline(always)]
 pub(super) fn encode_hilbert<W: Width>(
     backend: Backend,
@@ -44,8 +52,8 @@ pub(super) fn encode_hilbert<W: Width>(
     let (bits, rows) = (shape.bits as usize, keys.len());
     let column = |axis: usize| &columns[axis][first..][..rows];
     match shape.dims {
-        3 => backend.run_on_bytes(hilbert::Encode::<W, 3> { bits, columns: std::array::from_fn(column), ahead, keys }),
-        _ => backend.run_on_bytes(hilbert::Encode::<W, 4> { bits, columns: std::array::from_fn(column), ahead, keys }),
+        3 => run(backend, rows, hilbert::Encode::<W, 3> { bits, columns: std::array::from_fn(column), ahead, keys }),
+        _ => run(backend, rows, hilbert::Encode::<W, 4> { bits, columns: std::array::from_fn(column), ahead, keys }),
     }
 }
 
@@ -67,12 +75,8 @@ pub(super) fn decode<W: Width>(
     let ahead = ahead.unwrap_or(&own_columns);
     if serves_hilbert(backend, shape) {
         return Some(match shape.dims {
-            3 => {
-                backend.run_on_bytes(hilbert::Decode::<W, 3> { bits, keys, ahead, columns: cut(columns, first, rows) })
-            }
-            _ => {
-                backend.run_on_bytes(hilbert::Decode::<W, 4> { bits, keys, ahead, columns: cut(columns, first, rows) })
-            }
+            3 => run(backend, rows, hilbert::Decode::<W, 3> { bits, keys, ahead, columns: cut(columns, first, rows) }),
+            _ => run(backend, rows, hilbert::Decode::<W, 4> { bits, keys, ahead, columns: cut(columns, first, rows) }),
         });
     }
     let is_served = shape.kind == CurveKind::H && shape.dims == 3 && h::BITS.contains(&shape.bits);
@@ -80,7 +84,7 @@ pub(super) fn decode<W: Width>(
         return None;
     }
     let columns = cut(columns_as_mut(columns)?, first, rows);
-    Some(backend.run_on_bytes(h::Decode { shape, keys: bytemuck::cast_slice(keys), ahead, columns }))
+    Some(run(backend, rows, h::Decode { shape, keys: bytemuck::cast_slice(keys), ahead, columns }))
 }
 
 /// That many rows of each of the `D` columns, from row `first` on.
