@@ -82,10 +82,10 @@ impl Guide {
         Some(Self { slots, first, starts, window })
     }
 
-    /// The place in the table of a double, in operations that vectorise. Far from the knots it is past the end.
+    /// The place in the table of a double, in operations that vectorise. Far from the knots it is the last.
     #[inline(always)]
     pub fn place(&self, number: f64) -> u64 {
-        (self.slots.of(number) - self.first) as u64
+        u64::from(((self.slots.of(number) - self.first) as u32).min(self.starts.len() as u32 - 1))
     }
 
     /// The knot at which the search starts, for each place.

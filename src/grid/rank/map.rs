@@ -4,7 +4,8 @@
 
 use std::cmp::Ordering;
 
-use super::segments::{FloatSegment, IntSegment, Segments, cells_along};
+use super::search::Segments;
+use super::segment::{FloatSegment, IntSegment, cells_along};
 use super::words::{Words, shared_bytes, word};
 use crate::ValueType;
 use crate::grid::convert::{Mark, ordinal_float};

@@ -2,7 +2,8 @@
 
 mod guide;
 mod map;
-mod segments;
+mod search;
+mod segment;
 mod words;
 
 pub(super) use map::{Ranks, Shortcut};
