@@ -6,6 +6,9 @@ use super::byte_lanes::{ByteJob, ByteLanes};
 use super::lanes::{Isa, Job};
 use super::pair::Pair;
 
+/// Without optimisation every value has its own place on the stack, and a paired job would nearly fill a thread's 2 MB.
+pub(crate) const MAY_PAIR: bool = !cfg!(unoptimised);
+
 /// Runs a job with a [`Pair`] in place of each set of lanes, so it needs twice the rows.
 ///
 /// It is for kernels in which each level waits for the one above it: the processor looks too few instructions ahead

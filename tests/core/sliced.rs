@@ -1,6 +1,6 @@
 //! The kernels with one byte a level, where they can break, on every backend and against the reference.
 //!
-//! The H decode among them hands a set of up to 64 keys to the plain loop if one of them is *rare*: if three times the
+//! The H decode among them hands a set of up to 128 keys to the plain loop if one of them is *rare*: if three times the
 //! key lies within `2^21` of a multiple of `2^33`.
 
 use hcurve::CurveKind;
@@ -10,7 +10,7 @@ use rand::{Rng, SeedableRng};
 use crate::support::*;
 
 /// The most keys that a backend takes at once.
-const SET: usize = 64;
+const SET: usize = 128;
 const GUARD: i128 = 1 << 21;
 const MODULUS: i128 = 1 << 33;
 const INVERSE_OF_3: i128 = (MODULUS + 1) / 3;

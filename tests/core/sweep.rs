@@ -97,7 +97,11 @@ fn every_length_and_alignment_gives_the_same_keys() {
     lengths::<u64, u128>(CurveKind::H, 2, 64);
     lengths::<u32, u64>(CurveKind::H, 3, 21);
     lengths::<u16, u64>(CurveKind::H, 4, 16);
+    lengths::<u16, u32>(CurveKind::H, 4, 8);
+    lengths::<u64, u128>(CurveKind::H, 4, 32);
     lengths::<u8, u32>(CurveKind::H, 5, 6);
+    lengths::<u16, u32>(CurveKind::Hilbert, 3, 10);
+    lengths::<u64, u128>(CurveKind::Hilbert, 4, 32);
     lengths::<u32, u64>(CurveKind::Hilbert, 3, 21);
     lengths::<u16, u64>(CurveKind::Hilbert, 4, 16);
     lengths::<u64, u64>(CurveKind::Z, 2, 20);

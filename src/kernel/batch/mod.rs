@@ -14,7 +14,7 @@ use super::form::{General, with_form};
 use super::sliced;
 use super::width::Width;
 use crate::Backend;
-use crate::backend::paired::Paired;
+use crate::backend::paired::{MAY_PAIR, Paired};
 use crate::shape::{CurveKind, Shape};
 
 /// Whether the kernels work on Z-order keys for this shape, which `hilbert` must rewrite.
@@ -87,7 +87,7 @@ macro_rules! kernels {
                 if let Some(valid) = sliced::decode(backend, shape, keys, columns, first, ahead) {
                     return valid;
                 }
-                if peels_in_pairs::<Self>(backend, shape, keys.len()) {
+                if MAY_PAIR && peels_in_pairs::<Self>(backend, shape, keys.len()) {
                     let form = PhantomData::<General<Exactly<4>>>;
                     return backend.run_on_vectors(Paired(Decode { shape, keys, columns, first, ahead, form }));
                 }

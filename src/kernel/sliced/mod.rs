@@ -19,7 +19,7 @@ use super::width::Width;
 use crate::Backend;
 use crate::backend::byte_lanes::ByteJob;
 use crate::backend::memory::columns_as_mut;
-use crate::backend::paired::Paired;
+use crate::backend::paired::{MAY_PAIR, Paired};
 use crate::shape::{CurveKind, Shape};
 
 /// Whether [`encode_hilbert`] and [`decode_hilbert`] take the shape.
@@ -37,7 +37,11 @@ pub(super) fn min_rows(backend: Backend) -> usize {
 /// Runs a job of that many rows, two registers at a time if it has enough.
 #[inline(always)]
 fn run(backend: Backend, rows: usize, job: impl ByteJob<Output = bool>) -> bool {
-    if rows >= 2 * min_rows(backend) { backend.run_on_bytes(Paired(job)) } else { backend.run_on_bytes(job) }
+    if MAY_PAIR && rows >= 2 * min_rows(backend) {
+        backend.run_on_bytes(Paired(job))
+    } else {
+        backend.run_on_bytes(job)
+    }
 }
 
 #[inline(always)]
