@@ -1,9 +1,9 @@
 //! Walks rows down the tree of [`Tiles`].
 
 use super::cut::widen;
-use super::tiles::{Node, Step, Tiles};
+use super::tiles::{Node, Tiles};
 use crate::check::check_buffer;
-use crate::grid::block::blocks;
+use crate::grid::block::{BLOCK, blocks};
 use crate::grid::row_count;
 use crate::grid::scan::Scan;
 use crate::{Column, Coord, Error, Report};
@@ -44,30 +44,30 @@ impl Tiles {
     /// Takes all rows down a level at a time: the steps of one row wait for each other, and those of many do not.
     fn walk<C: Coord>(&self, cells: &[C], places: &mut [u32]) {
         let stride = cells.len() / self.grid.curve().dims();
-        places.fill(0);
-        for _ in 0..self.depth {
-            let mut next = 0;
-            while let Some(row) = descend(&self.steps, cells, stride, places, next) {
-                let node = places[row] as usize;
-                let cell_on = |axis: usize| widen(cells[axis * stride + row]);
-                let above = matches!(&self.nodes[node], Node::Cut(cut) if cut.compare(cell_on).is_ge());
-                (places[row], next) = (self.steps[node].next[usize::from(above)], row + 1);
+        self.starts.find(cells, stride, places);
+        let (steps, mut open, mut count) = (self.steps.as_slice(), [0; BLOCK], 0);
+        for (row, &node) in places.iter().enumerate() {
+            open[count % BLOCK] = row;
+            count += usize::from(!steps[node as usize].is_leaf());
+        }
+        // The first `count` of `open` are the rows that have not reached a leaf.
+        while count > 0 {
+            for index in 0..std::mem::take(&mut count) {
+                let row = open[index];
+                let (node, own) = (places[row] as usize, &cells[row..]);
+                let (step, cell) = (&steps[node], widen(own[steps[node].axis as usize * stride]));
+                let is_above = if cell == step.cell { self.tie_is_above(node, own, stride) } else { cell > step.cell };
+                places[row] = step.next[usize::from(is_above)];
+                open[count % BLOCK] = row;
+                count += usize::from(!steps[places[row] as usize].is_leaf());
             }
         }
-        places.iter_mut().for_each(|node| *node = self.steps[*node as usize].first_leaf);
+        places.iter_mut().for_each(|node| *node = steps[*node as usize].first_leaf);
     }
-}
 
-/// Takes the rows from `first` on one step down. It stops at a row that lies on its cut, and returns that.
-#[inline(never)]
-fn descend<C: Coord>(steps: &[Step], cells: &[C], stride: usize, places: &mut [u32], first: usize) -> Option<usize> {
-    for (node, row) in places[first..].iter_mut().zip(first..) {
-        let step = &steps[*node as usize];
-        let cell = widen(cells[step.axis as usize * stride + row]);
-        if cell == step.cell {
-            return Some(row);
-        }
-        *node = step.next[usize::from(cell > step.cell)];
+    /// The side of a point that lies on the cut of `node`. It has a cell every `stride`.
+    #[cold]
+    fn tie_is_above<C: Coord>(&self, node: usize, cells: &[C], stride: usize) -> bool {
+        matches!(&self.nodes[node], Node::Cut(cut) if cut.compare(|axis| widen(cells[axis * stride])).is_ge())
     }
-    None
 }

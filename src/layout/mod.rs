@@ -38,6 +38,8 @@ mod order;
 mod points;
 mod reads;
 mod sample;
+mod starts;
+mod step;
 mod store;
 mod tiles;
 

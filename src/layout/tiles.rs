@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::cut::Cut;
+use super::starts::Starts;
+use super::step::Step;
 use crate::{Grid, Threads};
 
 /// The most tiles of a tree. Twice as many nodes still have `u32` numbers.
@@ -37,8 +39,7 @@ pub struct Tiles {
     pub(super) nodes: Vec<Node>,
     /// What a walk needs of each node.
     pub(super) steps: Vec<Step>,
-    /// The most cuts on the way to a leaf.
-    pub(super) depth: usize,
+    pub(super) starts: Starts,
     leaves: Vec<usize>,
 }
 
@@ -48,48 +49,30 @@ pub(super) enum Node {
     Leaf { tiles: usize },
 }
 
-/// A node in a fixed size. A leaf leads to itself, so that all rows can take the same number of steps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Step {
-    /// The first cell of the cut, on `axis`.
-    pub cell: u64,
-    pub axis: u32,
-    /// The nodes below and above the cut.
-    pub next: [u32; 2],
-    /// The number of the subtree's first leaf.
-    pub first_leaf: u32,
-}
-
 impl Tiles {
     /// `None` unless the nodes are exactly one tree.
     pub(super) fn from_nodes(grid: Grid, nodes: Vec<Node>) -> Option<Self> {
-        /// A subtree that is still to come.
-        struct Open {
-            /// The cut that it lies above. A subtree below a cut needs no link: it is the next node.
-            above: Option<usize>,
-            depth: usize,
-        }
-        let (mut steps, mut leaves, mut deepest) = (Vec::<Step>::new(), Vec::new(), 0);
-        let mut open = vec![Open { above: None, depth: 0 }];
+        let (mut steps, mut leaves) = (Vec::<Step>::new(), Vec::new());
+        // For each subtree that is still to come, the cut that it lies above. One below a cut is simply the next node.
+        let mut open: Vec<Option<usize>> = vec![None];
         for (index, node) in nodes.iter().enumerate() {
-            let Open { above, depth } = open.pop()?;
+            let above = open.pop()?;
             let (number, first_leaf) = (u32::try_from(index).ok()?, leaves.len() as u32);
             if let Some(cut) = above {
                 steps[cut].next[1] = number;
             }
-            deepest = deepest.max(depth);
             steps.push(match node {
                 Node::Cut(cut) => {
-                    open.extend([Some(index), None].map(|above| Open { above, depth: depth + 1 }));
+                    open.extend([Some(index), None]);
                     Step { cell: cut.cells[0], axis: cut.axis as u32, next: [number + 1; 2], first_leaf }
                 }
                 Node::Leaf { tiles } => {
                     leaves.push(*tiles);
-                    Step { cell: u64::MAX, axis: 0, next: [number; 2], first_leaf }
+                    Step { cell: 0, axis: 0, next: [0; 2], first_leaf }
                 }
             });
         }
-        open.is_empty().then_some(Self { grid, nodes, steps, depth: deepest, leaves })
+        open.is_empty().then(|| Self { starts: Starts::new(grid.curve(), &steps), grid, nodes, steps, leaves })
     }
 
     /// The grid whose cells the tree cuts.
