@@ -10,11 +10,9 @@ pub fn keep_freed(memory: usize) {
     /// The largest block that glibc can be told to take from its heaps.
     const MOST: usize = 32 << 20;
     let share = (memory / 16).clamp(2 << 20, MOST) as libc::c_int;
-    for (setting, bytes) in
-        [(libc::M_MMAP_THRESHOLD, share), (libc::M_TRIM_THRESHOLD, share), (libc::M_TOP_PAD, share / 8)]
-    {
+    for setting in [libc::M_MMAP_THRESHOLD, libc::M_TRIM_THRESHOLD, libc::M_TOP_PAD] {
         // SAFETY: the call takes no pointers, and the engine's threads have not started. A refusal changes nothing.
-        unsafe { libc::mallopt(setting, bytes) };
+        unsafe { libc::mallopt(setting, share) };
     }
 }
 

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
-use arrow_array::{Array, ArrayRef, RecordBatch};
+use arrow_array::{Array, RecordBatch};
 use arrow_schema::SchemaRef;
 
 use super::run::Run;
@@ -36,14 +36,14 @@ pub fn merge(
         |slab| slab.weight,
         move |Slab { pieces, .. }| {
             let join = |column: usize| {
-                narrow::join(
-                    pieces.iter().map(|piece| piece.column(column)).collect(),
-                    schema.field(column).data_type(),
-                )
+                let parts = Vec::from_iter(pieces.iter().map(|piece| (piece.block.column(column), piece.rows.clone())));
+                narrow::join(&parts, schema.field(column).data_type())
             };
-            let order = hcurve::arrow::argsort(&join(key)?)?;
+            let keys = join(key)?;
+            let order = hcurve::arrow::argsort(&keys)?;
             // Each column is reordered while it is still in the cache from being joined.
-            let columns = (0..schema.fields().len()).map(|column| gather::column(&join(column)?, &order));
+            let joined = |column: usize| if column == key { Ok(keys.clone()) } else { join(column) };
+            let columns = (0..schema.fields().len()).map(|column| gather::column(&joined(column)?, &order));
             Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
         },
     ))
@@ -73,8 +73,8 @@ struct Slab {
     weight: usize,
 }
 
-/// Some rows of a block. Every slab has a piece of nearly every run, so the jobs slice the arrays, not the one thread
-/// that makes slabs.
+/// Some rows of a block. Every slab has a piece of nearly every run, so the one thread that makes slabs leaves the
+/// arrays whole.
 struct Piece {
     run: usize,
     block: Arc<RecordBatch>,
@@ -86,10 +86,6 @@ struct Piece {
 impl Piece {
     fn weight(&self) -> usize {
         self.rows.len() * self.row_weight
-    }
-
-    fn column(&self, column: usize) -> ArrayRef {
-        self.block.column(column).slice(self.rows.start, self.rows.len())
     }
 
     /// Splits off the rows that come before `end`, a key and its run.

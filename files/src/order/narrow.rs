@@ -3,6 +3,7 @@
 //! Tables are full of 64-bit columns that hold small whole numbers. Narrow, more of them stay in memory, and the rest
 //! spill faster. Each run has types of its own, and the merge widens them again, to the same bits.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -91,31 +92,37 @@ fn narrow_array<W: Wide>(array: &PrimitiveArray<W>) -> Option<ArrayRef> {
     })
 }
 
-/// One column of `data_type` from pieces in which it may be narrow.
-pub fn join(pieces: Vec<ArrayRef>, data_type: &DataType) -> Result<ArrayRef> {
+/// One column of `data_type` from some rows of several arrays, in which it may be narrow.
+///
+/// With many runs each piece has few rows, and a slice would cost more than their copy. So numbers are not sliced.
+pub fn join(pieces: &[(&ArrayRef, Range<usize>)], data_type: &DataType) -> Result<ArrayRef> {
     match data_type {
-        DataType::Int64 => Ok(join_wide::<Int64Type>(&pieces)),
-        DataType::Float64 => Ok(join_wide::<Float64Type>(&pieces)),
-        _ => plain::join(pieces),
+        DataType::Int64 => Ok(join_wide::<Int64Type>(pieces)),
+        DataType::Float64 => Ok(join_wide::<Float64Type>(pieces)),
+        _ => plain::join(pieces.iter().map(|(array, rows)| array.slice(rows.start, rows.len())).collect()),
     }
 }
 
-fn join_wide<W: Wide>(arrays: &[ArrayRef]) -> ArrayRef {
-    fn extend<W: Wide, N: ArrowPrimitiveType<Native: Into<i32>>>(values: &mut Vec<W::Native>, array: &ArrayRef) {
-        values.extend(array.as_primitive::<N>().values().iter().map(|&value| W::widen(value.into())));
+fn join_wide<W: Wide>(pieces: &[(&ArrayRef, Range<usize>)]) -> ArrayRef {
+    fn extend<W: Wide, N: ArrowPrimitiveType<Native: Into<i32>>>(
+        values: &mut Vec<W::Native>,
+        array: &ArrayRef,
+        rows: Range<usize>,
+    ) {
+        values.extend(array.as_primitive::<N>().values()[rows].iter().map(|&value| W::widen(value.into())));
     }
-    let rows = arrays.iter().map(|array| array.len()).sum();
-    let (mut values, mut nulls) = (Vec::with_capacity(rows), NullBufferBuilder::new(rows));
-    for array in arrays {
-        match array.data_type() {
-            DataType::Int8 => extend::<W, Int8Type>(&mut values, array),
-            DataType::Int16 => extend::<W, Int16Type>(&mut values, array),
-            DataType::Int32 => extend::<W, Int32Type>(&mut values, array),
-            _ => values.extend_from_slice(array.as_primitive::<W>().values()),
-        }
+    let all_rows = pieces.iter().map(|(_, rows)| rows.len()).sum();
+    let (mut values, mut nulls) = (Vec::with_capacity(all_rows), NullBufferBuilder::new(all_rows));
+    for (array, rows) in pieces.iter().cloned() {
         match array.nulls() {
-            Some(own) => nulls.append_buffer(own),
-            None => nulls.append_n_non_nulls(array.len()),
+            Some(own) => nulls.append_buffer(&own.slice(rows.start, rows.len())),
+            None => nulls.append_n_non_nulls(rows.len()),
+        }
+        match array.data_type() {
+            DataType::Int8 => extend::<W, Int8Type>(&mut values, array, rows),
+            DataType::Int16 => extend::<W, Int16Type>(&mut values, array, rows),
+            DataType::Int32 => extend::<W, Int32Type>(&mut values, array, rows),
+            _ => values.extend_from_slice(&array.as_primitive::<W>().values()[rows]),
         }
     }
     Arc::new(PrimitiveArray::<W>::new(values.into(), nulls.finish()))
@@ -138,8 +145,11 @@ mod tests {
             let batch = RecordBatch::try_from_iter([("v", column)]).unwrap();
             let small = narrow(&batch, usize::MAX).unwrap();
             assert_eq!(small.column(0).data_type().primitive_width(), Some(width), "{batch:?}");
-            let joined =
-                join(vec![small.column(0).clone(), batch.column(0).clone()], batch.column(0).data_type()).unwrap();
+            let joined = join(
+                &[(small.column(0), 0..2), (batch.column(0), 0..1), (small.column(0), 1..2)],
+                batch.column(0).data_type(),
+            )
+            .unwrap();
             assert_eq!([joined.slice(0, 2), joined.slice(2, 2)], [batch.column(0).clone(), batch.column(0).clone()]);
         }
     }

@@ -32,7 +32,9 @@ pub struct ChunkBuilder {
     /// Where the data pages start. 0 without a dictionary.
     data_offset: usize,
     uncompressed: usize,
+    /// The rows so far, and those of the whole chunk.
     rows: usize,
+    all_rows: usize,
     pages: i32,
     string_bytes: Option<i64>,
     column_index: ColumnIndexBuilder,
@@ -40,8 +42,8 @@ pub struct ChunkBuilder {
 }
 
 impl ChunkBuilder {
-    /// With no pages.
-    pub fn new(column: ColumnDescPtr, compression: Compression) -> Self {
+    /// With no pages yet, of `all_rows` rows in all.
+    pub fn new(column: ColumnDescPtr, compression: Compression, all_rows: usize) -> Self {
         Self {
             column_index: ColumnIndexBuilder::new(column.physical_type()),
             offset_index: OffsetIndexBuilder::new(),
@@ -51,6 +53,7 @@ impl ChunkBuilder {
             data_offset: 0,
             uncompressed: 0,
             rows: 0,
+            all_rows,
             pages: 0,
             string_bytes: None,
         }
@@ -75,6 +78,11 @@ impl ChunkBuilder {
             rep_level_encoding: Encoding::RLE,
             statistics: None,
         })?;
+        if self.pages == 0 && string_bytes.is_none() {
+            // Later pages are likely to be of this size, and growing in steps would copy them again.
+            let later_pages = (self.all_rows - rows).div_ceil(rows);
+            self.out.inner_mut().reserve(later_pages * written.compressed_size);
+        }
         self.rows += rows;
         self.pages += 1;
         let string_bytes = string_bytes.map(|bytes| bytes as i64);

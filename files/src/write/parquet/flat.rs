@@ -112,7 +112,7 @@ impl Flat {
         values: &[T],
         categories: Option<&[T]>,
     ) -> Result<(Bytes, ColumnCloseResult)> {
-        let mut builder = ChunkBuilder::new(self.column.clone(), self.compression);
+        let mut builder = ChunkBuilder::new(self.column.clone(), self.compression, array.len());
         let coded = (self.tries_dictionary || categories.is_some()).then(|| Coded::new(values, categories)).flatten();
         if let Some(Coded { entries, .. }) = &coded {
             let mut page = Vec::new();
@@ -134,8 +134,8 @@ impl Flat {
             }
             let found = match &coded {
                 _ if !is_ordered => None,
-                Some(coded) if coded.entries.len() < own.len() => bounds(coded.distinct(within)),
-                _ => bounds(own.iter().copied()),
+                Some(coded) if coded.entries.len() < own.len() => bounds(&coded.distinct(within)),
+                _ => bounds(own),
             };
             page_bounds.extend(found);
             let string_bytes =
@@ -143,7 +143,7 @@ impl Flat {
             let statistics = T::statistics(found, rows.len() - own.len(), as_text);
             builder.page(DataPage { bytes, rows: rows.len(), statistics, string_bytes })?;
         }
-        let statistics = T::statistics(bounds(page_bounds.iter().flatten().copied()), array.null_count(), as_text);
+        let statistics = T::statistics(bounds(page_bounds.as_flattened()), array.null_count(), as_text);
         let (bytes, mut close) = builder.finish(statistics, boundary_order(&page_bounds))?;
         close.bloom_filter = self.has_filter.then(|| bloom_filter(values)).transpose()?;
         Ok((bytes, close))
@@ -184,10 +184,10 @@ impl<T: Value> Coded<T> {
     }
 
     /// Each value of a stretch once.
-    fn distinct(&self, within: Range<usize>) -> impl Iterator<Item = T> {
+    fn distinct(&self, within: Range<usize>) -> Vec<T> {
         let mut is_used = vec![false; self.entries.len()];
         self.codes[within].iter().for_each(|&code| is_used[code as usize] = true);
-        self.entries.iter().zip(is_used).filter_map(|(&entry, is_used)| is_used.then_some(entry))
+        self.entries.iter().zip(is_used).filter_map(|(&entry, is_used)| is_used.then_some(entry)).collect()
     }
 }
 

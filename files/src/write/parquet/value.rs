@@ -1,5 +1,6 @@
 //! The physical types that the flat encoder takes.
 
+use arrow_buffer::ToByteSlice;
 use parquet::data_type::ByteArray;
 use parquet::file::statistics::{Statistics, ValueStatistics};
 
@@ -39,7 +40,10 @@ macro_rules! numbers {
             }
 
             fn put_all(values: &[Self], out: &mut Vec<u8>) {
-                out.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+                match cfg!(target_endian = "little") {
+                    true => out.extend_from_slice(values.to_byte_slice()),
+                    false => out.extend(values.iter().flat_map(|value| value.to_le_bytes())),
+                }
             }
 
             fn word(self) -> u64 {
@@ -138,12 +142,21 @@ fn raised_prefix(value: &[u8], as_text: bool) -> Vec<u8> {
 }
 
 /// The least and the greatest value that is not NaN.
-pub fn bounds<T: Value>(values: impl Iterator<Item = T>) -> Option<[T; 2]> {
-    let mut values = values.skip_while(|value| value.partial_cmp(value).is_none());
-    let first = values.next()?;
-    let widen =
-        |[min, max]: [T; 2], value| [if value < min { value } else { min }, if value > max { value } else { max }];
-    Some(values.fold([first; 2], widen))
+pub fn bounds<T: Value>(values: &[T]) -> Option<[T; 2]> {
+    /// Separate bounds, so that no comparison waits for the one before it.
+    const LANES: usize = 4;
+    let lesser = |so_far: T, value: T| if value < so_far { value } else { so_far };
+    let greater = |so_far: T, value: T| if value > so_far { value } else { so_far };
+    let first = *values.iter().find(|value| value.partial_cmp(value).is_some())?;
+    let ((groups, rest), mut least, mut most) = (values.as_chunks::<LANES>(), [first; LANES], [first; LANES]);
+    for group in groups {
+        for lane in 0..LANES {
+            least[lane] = lesser(least[lane], group[lane]);
+            most[lane] = greater(most[lane], group[lane]);
+        }
+    }
+    let with_rest = |lanes: [T; LANES]| lanes.into_iter().chain(rest.iter().copied());
+    Some([with_rest(least).fold(first, lesser), with_rest(most).fold(first, greater)])
 }
 
 #[cfg(test)]
