@@ -1,7 +1,6 @@
 //! Looks at a file's row groups, as they are and as they could be.
 
 mod drawing;
-mod footers;
 mod order;
 mod reads;
 mod report;

@@ -6,13 +6,13 @@ use anyhow::{Result, ensure};
 use hcurve::layout::{self, Group, Reads};
 use hcurve::{CellBox, CurveKind, Grid, GridOptions, Scale, ValueType};
 
-use super::footers::{Span, Stated};
 use super::order::Order;
 use super::report::{InspectOptions, Inspection, LayoutReads};
 use super::sample::{Sample, threads};
 use crate::base::observer::Observer;
 use crate::base::session;
 use crate::error::Error;
+use crate::key::footers::{Span, Stated};
 use crate::key::{Purpose, Setup};
 use crate::metadata::keys;
 use crate::options::{Options, refuse};
@@ -54,7 +54,7 @@ pub fn inspect(
             Order::ALL.iter().map(|&order| meter.supposed(order, &sample.grid)).collect::<Result<Vec<_>>>()?;
         let (mut to_beat, mut missing) = (layouts[0].rows, Vec::new());
         if let Some(group_rows) = &sample.own_groups {
-            let stated = Stated::read(&setup)?;
+            let stated = Stated::read(&setup.table, &setup.axes, &setup.grid)?;
             layouts[0] = meter.stated(&stated, group_rows, has_keys(&setup))?;
             missing = stated.missing;
             // The boxes of a sample are a little small, so whole statistics would lose to their own layout.

@@ -141,15 +141,21 @@ fn rewrite(inputs: &[Input], output: Output, order: Order, options: &Options) ->
     let has_key = if order == Order::Tiles { options.key_column.is_some() } else { !options.no_key };
     let mut settings = Settings { replaces_keys: true, samples_rows: order == Order::Tiles, ..output.read_settings() };
     settings.loses_positions |= order != Order::Input;
+    settings.may_guess_bounds = order == Order::Curve;
     let purpose = if output.is_text() { Purpose::WriteText } else { Purpose::WriteTyped };
-    let Opened { table, keyer, sample } =
-        Keyer::open(inputs, settings, purpose, &Request { order, has_key, covering })?;
+    let request = Request { order, has_key, covering };
+    let Opened { table, mut keyer, sample } = Keyer::open(inputs, settings, purpose, &request)?;
 
-    let groups = match order {
+    let mut groups = match order {
         Order::Input => arrange::as_read(&table, &keyer, &output),
         Order::Curve => arrange::along_curve(&table, &keyer, &output),
         Order::Tiles => arrange::in_tiles(&table, &keyer, sample.expect("it was asked for"), &output),
     }?;
+    if let Some(corrected) = keyer.corrected(&table, &request)? {
+        drop(groups);
+        keyer = corrected;
+        groups = arrange::along_curve(&table, &keyer, &output)?;
+    }
     let has_null_keys = (order != Order::Input).then(|| keyer.nulls() > 0);
     let layout =
         Layout { schema: keyer.schema.clone(), key: keyer.written_key(), has_null_keys, sorted: order == Order::Curve };

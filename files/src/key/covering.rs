@@ -16,6 +16,7 @@ use crate::metadata::geoparquet;
 use crate::read::{Kind, Table};
 
 /// A covering to be added.
+#[derive(Clone)]
 pub struct Covering {
     /// The table's geometry column.
     pub geometry: usize,

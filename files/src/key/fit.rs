@@ -7,6 +7,7 @@ use hcurve::layout::RowSample;
 use hcurve::{Grid, GridFit, GridOptions};
 
 use super::axes::{Axes, views};
+use super::guess::{self, Check};
 use super::literals;
 use crate::base::parallel;
 use crate::read::{Chunk, Table};
@@ -17,7 +18,9 @@ const SAMPLE_ROWS_A_TILE: usize = 2048;
 const SAMPLE_BYTES: (usize, usize) = (8 << 20, 32 << 20);
 
 /// The grid that the options and the values of the axes give. Any `sample` sees the rows too.
-pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result<Grid> {
+///
+/// A grid that comes with a check is a [guess].
+pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result<(Grid, Option<Check>)> {
     let asked = &table.settings.options;
     let empty = axes.empty_arrays();
     let (empty, dims) = (views(&empty)?, axes.all.len());
@@ -27,7 +30,9 @@ pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result
     );
     let mut options = GridOptions::new(dims).curve(asked.curve.unwrap_or_default());
     options = options.bits(asked.bits.unwrap_or(Grid::default_bits(dims)));
-    for (index, (axis, bounds)) in axes.all.iter().zip(literals::bounds(&asked.bounds, dims)?).enumerate() {
+    let all_bounds = literals::bounds(&asked.bounds, dims)?;
+    let is_bounded: Vec<bool> = all_bounds.iter().map(Option::is_some).collect();
+    for (index, (axis, bounds)) in axes.all.iter().zip(all_bounds).enumerate() {
         options = options.name(index, axis.name());
         if let Some(&scale) = asked.scale.get(index).or(asked.scale.first()) {
             options = options.axis_scale(index, scale);
@@ -42,8 +47,15 @@ pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result
     }
     let mut fit = GridFit::new(&options).map_err(|error| axes.explain(error))?;
     fit.update(&empty).map_err(|error| axes.explain(error))?;
+    if table.settings.may_guess_bounds
+        && fit.needs_rows()
+        && let Ok(blank) = fit.finish()
+        && let Some(grid) = guess::grid(table, axes, &options, &blank, &is_bounded)
+    {
+        return Ok((grid, Some(Check::new(fit))));
+    }
     let fit = survey(table, axes, Some(fit), sample)?.expect("a fit was given");
-    fit.finish().map_err(|error| axes.explain(error))
+    Ok((fit.finish().map_err(|error| axes.explain(error))?, None))
 }
 
 /// An empty sample of the size that tiles of this table need. It does not depend on the memory limit.

@@ -2,15 +2,15 @@
 
 use anyhow::Result;
 use arrow_schema::{DataType, Field, Schema};
-use hcurve::{Column, Value, ValueType};
+use hcurve::{Column, Grid, Value, ValueType};
 use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
 use parquet::basic::{ColumnOrder, SortOrder};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 
+use super::axes::{Axes, Axis, Source};
 use crate::base::plain;
-use crate::key::{Axis, Setup, Source};
 use crate::metadata::geoparquet;
-use crate::read::Place;
+use crate::read::{Place, Table};
 
 /// What a reader knows of one axis in one row group.
 #[derive(Clone)]
@@ -36,7 +36,7 @@ type Spans = Result<Vec<Span>, String>;
 
 impl Stated {
     /// Reads the footer of each file of a table that has groups.
-    pub fn read(Setup { table, axes, grid, .. }: &Setup) -> Result<Self> {
+    pub fn read(table: &Table, axes: &Axes, grid: &Grid) -> Result<Self> {
         let mut stated = Self { spans: vec![Vec::new(); axes.all.len()], missing: Vec::new() };
         for (source, places) in table.sources() {
             let (footer, groups) = (source.footer()?, source.group_rows.as_ref().map_or(0, Vec::len));

@@ -10,6 +10,7 @@ use hcurve::{Crowding, Grid, Report};
 
 use super::axes::{Axes, views};
 use super::covering::{Covering, Wanted};
+use super::guess::Check;
 use super::setup::{Purpose, Setup};
 use crate::base::columns::same_name;
 use crate::base::plain;
@@ -19,9 +20,9 @@ use crate::metadata::{geoparquet, keys};
 use crate::read::{Chunk, Input, Settings, Table};
 
 /// Rows after which only a part of each chunk is checked for crowding, since that costs more than the keys do.
-const CROWDING_ROWS: u64 = 1 << 19;
+const CROWDING_ROWS: u64 = 1 << 17;
 /// That part.
-const CROWDING_ONE_IN: usize = 32;
+const CROWDING_ONE_IN: usize = 128;
 
 /// The order in which rows are written.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,6 +70,8 @@ pub struct Keyer {
     /// The table's column that the keys replace, or that is left out with them.
     replaced: Option<usize>,
     covering: Option<Covering>,
+    /// What sees all rows, if the grid is a guess.
+    check: Option<Check>,
     tally: Mutex<(Report, Crowding)>,
 }
 
@@ -76,12 +79,12 @@ impl Keyer {
     /// Opens the inputs and settles the grid.
     pub fn open(inputs: &[Input], settings: Settings, purpose: Purpose, request: &Request) -> Result<Opened> {
         let (mut replaced, mut covering) = (None, None);
-        let check = |table: &Table, axes: &Axes| {
+        let vet = |table: &Table, axes: &Axes| {
             replaced = replaced_column(table, axes, request.has_key)?;
             covering = Covering::plan(table, axes, request.covering)?;
             Ok(())
         };
-        let Setup { table, axes, grid, sample } = Setup::new(inputs, settings, purpose, check)?;
+        let Setup { table, axes, grid, check, sample } = Setup::new(inputs, settings, purpose, vet)?;
 
         let name = table.settings.options.key_name();
         let mut fields = table.schema.fields().to_vec();
@@ -93,19 +96,30 @@ impl Keyer {
         let mut metadata = table.schema.metadata().clone();
         metadata.retain(|key, _| !keys::is_ours(key));
         metadata.extend(covering.as_ref().and_then(|covering| covering.geo.clone()).map(|geo| (geoparquet::GEO, geo)));
-        if request.has_key {
-            metadata.insert(keys::KEY, keys::to_text(&grid, name, request.order == Order::Curve)?);
-        } else {
+        if !request.has_key {
             fields.pop();
         }
-        match request.order {
-            Order::Tiles => drop(metadata.insert(keys::LAYOUT, keys::layout_text(&grid, "tiles")?)),
-            _ if request.has_key => {}
-            _ => drop(metadata.insert(keys::LAYOUT, keys::layout_text(&grid, "curve")?)),
-        }
-        let schema = Arc::new(Schema::new_with_metadata(fields, metadata));
-        let keyer = Self { schema, working, key, grid, axes, replaced, covering, tally: Mutex::default() };
+        let schema = with_grid(Schema::new_with_metadata(fields, metadata), &grid, name, request)?;
+        let keyer = Self { schema, working, key, grid, axes, replaced, covering, check, tally: Mutex::default() };
         Ok(Opened { table, keyer: Arc::new(keyer), sample })
+    }
+
+    /// Once all rows have been keyed: if the grid was a wrong guess, a keyer with the right one.
+    pub fn corrected(&self, table: &Table, request: &Request) -> Result<Option<Arc<Self>>> {
+        let fitted = self.check.as_ref().map(Check::grid).transpose()?;
+        let Some(grid) = fitted.filter(|grid| grid.axes() != self.grid.axes()) else { return Ok(None) };
+        let schema = with_grid((*self.schema).clone(), &grid, table.settings.options.key_name(), request)?;
+        let (working, axes, covering) = (self.working.clone(), self.axes.clone(), self.covering.clone());
+        Ok(Some(Arc::new(Self {
+            schema,
+            working,
+            grid,
+            axes,
+            covering,
+            check: None,
+            tally: Mutex::default(),
+            ..*self
+        })))
     }
 
     /// The key column of the output, if it has one.
@@ -132,6 +146,7 @@ impl Keyer {
     fn encode(&self, arrays: &[ArrayRef]) -> Result<ArrayRef, hcurve::Error> {
         let columns = views(arrays)?;
         let (keys, report) = hcurve::arrow::encode(&self.grid, &columns)?;
+        self.check.iter().try_for_each(|check| check.update(&columns))?;
         let mut crowding = Crowding::new();
         let checked = if self.rows() < CROWDING_ROWS { keys.len() } else { keys.len().div_ceil(CROWDING_ONE_IN) };
         crowding.sample(&self.grid, &columns, checked)?;
@@ -167,6 +182,20 @@ impl Keyer {
             ));
         }
     }
+}
+
+/// The schema with hcurve's own metadata.
+fn with_grid(mut schema: Schema, grid: &Grid, key_name: &str, request: &Request) -> Result<SchemaRef> {
+    let metadata = &mut schema.metadata;
+    if request.has_key {
+        metadata.insert(keys::KEY, keys::to_text(grid, key_name, request.order == Order::Curve)?);
+    }
+    match request.order {
+        Order::Tiles => drop(metadata.insert(keys::LAYOUT, keys::layout_text(grid, "tiles")?)),
+        _ if request.has_key => {}
+        _ => drop(metadata.insert(keys::LAYOUT, keys::layout_text(grid, "curve")?)),
+    }
+    Ok(Arc::new(schema))
 }
 
 /// Takes out the item `replaced`, and puts `item` at `index`.

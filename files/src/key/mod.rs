@@ -3,6 +3,8 @@
 mod axes;
 mod covering;
 mod fit;
+pub mod footers;
+mod guess;
 mod keyer;
 pub mod literals;
 mod saved;
@@ -11,7 +13,7 @@ mod survey;
 mod text_geometry;
 mod typing;
 
-pub use self::axes::{Axes, Axis, Source, views};
+pub use self::axes::{Axes, Source, views};
 pub use self::covering::Wanted;
 pub use self::keyer::{Keyer, Opened, Order, Request};
 pub use self::saved::{Saved, axis_names, load, saved_grid};

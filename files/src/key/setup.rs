@@ -6,6 +6,7 @@ use hcurve::{Curve, Grid};
 
 use super::axes::{Axes, views};
 use super::fit::{fit, new_sample, survey};
+use super::guess::Check;
 use super::saved::{axis_names, renamed};
 use super::{literals, text_geometry, typing};
 use crate::base::columns::list_names;
@@ -21,6 +22,8 @@ pub struct Setup {
     pub axes: Axes,
     /// Their cells, and the curve.
     pub grid: Grid,
+    /// What must see all rows, if the grid is a guess.
+    pub check: Option<Check>,
     /// Some of its points, if the settings ask for them.
     pub sample: Option<RowSample>,
 }
@@ -37,12 +40,12 @@ pub enum Purpose {
 }
 
 impl Setup {
-    /// Opens the inputs and finds the axes. `check` sees them before any long pass over the data.
+    /// Opens the inputs and finds the axes. `vet` sees them before any long pass over the data.
     pub fn new(
         inputs: &[Input],
         settings: Settings,
         purpose: Purpose,
-        check: impl FnOnce(&Table, &Axes) -> Result<()>,
+        vet: impl FnOnce(&Table, &Axes) -> Result<()>,
     ) -> Result<Self> {
         let options = settings.options.clone();
         ensure!(
@@ -56,7 +59,7 @@ impl Setup {
         let single_pass = options.grid.is_some() && purpose == Purpose::WriteText && !settings.samples_rows;
         let mut table = Table::open(inputs, Settings { single_pass, wanted, ..settings })?;
         let mut axes = find_axes(&table)?;
-        check(&table, &axes)?;
+        vet(&table, &axes)?;
 
         let mut saved = options.grid.clone();
         if saved.is_none() && purpose == Purpose::Examine && !options.shapes_a_fit() {
@@ -64,11 +67,11 @@ impl Setup {
         }
         let has_types = purpose == Purpose::WriteTyped;
         let mut sample = table.settings.samples_rows.then(|| new_sample(&table, axes.all.len())).transpose()?;
-        let grid = match saved {
+        let (grid, check) = match saved {
             Some(grid) => {
                 let grid = adopt(grid, &mut table, &mut axes, has_types)?;
                 survey(&table, &axes, None, &mut sample)?;
-                grid
+                (grid, None)
             }
             None => {
                 // Mistakes in the options show before the survey of a long CSV.
@@ -79,7 +82,7 @@ impl Setup {
             }
         };
         axes.keep(None);
-        Ok(Self { table, axes, grid, sample })
+        Ok(Self { table, axes, grid, check, sample })
     }
 }
 

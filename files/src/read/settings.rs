@@ -43,6 +43,8 @@ pub struct Settings {
     pub loses_positions: bool,
     /// Whether a sample of the points is taken before the rows are read.
     pub samples_rows: bool,
+    /// Whether the call writes nothing until it has read all rows, so that it can start again with another grid.
+    pub may_guess_bounds: bool,
     /// Columns that the call needs. They pick out the header row of a text file.
     pub wanted: Vec<String>,
 }
@@ -63,6 +65,7 @@ impl Settings {
             replaces_keys: false,
             loses_positions: false,
             samples_rows: false,
+            may_guess_bounds: false,
             wanted: Vec::new(),
         }
     }

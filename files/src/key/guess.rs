@@ -1,0 +1,81 @@
+//! Takes a grid's bounds from Parquet's statistics, which saves a sort its first pass.
+//!
+//! Statistics may be loose, or wrong. So the rows are still shown to a fit as they are keyed, and if that gives another
+//! grid, the sort starts again with it. The keys never depend on the statistics.
+
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Result;
+use hcurve::{Column, Error, Grid, GridFit, GridOptions, Scale, Value};
+
+use super::axes::{Axes, Source, views};
+use super::footers::{Span, Stated};
+use crate::read::{Kind, Table};
+
+/// The grid that `options` give if the statistics are exact. `None` if they do not settle it.
+///
+/// `blank` is the grid of no rows, and `is_bounded` tells for each axis whether the options have its bounds.
+pub fn grid(table: &Table, axes: &Axes, options: &GridOptions, blank: &Grid, is_bounded: &[bool]) -> Option<Grid> {
+    let is_parquet = table.sources().all(|(source, _)| matches!(source.kind, Kind::Parquet(_)));
+    let has_values = axes.all.iter().all(|axis| matches!(axis.source, Source::Values(..)));
+    if !is_parquet || !has_values || blank.axes().iter().any(|axis| axis.scale() == Scale::Rank) {
+        return None;
+    }
+    let mut options = options.clone();
+    for (axis, spans) in Stated::read(table, axes, blank).ok()?.spans.iter().enumerate() {
+        if !is_bounded[axis] && blank.axes()[axis].scale() == Scale::Linear {
+            let [min, max] = ends(spans)?;
+            options = options.bounds(axis, min, max);
+        }
+    }
+    Grid::fit(&views(&axes.empty_arrays()).ok()?, &options).ok()
+}
+
+/// The ends of all groups together, if each states finite ones.
+fn ends(spans: &[Span]) -> Option<[Value; 2]> {
+    let mut stated = Vec::new();
+    for span in spans {
+        match span {
+            Span::Between(ends) => stated.extend([(place(&ends[0])?, &ends[0]), (place(&ends[1])?, &ends[1])]),
+            Span::Null => {}
+            Span::Unknown => return None,
+        }
+    }
+    stated.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    Some([stated.first()?.1.clone(), stated.last()?.1.clone()])
+}
+
+/// Orders the finite values of one type.
+fn place(value: &Value) -> Option<(f64, i128)> {
+    match *value {
+        Value::Float(float) if float.is_finite() => Some((float, 0)),
+        Value::Int(ticks) | Value::Timestamp(ticks) | Value::Duration(ticks) => Some((0.0, ticks)),
+        Value::Decimal { digits, .. } => Some((0.0, digits)),
+        _ => None,
+    }
+}
+
+/// The fit that a guessed grid stands in for. Jobs share it.
+pub struct Check {
+    blank: GridFit,
+    seen: Mutex<GridFit>,
+}
+
+impl Check {
+    /// From a fit that has seen no row.
+    pub fn new(blank: GridFit) -> Self {
+        Self { seen: blank.clone().into(), blank }
+    }
+
+    /// Adds some rows.
+    pub fn update(&self, columns: &[Column]) -> Result<(), Error> {
+        let mut part = self.blank.clone();
+        part.update(columns)?;
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner).merge(&part)
+    }
+
+    /// The grid of the rows so far.
+    pub fn grid(&self) -> Result<Grid, Error> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner).finish()
+    }
+}
