@@ -52,6 +52,12 @@ impl Ahead {
         Self { starts: std::array::from_fn(|line| first.wrapping_add(line * LINE)), bytes_a_row: dims * size_of::<C>() }
     }
 
+    /// For the set of lanes that starts at `row`.
+    #[inline(always)]
+    pub(super) fn of_set(&self, row: usize) -> SetAhead<'_> {
+        SetAhead { ahead: self, row }
+    }
+
     /// Asks for the memory of `count` rows, supposing that the caller's words are up to twice as wide as `W`.
     #[inline(always)]
     pub(super) fn fetch<W>(&self, dims: u32, row: usize, count: usize) {
@@ -63,5 +69,21 @@ impl Ahead {
             }
             offset += rows_a_line * self.bytes_a_row;
         }
+    }
+}
+
+/// What a long set of lanes asks for, an eighth at a time between its levels. Asked for at once, the lines would be
+/// more than the processor can wait for, and the kernel would stall until they came.
+#[derive(Clone, Copy)]
+pub(super) struct SetAhead<'a> {
+    ahead: &'a Ahead,
+    row: usize,
+}
+
+impl SetAhead<'_> {
+    /// [`Ahead::fetch`] for one `eighth`, from 0 to 7, of the set's `count` rows.
+    #[inline(always)]
+    pub(super) fn fetch_eighth<W>(self, dims: usize, count: usize, eighth: usize) {
+        self.ahead.fetch::<W>(dims as u32, self.row + eighth * count / 8, count / 8);
     }
 }

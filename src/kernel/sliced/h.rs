@@ -21,7 +21,7 @@ use crate::backend::byte_lanes::{ByteJob, ByteLanes, ByteTable, Words};
 use crate::backend::hints::prefetch_words;
 use crate::backend::lanes::{HalfLanes, Lanes, Table};
 use crate::backend::pair::Pair;
-use crate::kernel::ahead::Ahead;
+use crate::kernel::ahead::{Ahead, SetAhead};
 use crate::kernel::constants::{opposite, tables};
 use crate::kernel::dims::Exactly;
 use crate::kernel::form::{Form, General};
@@ -96,7 +96,6 @@ impl ByteJob for Decode<'_> {
         let Self { shape, keys, ahead, columns: [xs, ys, zs] } = self;
         let spare_bits = Keys::<B>::splat(!ones(shape.key_bits())).fold();
         for_each_set!(row in keys.len(), B::COUNT => {
-            ahead.fetch::<u32>(DIMS as u32, row, B::COUNT);
             prefetch_words(keys, row + Ahead::ROWS, B::COUNT);
             let whole = Keys::<B>::load(&keys[row..]);
             if !(whole.fold() & spare_bits).is_zero() {
@@ -108,9 +107,10 @@ impl ByteJob for Decode<'_> {
             let lowest_bit = B::pack(whole_low & Words::<B>::splat(1));
             let columns = [&mut xs[row..][..B::COUNT], &mut ys[row..][..B::COUNT], &mut zs[row..][..B::COUNT]];
             if tails_may_carry(whole_low + half_low) {
+                ahead.fetch::<u32>(DIMS as u32, row, B::COUNT);
                 decode_plainly::<Pair<B::Quarter>>(shape, &keys[row..][..B::COUNT], columns);
             } else {
-                decode_set(shape.bits, triple_high, half_low, lowest_bit, columns);
+                decode_set(shape.bits, triple_high, half_low, lowest_bit, ahead.of_set(row), columns);
             }
         });
         true
@@ -148,10 +148,11 @@ fn decode_set<B: ByteLanes>(
     triple_high: Words<B>,
     half_low: Words<B>,
     lowest_bit: B,
+    ahead: SetAhead,
     [xs, ys, zs]: [&mut [u32]; DIMS],
 ) {
     let zero = B::splat(0);
-    let (upper, carried) = upper_ranks::<B>(bits, triple_high);
+    let (upper, carried) = upper_ranks::<B>(bits, triple_high, ahead);
     let [q12, q13, q14, q15, q16, q17, q18, q19, q20, q21] = upper;
     let top = to_planes([q17, q18, q19, q20, q21, zero, zero, zero]);
     let middle = to_planes([zero, zero, zero, q12, q13, q14, q15, q16]);
@@ -160,7 +161,8 @@ fn decode_set<B: ByteLanes>(
     let last_carry = (carried & B::splat(ones(DIMS as u32))) << (place(LOW_LEVELS) % 8);
     let odd_ranks_and_carry = B::to_words([zero, middle[0], top[0], last_carry]);
     let owed = odd_ranks_and_carry - Words::<B>::splat((1 << (bits - 1)) - (1 << (LOW_LEVELS - 1)));
-    let [q1, q2, q3, q4, q5, q6, q7, q8, q9, q10, q11] = lower_ranks(half_low + owed.times(INVERSE_OF_3), lowest_bit);
+    let [q1, q2, q3, q4, q5, q6, q7, q8, q9, q10, q11] =
+        lower_ranks(half_low + owed.times(INVERSE_OF_3), lowest_bit, ahead);
     let bottom = to_planes([q1, q2, q3, q4, q5, q6, q7, q8]);
     let below = to_planes([q9, q10, q11, zero, zero, zero, zero, zero]);
     let middle = [middle[0] | below[0], middle[1] | below[1], middle[2] | below[2]];
@@ -171,14 +173,22 @@ fn decode_set<B: ByteLanes>(
     B::store_coordinates(&[bottom[2], middle[2], top[2], zero], zs);
 }
 
-/// The ranks of levels 12 to 21, which are zero above the grid, and what level 12 carries down.
+/// The ranks of levels 12 to 21, which are zero above the grid, and what level 12 carries down. On the way it fetches the
+/// first half of what lies `ahead`.
 #[inline(always)]
-fn upper_ranks<B: ByteLanes>(bits: u32, triple_high: Words<B>) -> ([B; MAX_BITS as usize - LOW_LEVELS], B) {
+fn upper_ranks<B: ByteLanes>(
+    bits: u32,
+    triple_high: Words<B>,
+    ahead: SetAhead,
+) -> ([B; MAX_BITS as usize - LOW_LEVELS], B) {
     let (levels, digits) = (bits as usize - LOW_LEVELS, B::from_words(triple_high));
     let mut ranks = [B::splat(0); MAX_BITS as usize - LOW_LEVELS];
     // Tripling spills into one more digit, which starts the machine.
     let mut carried = B::pack(triple_high >> (DIMS * levels) as u32) << DIMS as u32;
     unrolled!(index in [9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
+        if index % 3 == 0 {
+            ahead.fetch_eighth::<u32>(DIMS, B::COUNT, 3 - index / 3);
+        }
         if index < levels {
             (ranks[index], carried) = MACHINE.step(carried + digit(&digits, DIMS, index));
         }
@@ -186,11 +196,14 @@ fn upper_ranks<B: ByteLanes>(bits: u32, triple_high: Words<B>) -> ([B; MAX_BITS 
     (ranks, carried)
 }
 
-/// The ranks of levels 1 to 11, from what is left of the halved key.
+/// The ranks of levels 1 to 11, from what is left of the halved key. It fetches the second half.
 #[inline(always)]
-fn lower_ranks<B: ByteLanes>(mut rest: Words<B>, lowest_bit: B) -> [B; LOW_LEVELS] {
+fn lower_ranks<B: ByteLanes>(mut rest: Words<B>, lowest_bit: B, ahead: SetAhead) -> [B; LOW_LEVELS] {
     let (mut ranks, one_digit) = ([B::splat(0); LOW_LEVELS], ones(DIMS as u32));
     unrolled!(level in [11, 10, 9, 8, 7, 6, 5] {
+        if level % 2 == 1 {
+            ahead.fetch_eighth::<u32>(DIMS, B::COUNT, 4 + (LOW_LEVELS - level) / 2);
+        }
         let rank = (rest >> place(level)) & Words::<B>::splat(one_digit);
         ranks[level - 1] = B::pack(rank);
         rest = rest + rank.lookup(DIMS as u32, &CORRECTIONS[level - 1]);

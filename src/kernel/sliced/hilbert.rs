@@ -7,7 +7,7 @@ use super::digits::{GROUP, MAX_DIMS, digit, from_planes, put_digit, to_planes, u
 use super::machine::Machine;
 use crate::backend::byte_lanes::{ByteJob, ByteLanes, ByteTable};
 use crate::backend::hints::prefetch_words;
-use crate::kernel::ahead::Ahead;
+use crate::kernel::ahead::{Ahead, SetAhead};
 use crate::kernel::hilbert::Frame;
 use crate::kernel::width::{Width, for_each_set};
 use crate::word::ones;
@@ -42,6 +42,14 @@ fn groups<W: Width, const D: usize>(bits: usize) -> usize {
     bits.div_ceil(GROUP).min(size_of::<W::Key>().div_ceil(D))
 }
 
+/// Spreads the prefetches over the two lowest groups, or over the only one.
+#[inline(always)]
+fn fetch<W, B: ByteLanes, const D: usize>(ahead: SetAhead, bits: usize, group: usize, level: usize) {
+    if group == level % 2 || bits <= GROUP {
+        ahead.fetch_eighth::<W>(D, B::COUNT, level);
+    }
+}
+
 pub(super) struct Encode<'a, W: Width, const D: usize> {
     pub(super) bits: usize,
     pub(super) columns: [&'a [W]; D],
@@ -58,7 +66,6 @@ impl<W: Width, const D: usize> ByteJob for Encode<'_, W, D> {
         let (machine, zero) = (const { &machine(D, true) }, B::splat(0));
         let (mut axes, mut key) = ([[zero; COORDINATE_BYTES]; D], [zero; KEY_BYTES]);
         for_each_set!(row in keys.len(), B::COUNT => {
-            ahead.fetch::<W>(D as u32, row, B::COUNT);
             prefetch_words(keys, row + Ahead::ROWS, B::COUNT);
             unrolled!(axis in [0, 1, 2, 3] {
                 if axis < D && !B::load_coordinates(&columns[axis][row..], &mut axes[axis]).fits::<W>(bits as u32) {
@@ -73,6 +80,7 @@ impl<W: Width, const D: usize> ByteJob for Encode<'_, W, D> {
                 }
                 let (corners, levels, mut ranks) = (from_planes(planes), bits - GROUP * group, [zero; D]);
                 unrolled!(level in [7, 6, 5, 4, 3, 2, 1, 0] {
+                    fetch::<W, B, D>(ahead.of_set(row), bits, group, level);
                     if level < levels {
                         let (rank, change) = machine.step(frame ^ corners[level]);
                         put_digit(&mut ranks, D, level, rank);
@@ -103,7 +111,6 @@ impl<W: Width, const D: usize> ByteJob for Decode<'_, W, D> {
         let (machine, zero, entry_bits) = (const { &machine(D, false) }, B::splat(0), B::splat(ones(D as u32)));
         let (mut axes, mut key) = ([[zero; COORDINATE_BYTES]; D], [zero; KEY_BYTES]);
         for_each_set!(row in keys.len(), B::COUNT => {
-            ahead.fetch::<W>(D as u32, row, B::COUNT);
             prefetch_words(keys, row + Ahead::ROWS, B::COUNT);
             if !B::load_keys(&keys[row..], &mut key).fits::<W::Key>((D * bits) as u32) {
                 return false;
@@ -112,6 +119,7 @@ impl<W: Width, const D: usize> ByteJob for Decode<'_, W, D> {
             for group in (0..groups::<W, D>(bits)).rev() {
                 let (ranks, levels, mut corners) = (&key[D * group..][..D], bits - GROUP * group, [zero; GROUP]);
                 unrolled!(level in [7, 6, 5, 4, 3, 2, 1, 0] {
+                    fetch::<W, B, D>(ahead.of_set(row), bits, group, level);
                     if level < levels {
                         let (reflected, change) = machine.step((frame & !entry_bits) | digit(ranks, D, level));
                         corners[level] = reflected ^ frame;
