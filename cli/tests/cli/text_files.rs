@@ -146,7 +146,7 @@ fn other_formats_are_named_with_a_way_to_convert() {
         ("a.shp", b"\0\0\x27\x0a\0\0\0\0", ["Shapefile", "geopandas"]),
         ("a.fgb", b"fgb\x03fgb\0\xff", ["FlatGeobuf", "geopandas"]),
         ("a.geojson", b"{\"type\": \"FeatureCollection\"}", ["GeoJSON", "geopandas"]),
-        ("a.las", b"LASF\0\0\0\0\xff", ["LAS", "pdal"]),
+        ("a.las", b"LASF\0\0\0\0\xff", ["LAS", "laspy"]),
         ("a.xlsx", b"PK\x03\x04\x14\0[Content_Types].xml", ["xlsx", "as CSV"]),
         ("a.zip", b"PK\x03\x04\x14\0a.csv", ["archive", "unpack"]),
         ("a.csv.bz2", b"BZh91AY&SY\xff", ["bzip2", "unpack"]),

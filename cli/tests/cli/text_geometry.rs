@@ -53,6 +53,22 @@ fn damaged_wkt_names_its_line() {
     }
 }
 
+#[test]
+fn one_odd_first_value_does_not_settle_what_a_column_holds() {
+    let with_values = |values: [&str; 3]| {
+        let dir = Dir::with_csv(format!("id,wkt\n{}", String::from_iter(values.map(|value| format!("1,{value}\n")))));
+        dir.write_parquet("in.parquet", &batch([("wkt", array(StringArray::from(values.to_vec())))]));
+        dir
+    };
+    for first in ["POINT\u{a0}(1 1)", "POINT (x 1)", "PIONT (1 1)", "unknown"] {
+        let dir = with_values([first, "POINT (2 2)", "POINT (3 3)"]);
+        dir.fails("sort in.csv -c wkt", &["line 2", "\"wkt\"", "not WKT"]);
+        dir.fails("sort in.parquet -c wkt -o out.parquet", &["row 1", "\"wkt\"", "not WKT"]);
+    }
+    let words = with_values(["POINT (1 1)", "b", "a"]);
+    assert_eq!(words.run("sort in.csv -c wkt").column("wkt"), ["POINT (1 1)", "a", "b"]);
+}
+
 fn points(x: &[f64], y: &[f64]) -> ArrayRef {
     let axes = [("x", x), ("y", y)].map(|(name, values)| (name, array(Float64Array::from(values.to_vec()))));
     array(StructArray::try_from(axes.to_vec()).unwrap())

@@ -2,7 +2,8 @@ use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef, BinaryArray, StringArray};
 
-use super::{Survey, boxes, centres, is_geometry, survey};
+use super::text::is_geometry;
+use super::{Survey, boxes, centres, survey};
 
 fn text(values: &[&str]) -> ArrayRef {
     Arc::new(StringArray::from(values.to_vec()))

@@ -6,7 +6,7 @@ use arrow_schema::DataType;
 
 use crate::base::columns::{self, same_name};
 use crate::base::plain;
-use crate::geometry::is_geometry;
+use crate::geometry::is_mostly_geometry;
 use crate::read::Table;
 use crate::read::csv::unquote_column;
 use crate::text::is_missing;
@@ -45,7 +45,7 @@ fn shown_by_first_rows(table: &Table, column: usize) -> Option<bool> {
     table.text_files().find_map(|file| file.csv.starts_with_geometry(file.place(column)?))
 }
 
-/// Whether the first value of the column is geometry.
+/// Whether the first values of the column are geometry.
 fn holds_geometry(table: &Table, column: usize) -> Result<bool> {
     if let Some(answer) = shown_by_first_rows(table, column) {
         return Ok(answer);
@@ -56,8 +56,9 @@ fn holds_geometry(table: &Table, column: usize) -> Result<bool> {
     }
     for chunk in table.scan(&[column], "typing")? {
         let strings = unquote_column(&plain::cast(chunk?.batch.column(0), &DataType::Utf8)?);
-        if let Some(value) = strings.as_string::<i32>().iter().flatten().find(|value| !is_missing(value.trim())) {
-            return Ok(is_geometry(value));
+        let values = strings.as_string::<i32>().iter().flatten().filter(|value| !is_missing(value.trim()));
+        if let Some(answer) = is_mostly_geometry(values) {
+            return Ok(answer);
         }
     }
     Ok(false)

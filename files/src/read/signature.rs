@@ -57,8 +57,11 @@ impl Packing {
 
 /// Fails for a format that people keep tables in, but that has to be converted first.
 pub fn refuse_foreign(path: Option<&Path>, start: &[u8]) -> Result<()> {
-    const TO_GEOPARQUET: &str =
-        "convert it to GeoParquet with ogr2ogr, or in Python with geopandas.read_file(IN).to_parquet(OUT)";
+    // Many builds of GDAL, Debian's among them, cannot write Parquet.
+    const TO_TABLE: &str = "convert it in Python with geopandas.read_file(IN).to_parquet(OUT), or to CSV with \
+                            ogr2ogr OUT.csv IN -lco GEOMETRY=AS_WKT";
+    const TO_POINTS: &str =
+        "convert it in Python with pandas.DataFrame(laspy.read(IN).xyz, columns=list('xyz')).to_parquet(OUT)";
     const TO_CSV: &str = "save the sheet as CSV, or convert it in Python with pandas.read_excel(IN).to_csv(OUT)";
     const UNPACK: &str = "unpack it, or pipe it in; only gzip and zstd are read directly";
     let extension = path.and_then(extension).unwrap_or_default();
@@ -66,15 +69,15 @@ pub fn refuse_foreign(path: Option<&Path>, start: &[u8]) -> Result<()> {
     let holds = |part: &[u8]| memchr::memmem::find(start, part).is_some();
     let is_zip = start.starts_with(b"PK\x03\x04");
     let (format, advice) = if is_named(&["gpkg"]) || start.starts_with(b"SQLite format 3\0") {
-        ("a GeoPackage or another SQLite database", TO_GEOPARQUET)
+        ("a GeoPackage or another SQLite database", TO_TABLE)
     } else if is_named(&["shp", "shx", "dbf"]) || start.starts_with(b"\0\0\x27\x0a") {
-        ("part of a Shapefile", TO_GEOPARQUET)
+        ("part of a Shapefile", TO_TABLE)
     } else if is_named(&["fgb"]) || start.starts_with(b"fgb\x03") {
-        ("a FlatGeobuf file", TO_GEOPARQUET)
+        ("a FlatGeobuf file", TO_TABLE)
     } else if is_named(&["geojson", "geojsonl"]) || (start.starts_with(b"{") && holds(b"\"FeatureCollection\"")) {
-        ("GeoJSON", TO_GEOPARQUET)
+        ("GeoJSON", TO_TABLE)
     } else if is_named(&["las", "laz"]) || (start.starts_with(b"LASF") && holds(b"\0")) {
-        ("a LAS or LAZ point cloud", "convert it to CSV with PDAL (pdal translate) or LAStools (las2txt)")
+        ("a LAS or LAZ point cloud", TO_POINTS)
     } else if is_zip && (is_named(&["xlsx", "xlsm", "xlsb"]) || holds(b"[Content_Types]") || holds(b"xl/")) {
         ("an Excel workbook (xlsx)", TO_CSV)
     } else if start.starts_with(b"\xd0\xcf\x11\xe0") {
@@ -82,7 +85,7 @@ pub fn refuse_foreign(path: Option<&Path>, start: &[u8]) -> Result<()> {
     } else if is_zip && is_named(&["ods"]) {
         ("an OpenDocument spreadsheet", TO_CSV)
     } else if is_zip && [b".shp", b".dbf", b".shx", b".cpg", b".prj"].into_iter().any(|part| holds(part)) {
-        ("a zipped Shapefile", TO_GEOPARQUET)
+        ("a zipped Shapefile", TO_TABLE)
     } else if is_zip || start.starts_with(b"7z\xbc\xaf") {
         ("an archive", UNPACK)
     } else if start.starts_with(b"\xfd7zXZ") || start.starts_with(b"\x04\x22\x4d\x18") || is_bzip2(start) {

@@ -81,7 +81,7 @@ impl CsvFile {
         self.is_stream
     }
 
-    /// Whether the first value of a column is geometry. None if the first rows have no value there.
+    /// Whether the first values of a column are geometry. None if the first rows have no value there.
     pub fn starts_with_geometry(&self, column: usize) -> Option<bool> {
         self.rules.header.geometric[column]
     }

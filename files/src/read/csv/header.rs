@@ -11,7 +11,7 @@ use super::quotes::unquote;
 use super::split::{Dialect, Splitter, count_lines, field};
 use crate::base::budget::Budget;
 use crate::base::columns::same_name;
-use crate::geometry::is_geometry;
+use crate::geometry::is_mostly_geometry;
 use crate::text::{is_missing, is_number};
 
 /// Records searched for the header, apart from comments.
@@ -39,7 +39,7 @@ pub struct Header {
     pub title: Option<String>,
     /// For each column, whether the first rows have numbers there and nothing else.
     pub numeric: Vec<bool>,
-    /// For each column, whether its first value is geometry. None if the first rows have no value there.
+    /// For each column, whether its first values are geometry. None if the first rows have no value there.
     pub geometric: Vec<Option<bool>>,
 }
 
@@ -142,7 +142,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
     let values =
         |column: usize| rows.iter().map(move |row| row.values[column].as_str()).filter(|value| !is_missing(value));
     let numeric = (0..names.len()).map(|column| values(column).next().is_some() && values(column).all(is_number));
-    let geometric = (0..names.len()).map(|column| values(column).next().map(is_geometry));
+    let geometric = (0..names.len()).map(|column| is_mostly_geometry(values(column)));
     let above = &text.unread[..first.start];
     let is_filled =
         |line: &&str| line.chars().any(|letter| !letter.is_whitespace() && letter != dialect.delimiter.into());
