@@ -1,6 +1,7 @@
 """Times the package against hilbertsfc and NumPy, on one thread each, after checking every answer.
 
 Needs Python 3.12 and `pip install . hilbertsfc`. Name `2d`, `3d` or `argsort` to run only those.
+On a processor with AVX-512, run it under `env NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=`, which speeds the rival up.
 """
 
 from __future__ import annotations
