@@ -44,7 +44,7 @@ pub fn contender(dims: usize, bits: u32, rows: usize) -> Option<Contender> {
     let mut command = Command::new(python);
     command.args(["-c", include_str!("../rivals/serve_hilbertsfc.py")]);
     command.args([dims, bits as usize, rows].map(|number| number.to_string()));
-    // Numba's code for AVX-512 is slower than its code for AVX2: on Zen 5 by up to 1.8 times, and on Skylake 3.
+    // Numba's code for AVX-512 is slower than its code for AVX2: up to 1.8 times on Zen 5, and 3 on Skylake.
     if Backend::available().contains(&Backend::Avx2) && std::env::var_os("NUMBA_CPU_NAME").is_none() {
         command.envs([("NUMBA_CPU_NAME", "haswell"), ("NUMBA_CPU_FEATURES", "")]);
     }
