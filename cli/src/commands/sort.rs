@@ -44,7 +44,7 @@ impl Args {
         self.grid.apply(options)?;
         self.keys.apply(options);
         self.read.apply(options);
-        allocator::keep_freed(options.memory);
+        allocator::keep_freed(options);
         options.row_group_tolerance = self.cut.row_group_tolerance;
         options.no_key = self.no_key;
         options.file_rows = self.file_rows;

@@ -10,6 +10,7 @@ use hcurve::{Column, Error, Grid, GridFit, GridOptions, Scale, Value};
 
 use super::axes::{Axes, Source, views};
 use super::footers::{Span, Stated};
+use crate::base::session;
 use crate::read::{Kind, Table};
 
 /// The grid that `options` give if the statistics are exact. `None` if they do not settle it.
@@ -22,7 +23,9 @@ pub fn grid(table: &Table, axes: &Axes, options: &GridOptions, blank: &Grid, is_
         return None;
     }
     let mut options = options.clone();
-    for (axis, spans) in Stated::read(table, axes, blank).ok()?.spans.iter().enumerate() {
+    // The `parquet` crate panics on some damaged statistics, which a sort can do without.
+    let stated = session::catch_bugs(|| Stated::read(table, axes, blank)).ok()?;
+    for (axis, spans) in stated.spans.iter().enumerate() {
         if !is_bounded[axis] && blank.axes()[axis].scale() == Scale::Linear {
             let [min, max] = ends(spans)?;
             options = options.bounds(axis, min, max);

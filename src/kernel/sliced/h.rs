@@ -186,7 +186,7 @@ fn upper_ranks<B: ByteLanes>(
     // Tripling spills into one more digit, which starts the machine.
     let mut carried = B::pack(triple_high >> (DIMS * levels) as u32) << DIMS as u32;
     unrolled!(index in [9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
-        if index % 3 == 0 {
+        if index.is_multiple_of(3) {
             ahead.fetch_eighth::<u32>(DIMS, B::COUNT, 3 - index / 3);
         }
         if index < levels {
