@@ -11,13 +11,13 @@ use hcurve_files::Options;
 pub fn keep_freed(options: &Options) {
     /// The largest block that glibc can be told to take from its heaps.
     const MOST: usize = 32 << 20;
-    let share = (options.memory / 16).clamp(2 << 20, MOST) as libc::c_int;
-    // A heap grows by its pad, and keeps that much when it shrinks. Each thread has one, so large pads suit only a few.
+    // Each thread has a heap, and each heap keeps this much and more, so several threads get less.
     let threads = options.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
-    let pad = if threads <= 2 { share } else { share / 8 };
-    for (setting, bytes) in [(libc::M_MMAP_THRESHOLD, share), (libc::M_TRIM_THRESHOLD, share), (libc::M_TOP_PAD, pad)] {
+    let most = if threads <= 2 { MOST } else { MOST / 8 };
+    let share = (options.memory / 16).clamp(2 << 20, most) as libc::c_int;
+    for setting in [libc::M_MMAP_THRESHOLD, libc::M_TRIM_THRESHOLD, libc::M_TOP_PAD] {
         // SAFETY: the call takes no pointers, and the engine's threads have not started. A refusal changes nothing.
-        unsafe { libc::mallopt(setting, bytes) };
+        unsafe { libc::mallopt(setting, share) };
     }
 }
 

@@ -1,4 +1,4 @@
-//! How `memory` is shared out. Nothing here depends on the number of threads.
+//! How `memory` is shared out. Nothing that shapes the output depends on the number of threads.
 
 use std::fmt;
 
@@ -41,9 +41,11 @@ impl Budget {
 
     /// Sorted runs that may stay in memory. The allocator cannot be counted on to reuse their space for the merge.
     ///
-    /// Several row groups of `group` bytes are under way in the writer, so large ones leave little.
+    /// Several row groups of `group` bytes are under way in the writer, so large ones leave little. And the allocator
+    /// keeps freed memory for each worker.
     pub fn unspilled_bytes(self, group: usize) -> usize {
-        let most = self.0 / 3 * 2;
+        const KEPT_A_WORKER: usize = 40 * MIB;
+        let most = (self.0 / 3 * 2).saturating_sub(KEPT_A_WORKER * session::workers().saturating_sub(2));
         most.saturating_sub(6 * group.min(self.group_bytes())).max(most.min(8 * MIB))
     }
 
