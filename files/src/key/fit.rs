@@ -7,8 +7,8 @@ use hcurve::layout::RowSample;
 use hcurve::{Grid, GridFit, GridOptions};
 
 use super::axes::{Axes, views};
-use super::guess::{self, Check};
-use super::literals;
+use super::shared_fit::SharedFit;
+use super::{guess, literals};
 use crate::base::parallel;
 use crate::read::{Chunk, Table};
 
@@ -19,8 +19,8 @@ const SAMPLE_BYTES: (usize, usize) = (8 << 20, 32 << 20);
 
 /// The grid that the options and the values of the axes give. Any `sample` sees the rows too.
 ///
-/// A grid that comes with a check is a [guess].
-pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result<(Grid, Option<Check>)> {
+/// A grid that comes with a fit is a [guess], and that fit must see all rows to check it.
+pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result<(Grid, Option<SharedFit>)> {
     let asked = &table.settings.options;
     let empty = axes.empty_arrays();
     let (empty, dims) = (views(&empty)?, axes.all.len());
@@ -47,15 +47,17 @@ pub fn fit(table: &Table, axes: &Axes, sample: &mut Option<RowSample>) -> Result
     }
     let mut fit = GridFit::new(&options).map_err(|error| axes.explain(error))?;
     fit.update(&empty).map_err(|error| axes.explain(error))?;
+    let fit = SharedFit::new(fit);
     if table.settings.may_guess_bounds
         && fit.needs_rows()
-        && let Ok(blank) = fit.finish()
+        && let Ok(blank) = fit.grid()
         && let Some(grid) = guess::grid(table, axes, &options, &blank, &is_bounded)
     {
-        return Ok((grid, Some(Check::new(fit))));
+        return Ok((grid, Some(fit)));
     }
-    let fit = survey(table, axes, Some(fit), sample)?.expect("a fit was given");
-    Ok((fit.finish().map_err(|error| axes.explain(error))?, None))
+    let fit = Arc::new(fit);
+    survey(table, axes, fit.needs_rows().then(|| fit.clone()), sample)?;
+    Ok((fit.grid().map_err(|error| axes.explain(error))?, None))
 }
 
 /// An empty sample of the size that tiles of this table need. It does not depend on the memory limit.
@@ -66,25 +68,18 @@ pub fn new_sample(table: &Table, dims: usize) -> Result<RowSample> {
 }
 
 /// Shows the rows to a fit and to a sample, in one pass, or in none if neither needs them.
-pub fn survey(
-    table: &Table,
-    axes: &Axes,
-    fit: Option<GridFit>,
-    sample: &mut Option<RowSample>,
-) -> Result<Option<GridFit>> {
-    let blank = fit.clone().filter(GridFit::needs_rows);
-    if blank.is_none() && sample.is_none() {
-        return Ok(fit);
+pub fn survey(table: &Table, axes: &Axes, fit: Option<Arc<SharedFit>>, sample: &mut Option<RowSample>) -> Result<()> {
+    if fit.is_none() && sample.is_none() {
+        return Ok(());
     }
-    let (mut fit, shared_axes, shared_sample) = (fit, axes.clone(), Arc::new(Mutex::new(sample.take())));
+    let (shared_axes, shared_sample) = (axes.clone(), Arc::new(Mutex::new(sample.take())));
     let job_sample = shared_sample.clone();
     let job = move |(first_row, chunk): (u64, Chunk)| {
-        let (arrays, mut part) = (shared_axes.arrays(&chunk)?, blank.clone());
+        let arrays = shared_axes.arrays(&chunk)?;
         let (columns, explain) = (views(&arrays)?, |error| chunk.locate(shared_axes.explain(error)));
-        part.iter_mut().try_for_each(|part| part.update(&columns)).map_err(explain)?;
+        fit.iter().try_for_each(|fit| fit.update(&columns)).map_err(explain)?;
         let mut sample = job_sample.lock().unwrap_or_else(PoisonError::into_inner);
-        sample.iter_mut().try_for_each(|sample| sample.update(first_row, &columns)).map_err(explain)?;
-        Ok(part)
+        sample.iter_mut().try_for_each(|sample| sample.update(first_row, &columns)).map_err(explain)
     };
     let mut rows = 0;
     let chunks = axes.scan(table, "fitting")?.map(|chunk| {
@@ -92,11 +87,8 @@ pub fn survey(
         rows += chunk.batch.num_rows() as u64;
         Ok((first_row, chunk))
     });
-    for part in parallel::map(chunks, table.settings.budget.in_flight_bytes(), |(_, chunk)| chunk.weight(), job) {
-        if let (Some(fit), Some(part)) = (&mut fit, part?) {
-            fit.merge(&part)?;
-        }
-    }
+    let limit = table.settings.budget.in_flight_bytes();
+    parallel::map(chunks, limit, |(_, chunk)| chunk.weight(), job).collect::<Result<()>>()?;
     *sample = shared_sample.lock().unwrap_or_else(PoisonError::into_inner).take();
-    Ok(fit)
+    Ok(())
 }

@@ -3,10 +3,7 @@
 //! Statistics may be loose, or wrong. So the rows are still shown to a fit as they are keyed, and if that gives another
 //! grid, the sort starts again with it. The keys never depend on the statistics.
 
-use std::sync::{Mutex, PoisonError};
-
-use anyhow::Result;
-use hcurve::{Column, Error, Grid, GridFit, GridOptions, Scale, Value};
+use hcurve::{Grid, GridOptions, Scale, Value};
 
 use super::axes::{Axes, Source, views};
 use super::footers::{Span, Stated};
@@ -55,30 +52,5 @@ fn place(value: &Value) -> Option<(f64, i128)> {
         Value::Int(ticks) | Value::Timestamp(ticks) | Value::Duration(ticks) => Some((0.0, ticks)),
         Value::Decimal { digits, .. } => Some((0.0, digits)),
         _ => None,
-    }
-}
-
-/// The fit that a guessed grid stands in for. Jobs share it.
-pub struct Check {
-    blank: GridFit,
-    seen: Mutex<GridFit>,
-}
-
-impl Check {
-    /// From a fit that has seen no row.
-    pub fn new(blank: GridFit) -> Self {
-        Self { seen: blank.clone().into(), blank }
-    }
-
-    /// Adds some rows.
-    pub fn update(&self, columns: &[Column]) -> Result<(), Error> {
-        let mut part = self.blank.clone();
-        part.update(columns)?;
-        self.seen.lock().unwrap_or_else(PoisonError::into_inner).merge(&part)
-    }
-
-    /// The grid of the rows so far.
-    pub fn grid(&self) -> Result<Grid, Error> {
-        self.seen.lock().unwrap_or_else(PoisonError::into_inner).finish()
     }
 }

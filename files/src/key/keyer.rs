@@ -10,8 +10,8 @@ use hcurve::{Crowding, Grid, Report};
 
 use super::axes::{Axes, views};
 use super::covering::{Covering, Wanted};
-use super::guess::Check;
 use super::setup::{Purpose, Setup};
+use super::shared_fit::SharedFit;
 use crate::base::columns::same_name;
 use crate::base::plain;
 use crate::base::session::{note, warn};
@@ -71,7 +71,7 @@ pub struct Keyer {
     replaced: Option<usize>,
     covering: Option<Covering>,
     /// What sees all rows, if the grid is a guess.
-    check: Option<Check>,
+    check: Option<SharedFit>,
     tally: Mutex<(Report, Crowding)>,
 }
 
@@ -106,7 +106,7 @@ impl Keyer {
 
     /// Once all rows have been keyed: if the grid was a wrong guess, a keyer with the right one.
     pub fn corrected(&self, table: &Table, request: &Request) -> Result<Option<Arc<Self>>> {
-        let fitted = self.check.as_ref().map(Check::grid).transpose()?;
+        let fitted = self.check.as_ref().map(SharedFit::grid).transpose()?;
         let Some(grid) = fitted.filter(|grid| grid.axes() != self.grid.axes()) else { return Ok(None) };
         let schema = with_grid((*self.schema).clone(), &grid, table.settings.options.key_name(), request)?;
         let (working, axes, covering) = (self.working.clone(), self.axes.clone(), self.covering.clone());

@@ -9,6 +9,7 @@ mod keyer;
 pub mod literals;
 mod saved;
 mod setup;
+mod shared_fit;
 mod survey;
 mod text_geometry;
 mod typing;

@@ -6,8 +6,8 @@ use hcurve::{Curve, Grid};
 
 use super::axes::{Axes, views};
 use super::fit::{fit, new_sample, survey};
-use super::guess::Check;
 use super::saved::{axis_names, renamed};
+use super::shared_fit::SharedFit;
 use super::{literals, text_geometry, typing};
 use crate::base::columns::list_names;
 use crate::metadata::{geoparquet, keys};
@@ -23,7 +23,7 @@ pub struct Setup {
     /// Their cells, and the curve.
     pub grid: Grid,
     /// What must see all rows, if the grid is a guess.
-    pub check: Option<Check>,
+    pub check: Option<SharedFit>,
     /// Some of its points, if the settings ask for them.
     pub sample: Option<RowSample>,
 }
