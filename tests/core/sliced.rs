@@ -11,6 +11,8 @@ use crate::support::*;
 
 /// The most keys that a backend takes at once.
 const SET: usize = 128;
+/// Batches that are too short for two sets of lanes, on NEON, AVX2 and AVX-512. They take kernels of their own.
+const UNPAIRED: [usize; 3] = [31, 63, 127];
 const GUARD: i128 = 1 << 21;
 const MODULUS: i128 = 1 << 33;
 const INVERSE_OF_3: i128 = (MODULUS + 1) / 3;
@@ -33,6 +35,12 @@ fn check(kind: CurveKind, dims: usize, bits: u32, keys: &[u128]) {
     for curve in on_backends(kind, dims, bits).iter().rev().take(effort(4, 1)) {
         assert!(decode(curve, &keys) == points, "decode {curve:?}");
         assert!(encode(curve, &points) == keys, "encode {curve:?}");
+        for rows in UNPAIRED {
+            for (keys, points) in keys.chunks(rows).zip(points.chunks(rows)) {
+                assert!(decode(curve, keys) == points, "decode {rows} rows, {curve:?}");
+                assert!(encode(curve, points) == keys, "encode {rows} rows, {curve:?}");
+            }
+        }
     }
 }
 
@@ -73,6 +81,9 @@ fn one_rare_key_is_seen_in_any_lane() {
     for lane in 0..keys.len() {
         for curve in on_backends(CurveKind::H, 3, 21).iter().rev().take(effort(4, 1)) {
             assert!(decode(curve, &keys) == points, "lane {lane}, {curve:?}");
+            for rows in UNPAIRED.into_iter().filter(|&rows| lane < rows) {
+                assert!(decode(curve, &keys[..rows]) == points[..rows], "lane {lane} of {rows}, {curve:?}");
+            }
         }
         keys.rotate_right(1);
         points.rotate_right(1);
