@@ -16,6 +16,12 @@ const FILE_ROWS: usize = 10_000_000;
 /// The most files of a folder. Their numbers have five digits.
 pub const MOST_PARTS: usize = 100_000;
 
+/// The most partitions of an output. Each takes a little memory, and a file that every reader has to open.
+pub const MOST_PARTITIONS: usize = 20_000;
+
+/// The most partition columns. With names of the greatest length, their paths still suit the system.
+const MOST_LEVELS: usize = 10;
+
 /// What a call does with its input.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
@@ -27,6 +33,13 @@ pub enum Command {
     Inspect,
     /// Looks up the grid of an earlier output, or writes a predicate for it.
     Query,
+}
+
+impl Command {
+    /// Whether it puts rows in a new order. Only then can it write a folder.
+    fn orders_rows(self) -> bool {
+        matches!(self, Self::Rewrite(Order::Curve | Order::Tiles))
+    }
 }
 
 /// The order in which rows are written.
@@ -73,8 +86,11 @@ pub struct Job {
 impl Job {
     /// Resolves the paths of a call.
     pub fn new(command: Command, inputs: &[PathBuf], output: Option<&Path>, options: &Options) -> Result<Self> {
-        let may_be_folder = matches!(command, Command::Rewrite(Order::Curve | Order::Tiles));
-        let output = output.map(|path| Output::resolve(path, may_be_folder)).transpose()?;
+        if let Some(path) = output.filter(|_| command.orders_rows() && !options.partition_by.is_empty()) {
+            let message = "`partition_by` writes a folder; end the output's name in a slash";
+            ensure!(Output::names_folder(path), refuse(message));
+        }
+        let output = output.map(|path| Output::resolve(path, command.orders_rows())).transpose()?;
         // A mistake in the options shows before a large folder is listed.
         check(command, output.as_ref(), options)?;
         Self::resolved(command, resolve_inputs(inputs, output.as_ref())?, output, options)
@@ -152,6 +168,12 @@ impl Job {
         }
     }
 
+    /// The names of the columns by which it writes a tree of partitions. There are none for any other output.
+    pub fn partition_by(&self) -> &[String] {
+        let is_folder = self.output.as_ref().is_some_and(Output::is_folder);
+        if is_folder { &self.options.partition_by } else { &[] }
+    }
+
     /// If it writes a folder, the rows of each file.
     pub fn file_rows(&self) -> Option<usize> {
         let is_folder = self.output.as_ref().is_some_and(Output::is_folder);
@@ -199,5 +221,9 @@ fn check(command: Command, output: Option<&Output>, options: &Options) -> Result
     for (is_fault, message) in faults {
         ensure!(!is_fault, refuse(message));
     }
+    ensure!(
+        !is(Output::is_folder) || options.partition_by.len() <= MOST_LEVELS,
+        refuse(format!("`partition_by` takes at most {MOST_LEVELS} columns"))
+    );
     Ok(())
 }

@@ -79,6 +79,11 @@ pub struct Options {
     pub add_bbox: Option<bool>,
     /// For a folder as the output, the rows of each file. By default, ten million.
     pub file_rows: Option<NonZeroUsize>,
+    /// For a folder as the output of [`sort`](crate::sort) or [`tile`](crate::tile), the columns whose values name the
+    /// folders inside it, as in `year=2024/country=se`. Each partition is ordered on its own, and all share one grid.
+    ///
+    /// The files do not store these columns. There may be up to 10 columns and 20,000 partitions.
+    pub partition_by: Vec<String>,
 
     /// The memory limit in bytes, at least 64 KiB. The call takes at most 100 MiB more. By default, 512 MiB.
     pub memory: usize,
@@ -117,6 +122,7 @@ impl Default for Options {
             no_key: false,
             add_bbox: None,
             file_rows: None,
+            partition_by: Vec::new(),
             memory: 512 << 20,
             temp_dir: None,
             threads: None,

@@ -47,6 +47,7 @@ class _ReadOptions(TypedDict, total=False):
 class _WriteOptions(_ReadOptions, total=False):
     compression: str | None
     file_rows: int | None
+    partition_by: str | Sequence[str | int] | None
     key_column: str | None
     replace_key: bool
     no_key: bool
@@ -103,7 +104,7 @@ def for_engine(given: Mapping[str, Any], known: type) -> dict[str, Any]:
         elif name == "box_size" and not isinstance(value, str):
             sides = [value] if np.isscalar(value) else items(name, value)
             options[name] = [np.inf if side is None else side for side in sides]
-        elif name in ("columns", "text", "scale", "bounds") and not isinstance(value, str):
+        elif name in ("columns", "text", "partition_by", "scale", "bounds") and not isinstance(value, str):
             options[name] = _list(name, value, columns)
     return options
 

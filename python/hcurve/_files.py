@@ -78,9 +78,10 @@ def sort_files(inputs: Inputs, output: FilePath, **options: Unpack[SortOptions])
     Args:
         inputs: A file, a folder or a pattern with `*`, or a list of them.
         output: The file to write, whose extension names its format; or a folder, if it ends in a slash, exists as one,
-            or goes with `file_rows`.
+            or goes with `file_rows` or `partition_by`.
         options: The command's flags, with `_` for `-`: `columns=["lon", "lat"]`, `row_group_size=50_000`,
             `memory="2GiB"` and so on. `scale` and `bounds` may also be given as for `Grid.fit`, and `grid` as a `Grid`.
+            `partition_by=["year"]` writes a folder for each year, as in `year=2024/`, and orders each on its own.
 
     Raises:
         ValueError: For an option that is wrong, and for input that is damaged or does not suit the options.
@@ -117,7 +118,7 @@ def saved_grid(path: FilePath) -> Grid:
 def _write(call: Callable[..., Any], inputs: Inputs, output: FilePath, keywords: dict[str, Any], quiet: Any) -> Summary:
     path = os.fspath(output)
     # pathlib drops the slash that marks a folder.
-    if "file_rows" in keywords and not os.path.splitext(path)[1]:
+    if ("file_rows" in keywords or keywords.get("partition_by")) and not os.path.splitext(path)[1]:
         path = os.path.join(path, "")
     rows, grid = call(_paths(inputs), path, keywords, _warner(quiet, stacklevel=4))
     return Summary(rows, Grid._of(grid))

@@ -70,6 +70,7 @@ impl FileOptions {
             "no_key" => engine.no_key = given.extract()?,
             "add_bbox" => engine.add_bbox = given.extract()?,
             "file_rows" => engine.file_rows = given.extract()?,
+            "partition_by" => engine.partition_by = items(given)?,
 
             "memory" => engine.memory = parse_size(&given.str()?.to_string()).map_err(PyValueError::new_err)?,
             "temp_dir" => engine.temp_dir = given.extract()?,

@@ -7,7 +7,7 @@ use anyhow::Result;
 use hcurve_files::Options;
 
 use crate::allocator;
-use crate::args::{CutArgs, GridArgs, KeyArgs, ReadArgs, WriteArgs};
+use crate::args::{CutArgs, GridArgs, KeyArgs, ReadArgs, WriteArgs, items};
 use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
@@ -29,6 +29,9 @@ pub struct Args {
     /// With -o FOLDER/, the rows of each Parquet file in it [default: 10000000]
     #[arg(long, value_name = "ROWS", help_heading = "Output")]
     file_rows: Option<NonZeroUsize>,
+    /// With -o FOLDER/, write a folder for each value of these columns, as in year=2024/, and order each on its own
+    #[arg(long, value_name = "COLUMNS", help_heading = "Output")]
+    partition_by: Vec<String>,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -48,6 +51,7 @@ impl Args {
         options.row_group_tolerance = self.cut.row_group_tolerance;
         options.no_key = self.no_key;
         options.file_rows = self.file_rows;
+        options.partition_by = items(&self.partition_by);
         Ok(Paths { inputs: self.inputs, output: self.write.apply(options) })
     }
 }

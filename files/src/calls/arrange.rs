@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use arrow_array::RecordBatch;
+use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, Field, Schema};
 use hcurve::layout::RowSample;
 
-use crate::axes::views;
 use crate::base::{parallel, session};
 use crate::key::Keyer;
-use crate::order::{Cutter, Group, Sorter, TileCutter, Tiler, groups};
+use crate::order::partitions::{self, Partitioner};
+use crate::order::{Cutter, Forest, Group, Sorter, TileCutter, Tiler, groups};
 use crate::read::{Chunk, Table};
 
 /// Row groups that are made as the writer asks for them.
@@ -31,41 +31,72 @@ pub fn as_read<'a>(table: &'a Table, keyer: &Arc<Keyer>) -> Result<Groups<'a>> {
     Ok(evenly(parallel::map(chunks, limit, Chunk::weight, move |chunk| keyer.apply(chunk)), table))
 }
 
-/// The rows in key order.
+/// The rows in key order, within each partition if there are any.
 pub fn along_curve<'a>(table: &'a Table, keyer: &Arc<Keyer>) -> Result<Groups<'a>> {
-    let (options, shared) = (&table.job.options, keyer.clone());
-    let chunks = table.scan(&table.all_columns(), "reading")?;
-    let batches = with_progress(sorter(table, keyer).sort(chunks, move |chunk| shared.apply(chunk))?, keyer);
-    if table.job.writes_text() {
-        return Ok(evenly(batches, table));
-    }
+    let (options, key) = (&table.job.options, keyer.key);
     // No group may be larger than a file.
     let file_rows = table.job.file_rows().unwrap_or(usize::MAX);
     let room = (file_rows as f64 / options.group_rows() as f64 - 1.0).max(0.0);
     let cutter = Cutter::new(keyer.grid.curve(), options.row_group_tolerance.min(room))?;
-    Ok(Box::new(groups::in_files(groups::of(batches, options, Some((cutter, keyer.key))), file_rows)))
+
+    let Some(tree) = &keyer.tree else {
+        let (chunks, shared) = (table.scan(&table.all_columns(), "reading")?, keyer.clone());
+        let batches = with_progress(sorter(table, keyer).sort(chunks, move |chunk| shared.apply(chunk))?, keyer);
+        return Ok(match table.job.writes_text() {
+            true => evenly(batches, table),
+            false => Box::new(groups::in_files(groups::of(batches, options, Some((cutter, key))), file_rows)),
+        });
+    };
+    let partitioner = Partitioner::new(tree);
+    let (shared, rank_type) = (partitioner.clone(), partitions::rank_type(keyer.schema.field(key).data_type()));
+    let ranks = move |chunk: &Chunk, _: &[ArrayRef], keys: &ArrayRef| partitions::ranks(&shared.numbers(chunk)?, keys);
+    let batches = by_rank(table, keyer, tree.rows.iter().sum::<usize>() as u64, rank_type, ranks)?;
+    let groups = partitions::streams(batches, partitioner.rows())
+        .flat_map(move |batches| groups::of(batches, options, Some((cutter.clone(), key))));
+    Ok(Box::new(groups::in_files(partitions::mark(groups, partitioner.rows()), file_rows)))
 }
 
-/// The rows in tiles that are fitted to `sample`.
-pub fn in_tiles<'a>(table: &'a Table, keyer: &Arc<Keyer>, sample: RowSample) -> Result<Groups<'a>> {
-    let tiler = Arc::new(Tiler::fit(&keyer.grid, &sample, table.job.options.group_rows())?);
-    let rows = Some(sample.rows());
-    drop(sample);
-    let rank = Field::new("rank", DataType::Int64, true).into();
-    let schema = Arc::new(Schema::new([keyer.schema.fields(), &[rank][..]].concat()));
-    let sorter = Sorter { schema: schema.clone(), key: schema.fields().len() - 1, rows, ..sorter(table, keyer) };
+/// The rows in tiles. Each partition gets tiles of its own, which are fitted to its item of `samples`.
+pub fn in_tiles<'a>(table: &'a Table, keyer: &Arc<Keyer>, samples: Vec<RowSample>) -> Result<Groups<'a>> {
+    let rows = samples.iter().map(RowSample::rows).sum();
+    let tilers = samples.into_iter().map(|sample| Tiler::fit(&keyer.grid, &sample, table.job.options.group_rows()));
+    let forest = Arc::new(Forest::new(keyer.grid.curve(), tilers.collect::<Result<_>>()?));
+    let partitioner = keyer.tree.as_ref().map(Partitioner::new);
 
-    let (shared_keyer, shared_tiler) = (keyer.clone(), tiler.clone());
+    let (shared_forest, shared_partitioner) = (forest.clone(), partitioner.clone());
+    let ranks = move |chunk: &Chunk, axes: &[ArrayRef], keys: &ArrayRef| {
+        let numbers = shared_partitioner.as_ref().map(|partitioner| partitioner.numbers(chunk)).transpose()?;
+        shared_forest.ranks(axes, keys, numbers)
+    };
+    let batches = by_rank(table, keyer, rows, DataType::Int64, ranks)?;
+    let cutter = TileCutter { curve: keyer.grid.curve().clone(), key: keyer.key, budget: table.job.budget };
+    let mut groups: Groups = Box::new(cutter.groups(batches, forest.quotas(table.job.file_rows())));
+    if let Some(partitioner) = partitioner {
+        groups = Box::new(partitions::mark(groups, partitioner.rows()));
+    }
+    Ok(Box::new(groups::in_files(groups, table.job.file_rows().map_or(usize::MAX, Tiler::file_capacity))))
+}
+
+/// The keyed rows, sorted by one more column at their end. `ranks` makes it from a chunk, its axes and its keys.
+fn by_rank<'a>(
+    table: &'a Table,
+    keyer: &Arc<Keyer>,
+    rows: u64,
+    rank_type: DataType,
+    ranks: impl Fn(&Chunk, &[ArrayRef], &ArrayRef) -> Result<ArrayRef> + Send + Sync + 'static,
+) -> Result<Box<dyn Iterator<Item = Result<RecordBatch>> + 'a>> {
+    let rank = Field::new("rank", rank_type, true).into();
+    let schema = Arc::new(Schema::new([keyer.schema.fields(), &[rank][..]].concat()));
+    let (key, rows) = (schema.fields().len() - 1, Some(rows));
+    let sorter = Sorter { schema: schema.clone(), key, rows, ..sorter(table, keyer) };
+    let shared = keyer.clone();
     let with_ranks = move |chunk: Chunk| {
-        let axes = shared_keyer.axes.arrays(&chunk)?;
-        let keyed = shared_keyer.apply_to(&chunk, &axes)?;
-        let ranks = shared_tiler.ranks(&views(&axes)?, keyed.column(shared_keyer.key))?;
+        let axes = shared.axes.arrays(&chunk)?;
+        let keyed = shared.apply_to(&chunk, &axes)?;
+        let ranks = ranks(&chunk, &axes, keyed.column(shared.key))?;
         Ok(RecordBatch::try_new(schema.clone(), [keyed.columns(), &[ranks]].concat())?)
     };
-    let batches = with_progress(sorter.sort(table.scan(&table.all_columns(), "reading")?, with_ranks)?, keyer);
-    let cutter = TileCutter { curve: keyer.grid.curve().clone(), key: keyer.key, budget: table.job.budget };
-    let groups = cutter.groups(batches, tiler.quotas(table.job.file_rows()));
-    Ok(Box::new(groups::in_files(groups, table.job.file_rows().map_or(usize::MAX, Tiler::file_capacity))))
+    Ok(Box::new(with_progress(sorter.sort(table.scan(&table.all_columns(), "reading")?, with_ranks)?, keyer)))
 }
 
 fn sorter<'a>(table: &'a Table, keyer: &Keyer) -> Sorter<'a> {

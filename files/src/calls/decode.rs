@@ -59,7 +59,7 @@ pub fn decode(
         let chunks = table.scan(&table.all_columns(), "decoding")?;
         let task = move |chunk: Chunk| decoder.apply(&chunk).map_err(|error| chunk.locate(error));
         let batches = parallel::map(chunks, table.job.budget.in_flight_bytes(), Chunk::weight, task);
-        let writer = Writer { table: &table, plan: &plan, schema: &plan.schema, has_null_keys: None };
+        let writer = Writer { table: &table, plan: &plan, schema: &plan.schema, has_null_keys: None, partitions: &[] };
         writer.write(target, arrange::evenly(batches, &table))
     })
 }

@@ -19,7 +19,7 @@ use crate::base::session;
 use crate::destination::{GridFile, Target};
 use crate::error::{Error, ErrorKind};
 use crate::job::{Command, Job, Order};
-use crate::key::{Fitted, Keyer, fit};
+use crate::key::{Fitted, Keyer, fit_in_partitions};
 use crate::metadata;
 use crate::options::Options;
 use crate::order::StarvedAxes;
@@ -39,7 +39,7 @@ pub struct Summary {
 /// Writes the rows of `inputs` in curve order, with their keys. Ties keep their order, and null keys come last.
 ///
 /// An input is a file, a folder or a glob pattern. The extension of `output` names its format, and a final slash makes
-/// it a folder of Parquet files. It may be one of the inputs.
+/// it a folder of Parquet files, which [`Options::partition_by`] splits into partitions. It may be one of the inputs.
 ///
 /// # Errors
 /// See [`ErrorKind`]. A failure leaves any earlier output as it was.
@@ -136,14 +136,14 @@ fn rewrite(job: Job) -> Result<Summary> {
     let (table, order) = (&plan.table, plan.table.job.order());
 
     // 2. Fit the grid.
-    let Fitted { grid, check, sample } = fit(table, &plan.keys)?;
+    let Fitted { grid, check, samples } = fit_in_partitions(table, &plan.keys, plan.tree.as_ref())?;
     let mut keyer = Keyer::new(&plan, grid, check);
 
     // 3. Key the rows and put them in order. A sort has read all rows when this returns.
     let mut groups = match order {
         Order::Input => arrange::as_read(table, &keyer),
         Order::Curve => arrange::along_curve(table, &keyer),
-        Order::Tiles => arrange::in_tiles(table, &keyer, sample.expect("the fit takes a sample for tiles")),
+        Order::Tiles => arrange::in_tiles(table, &keyer, samples),
     }?;
     if let Some(grid) = keyer.corrected_grid()? {
         drop(groups);
@@ -154,7 +154,8 @@ fn rewrite(job: Job) -> Result<Summary> {
     // 4. Write the row groups, and give the output its name.
     let schema = &metadata::with_grid(&plan.output.schema, &keyer.grid, plan.output.key, order)?;
     let has_null_keys = (order != Order::Input).then(|| keyer.nulls() > 0);
-    let writer = Writer { table, plan: &plan.output, schema, has_null_keys };
+    let partitions = plan.tree.as_ref().map_or(&[][..], |tree| &tree.folders);
+    let writer = Writer { table, plan: &plan.output, schema, has_null_keys, partitions };
     let mut starved = table.job.shares_cuts().then(|| StarvedAxes::new(&keyer.grid, keyer.key));
     let groups = groups.map(|group| {
         let group = group?;

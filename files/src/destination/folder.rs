@@ -1,31 +1,25 @@
 //! A folder of Parquet files that appears whole or not at all.
 //!
 //! The files are written to a hidden folder beside it, which then trades places with any earlier output. The earlier
-//! parts are removed once the new names are on the disk, and whatever else the folder held moves over.
+//! parts are removed once the new names are on the disk, and whatever else the folder held moves over. A tree
+//! of partitions is one such folder, and is replaced as a whole.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
-use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use parquet::file::metadata::ParquetMetaDataReader;
 use tempfile::TempDir;
 
 use super::access::Access;
 use super::atomic::Destination;
+use super::contents::{Contents, describes_parts, part_name};
 use super::replace;
 use crate::base::session::{self, note, warn};
-use crate::error::ErrorKind;
 use crate::job::MOST_PARTS;
-use crate::metadata::keys;
 use crate::paths::{Input, is_hidden};
-
-const PREFIX: &str = "part-";
-const SUFFIX: &str = ".parquet";
-/// With numbers of one length, the order of the names is that of the rows.
-const DIGITS: usize = MOST_PARTS.ilog10() as usize;
 
 /// A folder in the making.
 pub struct Folder {
@@ -34,6 +28,14 @@ pub struct Folder {
     staged: TempDir,
     /// The access of the earlier parts, if there are any.
     access: Option<Access>,
+    /// The access of the earlier partitions, if there are any.
+    partition_access: Option<Access>,
+    /// The inputs that lie in the target, by their paths within it.
+    read: HashSet<PathBuf>,
+    /// The folders that have been made for partitions.
+    partitions: HashSet<PathBuf>,
+    /// The folder that gets the next file, and the files that it has.
+    current: (PathBuf, usize),
     files: usize,
 }
 
@@ -45,12 +47,14 @@ impl Folder {
 
     fn stage(target: &Path, name: &str, inputs: &[Input]) -> Result<Self> {
         let way_out = format!("name a folder inside it, such as {}", Path::new(name).join("sorted/").display());
-        let earlier = Contents::of(target)?;
+        let within = |input: &Input| Some(input.location.path()?.strip_prefix(target).ok()?.to_owned());
+        let read = inputs.iter().filter_map(within).collect();
+        let earlier = Contents::of(target, &read)?;
         if let Some(earlier) = &earlier {
             let is_current = std::env::current_dir().and_then(fs::canonicalize).is_ok_and(|current| current == target);
             // These two are no I/O errors, since the system would allow them.
             ensure!(!is_current, "it is the current folder, which would be replaced; leave it first, or {way_out}");
-            if let Some(other) = earlier.others.iter().find(|other| !is_hidden(&other.to_string_lossy())) {
+            if let Some(other) = earlier.others.iter().find(|other| !is_hidden(&last_name(other))) {
                 bail!("it holds {other:?}, which is no part of an earlier output; name a new or an empty folder");
             }
             replace::check_mount(target, &way_out)?;
@@ -59,24 +63,63 @@ impl Folder {
         let staged = tempfile::Builder::new().prefix(".hcurve-").suffix(".tmp").tempdir_in(beside);
         let staged = staged.with_context(|| format!("it is put together in {}", beside.display()))?;
         session::stage(staged.path());
-        let mut access = None;
+        let (mut access, mut partition_access) = (None, None);
         if let Some(earlier) = earlier {
-            replace::check(target, &fs::metadata(staged.path())?, &way_out)?;
-            warn_of_unread_parts(target, name, &earlier.parts, inputs);
+            let ours = fs::metadata(staged.path())?;
+            replace::check(target, &ours, &way_out)?;
+            for partition in &earlier.partitions {
+                replace::check(&target.join(partition), &ours, "name a new folder")
+                    .with_context(|| partition.display().to_string())?;
+            }
+            warn_of_unread_parts(name, &earlier.parts, &read);
             Access::of(target)?.give_to_folder(staged.path(), name)?;
-            let of_parts = earlier.parts.iter().map(|part| Access::of(&target.join(part)));
-            access = Access::common(&of_parts.collect::<io::Result<Vec<_>>>()?, name);
+            let common = |paths: &[PathBuf]| -> io::Result<Option<Access>> {
+                let all = paths.iter().map(|path| Access::of(&target.join(path)));
+                Ok(Access::common(&all.collect::<io::Result<Vec<_>>>()?, name))
+            };
+            (access, partition_access) = (common(&earlier.parts)?, common(&earlier.partitions)?);
         }
-        Ok(Self { name: name.into(), target: target.into(), staged, access, files: 0 })
+        let (partitions, current) = (HashSet::new(), (staged.path().to_owned(), 0));
+        let (name, target) = (name.into(), target.into());
+        Ok(Self { name, target, staged, access, partition_access, read, partitions, current, files: 0 })
+    }
+
+    /// Makes the folder of a `partition`, such as `a=1/b=2`, and puts the next files there.
+    pub fn enter(&mut self, partition: &Path) -> Result<()> {
+        let mut folder = self.staged.path().to_owned();
+        for name in partition {
+            folder.push(name);
+            if self.partitions.insert(folder.clone()) {
+                let shown = || Path::new(&self.name).join(partition);
+                self.make_partition(&folder).with_context(|| format!("cannot write {}", shown().display()))?;
+            }
+        }
+        self.current = (folder, 0);
+        Ok(())
+    }
+
+    fn make_partition(&self, folder: &Path) -> Result<()> {
+        match fs::create_dir(folder) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => bail!(
+                "this file system takes its name for that of another partition, from which it differs only in letter \
+                 case or in how an accent is encoded"
+            ),
+            made => made?,
+        }
+        if let Some(access) = &self.partition_access {
+            access.give_to_folder(folder, &format!("a folder in {}", self.name))?;
+        }
+        Ok(())
     }
 
     /// Opens one more file.
     pub fn next_file(&mut self) -> Result<Destination> {
-        let name = format!("{PREFIX}{:0DIGITS$}{SUFFIX}", self.files);
         ensure!(self.files < MOST_PARTS, "{} would have more than {MOST_PARTS} files; raise `file_rows`", self.name);
+        let (folder, number) = &mut self.current;
+        let path = folder.join(part_name(*number));
+        *number += 1;
         self.files += 1;
-        let file =
-            File::create_new(self.staged.path().join(name)).with_context(|| format!("cannot write {}", self.name))?;
+        let file = File::create_new(path).with_context(|| format!("cannot write {}", self.name))?;
         if let Some(access) = &self.access {
             access.give_to(&file, &format!("a file in {}", self.name));
         }
@@ -100,6 +143,7 @@ impl Folder {
             fs::create_dir_all(parent)?;
             return Ok(fs::rename(staged, &self.target)?);
         }
+        self.partitions.iter().try_for_each(|partition| replace::sync_folder(partition))?;
         replace::sync_folder(staged)?;
         // From here on the hidden folder may hold the earlier one, and with it files that are not ours.
         self.staged.disable_cleanup(true);
@@ -119,13 +163,14 @@ impl Folder {
 
     /// Empties and removes the `earlier` folder, which has just lost its name.
     fn clear_away(&self, earlier: &Path) -> io::Result<()> {
-        let Contents { parts, others } = Contents::of(earlier)?.unwrap_or_default();
+        let Contents { parts, partitions, others } = Contents::of(earlier, &self.read)?.unwrap_or_default();
         for other in &others {
-            let (name, from, to) = (other.to_string_lossy(), earlier.join(other), self.target.join(other));
+            let (name, from, to) = (last_name(other), earlier.join(other), self.target.join(other));
             if describes_parts(&name) {
                 note(format!("removed the checksums or summaries in {} that described its earlier files", self.name));
                 fs::remove_file(from)?;
             } else if !to.exists() {
+                fs::create_dir_all(to.parent().unwrap_or(&self.target))?;
                 fs::rename(from, to)?;
                 if !is_hidden(&name) {
                     warn(format!("{other:?} came into {} during the run, and stays there as it is", self.name));
@@ -133,14 +178,14 @@ impl Folder {
             }
         }
         parts.iter().try_for_each(|part| fs::remove_file(earlier.join(part)))?;
+        partitions.iter().rev().try_for_each(|partition| fs::remove_dir(earlier.join(partition)))?;
         fs::remove_dir(earlier)
     }
 }
 
 /// Warns if only some of the earlier `parts` are inputs, since all of them are replaced.
-fn warn_of_unread_parts(target: &Path, name: &str, parts: &[OsString], inputs: &[Input]) {
-    let read: HashSet<&Path> = inputs.iter().filter_map(|input| input.location.path()).collect();
-    let unread = parts.iter().filter(|part| !read.contains(&*target.join(part))).count();
+fn warn_of_unread_parts(name: &str, parts: &[PathBuf], read: &HashSet<PathBuf>) {
+    let unread = parts.iter().filter(|&part| !read.contains(part)).count();
     if 0 < unread && unread < parts.len() {
         warn(format!(
             "{name} is replaced whole, so it loses the rows of the files there that are no inputs: {unread} of {}",
@@ -149,49 +194,6 @@ fn warn_of_unread_parts(target: &Path, name: &str, parts: &[OsString], inputs: &
     }
 }
 
-/// The names in a folder.
-#[derive(Default)]
-struct Contents {
-    /// The files of an earlier output.
-    parts: Vec<OsString>,
-    others: Vec<OsString>,
-}
-
-impl Contents {
-    /// None if there is no folder.
-    fn of(folder: &Path) -> io::Result<Option<Self>> {
-        let entries = match fs::read_dir(folder) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-            entries => entries?,
-        };
-        let mut contents = Self::default();
-        for entry in entries {
-            let entry = entry?;
-            if is_part(&entry) { &mut contents.parts } else { &mut contents.others }.push(entry.file_name());
-        }
-        Ok(Some(contents))
-    }
-}
-
-fn is_part_name(name: &str) -> bool {
-    let number = name.strip_prefix(PREFIX).and_then(|name| name.strip_suffix(SUFFIX));
-    number.is_some_and(|number| number.len() == DIGITS && number.bytes().all(|digit| digit.is_ascii_digit()))
-}
-
-fn is_part(entry: &fs::DirEntry) -> bool {
-    let has_our_metadata = || {
-        let footer = ParquetMetaDataReader::new().parse_and_finish(&File::open(entry.path())?)?;
-        Ok(footer.file_metadata().key_value_metadata().into_iter().flatten().any(|pair| keys::is_ours(&pair.key)))
-    };
-    is_part_name(&entry.file_name().to_string_lossy())
-        && entry.file_type().is_ok_and(|kind| kind.is_file())
-        && session::catch(ErrorKind::Input, "damaged", has_our_metadata).unwrap_or(false)
-}
-
-/// Whether a file is Hadoop's checksum of a part, or a summary of the parts' footers. Beside new parts it would make
-/// readers fail.
-fn describes_parts(name: &str) -> bool {
-    let is_summary = |name: &str| ["_metadata", "_common_metadata"].contains(&name);
-    let checked = name.strip_prefix('.').and_then(|name| name.strip_suffix(".crc"));
-    is_summary(name) || checked.is_some_and(|checked| is_summary(checked) || is_part_name(checked))
+fn last_name(path: &Path) -> Cow<'_, str> {
+    path.file_name().unwrap_or_default().to_string_lossy()
 }

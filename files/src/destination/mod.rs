@@ -4,6 +4,7 @@
 
 mod access;
 mod atomic;
+mod contents;
 mod folder;
 mod grid_file;
 mod replace;

@@ -1,5 +1,7 @@
 //! Where a table goes: one file, or a folder of them.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use super::atomic::Destination;
@@ -24,6 +26,12 @@ impl Target {
             Location::Folder(path) => Self::Folder(Folder::create(path, name, &job.inputs)?),
             _ => Self::File(Some(Destination::at(location, name)?)),
         })
+    }
+
+    /// Makes the folder of a `partition`, and puts the next files there.
+    pub fn enter(&mut self, partition: &Path) -> Result<()> {
+        let Self::Folder(folder) = self else { return Err(Error::internal("only a folder has partitions").into()) };
+        folder.enter(partition)
     }
 
     /// The file to write next.

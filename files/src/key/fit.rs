@@ -6,12 +6,12 @@ use anyhow::Result;
 use hcurve::layout::RowSample;
 use hcurve::{Grid, GridFit};
 
-use super::guess;
 use super::shared_fit::SharedFit;
+use super::{guess, partitions};
 use crate::axes::{Axes, views};
 use crate::base::parallel;
 use crate::job::Order;
-use crate::plan::{GridSource, KeyPlan};
+use crate::plan::{GridSource, KeyPlan, TreePlan};
 use crate::read::{Chunk, Table};
 
 /// With half this many rows of a sample in each, tiles come out within a tenth of their size.
@@ -25,17 +25,32 @@ pub struct Fitted {
     pub grid: Grid,
     /// If the grid is a [guess], the fit that must see all rows to check it.
     pub check: Option<SharedFit>,
-    /// Some of the points, if the rows are to be tiled.
-    pub sample: Option<RowSample>,
+    /// If the rows are to be tiled, some of the points of each partition. Without partitions there is one sample.
+    pub samples: Vec<RowSample>,
 }
 
 /// Settles the grid of a plan. It reads the axes only if the grid or the tiles need them.
-pub fn fit(table: &Table, KeyPlan { axes, grid, .. }: &KeyPlan) -> Result<Fitted> {
-    let order = table.job.order();
-    let mut sample = (order == Order::Tiles).then(|| new_sample(table, axes.all.len())).transpose()?;
+pub fn fit(table: &Table, keys: &KeyPlan) -> Result<Fitted> {
+    fit_in_partitions(table, keys, None)
+}
+
+/// [`fit`] for an output that may be a `tree` of partitions. They all share the grid.
+pub fn fit_in_partitions(table: &Table, keys: &KeyPlan, tree: Option<&Arc<TreePlan>>) -> Result<Fitted> {
+    let (KeyPlan { axes, grid, .. }, order, mut samples) = (keys, table.job.order(), Vec::new());
+    let read_axes = |fit: Option<Arc<SharedFit>>| {
+        let bytes = (order == Order::Tiles).then(|| sample_bytes(table, axes.all.len()));
+        match tree.zip(bytes) {
+            Some((tree, bytes)) => partitions::survey(table, axes, tree, fit, bytes),
+            None => {
+                let mut sample = bytes.map(|bytes| RowSample::new(axes.all.len(), bytes)).transpose()?;
+                survey(table, axes, fit, &mut sample)?;
+                Ok(Vec::from_iter(sample))
+            }
+        }
+    };
     let (grid, check) = match grid {
         GridSource::Saved(grid) => {
-            survey(table, axes, None, &mut sample)?;
+            samples = read_axes(None)?;
             (grid.clone(), None)
         }
         GridSource::Fit { options, is_bounded } => {
@@ -48,21 +63,21 @@ pub fn fit(table: &Table, KeyPlan { axes, grid, .. }: &KeyPlan) -> Result<Fitted
                 Some(guessed) => (guessed, Some(fit)),
                 None => {
                     let fit = Arc::new(fit);
-                    survey(table, axes, fit.needs_rows().then(|| fit.clone()), &mut sample)?;
+                    samples = read_axes(fit.needs_rows().then(|| fit.clone()))?;
                     (fit.grid().map_err(|error| axes.explain(error))?, None)
                 }
             }
         }
     };
     axes.keep(None);
-    Ok(Fitted { grid, check, sample })
+    Ok(Fitted { grid, check, samples })
 }
 
-/// An empty sample of the size that tiles of this table need. It does not depend on the memory limit.
-fn new_sample(table: &Table, dims: usize) -> Result<RowSample> {
+/// The size of the sample that tiles of this table need. It does not depend on the memory limit.
+fn sample_bytes(table: &Table, dims: usize) -> usize {
     let tiles = table.rows().map_or(usize::MAX, |rows| rows as usize / table.job.options.group_rows());
     let bytes = tiles.saturating_mul(SAMPLE_ROWS_A_TILE * size_of::<u64>() * (dims + 1));
-    Ok(RowSample::new(dims, bytes.clamp(SAMPLE_BYTES.0, SAMPLE_BYTES.1))?)
+    bytes.clamp(SAMPLE_BYTES.0, SAMPLE_BYTES.1)
 }
 
 /// Shows the rows to a fit and to a sample, in one pass, or in none if neither needs them.

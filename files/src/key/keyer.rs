@@ -14,7 +14,7 @@ use crate::base::session::{note, warn};
 use crate::base::words::count;
 use crate::geometry;
 use crate::metadata::covering;
-use crate::plan::{GridSource, Plan, RowColumn};
+use crate::plan::{GridSource, Plan, RowColumn, TreePlan};
 use crate::read::Chunk;
 
 /// Rows after which only a part of each chunk is checked for crowding and outliers, which costs more than the keys.
@@ -32,6 +32,8 @@ pub struct Keyer {
     pub grid: Grid,
     /// The axes.
     pub axes: Axes,
+    /// The partitions of the output, if it has any.
+    pub tree: Option<Arc<TreePlan>>,
     columns: Vec<RowColumn>,
     /// What sees all rows, if the grid is a guess.
     check: Option<SharedFit>,
@@ -42,7 +44,7 @@ pub struct Keyer {
 
 impl Keyer {
     /// If the `grid` is a guess, `check` is the fit that tells whether it was right.
-    pub fn new(Plan { table, keys, derived, .. }: &Plan, grid: Grid, check: Option<SharedFit>) -> Arc<Self> {
+    pub fn new(Plan { table, keys, derived, tree, .. }: &Plan, grid: Grid, check: Option<SharedFit>) -> Arc<Self> {
         let (schema, axes, columns) = (derived.row_schema(table), keys.axes.clone(), derived.columns.clone());
         let has_own_ends = |&axis: &usize| match &keys.grid {
             GridSource::Fit { is_bounded, .. } => !is_bounded[axis] && !table.job.options.same_scale,
@@ -50,7 +52,7 @@ impl Keyer {
         };
         let outliers = Outliers::new(&grid, (0..grid.axes().len()).filter(has_own_ends));
         let tally = Mutex::new((Report::default(), Crowding::new(), outliers.clone()));
-        Arc::new(Self { schema, key: derived.key, grid, axes, columns, check, outliers, tally })
+        Arc::new(Self { schema, key: derived.key, grid, axes, tree: tree.clone(), columns, check, outliers, tally })
     }
 
     /// Once all rows have been keyed: the right grid, if the guess was wrong.

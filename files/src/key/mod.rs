@@ -3,7 +3,8 @@
 mod fit;
 mod guess;
 mod keyer;
+mod partitions;
 mod shared_fit;
 
-pub use self::fit::{Fitted, fit};
+pub use self::fit::{Fitted, fit, fit_in_partitions};
 pub use self::keyer::Keyer;

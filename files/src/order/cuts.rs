@@ -6,6 +6,7 @@ use arrow_select::interleave::interleave;
 use hcurve::{Curve, layout};
 
 /// Cuts one sequence of rows, from its start.
+#[derive(Clone)]
 pub struct Cutter {
     curve: Curve,
     cutter: layout::Cutter,

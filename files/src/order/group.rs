@@ -16,12 +16,14 @@ pub struct Group {
     pub bytes: usize,
     /// Whether a folder's next file starts here.
     pub starts_file: bool,
+    /// The number of its partition, or 0 if the output has none.
+    pub partition: usize,
 }
 
 impl Group {
     /// The rows of some batches.
     pub fn new(batches: Vec<RecordBatch>) -> Self {
-        Self { bytes: batches.iter().map(sizes::of_batch).sum(), batches, starts_file: false }
+        Self { bytes: batches.iter().map(sizes::of_batch).sum(), batches, starts_file: false, partition: 0 }
     }
 
     /// The number of rows.

@@ -37,8 +37,11 @@ impl<'a> StarvedAxes<'a> {
         Self { grid, key, groups: 0, one_in: 1, kept: Vec::new() }
     }
 
-    /// Looks at the next group.
+    /// Looks at the next group. Each partition is cut on its own, so only the first, which is the largest, is judged.
     pub fn see(&mut self, group: &Group) -> Result<()> {
+        if group.partition > 0 {
+            return Ok(());
+        }
         if self.groups.is_multiple_of(self.one_in) {
             let keys: Vec<&dyn Array> = group.batches.iter().map(|batch| batch.column(self.key).as_ref()).collect();
             let (step, mut start, mut rows) = (group.rows().div_ceil(KEYS_A_GROUP).max(1), 0usize, Vec::new());

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use crate::base::columns::same_name;
 
 /// The folder name of a null.
-const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
+pub const NULL_FOLDER: &str = "__HIVE_DEFAULT_PARTITION__";
 
 /// A folder that is named after a column and its value.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -19,9 +19,10 @@ pub struct Partition {
 }
 
 impl Partition {
-    fn parse(name: &OsStr) -> Option<Self> {
+    /// The partition that a folder of this name stands for, if any.
+    pub fn parse(name: &OsStr) -> Option<Self> {
         let (column, value) = name.to_str()?.split_once('=').filter(|(column, _)| !column.is_empty())?;
-        Some(Self { column: unescape(column), value: (value != NULL).then(|| unescape(value)) })
+        Some(Self { column: unescape(column), value: (value != NULL_FOLDER).then(|| unescape(value)) })
     }
 
     /// The one of `partitions` that gives `column`.

@@ -3,6 +3,7 @@
 //! Nothing here depends on how a path is spelled, or on the current folder. Later stages use a path as it was given
 //! only in messages, and for its extension.
 
+mod folder_names;
 mod hive;
 mod input;
 mod lake;
@@ -10,7 +11,8 @@ mod listing;
 mod location;
 mod output;
 
-pub use self::hive::Partition;
+pub use self::folder_names::{check_column_name, check_folder_name, folder_names};
+pub use self::hive::{NULL_FOLDER, Partition};
 pub use self::input::{Input, resolve_inputs};
 pub use self::listing::is_hidden;
 pub use self::location::Location;

@@ -40,8 +40,13 @@ impl Output {
         Ok(output)
     }
 
+    /// Whether a path ends in a slash, or leads to a folder.
+    pub fn names_folder(path: &Path) -> bool {
+        path.to_string_lossy().ends_with(std::path::is_separator) || path.is_dir()
+    }
+
     fn locate(path: &Path, may_be_folder: bool) -> Result<Self> {
-        let is_folder = path.to_string_lossy().ends_with(std::path::is_separator) || path.is_dir();
+        let is_folder = Self::names_folder(path);
         ensure!(may_be_folder || !is_folder, Error::io(io::ErrorKind::IsADirectory, "it is a directory"));
         let (location, format, folder) = match is_folder {
             true => (Location::of_folder(path)?, Some(Format::Parquet), Some(path)),

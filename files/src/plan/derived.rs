@@ -68,6 +68,12 @@ impl Derived {
         Ok(Self { columns, key, key_field, writes_key, covering })
     }
 
+    /// Leaves out the copies of these columns of the table.
+    pub fn leave_out(&mut self, columns: &[usize]) {
+        self.columns.retain(|column| !matches!(column, RowColumn::Copied(index) if columns.contains(index)));
+        self.key = self.columns.iter().position(|&column| column == RowColumn::Key).expect("the keys are no copy");
+    }
+
     /// The key column of the output, if it has one.
     pub fn written_key(&self) -> Option<usize> {
         self.writes_key.then_some(self.key)

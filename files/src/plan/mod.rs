@@ -1,7 +1,8 @@
 //! The plan of a job: all that is decided before its rows are keyed.
 //!
 //! Whatever can be refused is refused here. First comes what the options and the footers tell, and only then the passes
-//! that some inputs need for their types: over CSV, and over dictionaries. Later stages only read the plan.
+//! that some jobs need: over CSV, over the partition columns, and over dictionaries. Later stages
+//! only read the plan.
 
 mod advice;
 mod categories;
@@ -12,6 +13,9 @@ mod keys;
 mod output;
 mod parquet;
 mod partitions;
+mod tree;
+
+use std::sync::Arc;
 
 use anyhow::Result;
 
@@ -21,6 +25,8 @@ pub use self::keys::{GridSource, KeyPlan};
 pub use self::output::OutputPlan;
 pub use self::parquet::ParquetPlan;
 pub use self::partitions::copied_columns;
+pub use self::tree::types::KEY as TREE_KEY;
+pub use self::tree::{RowsByPartition, TreePlan};
 use crate::job::Job;
 use crate::read::Table;
 
@@ -32,6 +38,8 @@ pub struct Plan {
     pub keys: KeyPlan,
     /// The columns of the rows on their way to the output, with those that are computed.
     pub derived: Derived,
+    /// The partitions of the output, if it has any.
+    pub tree: Option<Arc<TreePlan>>,
     /// What the output declares.
     pub output: OutputPlan,
 }
@@ -39,14 +47,19 @@ pub struct Plan {
 impl Plan {
     /// Plans a job that writes rows with new keys.
     pub fn new(job: Job) -> Result<Self> {
-        let mut table = Table::open(job)?;
+        let mut table = tree::types::open_table(job)?;
         let mut keys = KeyPlan::new(&table)?;
-        let derived = Derived::new(&table, &keys)?;
+        let mut derived = Derived::new(&table, &keys)?;
+        let partition_columns = tree::partition_columns(&table, &keys.axes, &derived.origins())?;
         OutputPlan::check(&table, &derived.schema(&table)?)?;
 
         advice::on_threads(&table);
         keys.settle_types(&mut table)?;
+        let tree = TreePlan::new(&table, partition_columns)?.map(Arc::new);
+        if let Some(tree) = &tree {
+            derived.leave_out(&tree.columns);
+        }
         let output = OutputPlan::new(&table, derived.schema(&table)?, derived.origins(), derived.written_key())?;
-        Ok(Self { table, keys, derived, output })
+        Ok(Self { table, keys, derived, tree, output })
     }
 }

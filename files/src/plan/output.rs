@@ -5,6 +5,7 @@ use arrow_schema::{DataType, Field, Schema};
 
 use super::dictionary::{Dictionaries, has_dictionary};
 use super::parquet::{ParquetPlan, check_annotations, storable};
+use super::tree;
 use crate::base::plain;
 use crate::base::session::note;
 use crate::job::MOST_PARTS;
@@ -64,7 +65,8 @@ impl OutputPlan {
         let most_bytes = if output.is_parquet() { table.job.budget.category_bytes() } else { usize::MAX };
         let dictionaries = Dictionaries::collect(table, &schema, &origins, most_bytes)?;
         let schema = dictionaries.declare(&schema, output.is_parquet());
-        let metadata = metadata::rewrite(&schema, &origins, table.schema.fields().len());
+        let mut metadata = metadata::rewrite(&schema, &origins, table.schema.fields().len());
+        tree::types::record(table, &origins, &mut metadata)?;
         let (mut schema, mut parquet) = ((*schema).clone().with_metadata(metadata), ParquetPlan::default());
         if output.is_parquet() {
             schema = (*storable(&schema)?).clone();

@@ -1,6 +1,7 @@
 //! Writes a table in the format that the output's extension names.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -28,6 +29,8 @@ pub struct Writer<'a> {
     pub schema: &'a Schema,
     /// Whether any key is null, if that is known before the rows are written.
     pub has_null_keys: Option<bool>,
+    /// The folder of each partition. It is empty if the output has none.
+    pub partitions: &'a [PathBuf],
 }
 
 impl Writer<'_> {
@@ -78,7 +81,7 @@ impl Writer<'_> {
             categories: columns().map(|(column, _)| plan.dictionaries.categories(column).cloned()).collect(),
             surveyed: columns().map(|(_, field)| surveyed.contains(field.name())).collect(),
         };
-        parquet::write(target, schema, &settings, table.job.budget, groups)
+        parquet::write(target, self.partitions, schema, &settings, table.job.budget, groups)
     }
 
     fn write_ipc(
@@ -87,7 +90,7 @@ impl Writer<'_> {
         format: Format,
         groups: impl Iterator<Item = Result<Group>>,
     ) -> Result<()> {
-        let Self { table, plan, schema, has_null_keys } = *self;
+        let Self { table, plan, schema, has_null_keys, .. } = *self;
         let options = &table.job.options;
         let has_gaps = |column: usize| {
             plan.origins[column].is_some_and(|origin| table.sources().any(|(_, places)| places[origin].has_nulls()))

@@ -5,8 +5,10 @@
 //! too large for the memory limit depends on that.
 
 mod cut;
+mod forest;
 mod quotas;
 mod tiler;
 
 pub use self::cut::TileCutter;
+pub use self::forest::Forest;
 pub use self::tiler::Tiler;

@@ -1,12 +1,9 @@
-//! Gives each row a number to be sorted by: its leaf, and then the start of its key.
+//! One tree of cuts: the leaf of each row, and the groups and files that the leaves make.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
-use arrow_array::cast::AsArray;
-use arrow_array::types::Int64Type;
-use arrow_array::{Array, ArrayRef, Int64Array};
 use hcurve::layout::{RowSample, Tiles};
 use hcurve::{Column, Grid};
 
@@ -14,8 +11,6 @@ use super::quotas::{self, Quota, capacity};
 
 /// With this many rows of the sample in each leaf, the leaves come out within a fifth of their size.
 const SAMPLE_ROWS_A_LEAF: usize = 256;
-/// The bits of a positive `Int64`.
-const RANK_BITS: u32 = 63;
 
 /// A tree, and the rows that each of its leaves has got. Tasks share it.
 pub struct Tiler {
@@ -41,33 +36,18 @@ impl Tiler {
         Ok(Self { counts: vec![0; tree.leaves().len() + 1].into(), tree, size, tiles_a_leaf })
     }
 
-    /// The numbers to sort rows by, given their axes and their keys. A null key gives a null.
-    pub fn ranks(&self, axes: &[Column], keys: &ArrayRef) -> Result<ArrayRef> {
-        let mut leaves = vec![0; keys.len()];
+    /// The number of leaves. The last one is for the rows with a null.
+    pub fn leaves(&self) -> usize {
+        self.tree.leaves().len() + 1
+    }
+
+    /// The leaf of each row, given its axes. The rows count as seen.
+    pub fn assign(&self, axes: &[Column]) -> Result<Vec<u32>> {
+        let mut leaves = vec![0; axes.first().map_or(0, Column::len)];
         self.tree.assign(axes, &mut leaves)?;
         let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
         leaves.iter().for_each(|&leaf| counts[leaf as usize] += 1);
-        let kept_bits = RANK_BITS - (counts.len().ilog2() + 1);
-        drop(counts);
-
-        let curve = self.tree.grid().curve();
-        // `start` has the key's first bits at its top.
-        let rank =
-            |(&leaf, start): (&u32, u64)| (u64::from(leaf) << kept_bits | start >> (u64::BITS - kept_bits)) as i64;
-        let ranks: Vec<i64> = match keys.as_primitive_opt::<Int64Type>() {
-            Some(keys) => leaves
-                .iter()
-                .zip(keys.values().iter().map(|&key| (key as u64) << (u64::BITS - curve.key_bits())))
-                .map(rank)
-                .collect(),
-            None => {
-                let padding = 8 * curve.key_bytes() as u32 - curve.key_bits();
-                let start = |key: &[u8]| key.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes) << padding);
-                let keys = keys.as_fixed_size_binary().value_data().chunks(curve.key_bytes());
-                leaves.iter().zip(keys.map(start)).map(rank).collect()
-            }
-        };
-        Ok(Arc::new(Int64Array::new(ranks.into(), keys.nulls().cloned())))
+        Ok(leaves)
     }
 
     /// The groups of all rows seen. With `file_rows`, each file of about that many rows is a subtree.

@@ -1,5 +1,6 @@
 //! Writes row groups to one Parquet file or several. The groups are encoded in parallel.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -18,8 +19,11 @@ use crate::metadata::{self, ColumnFacts};
 use crate::order::Group;
 
 /// Writes `groups`, whose types are plain, as `declared`, which is a schema that Parquet can hold.
+///
+/// If there are `partitions`, each group goes to the folder of its own.
 pub fn write(
     target: &mut Target,
+    partitions: &[PathBuf],
     declared: &Schema,
     settings: &ParquetSettings,
     budget: Budget,
@@ -33,15 +37,22 @@ pub fn write(
         Arc::new(Encoder { encodings, categories: categories.collect(), surveyed: settings.surveyed.clone() });
 
     let shared = encoder.clone();
-    let task = move |group: Group| Ok((group.starts_file, shared.encode(group)?));
-    let mut file = OpenFile::new(target.next_file()?, &encoder.encodings, settings)?;
+    let task = move |group: Group| Ok((group.starts_file, group.partition, shared.encode(group)?));
+    let mut entered = None;
+    let mut open = |target: &mut Target, partition: usize| {
+        if let Some(folder) = partitions.get(partition).filter(|_| entered.replace(partition) != Some(partition)) {
+            target.enter(folder)?;
+        }
+        OpenFile::new(target.next_file()?, &encoder.encodings, settings)
+    };
+    let mut file = open(target, first.as_ref().map_or(0, |group| group.partition))?;
     for encoded in
         parallel::map(first.map(Ok).into_iter().chain(groups), budget.in_flight_bytes(), |group| group.bytes, task)
     {
-        let (starts_file, columns) = encoded?;
+        let (starts_file, partition, columns) = encoded?;
         if starts_file && !file.writer.flushed_row_groups().is_empty() {
             target.close_file(file.finish(declared, settings)?)?;
-            file = OpenFile::new(target.next_file()?, &encoder.encodings, settings)?;
+            file = open(target, partition)?;
         }
         file.append(columns)?;
     }

@@ -1,0 +1,88 @@
+//! One tree of tiles for each partition, and one order for the rows of them all.
+//!
+//! The leaves of all trees are numbered in a row. Each row is sorted by its leaf, and then by the start of its key.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int64Type;
+use arrow_array::{Array, ArrayRef, Int64Array};
+use hcurve::Curve;
+
+use super::quotas::Quota;
+use super::tiler::Tiler;
+use crate::axes::views;
+use crate::plan::RowsByPartition;
+
+/// The bits of a positive `Int64`.
+const RANK_BITS: u32 = 63;
+
+/// The trees of an output. One that has no partitions has a single tree. Tasks share it.
+pub struct Forest {
+    curve: Curve,
+    tilers: Vec<Tiler>,
+    /// The number of each tree's first leaf, and last that of all leaves.
+    first_leaves: Vec<u32>,
+}
+
+impl Forest {
+    /// `tilers` are in the order of the partitions, and `curve` is that of their grid.
+    pub fn new(curve: &Curve, tilers: Vec<Tiler>) -> Self {
+        let mut first_leaves = vec![0];
+        tilers.iter().for_each(|tiler| first_leaves.push(first_leaves[first_leaves.len() - 1] + tiler.leaves() as u32));
+        Self { curve: curve.clone(), tilers, first_leaves }
+    }
+
+    /// The numbers to sort rows by, given their axes, their keys, and their partitions if there are any.
+    pub fn ranks(&self, axes: &[ArrayRef], keys: &ArrayRef, partitions: Option<Vec<u32>>) -> Result<ArrayRef> {
+        let Some(partitions) = partitions else {
+            let ranks = self.ranks_in(&self.tilers[0].assign(&views(axes)?)?, keys);
+            return Ok(Arc::new(Int64Array::new(ranks.into(), keys.nulls().cloned())));
+        };
+        let by_partition = RowsByPartition::new(axes, partitions)?;
+        let (mut leaves, mut rows) = (vec![0; keys.len()], by_partition.order.values().iter());
+        for (partition, axes) in by_partition.parts() {
+            for (leaf, &row) in self.tilers[partition].assign(&views(&axes)?)?.into_iter().zip(&mut rows) {
+                leaves[row as usize] = self.first_leaves[partition] + leaf;
+            }
+        }
+        // A null rank would come after all partitions. Rows with a null key have the last leaf of their own tree.
+        let mut ranks = self.ranks_in(&leaves, keys);
+        for row in keys.nulls().iter().flat_map(|nulls| (0..keys.len()).filter(|&row| nulls.is_null(row))) {
+            ranks[row] = i64::from(leaves[row]) << self.key_bits();
+        }
+        Ok(Arc::new(Int64Array::from(ranks)))
+    }
+
+    /// The bits that a rank has left for the start of a key.
+    fn key_bits(&self) -> u32 {
+        RANK_BITS - (self.first_leaves[self.tilers.len()].ilog2() + 1)
+    }
+
+    /// The rank of each row that has a key.
+    fn ranks_in(&self, leaves: &[u32], keys: &ArrayRef) -> Vec<i64> {
+        let (curve, kept_bits) = (&self.curve, self.key_bits());
+        // `start` has the key's first bits at its top.
+        let rank =
+            |(&leaf, start): (&u32, u64)| (u64::from(leaf) << kept_bits | start >> (u64::BITS - kept_bits)) as i64;
+        match keys.as_primitive_opt::<Int64Type>() {
+            Some(keys) => leaves
+                .iter()
+                .zip(keys.values().iter().map(|&key| (key as u64) << (u64::BITS - curve.key_bits())))
+                .map(rank)
+                .collect(),
+            None => {
+                let padding = 8 * curve.key_bytes() as u32 - curve.key_bits();
+                let start = |key: &[u8]| key.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes) << padding);
+                let keys = keys.as_fixed_size_binary().value_data().chunks(curve.key_bytes());
+                leaves.iter().zip(keys.map(start)).map(rank).collect()
+            }
+        }
+    }
+
+    /// The [groups](Tiler::quotas) of all rows seen, one partition after another.
+    pub fn quotas(&self, file_rows: Option<usize>) -> Vec<Quota> {
+        self.tilers.iter().flat_map(|tiler| tiler.quotas(file_rows)).collect()
+    }
+}
