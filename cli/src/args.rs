@@ -15,6 +15,11 @@ pub fn curve_parser() -> impl TypedValueParser<Value = CurveKind> {
     PossibleValuesParser::new(["h", "hilbert", "z"]).try_map(|name| name.parse::<CurveKind>())
 }
 
+/// Parses an item of `--scale`.
+pub fn scale_parser() -> impl TypedValueParser<Value = Scale> {
+    PossibleValuesParser::new(["linear", "rank", "none"]).try_map(|name| name.parse::<Scale>())
+}
+
 /// The items of an option that takes a comma-separated list and may be repeated.
 pub fn items(lists: &[String]) -> Vec<String> {
     lists.iter().flat_map(|list| split_list(list)).collect()
@@ -34,7 +39,7 @@ pub struct GridArgs {
     pub bits: Option<u32>,
     /// How values become cells, for all axes or for each [default: linear; rank for strings]
     #[arg(long, value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = PossibleValuesParser::new(["linear", "rank", "none"]).try_map(|name| name.parse::<Scale>()))]
+    #[arg(value_parser = scale_parser())]
     pub scale: Vec<Scale>,
     /// Bounds of each axis, as in -180..180,-90..90, or as a box -180,-90,180,90 [default: those of the data]
     #[arg(long, value_name = "MIN..MAX,...", allow_hyphen_values = true)]

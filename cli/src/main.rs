@@ -15,7 +15,7 @@ use anyhow::{Result, anyhow};
 use clap::{CommandFactory, Parser, Subcommand};
 use hcurve_files::{Error, ErrorKind, Options};
 
-use crate::commands::{clusters, decode, encode, inspect, plot as draw, ranges, sort, tile};
+use crate::commands::{clusters, decode, encode, inspect, optimize, plot as draw, ranges, sort, tile};
 use crate::terminal::Terminal;
 
 /// Clusters CSV, Parquet and Arrow files along the H-curve, so that box queries read less of them.
@@ -41,6 +41,16 @@ enum Command {
     Sort(sort::Args),
     /// Write the rows in row groups whose boxes do not overlap, which queries read less of than after a sort
     Tile(tile::Args),
+    /// Keep a growing folder of Parquet files in tiles, in place, by rewriting its new files and a few older ones
+    ///
+    /// Run it after each load. For example:
+    ///
+    ///     hcurve optimize trips/ --columns lon,lat
+    ///
+    /// No row is ever missing from the folder, even if the command is killed. But a reader that runs while files are
+    /// being swapped may see rows twice, or find a file gone.
+    #[command(verbatim_doc_comment)]
+    Optimize(optimize::Args),
     /// Turn keys back into cells, or into cell centres when the grid is known
     Decode(decode::Args),
     /// Print the key ranges of a box of cells, or an SQL predicate for a box of values
@@ -80,6 +90,7 @@ fn run(cli: Cli, terminal: &mut Terminal) -> Result<()> {
         Command::Encode(args) => encode::run(args, options, terminal),
         Command::Sort(args) => sort::run(args, options, terminal),
         Command::Tile(args) => tile::run(args, options, terminal),
+        Command::Optimize(args) => optimize::run(args, options, terminal, cli.quiet),
         Command::Decode(args) => decode::run(args, options, terminal),
         Command::Ranges(args) => ranges::run(args, terminal),
         Command::Inspect(args) => inspect::run(args, options, terminal),

@@ -27,12 +27,23 @@ const MOST_LEVELS: usize = 10;
 pub enum Command {
     /// Writes the rows with new keys, in this order: `encode`, `sort` and `tile`.
     Rewrite(Order),
+    /// Writes the rows of some files of a growing table in tiles. Every column stays as it is, even one of keys.
+    Optimize(TableKind),
     /// Writes the rows with the cells of their keys.
     Decode,
     /// Looks at the row groups, under the file's own grid unless the options ask for another.
     Inspect,
     /// Looks up the grid of an earlier output, or writes a predicate for it.
     Query,
+}
+
+/// What says which files and columns a growing table has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum TableKind {
+    /// The files themselves. Readers then want all of them to have the same types.
+    Plain,
+    /// A log, as in Delta Lake.
+    Logged,
 }
 
 impl Command {
@@ -113,7 +124,16 @@ impl Job {
 
     /// The order of the rows that it writes.
     pub fn order(&self) -> Order {
-        if let Command::Rewrite(order) = self.command { order } else { Order::Input }
+        match self.command {
+            Command::Rewrite(order) => order,
+            Command::Optimize(_) => Order::Tiles,
+            _ => Order::Input,
+        }
+    }
+
+    /// Whether its files join others of the same table, so that it may not add, drop or compute a column unasked.
+    pub fn keeps_columns(&self) -> bool {
+        matches!(self.command, Command::Optimize(_))
     }
 
     /// Whether it computes keys, so that those of an earlier output are stale.
@@ -177,8 +197,13 @@ impl Job {
     /// If it writes a folder, the rows of each file.
     pub fn file_rows(&self) -> Option<usize> {
         let is_folder = self.output.as_ref().is_some_and(Output::is_folder);
-        is_folder.then(|| self.options.file_rows.map_or(FILE_ROWS, usize::from))
+        is_folder.then(|| file_rows(&self.options))
     }
+}
+
+/// The rows of each file of a folder.
+pub fn file_rows(options: &Options) -> usize {
+    options.file_rows.map_or(FILE_ROWS, usize::from)
 }
 
 /// The names of a grid's axes, if all have one.

@@ -13,6 +13,7 @@
 //! | --- | --- |
 //! | Write rows in curve order | [`sort`], [`sort_batches`] |
 //! | Write rows in tiles, which queries read less of | [`tile`] |
+//! | Keep a folder that grows in tiles | [`optimize`] |
 //! | Add keys, or turn them back | [`encode`], [`decode`] |
 //! | Query what was written | [`saved_grid`], [`predicate`] |
 //! | Count what queries read | [`inspect`] |
@@ -49,6 +50,7 @@ mod order;
 
 mod write;
 
+mod growth;
 mod inspect;
 mod query;
 
@@ -56,7 +58,9 @@ mod calls;
 
 pub use crate::axes::saved_grid;
 pub use crate::base::observer::Observer;
-pub use crate::calls::{DecodeOptions, Summary, decode, encode, sort, sort_batches, tile};
+pub use crate::calls::{
+    DecodeOptions, OptimizeOptions, Optimized, Summary, decode, encode, optimize, sort, sort_batches, tile,
+};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::inspect::{InspectOptions, Inspection, LayoutReads, inspect};
 pub use crate::options::{Compression, DateOrder, Options};
@@ -68,6 +72,7 @@ pub mod internal {
     pub use crate::base::budget::parse_size;
     pub use crate::base::row_error::RowError;
     pub use crate::base::words::{count, spell_options};
+    pub use crate::calls::{AddedFile, LoggedPartition, LoggedSwap, new_file_stem, optimize_logged};
     pub use crate::destination::Destination;
     pub use crate::geometry::{ShapeSurvey, boxes, centres, is_whole_wkb, survey};
     pub use crate::inspect::{Candidate, Drawing, Panel, drawing, parse_side};

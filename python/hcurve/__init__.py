@@ -1,7 +1,8 @@
 """Locality-preserving sort keys on the H-curve.
 
 `encode`, `decode` and `ranges` work on integer cells. `Grid`, `argsort` and `tile` take floats, times, strings
-and geometry. `sort_files`, `tile_files` and `inspect_files` are the `hcurve` command. `hcurve.spark` is for Spark.
+and geometry. `sort_files`, `tile_files`, `inspect_files` and `optimize` are the `hcurve` command.
+`hcurve.spark` is for Spark.
 """
 
 from hcurve._arrow import ArrowArray
@@ -18,6 +19,7 @@ from hcurve._files import (
 )
 from hcurve._grid import Grid, argsort
 from hcurve._native import VERSION as _VERSION
+from hcurve._optimize import Optimized, optimize
 from hcurve._tile import tile
 from hcurve._warnings import GridWarning
 
@@ -28,11 +30,13 @@ __all__ = [
     "GridWarning",
     "Inspection",
     "LayoutReads",
+    "Optimized",
     "Summary",
     "argsort",
     "decode",
     "encode",
     "inspect_files",
+    "optimize",
     "ranges",
     "saved_grid",
     "sort_files",

@@ -76,16 +76,35 @@ class InspectOptions(_ReadOptions, total=False):
     queries: int | None
 
 
+class OptimizeOptions(TypedDict, total=False):
+    """The flags of `hcurve optimize`, but for the two that are arguments of `optimize`."""
+
+    scale: Scales
+    bounds: Bounds | str | Sequence[Any]
+    same_scale: bool
+    curve: str | None
+    bits: int | None
+    row_group_size: int | None
+    file_rows: int | None
+    compression: str | None
+    add_bbox: bool | None
+    union_by_name: bool
+    memory: int | str | None
+    temp_dir: FilePath | None
+    threads: int | None
+    quiet: bool
+
+
 _COUNTS = ("row_group_size", "threads", "queries", "file_rows")
 #: Each flag that turns another off.
 NEGATIONS = {"no_bbox": "add_bbox", "no_infer_types": "infer_types"}
 _SET_BY_A_GRID = ("bits", "scale", "bounds")
 
 
-def for_engine(given: Mapping[str, Any], known: type) -> dict[str, Any]:
-    """The keywords in the forms that `file_options.rs` reads. `known` is the class of those that the call takes."""
+def for_engine(given: Mapping[str, Any], known: type, besides: Sequence[str] = ()) -> dict[str, Any]:
+    """The keywords in the forms that `file_options.rs` reads. The call takes those of the class `known`, and `besides`."""
     for name in given:
-        if name not in known.__annotations__:
+        if name not in known.__annotations__ and name not in besides:
             raise TypeError(f"there is no option {name!r}: the options are {', '.join(known.__annotations__)}")
     options = {name: value for name, value in given.items() if value is not None and name != "quiet"}
     if "grid" in options and any(name in options for name in _SET_BY_A_GRID):

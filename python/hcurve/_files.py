@@ -103,7 +103,7 @@ def inspect_files(inputs: Inputs, **options: Unpack[InspectOptions]) -> Inspecti
 
     The arguments and errors are as for `sort_files`. In `box_size`, None is an axis with no filter.
     """
-    keywords, warn = for_engine(options, InspectOptions), _warner(options.get("quiet"), stacklevel=3)
+    keywords, warn = for_engine(options, InspectOptions), warner(options.get("quiet"), stacklevel=3)
     found = _native.inspect_files(_paths(inputs), keywords, warn)
     found["layouts"] = [LayoutReads(**reads) for reads in found["layouts"]]
     found["advice"] = found["advice"] and LayoutReads(**found["advice"])
@@ -120,7 +120,7 @@ def _write(call: Callable[..., Any], inputs: Inputs, output: FilePath, keywords:
     # pathlib drops the slash that marks a folder.
     if ("file_rows" in keywords or keywords.get("partition_by")) and not os.path.splitext(path)[1]:
         path = os.path.join(path, "")
-    rows, grid = call(_paths(inputs), path, keywords, _warner(quiet, stacklevel=4))
+    rows, grid = call(_paths(inputs), path, keywords, warner(quiet, stacklevel=4))
     return Summary(rows, Grid._of(grid))
 
 
@@ -128,7 +128,9 @@ def _paths(inputs: Inputs) -> list[str]:
     return [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else [os.fspath(path) for path in inputs]
 
 
-def _warner(quiet: bool | None, stacklevel: int) -> Callable[[str], None]:
+def warner(quiet: bool | None, stacklevel: int) -> Callable[[str], None]:
+    """The function that turns the engine's notes into warnings."""
+
     def warn(message: str) -> None:
         if not quiet:
             warnings.warn(message, FileWarning, stacklevel=stacklevel)

@@ -15,7 +15,7 @@ use crate::grid::Grid;
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The Python code that made a call.
-struct Caller {
+pub struct Caller {
     warn: Py<PyAny>,
     next_look: Instant,
     /// What a signal handler or a warning raised. It cancels the call.
@@ -49,7 +49,8 @@ impl Observer for Caller {
     }
 }
 
-fn call<T: Send>(warn: Bound<PyAny>, work: impl FnOnce(&mut Caller) -> Result<T, Error> + Send) -> PyResult<T> {
+/// Runs `work` without the GIL. Its notes go to the Python function `warn`.
+pub fn call<T: Send>(warn: Bound<PyAny>, work: impl FnOnce(&mut Caller) -> Result<T, Error> + Send) -> PyResult<T> {
     let py = warn.py();
     let mut caller = Caller { warn: warn.unbind(), next_look: Instant::now(), raised: None };
     let outcome = py.detach(|| work(&mut caller));

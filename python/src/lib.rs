@@ -17,6 +17,7 @@ mod geometry;
 mod grid;
 mod input;
 mod lists;
+mod optimize;
 mod output;
 mod threads;
 mod tile;
@@ -30,6 +31,8 @@ mod _native {
     use super::fit::{Fit, Options};
     #[pymodule_export]
     use super::geometry::{centres, holds_geometry};
+    #[pymodule_export]
+    use super::optimize::{new_file_stem, optimize_folder, optimize_partitions, split_list};
     #[pymodule_export]
     use super::tile::{Tiles, tile};
     #[pymodule_export]

@@ -162,7 +162,6 @@ impl ValueType {
     }
 
     /// Whether a mark can be a bound or a knot: anything but an infinity.
-    #[cfg(feature = "serde")]
     pub(super) fn is_finite(self, mark: &Mark) -> bool {
         !self.is_float() || ordinal_float(mark.ordinal()).is_finite()
     }

@@ -1,5 +1,6 @@
 //! [`Grid`]: from columns of real values to cells and keys, and back.
 
+mod among;
 mod axes;
 mod axis;
 pub(crate) mod block;

@@ -90,7 +90,7 @@ impl Axis {
         }
     }
 
-    fn mark_cell(&self, mark: &Mark) -> u64 {
+    pub(super) fn mark_cell(&self, mark: &Mark) -> u64 {
         match mark {
             Mark::Ordinal(ordinal) => self.cell(*ordinal).0,
             Mark::Text(text) => self.text_cell(text).0,

@@ -4,6 +4,7 @@ pub mod clusters;
 pub mod decode;
 pub mod encode;
 pub mod inspect;
+pub mod optimize;
 pub mod plot;
 mod print;
 pub mod ranges;

@@ -83,11 +83,8 @@ impl Axis {
 impl Axes {
     /// Finds `names`. A geometry column stands for two axes, `NAME.x` and `NAME.y`.
     pub fn find(table: &Table, names: &[String]) -> Result<Self> {
-        let schema = plain::schema(&table.schema);
-        let mut all = Vec::new();
-        for name in names {
-            all.extend(find(&schema, name, table.is_text()).with_context(|| table.name().to_owned())?);
-        }
+        let all = axes_named(&plain::schema(&table.schema), names, table.is_text());
+        let all = all.with_context(|| table.name().to_owned())?;
         for (index, axis) in all.iter().enumerate() {
             ensure!(all[..index].iter().all(|other| other.path != axis.path), "{:?} is named twice", axis.name());
         }
@@ -199,6 +196,11 @@ fn field_of(parent: &ArrayRef, index: usize) -> Result<ArrayRef> {
     let child = parent.as_struct().column(index);
     let Some(nulls) = parent.nulls() else { return Ok(child.clone()) };
     Ok(arrow_select::nullif::nullif(child, &arrow_array::BooleanArray::new(!nulls.inner(), None))?)
+}
+
+/// The axes that `names` stand for in a schema of [plain] types.
+pub fn axes_named(schema: &Schema, names: &[String], is_text: bool) -> Result<Vec<Axis>> {
+    Ok(names.iter().map(|name| find(schema, name, is_text)).collect::<Result<Vec<_>>>()?.concat())
 }
 
 fn find(schema: &Schema, name: &str, is_text: bool) -> Result<Vec<Axis>> {

@@ -1,5 +1,7 @@
 //! What the statistics of a file's row groups tell a reader about the axes, and what they fail to.
 
+use std::cmp::{max_by, min_by};
+
 use anyhow::Result;
 use arrow_schema::{DataType, Field, Schema};
 use hcurve::{Column, Grid, Value, ValueType};
@@ -8,6 +10,7 @@ use parquet::basic::{ColumnOrder, SortOrder};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 
 use super::axis::{Axes, Axis, AxisValues};
+use crate::base::order::compare;
 use crate::base::plain;
 use crate::metadata::covering;
 use crate::read::{Place, Table};
@@ -21,6 +24,19 @@ pub enum AxisRange {
     Null,
     /// Nothing.
     Unknown,
+}
+
+impl AxisRange {
+    /// What a reader would know of two groups as one.
+    pub fn join(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Between([low, high]), Self::Between([other_low, other_high])) => {
+                Self::Between([min_by(low, other_low, compare), max_by(high, other_high, compare)])
+            }
+            (Self::Null, only) | (only, Self::Null) => only,
+            _ => Self::Unknown,
+        }
+    }
 }
 
 /// The statistics of all row groups of a table.
@@ -80,16 +96,18 @@ fn check_type(ranges: Vec<AxisRange>, axis: &Axis, value_type: ValueType) -> Axi
 }
 
 /// One Parquet file.
-struct FileFooter<'a> {
-    footer: &'a ParquetMetaData,
+pub struct FileFooter<'a> {
+    /// Its footer.
+    pub footer: &'a ParquetMetaData,
     /// Its own columns.
-    schema: &'a Schema,
+    pub schema: &'a Schema,
     /// The schema with the metadata that holds for all files.
-    table: &'a Schema,
+    pub table: &'a Schema,
 }
 
 impl FileFooter<'_> {
-    fn ranges(&self, axis: &Axis) -> AxisRanges {
+    /// The range of each row group on one axis.
+    pub fn ranges(&self, axis: &Axis) -> AxisRanges {
         match axis.values {
             AxisValues::Centre(index) => self.of_shapes(&axis.path[0], index),
             _ => self.of_column(&axis.path),

@@ -8,5 +8,5 @@ mod survey;
 pub mod text_geometry;
 pub mod typing;
 
-pub use self::axis::{Axes, AxisValues, views};
+pub use self::axis::{Axes, Axis, AxisValues, axes_named, views};
 pub use self::saved::{Saved, load, renamed, saved_grid};

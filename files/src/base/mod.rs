@@ -6,6 +6,7 @@ pub mod file;
 pub mod format;
 pub mod leaves;
 pub mod observer;
+pub mod order;
 pub mod parallel;
 pub mod plain;
 pub mod row_error;

@@ -149,6 +149,13 @@ pub fn stage(path: &Path) {
     }
 }
 
+/// Takes back a [`stage`].
+pub fn unstage(path: &Path) {
+    if let Some(session) = current() {
+        session.staged().retain(|staged| staged != path);
+    }
+}
+
 /// Runs `publish`, which gives `staged` its final name, unless the call is cancelled. A cancel cannot fall within it.
 pub fn commit(staged: Option<&Path>, publish: impl FnOnce() -> Result<()>) -> Result<()> {
     let Some(session) = current() else { return publish() };

@@ -24,6 +24,7 @@ use crate::metadata;
 use crate::options::Options;
 use crate::order::StarvedAxes;
 use crate::paths::{Input, Output};
+use crate::plan::Plan;
 use crate::write::Writer;
 
 /// What a call wrote.
@@ -132,12 +133,21 @@ fn rewrite_files(
 fn rewrite(job: Job) -> Result<Summary> {
     // 1. Open the outputs and make the plan. Whatever can be refused is refused here.
     let (target, grid_file) = (Target::open(&job)?, GridFile::create(&job, None)?);
-    let plan = text_keys::plan(job)?;
+    write_planned(&text_keys::plan(job)?, target, grid_file, |grid| grid)
+}
+
+/// The steps after the plan. `rescale` may put another grid in the place of the one that is fitted.
+pub(super) fn write_planned(
+    plan: &Plan,
+    target: Target,
+    grid_file: GridFile,
+    rescale: impl FnOnce(Grid) -> Grid,
+) -> Result<Summary> {
     let (table, order) = (&plan.table, plan.table.job.order());
 
     // 2. Fit the grid.
     let Fitted { grid, check, samples } = fit_in_partitions(table, &plan.keys, plan.tree.as_ref())?;
-    let mut keyer = Keyer::new(&plan, grid, check);
+    let mut keyer = Keyer::new(plan, rescale(grid), check);
 
     // 3. Key the rows and put them in order. A sort has read all rows when this returns.
     let mut groups = match order {
@@ -147,7 +157,7 @@ fn rewrite(job: Job) -> Result<Summary> {
     }?;
     if let Some(grid) = keyer.corrected_grid()? {
         drop(groups);
-        keyer = Keyer::new(&plan, grid, None);
+        keyer = Keyer::new(plan, grid, None);
         groups = arrange::along_curve(table, &keyer)?;
     }
 

@@ -91,6 +91,13 @@ impl Destination {
         rename().with_context(|| format!("cannot write {}", self.name))
     }
 
+    /// Gives a new file the access of those whose place it takes.
+    pub(super) fn grant(&self, access: &Access) {
+        if let Sink::Staged { file, .. } = &self.sink {
+            access.give_to(file, &self.name);
+        }
+    }
+
     /// Waits until a file's bytes are on the disk.
     pub(crate) fn sync(&self) -> io::Result<()> {
         match &self.sink {

@@ -7,9 +7,13 @@ mod atomic;
 mod contents;
 mod folder;
 mod grid_file;
+mod new_files;
 mod replace;
+mod swap;
 mod table;
 
 pub use self::atomic::Destination;
 pub use self::grid_file::GridFile;
+pub use self::new_files::{NewFiles, Numbering, unique_stem};
+pub use self::swap::LockedFolder;
 pub use self::table::Target;

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::atomic::Destination;
 use super::folder::Folder;
+use super::new_files::NewFiles;
 use crate::error::Error;
 use crate::job::Job;
 use crate::paths::{Location, Output};
@@ -16,6 +17,8 @@ pub enum Target {
     File(Option<Destination>),
     /// A folder.
     Folder(Folder),
+    /// Files that are added to a folder.
+    NewFiles(NewFiles),
 }
 
 impl Target {
@@ -41,6 +44,7 @@ impl Target {
                 Ok(destination.take().ok_or_else(|| Error::internal("one file was written twice"))?)
             }
             Self::Folder(folder) => folder.next_file(),
+            Self::NewFiles(files) => files.next_file(),
         }
     }
 
@@ -49,6 +53,7 @@ impl Target {
         match self {
             Self::File(_) => file.commit(),
             Self::Folder(folder) => folder.close_file(file),
+            Self::NewFiles(files) => files.close_file(file),
         }
     }
 
@@ -57,6 +62,7 @@ impl Target {
         match self {
             Self::File(_) => Ok(()),
             Self::Folder(folder) => folder.commit(),
+            Self::NewFiles(files) => files.finish(),
         }
     }
 }

@@ -80,6 +80,13 @@ fn sample_bytes(table: &Table, dims: usize) -> usize {
     bytes.clamp(SAMPLE_BYTES.0, SAMPLE_BYTES.1)
 }
 
+/// Reads the axes of a table into an empty `sample`.
+pub fn sample_points(table: &Table, axes: &Axes, sample: RowSample) -> Result<RowSample> {
+    let mut sample = Some(sample);
+    survey(table, axes, None, &mut sample)?;
+    Ok(sample.expect("the pass gives the sample back"))
+}
+
 /// Shows the rows to a fit and to a sample, in one pass, or in none if neither needs them.
 fn survey(table: &Table, axes: &Axes, fit: Option<Arc<SharedFit>>, sample: &mut Option<RowSample>) -> Result<()> {
     if fit.is_none() && sample.is_none() {

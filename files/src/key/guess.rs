@@ -33,24 +33,6 @@ pub fn grid(table: &Table, axes: &Axes, options: &GridOptions, blank: &Grid, is_
 
 /// The ends of all groups together, if each states finite ones.
 fn ends(ranges: &[AxisRange]) -> Option<[Value; 2]> {
-    let mut stated = Vec::new();
-    for range in ranges {
-        match range {
-            AxisRange::Between(ends) => stated.extend([(place(&ends[0])?, &ends[0]), (place(&ends[1])?, &ends[1])]),
-            AxisRange::Null => {}
-            AxisRange::Unknown => return None,
-        }
-    }
-    stated.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    Some([stated.first()?.1.clone(), stated.last()?.1.clone()])
-}
-
-/// Orders the finite values of one type.
-fn place(value: &Value) -> Option<(f64, i128)> {
-    match *value {
-        Value::Float(float) if float.is_finite() => Some((float, 0)),
-        Value::Int(ticks) | Value::Timestamp(ticks) | Value::Duration(ticks) => Some((0.0, ticks)),
-        Value::Decimal { digits, .. } => Some((0.0, digits)),
-        _ => None,
-    }
+    let AxisRange::Between(ends) = ranges.iter().cloned().reduce(AxisRange::join)? else { return None };
+    ends.iter().all(|end| end.to_f64().is_none_or(f64::is_finite)).then_some(ends)
 }

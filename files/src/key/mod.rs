@@ -6,5 +6,5 @@ mod keyer;
 mod partitions;
 mod shared_fit;
 
-pub use self::fit::{Fitted, fit, fit_in_partitions};
+pub use self::fit::{Fitted, fit, fit_in_partitions, sample_points};
 pub use self::keyer::Keyer;

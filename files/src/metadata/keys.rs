@@ -86,9 +86,15 @@ pub fn grid(schema: &Schema) -> Result<Option<Grid>> {
 /// The names of the axes of an output's grid, without the cost of reading all of the grid.
 pub fn axis_names(schema: &Schema) -> Option<Vec<String>> {
     #[derive(Deserialize)]
-    struct Entry {
-        grid: NamedAxes,
+    struct Entry<'a> {
+        #[serde(borrow)]
+        grid: &'a RawValue,
     }
+    let text = schema.metadata().get(KEY).or(schema.metadata().get(LAYOUT))?;
+    names_in(serde_json::from_str::<Entry>(text).ok()?.grid.get())
+}
+
+fn names_in(grid: &str) -> Option<Vec<String>> {
     #[derive(Deserialize)]
     struct NamedAxes {
         axes: Vec<Named>,
@@ -97,8 +103,21 @@ pub fn axis_names(schema: &Schema) -> Option<Vec<String>> {
     struct Named {
         name: String,
     }
-    let text = schema.metadata().get(KEY).or(schema.metadata().get(LAYOUT))?;
-    Some(serde_json::from_str::<Entry>(text).ok()?.grid.axes.into_iter().map(|axis| axis.name).collect())
+    Some(serde_json::from_str::<NamedAxes>(grid).ok()?.axes.into_iter().map(|axis| axis.name).collect())
+}
+
+/// The names of the axes, if the metadata says that the rows are in tiles.
+pub fn tiled_axes(schema: &Schema) -> Option<Vec<String>> {
+    let layout = parse::<StoredLayout>(schema, LAYOUT, LAYOUT_FORMAT).ok()??;
+    names_in(layout.grid.get()).filter(|_| layout.order == "tiles")
+}
+
+/// What two files must share for their keys to compare, or their grids if they have no keys. Their order is no part of it.
+pub fn identity(schema: &Schema) -> Option<String> {
+    match parse::<Stored>(schema, KEY, FORMAT) {
+        Ok(Some(stored)) => Some(format!("{:?} {}", stored.key_column, stored.grid)),
+        _ => schema.metadata().get(KEY).or(schema.metadata().get(LAYOUT)).cloned(),
+    }
 }
 
 /// The name of the column that the metadata marks as keys, without the cost of reading the grid.

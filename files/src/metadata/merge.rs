@@ -22,9 +22,9 @@ pub struct Gatherer {
     extents: Extents,
     /// GeoParquet's entry as the inputs spell it.
     originals: Entries,
-    /// hcurve's own entries of the first file.
-    first_grid: Option<Metadata>,
-    /// The least of those entries among the files that have any.
+    /// The [identity](keys::identity) of the first file's grid, once there has been a file.
+    first_grid: Option<Option<String>>,
+    /// The least of hcurve's own entries among the files that have any.
     least_grid: Option<Metadata>,
     grids_differ: bool,
     /// The names of the axes of each grid.
@@ -76,7 +76,8 @@ impl Gatherer {
     }
 
     fn add_grid(&mut self, grid: Metadata, schema: &Schema) {
-        self.grids_differ |= *self.first_grid.get_or_insert_with(|| grid.clone()) != grid;
+        let identity = keys::identity(schema);
+        self.grids_differ |= *self.first_grid.get_or_insert_with(|| identity.clone()) != identity;
         if !grid.is_empty() && self.least_grid.as_ref() != Some(&grid) {
             self.axes.extend(keys::axis_names(schema));
             self.least_grid = self.least_grid.take().into_iter().chain([grid]).min();

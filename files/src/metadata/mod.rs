@@ -6,6 +6,7 @@
 
 pub mod covering;
 mod declaration;
+pub mod delta;
 mod entries;
 mod facts;
 mod fields;

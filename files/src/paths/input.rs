@@ -10,6 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::hive::{self, Partition};
 use super::location::Location;
 use super::output::Output;
+use super::partitions::unfinished_swap;
 use super::{lake, listing};
 use crate::base::format::is_standard;
 use crate::base::session::{note, warn};
@@ -30,6 +31,11 @@ pub struct Input {
 }
 
 impl Input {
+    /// A regular file whose folders give it no columns.
+    pub fn file(name: Arc<str>, path: PathBuf) -> Self {
+        Self { name, given: path.clone(), location: Location::File(path), partitions: Arc::default() }
+    }
+
     /// A caller's record batches, which were copied to `file` as an Arrow stream.
     pub fn batches(file: File) -> Self {
         let location = Location::Unnamed(file.into());
@@ -89,8 +95,8 @@ struct Resolver {
     seen: HashMap<Identity, bool>,
     /// The names of the files that were met again, and left out.
     repeated: Vec<Arc<str>>,
-    /// The folders that are known to lie in no table with a log.
-    outside_lakes: HashSet<PathBuf>,
+    /// The folders that are known to lie in no table with a log, and to have no unfinished swap.
+    trusted: HashSet<PathBuf>,
 }
 
 impl Resolver {
@@ -98,7 +104,7 @@ impl Resolver {
         let (mut in_output, mut elsewhere) = (false, false);
         for file in listing::files_of(path)? {
             let (input, identity) = self.resolve(&file)?;
-            if let Some(reason) = self.lake_around(&input) {
+            if let Some(reason) = self.doubt_about(&input) {
                 bail!(reason);
             }
             let is_output = output.is_some_and(|output| output.location.holds(&input.location));
@@ -123,7 +129,7 @@ impl Resolver {
 
     fn add_named(&mut self, path: &Path, is_alone: bool) -> Result<()> {
         let (input, identity) = self.resolve(path)?;
-        match self.lake_around(&input) {
+        match self.doubt_about(&input) {
             Some(reason) if is_alone => warn(format!("{}: {reason}", input.name)),
             // The shell turns a pattern into such a list.
             Some(reason) => bail!(reason),
@@ -156,11 +162,11 @@ impl Resolver {
         Ok((input, Some((real.join(path.file_name().unwrap_or_default()), partitions))))
     }
 
-    /// Why the file cannot be trusted, if it belongs to a table with a log.
-    fn lake_around(&mut self, input: &Input) -> Option<String> {
-        let folder = input.location.path()?.parent().filter(|folder| !self.outside_lakes.contains(*folder))?;
-        let reason = lake::table_around(folder).map(lake::explain);
-        self.outside_lakes.extend(reason.is_none().then(|| folder.into()));
+    /// Why the file cannot be trusted, if it belongs to a table with a log or may be a copy of others.
+    fn doubt_about(&mut self, input: &Input) -> Option<String> {
+        let folder = input.location.path()?.parent().filter(|folder| !self.trusted.contains(*folder))?;
+        let reason = lake::table_around(folder).map(lake::explain).or_else(|| unfinished_swap(folder));
+        self.trusted.extend(reason.is_none().then(|| folder.into()));
         reason
     }
 }

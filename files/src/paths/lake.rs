@@ -3,8 +3,10 @@
 use std::fs;
 use std::path::Path;
 
+const DELTA: &str = "Delta Lake";
+
 /// The entry that marks a folder as such a table, and the table's format.
-const MARKS: [(&str, &str); 2] = [("_delta_log", "Delta Lake"), (".hoodie", "Hudi")];
+const MARKS: [(&str, &str); 2] = [("_delta_log", DELTA), (".hoodie", "Hudi")];
 
 /// The format of the table that `folder` is, or lies in, and the folder of that table. The path has no links in it.
 pub fn table_around(folder: &Path) -> Option<(&'static str, &Path)> {
@@ -27,4 +29,19 @@ pub fn explain((format, table): (&str, &Path)) -> String {
         "{} is a table of {format}, whose files can hold deleted rows; export it with its own reader",
         table.display()
     )
+}
+
+/// Why `optimize` must not swap the files in `folder`, if a log lists them. The path has no links in it.
+pub fn against_optimize(folder: &Path) -> Option<String> {
+    // These two can be read as they lie, but their own readers would not find a new file.
+    let of_spark =
+        || Some(("Spark's file sink", folder.ancestors().find(|table| table.join("_spark_metadata").is_dir())?));
+    let is_ducklake = |entry: fs::DirEntry| entry.file_name().to_string_lossy().starts_with("ducklake-");
+    let of_ducklake = || fs::read_dir(folder).ok()?.flatten().any(is_ducklake).then_some(("DuckLake", folder));
+    let (format, table) = table_around(folder).or_else(of_spark).or_else(of_ducklake)?;
+    let way_out = match format {
+        DELTA => "call hcurve.optimize on the whole table from Python, which commits to that log",
+        _ => "hcurve cannot commit to that log",
+    };
+    Some(format!("{} is a table of {format}, which lists its files in a log; {way_out}", table.display()))
 }

@@ -13,7 +13,7 @@ use crate::base::words::count;
 use crate::options::refuse;
 
 /// The deepest nesting of folders. It also ends a circle of symbolic links.
-const MOST_LEVELS: usize = 32;
+pub(super) const MOST_LEVELS: usize = 32;
 /// The most files. They are opened one at a time, but a little of each stays in memory.
 const MOST_FILES: usize = 200_000;
 
@@ -100,10 +100,12 @@ impl Listing {
 
 /// By its extension, under any compression's; or by its first bytes, since Hive's files have no extension.
 fn is_data(path: &Path) -> bool {
-    let has_mark = || {
-        let mut start = [0; 6];
-        let is_read = path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-        is_read && (start.starts_with(b"PAR1") || start == *b"ARROW1")
-    };
-    Format::of_input(path).is_some() || has_mark()
+    Format::of_input(path).is_some() || starts_with(path, &[b"PAR1", b"ARROW1"])
+}
+
+/// Whether a regular file starts with one of `marks`, which have up to six bytes.
+pub(super) fn starts_with(path: &Path, marks: &[&[u8]]) -> bool {
+    let mut start = [0; 6];
+    let is_read = path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+    is_read && marks.iter().any(|mark| start.starts_with(mark))
 }

@@ -10,6 +10,8 @@ mod lake;
 mod listing;
 mod location;
 mod output;
+mod partitions;
+mod stamp;
 
 pub use self::folder_names::{check_column_name, check_folder_name, folder_names};
 pub use self::hive::{NULL_FOLDER, Partition};
@@ -17,3 +19,5 @@ pub use self::input::{Input, resolve_inputs};
 pub use self::listing::is_hidden;
 pub use self::location::Location;
 pub use self::output::Output;
+pub use self::partitions::{JOURNAL, PartitionFolder, WORK_FOLDER, unfinished_swap};
+pub use self::stamp::Stamp;

@@ -63,6 +63,12 @@ impl Output {
         Ok(Self { name: path.display().to_string(), location, format, partitions })
     }
 
+    /// Parquet files that are added to `folder`. Their columns do not depend on its path. `name` is for messages.
+    pub fn files_in(folder: &Path, name: &str) -> Self {
+        let location = Location::Folder(folder.into());
+        Self { name: name.into(), location, format: Some(Format::Parquet), partitions: Vec::new() }
+    }
+
     /// An Arrow stream in a temporary file.
     pub fn batches(file: File) -> Self {
         let location = Location::Unnamed(file.into());

@@ -89,6 +89,13 @@ impl Derived {
     pub fn schema(&self, table: &Table) -> Result<Schema> {
         let mut schema = Schema::new_with_metadata(self.fields(table, self.written()), table.schema.metadata().clone());
         schema.metadata.retain(|key, _| !keys::is_ours(key));
+        // Keys that are copied still belong to their grid, but the rows are no longer in their order.
+        if table.job.keeps_columns()
+            && table.same_grid
+            && let Some(earlier) = keys::read(&table.schema)?
+        {
+            schema.metadata.insert(keys::KEY, keys::to_text(&earlier.grid, &earlier.name, false)?);
+        }
         if let Some(Covering { geometry, field }) = &self.covering {
             covering::declare(&mut schema, table.schema.field(*geometry).name(), field.name())?;
         }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef};
+use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef, TimeUnit};
 use parquet::arrow::ArrowSchemaConverter;
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
@@ -12,6 +12,7 @@ use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 use crate::base::leaves::{self, Leaf};
 use crate::base::plain;
 use crate::base::session::note;
+use crate::job::{Command, Job, TableKind};
 use crate::metadata::{Declaration, agreed, geoparquet, variant};
 use crate::read::{Model, Table};
 
@@ -34,6 +35,8 @@ pub struct LeafPlan {
     is_in_variant: bool,
     /// Whether some input stores it as INT96.
     pub was_int96: bool,
+    /// Whether it must stay INT96, because it joins files whose readers would not take another type.
+    pub stays_int96: bool,
     /// The leaf of the [model](crate::read::Model) input whose codec, encoding and Bloom filter it gets.
     pub model: Option<usize>,
 }
@@ -129,7 +132,8 @@ impl ParquetPlan {
             let mut plan = LeafPlan {
                 has_geometry_type: annotated.as_deref().is_some_and(is_geometry),
                 is_in_variant: leaf.parent.is_some_and(variant::is_variant),
-                was_int96: inputs.iter().flatten().any(|input| input.get_physical_type() == Physical::INT96),
+                was_int96: inputs.iter().any(is_int96),
+                stays_int96: keeps_int96(&table.job, leaf.field) && !inputs.is_empty() && inputs.iter().all(is_int96),
                 model: in_model.get(&leaf.path).copied().filter(|_| origins[leaf.column].is_some()),
                 annotated,
             };
@@ -260,5 +264,21 @@ fn keeps_meaning(ours: Option<&LogicalType>, theirs: Option<&LogicalType>) -> bo
         (Some(LogicalType::Integer(_) | LogicalType::Decimal(_)), Some(_)) => ours == theirs,
         (None, Some(LogicalType::Integer(theirs))) => theirs.is_signed && theirs.bit_width >= 32,
         _ => theirs != Some(&LogicalType::Unknown),
+    }
+}
+
+fn is_int96(leaf: &Option<TypePtr>) -> bool {
+    leaf.as_ref().is_some_and(|leaf| leaf.get_physical_type() == Physical::INT96)
+}
+
+/// 64-bit times have statistics, which INT96 lacks. But Polars refuses a folder that has both, and Spark refuses
+/// nanoseconds.
+fn keeps_int96(job: &Job, leaf: &Field) -> bool {
+    match job.command {
+        Command::Optimize(TableKind::Plain) => true,
+        Command::Optimize(TableKind::Logged) => {
+            matches!(leaf.data_type(), DataType::Timestamp(TimeUnit::Nanosecond, _))
+        }
+        _ => false,
     }
 }

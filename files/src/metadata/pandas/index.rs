@@ -25,6 +25,11 @@ pub struct RangeIndex {
 }
 
 impl RangeIndex {
+    /// Whether the user gave it a name.
+    pub fn has_name(&self) -> bool {
+        !self.label.is_null()
+    }
+
     /// The levels that are ranges, in a file of `rows` rows. `key_column` is a name that their columns cannot have.
     pub fn all_of(schema: &Schema, rows: usize, key_column: &str) -> Vec<Self> {
         let frame = schema.metadata().get(KEY).and_then(|text| Frame::parse(text)).unwrap_or_default();

@@ -15,6 +15,7 @@ use super::types::{self, Leeway};
 use super::{int96, partitions, text};
 use crate::base::columns::{match_names, position, same_name};
 use crate::base::plain;
+use crate::base::session::note;
 use crate::job::{Command, Job};
 use crate::metadata::Declaration;
 use crate::metadata::keys::UnmarkedKeys;
@@ -49,7 +50,7 @@ impl MergedColumns {
         let Gathered { sources, declarations, declared_by, .. } = &*gathered;
         let stale_keys = stale_keys(sources, job);
         let coverings = coverings::find(declarations, job.command != Command::Query)?;
-        let (indexes, partitions) = (index_columns(sources, job), partitions::names(sources));
+        let (indexes, partitions) = (index_columns(sources, job)?, partitions::names(sources));
 
         let offered = declarations.iter().enumerate().map(|(index, own)| offer(index, own, &stale_keys, &coverings));
         let offered: Vec<Offered> = offered.collect();
@@ -228,10 +229,28 @@ fn check_unmarked_keys(declarations: &[Declaration], name: &str) -> Result<()> {
 }
 
 /// The pandas indexes that must become columns: the ranges that mean something, and those that another input stores.
-fn index_columns(sources: &[Source], job: &Job) -> Vec<String> {
+fn index_columns(sources: &[Source], job: &Job) -> Result<Vec<String>> {
+    if job.keeps_columns() {
+        return sources.iter().try_for_each(check_index_can_go).map(|()| Vec::new());
+    }
     let ranges = || sources.iter().flat_map(|source| &source.index).filter(|_| !job.keeps_positions());
     let meaningful: BTreeSet<&str> = ranges().filter(|index| !index.is_default).map(|index| &*index.column).collect();
     let is_stored = |name: &str| sources.iter().any(|source| source.schema.index_of(name).is_ok());
     let names = BTreeSet::from_iter(ranges().map(|index| &*index.column).chain([UNNAMED_INDEX]));
-    names.into_iter().filter(|name| meaningful.contains(name) || is_stored(name)).map(Into::into).collect()
+    Ok(names.into_iter().filter(|name| meaningful.contains(name) || is_stored(name)).map(Into::into).collect())
+}
+
+/// For a job that cannot add a column. pandas ignores a range when it reads a folder, but one with a name is data.
+fn check_index_can_go(source: &Source) -> Result<()> {
+    for index in source.index.iter().filter(|index| !index.is_default) {
+        ensure!(
+            !index.has_name(),
+            "{}: its pandas index {:?} is no column, so it would be lost when the rows move; write the files with \
+             to_parquet(index=True)",
+            source.name,
+            index.column
+        );
+        note("the files' pandas index only numbers their rows, so the new files do not have it");
+    }
+    Ok(())
 }

@@ -72,7 +72,8 @@ impl Encodings {
     /// For a file of the types `declared`.
     pub fn new(declared: &Schema, settings: &ParquetSettings, first: Option<&Group>) -> Result<Self> {
         let (plan, needs_int96) = (settings.plan, spark::needs_int96(declared.metadata()));
-        let is_int96: Vec<bool> = plan.leaves.iter().map(|leaf| needs_int96 && leaf.was_int96).collect();
+        let is_int96: Vec<bool> =
+            plan.leaves.iter().map(|leaf| leaf.stays_int96 || (needs_int96 && leaf.was_int96)).collect();
         let types = Arc::new(Schema::new(int96::fields(plain::schema(declared).fields(), &is_int96)));
         let encoded = plan.describe(&types)?;
 

@@ -1,4 +1,4 @@
-//! Writes times as INT96, for Spark files that [need it](crate::metadata::spark::needs_int96).
+//! Writes times as INT96, for Spark files that [need it](crate::metadata::spark::needs_int96), and for `optimize`.
 //!
 //! The Arrow writer has no such type. But 12 fixed bytes are encoded the same, so the times are written as those, and
 //! the chunk is then declared INT96.
@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use arrow_array::cast::AsArray;
-use arrow_array::types::TimestampMicrosecondType;
+use arrow_array::types::Int64Type;
 use arrow_array::{Array, ArrayRef, FixedSizeBinaryArray, make_array};
 use arrow_schema::{DataType, Fields, TimeUnit};
 use parquet::basic::Type as Physical;
@@ -17,7 +17,7 @@ use parquet::schema::types::{ColumnDescPtr, Type, TypePtr};
 
 use crate::base::{leaves, plain};
 
-const MICROS_A_DAY: i64 = 86_400_000_000;
+const NANOS_A_DAY: i64 = 86_400_000_000_000;
 /// The Julian day of 1970-01-01.
 const EPOCH_DAY: i64 = 2_440_588;
 const WIDTH: i32 = 12;
@@ -35,13 +35,20 @@ pub fn values(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
     if array.data_type() == to {
         return Ok(array.clone());
     }
-    if let DataType::Timestamp(_, zone) = array.data_type() {
-        let micros = plain::cast(array, &DataType::Timestamp(TimeUnit::Microsecond, zone.clone()))?;
-        let bytes = |micros: i64| {
-            let (day, nanos) = (micros.div_euclid(MICROS_A_DAY) + EPOCH_DAY, micros.rem_euclid(MICROS_A_DAY) * 1000);
+    if let DataType::Timestamp(unit, _) = array.data_type() {
+        let nanos_a_tick = match unit {
+            TimeUnit::Second => 1_000_000_000,
+            TimeUnit::Millisecond => 1_000_000,
+            TimeUnit::Microsecond => 1_000,
+            TimeUnit::Nanosecond => 1,
+        };
+        let (ticks, ticks_a_day) = (plain::cast(array, &DataType::Int64)?, NANOS_A_DAY / nanos_a_tick);
+        let bytes = |ticks: i64| {
+            let (day, nanos) =
+                (ticks.div_euclid(ticks_a_day) + EPOCH_DAY, ticks.rem_euclid(ticks_a_day) * nanos_a_tick);
             [&nanos.to_le_bytes()[..], &(day as i32).to_le_bytes()].concat()
         };
-        let times = micros.as_primitive::<TimestampMicrosecondType>().iter().map(|time| time.map(bytes));
+        let times = ticks.as_primitive::<Int64Type>().iter().map(|time| time.map(bytes));
         return Ok(Arc::new(FixedSizeBinaryArray::try_from_sparse_iter_with_size(times, WIDTH)?));
     }
     let data = array.to_data();

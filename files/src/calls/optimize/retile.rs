@@ -1,0 +1,103 @@
+//! Chooses files of one partition and tiles their rows into new ones. This is all that folders and Delta tables share.
+
+use anyhow::{Result, ensure};
+use hcurve::{Grid, Scale};
+
+use crate::calls::rewrite::write_planned;
+use crate::destination::{GridFile, NewFiles, Numbering, Target};
+use crate::growth::{self, TableFile};
+use crate::job::{Command, Job, TableKind, file_rows};
+use crate::options::{Options, refuse};
+use crate::paths::Output;
+use crate::plan::{GridSource, Plan};
+use crate::read::Place;
+
+/// The options of each job, from those of the call.
+pub fn options(asked: &Options) -> Result<Options> {
+    ensure!(!asked.columns.is_empty(), refuse("name the columns that your queries filter by with `columns`"));
+    // On a linear scale, a column with a long tail is hardly ever cut.
+    let is_ranked = asked.scale.is_empty() && !asked.same_scale;
+    Ok(Options {
+        columns: asked.columns.clone(),
+        curve: asked.curve,
+        bits: asked.bits,
+        scale: if is_ranked { vec![Scale::Rank] } else { asked.scale.clone() },
+        bounds: asked.bounds.clone(),
+        same_scale: asked.same_scale,
+        union_by_name: asked.union_by_name,
+        row_group_size: asked.row_group_size,
+        file_rows: asked.file_rows,
+        compression: asked.compression,
+        // The next load will not have a column that is added here, and some readers refuse files that differ.
+        add_bbox: Some(asked.add_bbox == Some(true)),
+        no_key: true,
+        memory: asked.memory,
+        temp_dir: asked.temp_dir.clone(),
+        threads: asked.threads,
+        ..Options::default()
+    })
+}
+
+/// One partition, as its footers describe it.
+pub struct Retiling<'a> {
+    /// Its name for messages.
+    pub name: &'a str,
+    /// Its files.
+    pub files: &'a [TableFile],
+    /// What sort of table it belongs to.
+    pub kind: TableKind,
+    /// What [`options`] gave.
+    pub options: &'a Options,
+}
+
+impl<'a> Retiling<'a> {
+    /// The files to rewrite, by the rule.
+    pub fn choose(&self) -> Result<Vec<&'a TableFile>> {
+        // A file without an axis is taken for another table's, unless the files of this one are known to differ.
+        let belongs = |file: &&TableFile| self.options.union_by_name || !file.lacks_axes();
+        growth::choose(self.files.iter().filter(belongs), file_rows(self.options), |some| self.job(some, None))
+    }
+
+    /// Writes the rows of the `taken` files to new ones. It changes no file that exists.
+    pub fn write(&self, taken: &[&TableFile], numbering: Numbering) -> Result<()> {
+        let plan = Plan::new(self.job(taken, Some(Output::files_in(&numbering.folder, self.name)))?)?;
+        if self.kind == TableKind::Logged {
+            check_nothing_changes(&plan)?;
+        }
+        let left = Vec::from_iter(self.files.iter().filter(|file| !file.is_among(taken)));
+        let mut rest = growth::rest_of_table(&left, plan.keys.axes.all.len());
+        if let GridSource::Fit { is_bounded, .. } = &plan.keys.grid {
+            rest.iter_mut().zip(is_bounded).filter(|(_, is_bounded)| **is_bounded).for_each(|(rest, _)| rest.clear());
+        }
+        let rows = taken.iter().fold(0, |sum: u64, file| sum.saturating_add(file.rows));
+        let rescale = |grid: Grid| grid.among(rows, &rest, self.options.same_scale);
+
+        let target = Target::NewFiles(NewFiles::new(numbering, self.name, taken.iter().map(|file| &*file.path))?);
+        let written = write_planned(&plan, target, GridFile::create(&plan.table.job, None)?, rescale)?.rows;
+        ensure!(
+            written == rows,
+            "the footers of the files in {} state {rows} rows, but {written} were read",
+            self.name
+        );
+        Ok(())
+    }
+
+    fn job(&self, files: &[&TableFile], output: Option<Output>) -> Result<Job> {
+        let inputs = files.iter().map(|file| file.input()).collect();
+        Job::resolved(Command::Optimize(self.kind), inputs, output, self.options)
+    }
+}
+
+/// The commit to a log declares that no data has changed. But a merge of GeoParquet can compute or drop a covering.
+fn check_nothing_changes(plan: &Plan) -> Result<()> {
+    for (source, places) in plan.table.sources() {
+        let copied = places.iter().filter_map(Place::stored).count();
+        let computes = places.iter().any(|place| !matches!(place, Place::Stored(_) | Place::Missing));
+        ensure!(
+            !computes && copied == source.schema.fields().len(),
+            "{} differs from the other files in its bbox covering, so its values would change",
+            source.name
+        );
+    }
+    Ok(())
+}

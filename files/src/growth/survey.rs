@@ -1,0 +1,160 @@
+//! What the footer of each file of a partition says: its rows, whether it is tiled, and where its rows lie.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use arrow_schema::Schema;
+use hcurve::Value;
+
+use super::boxes::{RowBox, at_most};
+use crate::axes::footers::{AxisRange, FileFooter};
+use crate::axes::{Axis, axes_named};
+use crate::base::file::SharedFile;
+use crate::base::session::{self, note, warn};
+use crate::base::{parallel, plain};
+use crate::error::ErrorKind;
+use crate::metadata::keys;
+use crate::paths::{Input, Stamp};
+use crate::read::ParquetFile;
+
+/// The most boxes that are kept of all files together, unless there are more files than that.
+const MOST_BOXES: usize = 1 << 15;
+/// The footers that one task reads.
+const FILES_A_TASK: usize = 32;
+
+/// One Parquet file of a partition.
+pub struct TableFile {
+    /// Its place in the list that was surveyed.
+    pub number: usize,
+    /// Its path, without links.
+    pub path: PathBuf,
+    /// Its name for messages.
+    pub name: Arc<str>,
+    /// Its stamp from before anything was read of it.
+    pub stamp: Stamp,
+    /// The number of its rows.
+    pub rows: u64,
+    /// How those are laid out.
+    pub layout: Layout,
+}
+
+/// How the rows of a file are laid out.
+pub enum Layout {
+    /// In tiles on the asked columns. The boxes hold all rows between them.
+    Tiled(Vec<RowBox>),
+    /// In any other way.
+    Untiled,
+    /// The file lacks one of the asked columns, as this error says.
+    LacksAxes(String),
+}
+
+impl TableFile {
+    /// The file as an input. Its folder gives it no columns, since its rows stay in that folder.
+    pub fn input(&self) -> Input {
+        Input::file(self.name.clone(), self.path.clone())
+    }
+
+    /// Whether it lacks one of the asked columns.
+    pub fn lacks_axes(&self) -> bool {
+        matches!(self.layout, Layout::LacksAxes(_))
+    }
+
+    /// Whether it is one of `files`, which are in the order of the survey.
+    pub fn is_among(&self, files: &[&Self]) -> bool {
+        files.binary_search_by_key(&self.number, |file| file.number).is_ok()
+    }
+
+    /// Whether it has been changed, replaced or removed since it was surveyed.
+    pub fn has_changed(&self) -> bool {
+        !Stamp::of(&self.path).is_ok_and(|now| now == Some(self.stamp))
+    }
+}
+
+/// Reads the footers of `files`, each a name for messages and a path. A file without a footer is left out.
+pub fn survey(files: Vec<(Arc<str>, PathBuf)>, columns: &[String]) -> Result<Vec<TableFile>> {
+    let (columns, most_boxes) = (columns.to_vec(), (MOST_BOXES / files.len().max(1)).max(1));
+    let mut files = files.into_iter().enumerate();
+    let tasks =
+        std::iter::from_fn(|| Some(Vec::from_iter(files.by_ref().take(FILES_A_TASK))).filter(|some| !some.is_empty()));
+    let task = move |some: Vec<(usize, (Arc<str>, PathBuf))>| {
+        let look = |(number, (name, path)): (_, (Arc<str>, _))| {
+            look_at(number, path, name.clone(), &columns, most_boxes).context(name).transpose()
+        };
+        some.into_iter().filter_map(look).collect::<Result<Vec<_>>>()
+    };
+    let mut progress = session::progress("footers", None);
+    let found = parallel::flatten(parallel::map(tasks.map(Ok), usize::MAX, |_| 0, task));
+    found.inspect(|file| progress.add(file.as_ref().map_or(0, |file| file.rows as usize))).collect()
+}
+
+fn look_at(
+    number: usize,
+    path: PathBuf,
+    name: Arc<str>,
+    columns: &[String],
+    most_boxes: usize,
+) -> Result<Option<TableFile>> {
+    let Some(stamp) = Stamp::of(&path)? else { return Ok(None) };
+    let file = match File::open(&path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        opened => SharedFile::new(Arc::new(opened?))?,
+    };
+    let open = || ParquetFile::open(file).map(|file| (file.schema(), file));
+    let (schema, file) = match session::catch(ErrorKind::Input, "its footer is damaged", open) {
+        Ok(opened) => opened,
+        Err(error) => {
+            note(format!("left {name} alone, since it is still being written or cannot be read ({error})"));
+            return Ok(None);
+        }
+    };
+    let layout = match axes_named(&plain::schema(&schema), columns, false) {
+        Err(error) => Layout::LacksAxes(format!("{error:#}")),
+        Ok(asked) => match tiled_on(&file, &schema, &asked) {
+            Some(axes) => Layout::Tiled(at_most(most_boxes, group_boxes(&file, &schema, &axes))),
+            None => Layout::Untiled,
+        },
+    };
+    let rows = file.group_rows().iter().fold(0, |sum: u64, &rows| sum.saturating_add(rows as u64));
+    Ok(Some(TableFile { number, path, name, stamp, rows, layout }))
+}
+
+/// The axes of a file's tiles, if they are the `asked` ones in any order. They are returned in the asked order.
+fn tiled_on(file: &ParquetFile, schema: &Schema, asked: &[Axis]) -> Option<Vec<Axis>> {
+    // A tool that copies rows often copies the metadata too, so the mark counts only if our writer made the file.
+    file.footer.file_metadata().created_by().filter(|writer| writer.starts_with("parquet-rs"))?;
+    let own = keys::tiled_axes(schema)?;
+    // Only the values of a column of strings show that it holds geometry, and so stands for two axes.
+    let spell_out =
+        |name: String| if own.contains(&name) { vec![name] } else { vec![format!("{name}.x"), format!("{name}.y")] };
+    let names: Vec<String> = asked.iter().map(Axis::name).flat_map(spell_out).collect();
+    let is_same = BTreeSet::from_iter(&names) == BTreeSet::from_iter(&own);
+    axes_named(&plain::schema(schema), &names, false).ok().filter(|_| is_same)
+}
+
+fn group_boxes(file: &ParquetFile, schema: &Schema, axes: &[Axis]) -> Vec<RowBox> {
+    let footer = FileFooter { footer: &file.footer, schema, table: schema };
+    let mut boxes: Vec<RowBox> =
+        file.group_rows().into_iter().map(|rows| RowBox::open(rows as u64, axes.len())).collect();
+    for (index, axis) in axes.iter().enumerate() {
+        let ranges = footer.ranges(axis).unwrap_or_else(|_| {
+            warn(format!("the tiled files have no statistics of {:?}, so readers cannot skip rows by it", axis.name()));
+            Vec::new()
+        });
+        boxes.iter_mut().zip(ranges).for_each(|(own, range)| own.sides[index] = range);
+    }
+    boxes
+}
+
+/// For each of `dims` axes, the rows and the ends of each box of the files that are `left`, where those are known.
+pub fn rest_of_table(left: &[&TableFile], dims: usize) -> Vec<Vec<(u64, [Value; 2])>> {
+    let boxes = || left.iter().flat_map(|file| if let Layout::Tiled(boxes) = &file.layout { &boxes[..] } else { &[] });
+    let stretch = |own: &RowBox, axis: usize| match own.sides.get(axis)? {
+        AxisRange::Between(ends) => Some((own.rows, ends.clone())),
+        AxisRange::Null | AxisRange::Unknown => None,
+    };
+    (0..dims).map(|axis| boxes().filter_map(|own| stretch(own, axis)).collect()).collect()
+}

@@ -1,0 +1,131 @@
+//! The statistics that the log of a Delta table keeps of each file. Readers skip whole files by them.
+//!
+//! A bound that is left out only costs time, but a wrong one loses rows. So a column gets none where readers disagree.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use arrow_array::temporal_conversions::timestamp_us_to_datetime;
+use arrow_schema::{DataType, Field, Fields, Schema};
+use chrono::Datelike;
+use hcurve::{Column, Value};
+use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
+use parquet::basic::Type as Physical;
+use parquet::file::metadata::ParquetMetaData;
+use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
+
+use super::spark;
+use crate::base::order::compare;
+use crate::base::plain;
+
+/// A JSON object. Its values stay text, so that a decimal keeps all its digits.
+type Object = BTreeMap<String, Box<RawValue>>;
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct DeltaStatistics {
+    num_records: i64,
+    min_values: Object,
+    max_values: Object,
+    null_count: Object,
+}
+
+/// The `stats` of the action that adds the file with this `footer` and `schema` to a table.
+pub fn statistics(footer: &ParquetMetaData, schema: &Schema) -> Result<String> {
+    // Spark may have written early dates in another calendar than that of the log.
+    let first_year = if spark::is_writer(schema.metadata()) { 1900 } else { 1 };
+    let columns = DeltaFile { footer, first_year }.of_fields(plain::schema(schema).fields(), &[])?;
+    Ok(serde_json::to_string(&DeltaStatistics { num_records: footer.file_metadata().num_rows(), ..columns })?)
+}
+
+struct DeltaFile<'a> {
+    footer: &'a ParquetMetaData,
+    /// Dates before this year get no bounds.
+    first_year: i32,
+}
+
+impl DeltaFile<'_> {
+    /// The statistics of the `fields` of the struct at `parent`. Lists, maps and Variants have none.
+    fn of_fields(&self, fields: &Fields, parent: &[String]) -> Result<DeltaStatistics> {
+        let mut all = DeltaStatistics::default();
+        for field in fields {
+            let path = [parent, std::slice::from_ref(field.name())].concat();
+            let [min, max, nulls] = match field.data_type() {
+                DataType::Struct(inner) if !looks_like_variant(inner) => {
+                    let DeltaStatistics { min_values, max_values, null_count, .. } = self.of_fields(inner, &path)?;
+                    [min_values, max_values, null_count]
+                        .map(|object| to_raw_value(&object).ok().filter(|_| !object.is_empty()))
+                }
+                _ => self.of_leaf(field, &path),
+            };
+            for (object, value) in
+                [(&mut all.min_values, min), (&mut all.max_values, max), (&mut all.null_count, nulls)]
+            {
+                object.extend(value.map(|value| (field.name().clone(), value)));
+            }
+        }
+        Ok(all)
+    }
+
+    /// The minimum, the maximum and the number of nulls.
+    fn of_leaf(&self, field: &Field, path: &[String]) -> [Option<Box<RawValue>>; 3] {
+        let leaves = self.footer.file_metadata().schema_descr().columns();
+        let Some(leaf) = leaves.iter().position(|leaf| leaf.path().parts() == path && leaf.max_rep_level() == 0) else {
+            return [None, None, None];
+        };
+        let nulls = self.footer.row_groups().iter().map(|group| group.column(leaf).statistics()?.null_count_opt());
+        let nulls = nulls.sum::<Option<u64>>().and_then(|nulls| to_raw_value(&nulls).ok());
+        let spell =
+            |[min, max]: [Value; 2]| self.spell(&min, field.data_type()).zip(self.spell(&max, field.data_type()));
+        let (min, max) = self.bounds(leaf, field).and_then(spell).unzip();
+        [min, max, nulls]
+    }
+
+    /// None unless the statistics of the row groups bound every value. They do not bound NaN.
+    fn bounds(&self, leaf: usize, field: &Field) -> Option<[Value; 2]> {
+        let (schema, groups) = (self.footer.file_metadata().schema_descr(), self.footer.row_groups());
+        let converter = StatisticsConverter::from_column_index(leaf, field, schema).ok()?;
+        let (mins, maxes) = (converter.row_group_mins(groups).ok()?, converter.row_group_maxes(groups).ok()?);
+        let (mins, maxes) = (Column::from_arrow(&mins).ok()?, Column::from_arrow(&maxes).ok()?);
+        let mut ends = Vec::new();
+        for (group, chunk) in groups.iter().map(|group| group.column(leaf)).enumerate() {
+            let statistics = chunk.statistics()?;
+            if statistics.null_count_opt() == Some(chunk.num_values() as u64) {
+                continue;
+            }
+            if matches!(chunk.column_type(), Physical::FLOAT | Physical::DOUBLE)
+                && statistics.nan_count_opt() != Some(0)
+            {
+                return None;
+            }
+            ends.extend([mins.value(group)?, maxes.value(group)?]);
+        }
+        Some([ends.iter().min_by(|a, b| compare(a, b))?.clone(), ends.iter().max_by(|a, b| compare(a, b))?.clone()])
+    }
+
+    /// A value as Delta's protocol spells it, if it has a spelling.
+    fn spell(&self, value: &Value, data_type: &DataType) -> Option<Box<RawValue>> {
+        match value {
+            Value::Int(flag) if *data_type == DataType::Boolean => to_raw_value(&(*flag != 0)).ok(),
+            Value::Float(float) if float.is_finite() => to_raw_value(float).ok(),
+            Value::Int(_) | Value::Decimal { .. } => RawValue::from_string(value.to_string()).ok(),
+            Value::Text(text) if data_type.is_string() => to_raw_value(std::str::from_utf8(text).ok()?).ok(),
+            Value::Timestamp(nanos) if nanos % 1000 == 0 => {
+                let time = timestamp_us_to_datetime(i64::try_from(nanos / 1000).ok()?)?;
+                let text = match data_type {
+                    DataType::Timestamp(_, Some(_)) => format!("{}T{}Z", time.date(), time.time()),
+                    DataType::Timestamp(_, None) => format!("{}T{}", time.date(), time.time()),
+                    _ => time.date().to_string(),
+                };
+                to_raw_value(&text).ok().filter(|_| (self.first_year..=9999).contains(&time.year()))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Writers of Delta do not always mark a Variant in its file, and in the log it is no struct.
+fn looks_like_variant(fields: &Fields) -> bool {
+    fields.find("metadata").is_some_and(|(_, field)| field.data_type().is_binary())
+}

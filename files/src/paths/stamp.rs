@@ -1,0 +1,45 @@
+//! Tells whether a file has been changed or replaced, without reading it.
+
+use std::fs;
+use std::io;
+use std::path::Path;
+use std::time::UNIX_EPOCH;
+
+use serde::{Deserialize, Serialize};
+
+/// What the file system says of a file at one moment. The journal of a swap stores it.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Stamp {
+    /// Its length.
+    pub bytes: u64,
+    /// When it was last written, in nanoseconds since 1970. A writer can set this back.
+    modified: u64,
+    /// Its number in the file system. This and the next are 0 on Windows.
+    inode: u64,
+    /// When anything about it last changed, its name included. No writer can set this back.
+    changed: u64,
+}
+
+impl Stamp {
+    /// The stamp that `path` has now, or None if there is no such file.
+    pub fn of(path: &Path) -> io::Result<Option<Self>> {
+        let metadata = match fs::symlink_metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            found => found?,
+        };
+        let modified = metadata.modified()?.duration_since(UNIX_EPOCH).map_or(0, |time| time.as_nanos() as u64);
+        #[cfg(unix)]
+        let (inode, changed) = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ino(), metadata.ctime().wrapping_mul(1_000_000_000).wrapping_add(metadata.ctime_nsec()) as u64)
+        };
+        #[cfg(not(unix))]
+        let (inode, changed) = (0, 0);
+        Ok(Some(Self { bytes: metadata.len(), modified, inode, changed }))
+    }
+
+    /// Whether this is the file that had the stamp `earlier`, with nothing but a rename since.
+    pub fn is_renamed(self, earlier: Self) -> bool {
+        Self { changed: earlier.changed, ..self } == earlier
+    }
+}

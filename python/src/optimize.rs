@@ -1,0 +1,60 @@
+//! `optimize`, for a plain folder and for the files of a Delta table.
+
+use std::path::PathBuf;
+
+use hcurve_files::internal::{LoggedPartition, LoggedSwap, optimize_logged};
+use hcurve_files::{OptimizeOptions, Optimized};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::file_options::FileOptions;
+use crate::files::call;
+
+/// The fields of Python's `Optimized`, in their order.
+type Counts = (u64, u64, u64, u64, u64);
+
+/// For one partition: the places of the files that go, and the path and the statistics of each file that comes.
+type Swap = (Vec<usize>, Vec<(PathBuf, String)>);
+
+fn counts(done: Optimized) -> Counts {
+    (done.rewritten_files, done.rewritten_rows, done.new_files, done.left_files, done.left_rows)
+}
+
+#[pyfunction]
+pub fn optimize_folder(
+    folder: PathBuf,
+    dry_run: bool,
+    options: &Bound<PyDict>,
+    warn: Bound<PyAny>,
+) -> PyResult<Counts> {
+    let (options, mut how) = (FileOptions::read(options)?.engine, OptimizeOptions::default());
+    how.dry_run = dry_run;
+    call(warn, |caller| hcurve_files::optimize(&folder, &options, &how, caller)).map(counts)
+}
+
+#[pyfunction]
+pub fn new_file_stem() -> String {
+    hcurve_files::internal::new_file_stem()
+}
+
+/// The items of a list with commas, as the command reads it.
+#[pyfunction]
+pub fn split_list(list: &str) -> Vec<String> {
+    hcurve_files::internal::split_list(list)
+}
+
+/// Each of `partitions` is a folder for the new files, and the files that may be rewritten.
+#[pyfunction]
+pub fn optimize_partitions(
+    partitions: Vec<(PathBuf, Vec<PathBuf>)>,
+    stem: Option<String>,
+    options: &Bound<PyDict>,
+    warn: Bound<PyAny>,
+) -> PyResult<(Counts, Vec<Swap>)> {
+    let options = FileOptions::read(options)?.engine;
+    let partitions = Vec::from_iter(partitions.into_iter().map(|(folder, files)| LoggedPartition { folder, files }));
+    let (done, swaps) = call(warn, |caller| optimize_logged(&partitions, stem.as_deref(), &options, caller))?;
+    let swap =
+        |LoggedSwap { removed, added }| (removed, added.into_iter().map(|file| (file.path, file.statistics)).collect());
+    Ok((counts(done), swaps.into_iter().map(swap).collect()))
+}
