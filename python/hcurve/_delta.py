@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from deltalake.transaction import AddAction, PostCommitHookProperties, RemoveAct
 
 from hcurve import _native
 from hcurve._delta_log import LoggedFile, files_of, is_committed
+from hcurve._delta_schema import TableSchema
 
 Counts = tuple[int, int, int, int, int]
 
@@ -26,7 +26,10 @@ def optimize_table(root: Path, dry_run: bool, keywords: dict[str, Any], warn: Ca
     # listing, rows that another writer has rewritten meanwhile would be there twice. So nobody else gets to see it.
     table = DeltaTable(root.as_uri())
     version, files = table.version(), files_of(table, root)
-    keywords = {**keywords, "columns": _physical_columns(table, keywords.get("columns", []))}
+    schema = TableSchema(table)
+    columns = keywords.get("columns", [])
+    names = _native.split_list(columns) if isinstance(columns, str) else columns
+    keywords = {**keywords, "columns": [schema.axis(name) for name in names]}
 
     stuck = [file for file in files if file.obstacle]
     if stuck:
@@ -34,11 +37,15 @@ def optimize_table(root: Path, dry_run: bool, keywords: dict[str, Any], warn: Ca
         warn(f"left {len(stuck)} of the table's files alone, such as {first.path}, since {first.obstacle}")
     partitions = _partitions([file for file in files if not file.obstacle])
     folders = [(root / own[0].path).parent for own in partitions]
-    listed = [(os.fspath(folder), [os.fspath(root / file.path) for file in own]) for folder, own in zip(folders, partitions)]
+    listed = [
+        (os.fspath(folder), [os.fspath(root / file.path) for file in own]) for folder, own in zip(folders, partitions)
+    ]
 
     stem = _native.new_file_stem()
     try:
-        counts, swaps = _native.optimize_partitions(listed, None if dry_run else stem, keywords, warn)
+        counts, swaps = _native.optimize_partitions(
+            listed, schema.local_times(), None if dry_run else stem, keywords, warn
+        )
         _commit(table, [action for own, swap in zip(partitions, swaps) for action in _actions(root, own, *swap)])
     except BaseException:
         # An error or Ctrl-C can also come just after the commit, and then the files are the table's.
@@ -65,7 +72,9 @@ def _actions(
     for file in (files[place] for place in removed):
         actions.append(RemoveAction(file.path, False, now, file.size, values))
     for path, statistics in added:
-        actions.append(AddAction(path.relative_to(root).as_posix(), path.stat().st_size, values, now, False, statistics))
+        actions.append(
+            AddAction(path.relative_to(root).as_posix(), path.stat().st_size, values, now, False, statistics)
+        )
     return actions
 
 
@@ -78,32 +87,3 @@ def _commit(table: DeltaTable, actions: list[AddAction | RemoveAction]) -> None:
             partition_by=table.metadata().partition_columns,
             post_commithook_properties=PostCommitHookProperties(cleanup_expired_logs=False),
         )
-
-
-def _physical_columns(table: DeltaTable, columns: str | list[str]) -> list[str]:
-    """The names that the axes have in the files. With column mapping, those are not the names in the schema."""
-    schema, metadata = json.loads(table.schema().to_json()), table.metadata()
-    is_mapped = metadata.configuration.get("delta.columnMapping.mode", "none") != "none"
-    physical = []
-    for name in _native.split_list(columns) if isinstance(columns, str) else columns:
-        fields = _find(schema, name)
-        if fields is None:
-            known = ", ".join(field["name"] for field in schema["fields"])
-            raise ValueError(f"the table has no column {name!r}; its columns are {known}")
-        if fields[0]["name"] in metadata.partition_columns:
-            raise ValueError(f"{name!r} is a partition column, so readers already skip files by it; leave it out of columns")
-        names = [field["metadata"]["delta.columnMapping.physicalName"] if is_mapped else field["name"] for field in fields]
-        physical.append(".".join(names))
-    return physical
-
-
-def _find(struct: Any, name: str) -> list[dict[str, Any]] | None:
-    """The fields that lead to `name`, as `bbox` and `xmin` lead to `bbox.xmin`. Delta ignores letter case."""
-    for field in struct.get("fields", []) if isinstance(struct, dict) else []:
-        if name.lower() == field["name"].lower():
-            return [field]
-        prefix = field["name"] + "."
-        inner = _find(field["type"], name[len(prefix) :]) if name.lower().startswith(prefix.lower()) else None
-        if inner:
-            return [field, *inner]
-    return None

@@ -47,13 +47,15 @@ pub fn split_list(list: &str) -> Vec<String> {
 #[pyfunction]
 pub fn optimize_partitions(
     partitions: Vec<(PathBuf, Vec<PathBuf>)>,
+    local_times: Vec<Vec<String>>,
     stem: Option<String>,
     options: &Bound<PyDict>,
     warn: Bound<PyAny>,
 ) -> PyResult<(Counts, Vec<Swap>)> {
     let options = FileOptions::read(options)?.engine;
     let partitions = Vec::from_iter(partitions.into_iter().map(|(folder, files)| LoggedPartition { folder, files }));
-    let (done, swaps) = call(warn, |caller| optimize_logged(&partitions, stem.as_deref(), &options, caller))?;
+    let (done, swaps) =
+        call(warn, |caller| optimize_logged(&partitions, &local_times, stem.as_deref(), &options, caller))?;
     let swap =
         |LoggedSwap { removed, added }| (removed, added.into_iter().map(|file| (file.path, file.statistics)).collect());
     Ok((counts(done), swaps.into_iter().map(swap).collect()))

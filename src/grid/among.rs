@@ -36,7 +36,6 @@ impl Axis {
         let others =
             Vec::from_iter(others.map(|(rows, ends)| (*rows, ends.each_ref().map(|end| self.value_type.mark(end)))));
         let axis = match &self.map {
-            _ if others.is_empty() => return self.clone(),
             Map::Identity => return self.clone(),
             Map::Floats(_) | Map::Ticks(_) => {
                 let marks = || others.iter().flat_map(|(_, ends)| ends).filter(|mark| self.value_type.is_finite(mark));
@@ -45,8 +44,9 @@ impl Axis {
                 Self::linear(self.value_type, self.bits, ends.map(Mark::clone))
             }
             Map::Ranks(ranks) => {
-                let cells = self.cells_among(&ranks.cells, rows, &others);
-                Self::ranked(self.value_type, self.bits, Ranks::new(self.value_type, ranks.knots.clone(), cells))
+                let (knots, cells) = (thinned(&ranks.knots), thinned(&ranks.cells));
+                let cells = if others.is_empty() { cells } else { self.cells_among(&cells, rows, &others) };
+                Self::ranked(self.value_type, self.bits, Ranks::new(self.value_type, knots, cells))
             }
         };
         Self { name: self.name.clone(), ..axis }
@@ -69,4 +69,13 @@ impl Axis {
         }
         rows_below.iter().map(|below| ((below / all_rows * last) as u64).min(self.last_cell())).collect()
     }
+}
+
+/// One knot in four, and all of the few that lie close together at each end to hold off outliers.
+///
+/// Every file of the table stores its grid, and a reader has to fetch all those footers. Tiles come out no worse.
+fn thinned<T: Clone>(knots: &[T]) -> Vec<T> {
+    const AT_EACH_END: usize = 6;
+    let is_kept = |place: &usize| place.is_multiple_of(4) || *place < AT_EACH_END || place + AT_EACH_END >= knots.len();
+    (0..knots.len()).filter(is_kept).map(|place| knots[place].clone()).collect()
 }

@@ -7,6 +7,8 @@ import pytest
 
 #: The oldest Polars that the output is held to. It knows no column order but the one that a type defines.
 OLD_POLARS = "polars==1.31.0"
+#: DuckDB's Delta reader. It brings the one release of DuckDB that it was built for.
+DUCKDB_DELTA = "duckdb-extension-delta==1.5.5"
 
 
 @pytest.fixture
@@ -24,13 +26,22 @@ def cli(binary, tmp_path, monkeypatch):
     return run
 
 
-@pytest.fixture(scope="session")
-def old_polars(root):
-    """A folder under target/ that holds `OLD_POLARS` alone, installed at its first use."""
-    folder = root / "target" / OLD_POLARS.replace("==", "-")
+def installed_apart(root, requirement):
+    """A folder under target/ that holds one package and what it needs, installed at its first use."""
+    folder = root / "target" / requirement.replace("==", "-")
     if not folder.is_dir():
         staged = folder.with_name(folder.name + ".new")
         pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
-        subprocess.run([*pip, "--upgrade", "--target", staged, OLD_POLARS], check=True)
+        subprocess.run([*pip, "--upgrade", "--target", staged, requirement], check=True)
         staged.rename(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def old_polars(root):
+    return installed_apart(root, OLD_POLARS)
+
+
+@pytest.fixture(scope="session")
+def duckdb_delta(root):
+    return installed_apart(root, DUCKDB_DELTA)

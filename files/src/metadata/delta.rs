@@ -32,15 +32,18 @@ struct DeltaStatistics {
 }
 
 /// The `stats` of the action that adds the file with this `footer` and `schema` to a table.
-pub fn statistics(footer: &ParquetMetaData, schema: &Schema) -> Result<String> {
+///
+/// `local_times` are the paths of the times that have no zone by the table's schema. The file may say otherwise.
+pub fn statistics(footer: &ParquetMetaData, schema: &Schema, local_times: &[Vec<String>]) -> Result<String> {
     // Spark may have written early dates in another calendar than that of the log.
     let first_year = if spark::is_writer(schema.metadata()) { 1900 } else { 1 };
-    let columns = DeltaFile { footer, first_year }.of_fields(plain::schema(schema).fields(), &[])?;
+    let columns = DeltaFile { footer, local_times, first_year }.of_fields(plain::schema(schema).fields(), &[])?;
     Ok(serde_json::to_string(&DeltaStatistics { num_records: footer.file_metadata().num_rows(), ..columns })?)
 }
 
 struct DeltaFile<'a> {
     footer: &'a ParquetMetaData,
+    local_times: &'a [Vec<String>],
     /// Dates before this year get no bounds.
     first_year: i32,
 }
@@ -76,8 +79,9 @@ impl DeltaFile<'_> {
         };
         let nulls = self.footer.row_groups().iter().map(|group| group.column(leaf).statistics()?.null_count_opt());
         let nulls = nulls.sum::<Option<u64>>().and_then(|nulls| to_raw_value(&nulls).ok());
-        let spell =
-            |[min, max]: [Value; 2]| self.spell(&min, field.data_type()).zip(self.spell(&max, field.data_type()));
+        let spell = |[min, max]: [Value; 2]| {
+            self.spell(&min, field.data_type(), path).zip(self.spell(&max, field.data_type(), path))
+        };
         let (min, max) = self.bounds(leaf, field).and_then(spell).unzip();
         [min, max, nulls]
     }
@@ -105,7 +109,7 @@ impl DeltaFile<'_> {
     }
 
     /// A value as Delta's protocol spells it, if it has a spelling.
-    fn spell(&self, value: &Value, data_type: &DataType) -> Option<Box<RawValue>> {
+    fn spell(&self, value: &Value, data_type: &DataType, path: &[String]) -> Option<Box<RawValue>> {
         match value {
             Value::Int(flag) if *data_type == DataType::Boolean => to_raw_value(&(*flag != 0)).ok(),
             Value::Float(float) if float.is_finite() => to_raw_value(float).ok(),
@@ -114,8 +118,10 @@ impl DeltaFile<'_> {
             Value::Timestamp(nanos) if nanos % 1000 == 0 => {
                 let time = timestamp_us_to_datetime(i64::try_from(nanos / 1000).ok()?)?;
                 let text = match data_type {
-                    DataType::Timestamp(_, Some(_)) => format!("{}T{}Z", time.date(), time.time()),
-                    DataType::Timestamp(_, None) => format!("{}T{}", time.date(), time.time()),
+                    DataType::Timestamp(..) => {
+                        let zone = if self.local_times.iter().any(|local| local == path) { "" } else { "Z" };
+                        format!("{}T{}{zone}", time.date(), time.time())
+                    }
                     _ => time.date().to_string(),
                 };
                 to_raw_value(&text).ok().filter(|_| (self.first_year..=9999).contains(&time.year()))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef, TimeUnit};
-use parquet::arrow::ArrowSchemaConverter;
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowSchemaConverter};
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
@@ -22,6 +22,8 @@ pub struct ParquetPlan {
     root: String,
     /// One for each leaf.
     pub leaves: Vec<LeafPlan>,
+    /// Whether the footer goes without Arrow's schema. Beside files that have none, it would give readers other types.
+    pub omits_arrow_schema: bool,
 }
 
 /// What one leaf takes over from the inputs.
@@ -154,7 +156,8 @@ impl ParquetPlan {
         // Parquet's annotation marks a Variant, and not all readers take Arrow's mark beside it.
         *schema = (*plain::map_schema(schema, &variant::unmark)).clone();
         let roots = table.declarations.iter().map(|own| own.parquet.as_ref().map(|parquet| parquet.name()));
-        Self { root: agreed(roots).flatten().unwrap_or("schema").into(), leaves: plans }
+        let omits_arrow_schema = table.job.keeps_columns() && !has_arrow_schema(table.style.model());
+        Self { root: agreed(roots).flatten().unwrap_or("schema").into(), leaves: plans, omits_arrow_schema }
     }
 
     /// The Parquet schema for arrays of these plain `types`.
@@ -265,6 +268,11 @@ fn keeps_meaning(ours: Option<&LogicalType>, theirs: Option<&LogicalType>) -> bo
         (None, Some(LogicalType::Integer(theirs))) => theirs.is_signed && theirs.bit_width >= 32,
         _ => theirs != Some(&LogicalType::Unknown),
     }
+}
+
+fn has_arrow_schema(input: &Model) -> bool {
+    let Model::Parquet { footer, .. } = input else { return true };
+    footer.file_metadata().key_value_metadata().into_iter().flatten().any(|pair| pair.key == ARROW_SCHEMA_META_KEY)
 }
 
 fn is_int96(leaf: &Option<TypePtr>) -> bool {

@@ -78,7 +78,10 @@ fn optimize_one(
             }))
         });
         let error = match attempt {
-            Ok((taken, new_files)) => return Ok(tally.add(&files, &taken, new_files)),
+            Ok((taken, new_files)) => {
+                tally.add(&files, &taken, new_files);
+                return Ok(());
+            }
             Err(error) => error,
         };
 

@@ -52,11 +52,13 @@ pub fn new_file_stem() -> String {
 /// Writes new files for each of `partitions`, and removes none. Without a `stem` it is a dry run.
 ///
 /// The name of each new file starts with `stem`. By that the caller removes them, if this call or the commit fails.
+/// `local_times` are the paths of the columns of times that have no zone.
 ///
 /// # Errors
 /// As for [`optimize`](super::optimize).
 pub fn optimize_logged(
     partitions: &[LoggedPartition],
+    local_times: &[Vec<String>],
     stem: Option<&str>,
     options: &Options,
     observer: &mut dyn Observer,
@@ -75,7 +77,8 @@ pub fn optimize_logged(
                 let numbering = Numbering { folder: folder.clone(), stem, ending };
                 partition.write(&taken, numbering.clone())?;
                 swap.removed = taken.iter().map(|file| file.number).collect();
-                swap.added = numbering.written().iter().map(|path| describe(path)).collect::<Result<_>>()?;
+                swap.added =
+                    numbering.written().iter().map(|path| describe(path, local_times)).collect::<Result<_>>()?;
             }
             tally.add(&files, &taken, swap.added.len());
             swaps.push(swap);
@@ -84,10 +87,10 @@ pub fn optimize_logged(
     })
 }
 
-fn describe(path: &Path) -> Result<AddedFile> {
+fn describe(path: &Path, local_times: &[Vec<String>]) -> Result<AddedFile> {
     let statistics = || {
         let file = ParquetFile::open(SharedFile::new(Arc::new(File::open(path)?))?)?;
-        delta::statistics(&file.footer, &file.schema())
+        delta::statistics(&file.footer, &file.schema(), local_times)
     };
     Ok(AddedFile { path: path.into(), statistics: statistics().with_context(|| path.display().to_string())? })
 }

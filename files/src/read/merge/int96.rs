@@ -20,7 +20,7 @@ use super::gather::Gathered;
 use crate::base::budget::Budget;
 use crate::base::session::warn;
 use crate::base::{leaves, plain};
-use crate::job::Job;
+use crate::job::{Command, Job, TableKind};
 use crate::metadata::{Declaration, spark};
 use crate::read::raw::ArrayForm;
 use crate::read::source::Source;
@@ -57,6 +57,10 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<()> {
     for all in timestamps(&gathered.declarations).into_values() {
         if all.iter().any(|times| times.has_zone) {
             zoned.extend(all.iter().filter(|times| times.is_instant && !times.has_zone));
+        }
+        // In a Delta table, INT96 always holds instants.
+        if job.command == Command::Optimize(TableKind::Logged) {
+            zoned.extend(all.iter().filter(|times| times.is_int96 && !times.has_zone));
         }
         // A writer that stored another unit in its Arrow schema has settled the matter.
         if all.iter().any(|times| times.is_int96 && times.unit == TimeUnit::Nanosecond) {

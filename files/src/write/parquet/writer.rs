@@ -91,7 +91,8 @@ impl OpenFile {
         let mut entries = metadata::complete(declared, &self.facts, settings.key);
         entries.remove(ARROW_SCHEMA_META_KEY);
         let arrow_schema = encode_arrow_schema(&declared.clone().with_metadata(entries.clone()));
-        for (key, value) in entries.into_iter().chain([(ARROW_SCHEMA_META_KEY.into(), arrow_schema)]) {
+        let arrow_entry = (!settings.plan.omits_arrow_schema).then(|| (ARROW_SCHEMA_META_KEY.into(), arrow_schema));
+        for (key, value) in entries.into_iter().chain(arrow_entry) {
             self.writer.append_key_value_metadata(KeyValue::new(key, value));
         }
         for key in settings.bare_keys.iter().filter(|&key| !declared.metadata().contains_key(key)) {
