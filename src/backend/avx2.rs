@@ -1,4 +1,4 @@
-//! The AVX2 register.
+//! The [`Register`] of AVX2, which has two blocks of 16 bytes. The operations that it shares with AVX-512 are in `x86`.
 
 use std::arch::x86_64::*;
 
@@ -31,7 +31,8 @@ pub(super) fn run_on_bytes<J: ByteJob>(job: J) -> J::Output {
     job.run::<Vector<Avx2, u8>>()
 }
 
-/// Hides a value from the optimiser, which would otherwise turn an unzip's four shuffles into six operations.
+/// Returns `value`, but hides it from the optimiser, which would otherwise turn the four shuffles of an unzip into six
+/// operations.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn opaque(mut value: __m256i) -> __m256i {
@@ -52,7 +53,7 @@ impl Avx2 {
         mul64_by_halves(self, other)
     }
 
-    /// Looks up the low nibble of each byte, or gives zero for no table.
+    /// Looks up the low nibble of each byte in `table`. Without a table, the result is zero.
     #[inline(always)]
     fn map_nibbles(self, table: &Option<[u8; 16]>) -> Self {
         let Some(table) = table else { return Self::splat(0u8) };
@@ -104,7 +105,7 @@ impl Register for Avx2 {
         avx!([Self(_mm256_permute2x128_si256::<0x20>(a.0, b.0)), Self(_mm256_permute2x128_si256::<0x31>(a.0, b.0))])
     }
 
-    /// Half loads keep this off the shuffle pipes.
+    /// Loading 16 bytes at a time puts the blocks in order without using the processor's shuffle units.
     #[inline(always)]
     fn load_unzipping_blocks(bytes: &[u8]) -> [Self; 2] {
         let blocks: &[[u8; 16]] = bytes[..2 * Self::BYTES].as_chunks().0;
@@ -137,7 +138,7 @@ impl Register for Avx2 {
         )))
     }
 
-    /// Only a table of eight 32-bit words fits.
+    /// AVX2 can look up only a table of eight 32-bit words.
     #[inline(always)]
     fn lookup<T: Word>(self, _bits: u32, table: &Table) -> Self {
         let [entries, _]: [__m256i; 2] = bytemuck::must_cast(table.words32);
@@ -156,8 +157,11 @@ impl Register for Avx2 {
 }
 
 impl ByteRegister for Avx2 {
-    /// A shuffle reads the low nibble of an index, and gives zero for a negative one. So each row's changes reach just
-    /// the indices from that row on, and they add up to the entry.
+    /// One shuffle looks up only 16 entries, so this takes the table row by row.
+    ///
+    /// A shuffle reads the low nibble of an index, and gives zero if the index is negative. After subtracting the start
+    /// of a row, the shuffle therefore answers only for the indices in that row and the later ones. Each row is stored
+    /// as its xor with the row before, so the xor of all the answers is the entry.
     #[inline(always)]
     fn look_up(self, table: &ByteTable) -> Self {
         let mut found = Self::splat(0u8);

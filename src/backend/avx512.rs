@@ -1,4 +1,7 @@
-//! The AVX-512 register, with VBMI for permutes across blocks and GFNI for moving bits inside bytes.
+//! The [`Register`] of AVX-512, which has four blocks of 16 bytes.
+//!
+//! It also needs two extensions. VBMI permutes bytes across blocks, and GFNI moves bits inside bytes. The operations
+//! that it shares with AVX2 are in `x86`.
 
 use std::arch::x86_64::*;
 
@@ -48,13 +51,14 @@ impl Avx512 {
         Self(avx!(_mm512_mullo_epi64(self.0, other.0)))
     }
 
-    /// The 64-bit words that `from` names: 0 to 7 in the first register, 8 to 15 in the second.
+    /// Picks eight 64-bit words from two registers. In `from`, 0 to 7 name the words of `a`, and 8 to 15 those of `b`.
     #[inline(always)]
     fn permute([a, b]: [Self; 2], from: [u64; 8]) -> Self {
         let from = bytemuck::must_cast(from);
         Self(avx!(_mm512_permutex2var_epi64(a.0, from, b.0)))
     }
 
+    /// Multiplies every byte, as a vector of eight bits, by a [`ByteMap::matrix`].
     #[inline(always)]
     fn transform(self, matrix: u64) -> Self {
         let matrix = Self::splat(matrix);
@@ -167,7 +171,7 @@ impl Register for Avx512 {
 }
 
 impl ByteMap {
-    /// The matrix that moves every bit back: the transpose.
+    /// Returns the matrix that moves every bit back to where it came from, which is the transpose of this map's matrix.
     const fn inverse_matrix(&self) -> u64 {
         let (mut inverse, mut entry) = (0, 0);
         while entry < 64 {

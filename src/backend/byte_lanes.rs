@@ -1,4 +1,5 @@
-//! Lanes of one byte a point, for state machines that run on table look-ups.
+//! Lanes that hold one byte for each point. They serve the state machines of `kernel::words::sliced`, which look up a
+//! small table for a whole register of points at once.
 
 use super::lanes::{HalfLanes, Lanes};
 use super::pair::Pair;
@@ -10,44 +11,49 @@ pub(crate) trait ByteJob {
     fn run<B: ByteLanes>(self) -> Self::Output;
 }
 
-/// A 32-bit word for each point of the byte lanes `B`: four registers.
+/// Lanes with a 32-bit word for each point of the byte lanes `B`. They take four registers.
 pub(crate) type Words<B> = Pair<Pair<<B as ByteLanes>::Quarter>>;
 
-/// One register of bytes.
+/// One register with a byte for each point.
 ///
-/// A shift may push bits into the neighbouring lane, since x86-64 cannot shift single bytes: mask the result, unless
-/// only zeros leave. The points lie in an order of the lanes' own, which is the same for coordinates and their keys.
-/// Words are cut into bytes lowest first.
+/// x86-64 cannot shift single bytes, so a shift may push bits into the neighbouring lane. Mask the result, unless you
+/// know that only zeros leave.
+///
+/// The lanes need not hold the points in the order of their rows, but coordinates and keys use the same order. Wherever
+/// a word is cut into bytes, its lowest byte comes first.
 pub(crate) trait ByteLanes: Lanes<Word = u8> {
-    /// One register of 32-bit words. It can [look up](Lanes::lookup) eight entries.
+    /// One register of 32-bit words, which holds a quarter of the points. It can [look up](Lanes::lookup) a table of
+    /// eight entries.
     type Quarter: HalfLanes<Word = u32, Full: Lanes<Word = u64>>;
 
-    /// The entry that each lane names. A lane past the table's end gives some byte.
+    /// Returns the entry of `table` that each lane names. An index past the end of the table gives an arbitrary byte.
     fn look_up(self, table: &ByteTable) -> Self;
 
-    /// Reads `COUNT` coordinates into the first of `bytes`. Returns the or of the registers read, for
-    /// [`fits`](Self::fits).
+    /// Reads `COUNT` coordinates, and writes one register for each of their bytes to the start of `bytes`. Returns the
+    /// bitwise or of the registers read, which [`fits`](Self::fits) can check.
     fn load_coordinates<T: Word>(words: &[T], bytes: &mut [Self]) -> Self;
     fn store_coordinates<T: Word>(bytes: &[Self], words: &mut [T]);
-    /// As [`load_coordinates`](Self::load_coordinates), for their keys of twice the width.
+    /// Does the same as [`load_coordinates`](Self::load_coordinates) for the keys of those coordinates, which are twice
+    /// as wide.
     fn load_keys<T: Word>(words: &[T], bytes: &mut [Self]) -> Self;
     fn store_keys<T: Word>(bytes: &[Self], words: &mut [T]);
-    /// Whether the register, read as words `T`, has none of more than `bits` bits.
+    /// Reads the register as words of type `T`, and returns whether all of them fit in `bits` bits.
     fn fits<T: Word>(self, bits: u32) -> bool;
 
+    /// Cuts the words into their four bytes.
     fn from_words(words: Words<Self>) -> [Self; 4];
     fn to_words(bytes: [Self; 4]) -> Words<Self>;
-    /// Words below 256 as bytes.
+    /// Narrows the words to bytes. Each must be below 256.
     fn pack(words: Words<Self>) -> Self;
 }
 
-/// Up to 64 bytes to look up, in the two forms that instructions take.
+/// A table of up to 64 bytes, stored in the two forms that look-up instructions need.
 pub(crate) struct ByteTable {
-    /// How many rows of 16 are in use: 1, 2 or 4.
+    /// How many rows of 16 entries are in use. It is 1, 2 or 4.
     pub(super) rows: usize,
-    /// For `vpermb` and `tbl`, which take the whole table.
+    /// The plain entries, for `vpermb` and `tbl`, which look up the whole table at once.
     pub(super) entries: [[u8; 16]; 4],
-    /// For `pshufb`, which takes one row: each row xor the row before it.
+    /// Each row xor the row before it, for `pshufb`, which looks up one row at a time.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) changes: [[u8; 16]; 4],
 }
@@ -55,7 +61,7 @@ pub(crate) struct ByteTable {
 impl ByteTable {
     pub(crate) const MAX_LEN: usize = 64;
 
-    /// The first `len` of `bytes`.
+    /// Builds a table from the first `len` of `bytes`.
     pub(crate) const fn new(bytes: &[u8], len: usize) -> Self {
         let (mut entries, mut changes) = ([[0; 16]; 4], [[0; 16]; 4]);
         let mut index = 0;

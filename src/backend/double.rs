@@ -1,4 +1,7 @@
-//! Lanes of 128 bits, as a register of low halves and a register of high halves.
+//! Lanes for 128-bit keys.
+//!
+//! No vector instruction set has arithmetic on 128-bit words. So one register holds the low halves of the keys, and
+//! another holds the high halves. Each operation computes its own carries between the two.
 
 use super::lanes::Lanes;
 use super::register::Register;
@@ -66,7 +69,7 @@ impl<R: Register> Lanes for Double<R> {
     }
     #[inline(always)]
     fn times(self, factor: u128) -> Self {
-        // The whole product of the low halves, from four products of 32-bit quarters.
+        // The low halves need their full 128-bit product, which is built from four products of 32-bit quarters.
         let (quarter, upper) = (Half::splat(u32::MAX.into()), self.low >> 32);
         let first = times_quarter(self.low, factor);
         let second = times_quarter(upper, factor) + (first >> 32);
@@ -84,7 +87,7 @@ impl<R: Register> Lanes for Double<R> {
     }
 }
 
-/// The products of the low 32 bits of `lanes` and of `factor`.
+/// Multiplies the low 32 bits of each lane by the low 32 bits of `factor`, which gives 64-bit products.
 #[inline(always)]
 fn times_quarter<R: Register>(lanes: Half<R>, factor: u128) -> Half<R> {
     Half::new(lanes.register.mul_halves(R::splat(factor as u64)))

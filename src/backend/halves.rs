@@ -1,4 +1,5 @@
-//! Pairs each width of coordinates with its keys, which makes an instruction set of a register type.
+//! Makes a whole instruction set ([`Isa`]) out of a register type, by pairing the lanes for each width of coordinates
+//! with the lanes for their keys.
 
 use std::marker::PhantomData;
 

@@ -1,9 +1,9 @@
 //! Hints to the processor and the operating system about memory. They change no result.
 
-/// Bytes of a cache line.
+/// The size of a cache line, in bytes.
 pub(crate) const LINE: usize = 64;
 
-/// Starts loading the cache line at `address`, which may point anywhere.
+/// Starts loading the cache line at `address`, which may point anywhere. It does nothing on targets other than x86-64.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
@@ -15,13 +15,13 @@ pub(crate) fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
-/// Starts loading the cache line after that of `value`.
+/// Starts loading the cache line that follows the one in which `value` starts.
 #[inline(always)]
 pub(crate) fn prefetch_next_line<T>(value: &T) {
     prefetch(std::ptr::from_ref(value).wrapping_byte_add(LINE));
 }
 
-/// Starts loading `count` words from index `first` on, which may lie past the end.
+/// Starts loading `count` words, from index `first` on. They may lie past the end of `words`.
 #[inline(always)]
 pub(crate) fn prefetch_words<T>(words: &[T], first: usize, count: usize) {
     for line in 0..(count * size_of::<T>()).div_ceil(LINE) {
@@ -29,7 +29,7 @@ pub(crate) fn prefetch_words<T>(words: &[T], first: usize, count: usize) {
     }
 }
 
-/// Runs `work`, which may write each place once with a streaming store, and waits until those stores are done.
+/// Runs `work`, and then waits until its streaming stores are done. `work` may write each place once with such a store.
 #[inline(always)]
 pub(crate) fn streaming<R>(work: impl FnOnce() -> R) -> R {
     let result = work();
@@ -41,13 +41,13 @@ pub(crate) fn streaming<R>(work: impl FnOnce() -> R) -> R {
     result
 }
 
-/// Marks a branch as the rare one, so that the compiler lays out the other without a jump.
+/// Marks a branch as the rare one, so that the compiler lays out the other branch without a jump.
 #[cold]
 #[inline(always)]
 pub(crate) fn unlikely() {}
 
-/// A zeroed buffer that is about to be filled. On Linux a large one asks for huge pages, since faulting in small
-/// ones costs as much as a pass of the sort.
+/// Allocates a buffer of zeros that the caller is about to fill. On Linux a large buffer asks for huge pages, because
+/// the page faults of small ones cost as much as one pass of the sort.
 pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     #[allow(unused_mut)]
     let mut buffer = vec![T::default(); len];

@@ -1,4 +1,7 @@
-//! How a kernel is handed the lanes of an instruction set.
+//! The two traits through which a kernel gets the lane types of an instruction set.
+//!
+//! A closure cannot be generic over types. So a kernel puts its arguments in a struct that implements [`Job`], and the
+//! backend calls that struct's generic method with its own [`Isa`].
 
 use super::lanes::{HalfLanes, Lanes};
 use super::plane::Plane;
@@ -9,16 +12,19 @@ pub(crate) trait Job {
     fn run<I: Isa>(self) -> Self::Output;
 }
 
-/// An instruction set: its lanes for keys of 32, 64 and 128 bits, named by the half-width coordinate word, and its
-/// planes.
+/// The lane types of one instruction set.
+///
+/// `U16`, `U32` and `U64` are the lanes for coordinates of those widths, whose keys have 32, 64 and 128 bits. `Plane`
+/// holds one bit of many points.
 pub(crate) trait Isa {
     type U16: HalfLanes<Word = u16, Full: Lanes<Word = u32>>;
     type U32: HalfLanes<Word = u32, Full: Lanes<Word = u64>>;
     type U64: HalfLanes<Word = u64, Full: Lanes<Word = u128>>;
     type Plane: Plane;
-    /// Whether today's processors run it. Only then are the kernels' special cases worth their time in the compiler.
+    /// Whether this instruction set is the best one on some of today's processors. SSE2 and the scalar backend are not.
+    /// Each special case of a kernel adds to the build time, so those two get fewer of them.
     const IS_CURRENT: bool;
 
-    /// Runs another job on this instruction set, as a function of its own.
+    /// Runs another job on this instruction set, in a function of its own that is not inlined.
     fn call<J: Job>(job: J) -> J::Output;
 }

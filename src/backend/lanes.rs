@@ -1,10 +1,14 @@
 //! The traits that the kernels are written over.
+//!
+//! A value of a [`Lanes`] type holds one integer for each of several points, and each of those places is a *lane*. Its
+//! operators work on every lane at once. So a kernel reads like code for a single point, and the type decides whether
+//! it runs on one point or on dozens.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Shl, Shr, Sub};
 
 use crate::word::Word;
 
-/// Sixteen constants for [`Lanes::lookup`], in both widths that have a permute instruction.
+/// Sixteen constants for [`Lanes::lookup`], stored in both word sizes for which there is a permute instruction.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Table {
@@ -12,8 +16,10 @@ pub(crate) struct Table {
     pub(crate) words32: [u32; 16],
 }
 
-/// One unsigned word for each of `COUNT` points. Arithmetic wraps, and shifts must be below the word's width.
-/// Constants are given as `u128` and cut to that width.
+/// One unsigned word for each of `COUNT` points.
+///
+/// Arithmetic wraps around, and a shift must be by less than the width of the word. Constants are given as `u128`, and
+/// are cut to that width.
 pub(crate) trait Lanes:
     Copy
     + BitAnd<Output = Self>
@@ -26,14 +32,15 @@ pub(crate) trait Lanes:
     + Shr<u32, Output = Self>
 {
     type Word: Word;
-    /// One register's worth of these lanes.
+    /// The part of these lanes that fits in one register, which [`fold`](Self::fold) returns.
     type Folded: Lanes<Word = Self::Word>;
     const COUNT: usize;
     /// How many entries [`lookup`](Self::lookup) can choose from.
     const LOOKUP_ENTRIES: usize = 0;
-    /// Whether [`ternary`](Self::ternary) exists.
+    /// Whether these lanes implement [`ternary`](Self::ternary).
     const HAS_TERNARY: bool = false;
 
+    /// Puts the same value in every lane.
     fn splat(value: u128) -> Self;
     /// Reads the first `COUNT` words.
     fn load(words: &[Self::Word]) -> Self;
@@ -42,30 +49,34 @@ pub(crate) trait Lanes:
     fn store(self, words: &mut [Self::Word]) {
         self.write::<false>(words);
     }
-    /// [`store`](Self::store), with [streaming stores](super::register::Register::stream) if `STREAM`.
+    /// Writes the first `COUNT` words, with [streaming stores](super::register::Register::stream) if `STREAM`.
     fn write<const STREAM: bool>(self, words: &mut [Self::Word]);
-    /// Ors the lanes into as few registers as can be.
+    /// Combines the lanes by a bitwise or into as few registers as possible. The range checks use this to keep their
+    /// running or small.
     fn fold(self) -> Self::Folded;
     fn is_zero(self) -> bool;
+    /// Multiplies every lane by `factor`.
     fn times(self, factor: u128) -> Self;
-    /// `set` in the lanes where `bit` is set, `clear` in the others.
+    /// Returns `set` in the lanes whose bit number `bit` is set, and `clear` in the others.
     fn pick(self, bit: u32, clear: u128, set: u128) -> Self;
-    /// The entry that the low `bits` bits (3 or 4) of each lane name.
+    /// Returns the entry of the table that the low `bits` bits of each lane name. `bits` is 3 or 4.
     fn lookup(self, _bits: u32, _table: &Table) -> Self {
         unreachable!("these lanes have no lookup")
     }
-    /// Any function of three bits in one instruction: bit `4·self + 2·b + c` of `TABLE`.
+    /// Computes any function of three bits in one instruction. `TABLE` is the truth table: each bit of the result is
+    /// bit number `4·self + 2·b + c` of it.
     fn ternary<const TABLE: i32>(self, _b: Self, _c: Self) -> Self {
         unreachable!("these lanes have no ternary logic")
     }
 }
 
-/// Lanes of coordinates, with the lanes of twice the width that hold the same points' keys.
+/// Lanes of coordinates, which are half as wide as their keys.
 pub(crate) trait HalfLanes: Lanes {
+    /// The lanes of twice the width, which hold the keys of the same points.
     type Full: Lanes;
     /// Whether [`interleave2`](Self::interleave2) is so cheap that other interleaves should be built from it.
     const CHEAP_INTERLEAVE2: bool = false;
-    /// Whether [`interleave3`](Self::interleave3) and its inverse exist.
+    /// Whether these lanes implement [`interleave3`](Self::interleave3) and its inverse.
     const HAS_INTERLEAVE3: bool = false;
 
     /// Reads `COUNT` row-major points of two coordinates.
@@ -75,10 +86,10 @@ pub(crate) trait HalfLanes: Lanes {
     fn widen(self) -> Self::Full;
     /// Keeps the low half of each word.
     fn narrow(full: Self::Full) -> Self;
-    /// Moves bit `i` of plane `j` to bit `2i + j`.
+    /// Interleaves the bits of two words. Bit `i` of word `j` moves to bit `2i + j`.
     fn interleave2(planes: [Self; 2]) -> Self::Full;
     fn deinterleave2(full: Self::Full) -> [Self; 2];
-    /// Moves bit `i` of plane `j` to bit `3i + j`.
+    /// Interleaves the bits of three words. Bit `i` of word `j` moves to bit `3i + j`.
     fn interleave3(_planes: [Self; 3]) -> Self::Full {
         unreachable!("these lanes have no byte shuffle")
     }
@@ -114,17 +125,18 @@ macro_rules! lane_operators {
     };
 }
 
-/// Lets `bytemuck` cast bytes to and from a wrapper of registers or integers. Its `repr` must leave no padding.
+/// Lets `bytemuck` cast bytes to and from a type that wraps registers or integers. The type's `repr` must leave no
+/// padding.
 macro_rules! plain_bytes {
     ([$($generics:tt)*] $wrapper:ty) => {
         // SAFETY: the type has the layout of what it wraps, for which any bytes are valid.
         unsafe impl<$($generics)*> bytemuck::Zeroable for $wrapper {}
-        // SAFETY: as above, and there is no padding.
+        // SAFETY: any bytes are valid for the type, as above, and it has no padding.
         unsafe impl<$($generics)*> bytemuck::Pod for $wrapper {}
     };
 }
 
-/// The bits of `yes` where `condition` has ones, and those of `no` elsewhere.
+/// Returns the bits of `yes` where `condition` has ones, and the bits of `no` elsewhere.
 #[inline(always)]
 pub(crate) fn select<L: Lanes>(condition: L, yes: L, no: L) -> L {
     if const { L::HAS_TERNARY } { condition.ternary::<0xca>(yes, no) } else { (condition & yes) | (!condition & no) }
@@ -140,7 +152,8 @@ pub(crate) fn exchange<L: Lanes>([a, b]: [L; 2], shift: u32, mask: u128) -> [L; 
     [a ^ (differ << shift), b ^ differ]
 }
 
-/// Interleaves `2^stages`-bit groups: the results hold the low and the high half of each interleaved group.
+/// Interleaves the bits of two words, within each group of `2^stages` bits. An interleaved group is twice as long, so
+/// the first result gets its low half, and the second result its high half.
 #[inline(always)]
 pub(super) fn interleave_groups<L: Lanes>(mut pair: [L; 2], stages: u32) -> [L; 2] {
     for stage in 0..stages {
@@ -158,6 +171,6 @@ pub(super) fn deinterleave_groups<L: Lanes>(mut pair: [L; 2], stages: u32) -> [L
     pair
 }
 
-/// Runs of 1, 2, 4, … ones, alternating with as many zeros.
+/// Masks in which runs of 1, 2, 4, … ones alternate with as many zeros.
 const ALTERNATE: [u128; 6] =
     [u128::MAX / 3, u128::MAX / 5, u128::MAX / 17, u128::MAX / 257, u128::MAX / 65_537, u128::MAX / ((1 << 32) + 1)];

@@ -1,18 +1,19 @@
-//! Views of memory that safe Rust cannot express.
+//! Two uses of memory that safe Rust cannot express: casting a slice of slices to its own type under another name, and
+//! working memory on the stack that is not cleared first.
 
 use std::any::TypeId;
 use std::mem::MaybeUninit;
 
 use super::hints::LINE;
 
-/// The columns as columns of `B`, if that is their type.
+/// Returns the same columns with the element type `B`, or `None` if `A` is another type.
 #[inline(always)]
 pub(crate) fn columns_as<'a, A: 'static, B: 'static>(columns: &'a [&'a [A]]) -> Option<&'a [&'a [B]]> {
     // SAFETY: `A` and `B` are the same type.
     (TypeId::of::<A>() == TypeId::of::<B>()).then(|| unsafe { &*(std::ptr::from_ref(columns) as *const [&[B]]) })
 }
 
-/// The columns as columns of `B`, if that is their type.
+/// Returns the same mutable columns with the element type `B`, or `None` if `A` is another type.
 #[inline(always)]
 pub(crate) fn columns_as_mut<'a, 'b, A: 'static, B: 'static>(
     columns: &'a mut [&'b mut [A]],
@@ -24,10 +25,11 @@ pub(crate) fn columns_as_mut<'a, 'b, A: 'static, B: 'static>(
 /// The most bytes that [`with_scratch`] takes from the stack.
 pub(crate) const MOST_ON_STACK: usize = 56 * 1024;
 
-/// Lends `work` that many bytes of arbitrary value, aligned for any register.
+/// Calls `work` with `bytes` bytes of working memory. They hold arbitrary values, and are aligned for any register.
+/// More than [`MOST_ON_STACK`] bytes come from the heap.
 ///
-/// A function touches every page of its frame on entry, and those touches compete for one set of the cache. So the
-/// frame comes in three sizes.
+/// A function touches every page of its stack frame on entry, and those touches compete for one set of the cache. So
+/// there are three sizes of frame, and a small call does not pay for a large one.
 #[inline]
 pub(crate) fn with_scratch(bytes: usize, work: &mut dyn FnMut(&mut [u8])) {
     match bytes {
@@ -57,7 +59,8 @@ fn in_frame<const BYTES: usize>(bytes: usize, work: &mut dyn FnMut(&mut [u8])) {
     work(unsafe { &mut *(std::ptr::from_mut(used) as *mut [u8]) });
 }
 
-/// Gives each byte a value. Clearing them would take a quarter of the time of a short call.
+/// Makes the bytes count as initialised, without writing to them where the target allows that. Clearing them would take
+/// a quarter of the time of a short call.
 #[inline(always)]
 fn fill_with_anything(bytes: &mut [MaybeUninit<u8>]) {
     #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]

@@ -1,12 +1,31 @@
-//! The instruction sets that the kernels run on, and their detection. All `unsafe` code is below here.
+//! The instruction sets that the kernels run on, and their detection. All `unsafe` code of the crate is in this module.
 //!
-//! A kernel is a [`Job`], written over the traits of [`lanes`]. An instruction set supplies one `Register` type;
-//! `split`, `vector`, `zipped`, `double`, `pair` and `transpose` build the lane types from it (see docs/internals.md). The AVX
-//! register types are private to their files and reach a job only through [`Backend::run`], after detection: that is
-//! what makes their methods safe to call.
+//! A kernel is written once, over *lanes*: a value that holds one integer for each of several points, and has the
+//! operators of an integer (see [`lanes`]). An instruction set supplies only a `Register` type, from which these lane
+//! types are built. `R` is the register, and the last column counts the points on AVX2.
 //!
-//! Everything a job calls must be `#[inline(always)]` and free of closures. Code that is not inlined into the
-//! backend's entry point is compiled without that backend's instructions, and runs many times slower.
+//! ```text
+//! holds                 coordinates        their keys                                    points
+//! 16-bit coordinates    Vector<R, u16>     Zipped<R, u32>, in two registers                  16
+//! 32-bit coordinates    Vector<R, u32>     Zipped<R, u64>, in two registers                   8
+//! 64-bit coordinates    Vector<R, u64>     Double<R>, as low halves and high halves           4
+//! one point             Scalar<T>          a Scalar of twice the width                        1
+//! two values at once    Pair<H>            Pair<H::Full>                          twice as many
+//! one byte a point      Vector<R, u8>, as ByteLanes                                          32
+//! one bit a point       Vector<R, u64>, as a Plane                                          256
+//! ```
+//!
+//! A piece of a kernel, together with its arguments, is a [`Job`]. [`Backend::run`] calls a job with the lane types of
+//! one instruction set, inside a function that has those instructions enabled.
+//!
+//! Two rules follow from this design:
+//!
+//! - **Everything that a job calls must be `#[inline(always)]` and free of closures.** Code that is not inlined into
+//!   the backend's entry point is compiled without that backend's instructions, and runs many times slower.
+//! - **An AVX register type must stay private to its file.** A job can then get it only through [`Backend::run`] and
+//!   its siblings, which detect the instructions first. That is what makes the register's methods safe to call.
+//!
+//! No backend uses `pdep`, because it is very slow on AMD processors before Zen 3.
 #![allow(unsafe_code)]
 
 #[macro_use]
@@ -49,29 +68,39 @@ use neon::run as run_portable;
 #[cfg(not(all(target_arch = "aarch64", target_feature = "neon")))]
 use portable::run as run_portable;
 
-/// An instruction set for the batch calls. Every backend gives the same keys.
+/// The set of processor instructions that the batch calls use. Every backend gives the same keys.
+///
+/// A new [`Curve`](crate::Curve) picks the fastest backend at run time, so you need no build flags. Choose one yourself
+/// only to compare or test them.
+///
+/// ```
+/// use hcurve::Backend;
+///
+/// assert_eq!(Backend::available().last(), Some(&Backend::best()));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
-    /// General-purpose registers only.
+    /// Uses general-purpose registers, and runs on every processor.
     Scalar,
-    /// The 128-bit vectors that every processor of the target has: SSE2 on x86-64, NEON on aarch64.
+    /// Uses the 128-bit vectors that every processor of the target has: SSE2 on x86-64, and NEON on aarch64.
     Portable,
-    /// x86-64 with AVX2.
+    /// Uses 256-bit vectors, on an x86-64 processor with AVX2.
     Avx2,
-    /// x86-64 with AVX-512 (F, BW, DQ, VL, VBMI) and GFNI: Ice Lake, Zen 4 and later.
+    /// Uses 512-bit vectors, on an x86-64 processor with AVX-512 (F, BW, DQ, VL and VBMI) and GFNI, such as Ice Lake or
+    /// Zen 4.
     Avx512,
 }
 
 impl Backend {
     const ALL: [Self; 4] = [Self::Scalar, Self::Portable, Self::Avx2, Self::Avx512];
 
-    /// The backends that this processor can run, slowest first.
+    /// Returns the backends that this processor can run, with the slowest first.
     pub fn available() -> Vec<Backend> {
         Self::ALL.into_iter().filter(|backend| backend.is_available()).collect()
     }
 
-    /// The fastest backend that this processor can run. New curves use it.
+    /// Returns the fastest backend that this processor can run. New curves use it.
     #[inline]
     pub fn best() -> Backend {
         Self::ALL.into_iter().rfind(|backend| backend.is_available()).unwrap_or(Self::Scalar)
@@ -91,7 +120,7 @@ impl Backend {
         }
     }
 
-    /// How many words of `word_bits` bits, at most, a register holds.
+    /// Returns how many words of `word_bits` bits the backend works on in one register.
     #[inline]
     pub(crate) fn lanes(self, word_bits: u32) -> usize {
         match self {
@@ -111,7 +140,7 @@ impl Backend {
         }
     }
 
-    /// As [`run`](Self::run), but the scalar backend gets the portable lanes.
+    /// Runs `job` as [`run`](Self::run) does, except that the scalar backend uses the portable lanes.
     #[inline(always)]
     pub(crate) fn run_on_vectors<J: Job>(self, job: J) -> J::Output {
         match self {
@@ -122,8 +151,10 @@ impl Backend {
         }
     }
 
-    /// As [`run_on_vectors`](Self::run_on_vectors), but AVX-512 gets the lanes of AVX2. It is for jobs that take only a
-    /// few points, and spares the compiler two copies of each.
+    /// Runs `job` as [`run_on_vectors`](Self::run_on_vectors) does, except that AVX-512 uses the lanes of AVX2.
+    ///
+    /// This is for jobs that take only a few points. They are compiled for two instruction sets instead of four, which
+    /// shortens the build.
     #[inline(always)]
     pub(crate) fn run_on_narrow_vectors<J: Job>(self, job: J) -> J::Output {
         match self {
@@ -134,7 +165,7 @@ impl Backend {
         }
     }
 
-    /// The backend with registers of half the width. The narrowest vectors stay as they are.
+    /// Returns the backend whose registers are half as wide. The portable and the scalar backend return themselves.
     #[inline(always)]
     pub(crate) fn halved(self) -> Self {
         match self {
@@ -144,7 +175,7 @@ impl Backend {
         }
     }
 
-    /// Whether it has a byte shuffle, which SSE2 lacks.
+    /// Returns whether the backend has a byte shuffle instruction, which SSE2 lacks.
     #[inline(always)]
     pub(crate) fn has_byte_lanes(self) -> bool {
         match self {
@@ -178,14 +209,14 @@ impl Backend {
         self.run_on_vectors(Plain(work))
     }
 
-    /// [`vectorise`](Self::vectorise) on [narrow vectors](Self::run_on_narrow_vectors).
+    /// Runs `work` as [`vectorise`](Self::vectorise) does, but on [narrow vectors](Self::run_on_narrow_vectors).
     #[inline(always)]
     pub(crate) fn vectorise_narrowly<R>(self, work: impl FnOnce() -> R) -> R {
         self.run_on_narrow_vectors(Plain(work))
     }
 }
 
-/// A job of plain code, which names no lanes.
+/// A job that runs ordinary Rust code, which uses no lane types.
 struct Plain<F>(F);
 
 impl<R, F: FnOnce() -> R> Job for Plain<F> {

@@ -1,4 +1,6 @@
-//! The NEON register, which is the portable backend on aarch64. What `wide` has a call for goes through [`Portable`].
+//! The [`Register`] of NEON, which is the portable backend on aarch64.
+//!
+//! The operations that the `wide` crate offers go through [`Portable`]. The others call NEON intrinsics.
 
 use std::arch::aarch64::*;
 
@@ -143,7 +145,8 @@ impl Register for Neon {
         ))))
     }
 
-    /// Only a table of eight 32-bit words fits. Each index becomes those of its word's four bytes.
+    /// NEON can look up only a table of eight 32-bit words. Its instruction works on bytes, so each index is first
+    /// turned into the indices of that word's four bytes.
     #[inline(always)]
     fn lookup<T: Word>(self, _bits: u32, table: &Table) -> Self {
         let [first, second, ..]: [uint8x16_t; 4] = cast(table.words32);
@@ -169,7 +172,8 @@ impl Register for Neon {
         Self(image)
     }
 
-    /// A carry-less square spreads a byte over the even bits of two.
+    /// Squaring a byte without carries spreads its bits over the even places of a 16-bit word. The result is the square
+    /// of `a` plus twice the square of `b`.
     #[inline(always)]
     fn zip_bits([a, b]: [Self; 2]) -> [Self; 2] {
         let [low, high]: [[u16x8; 2]; 2] = neon!({
@@ -186,7 +190,7 @@ impl Register for Neon {
         [Self(cast(low[0] + low[1] + low[1])), Self(cast(high[0] + high[1] + high[1]))]
     }
 
-    /// Three exchanges, by shifts that insert and bitwise selects.
+    /// The bits are separated by three rounds of exchanges, which NEON does with inserting shifts and bitwise selects.
     #[inline(always)]
     fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
         let [a, b] = Self::unzip::<u8>(pair);

@@ -1,4 +1,7 @@
-//! Two sets of lanes worked side by side, so that a long chain of dependent operations hides its latency.
+//! Lanes that are made of two narrower ones, side by side.
+//!
+//! In a long chain of operations, each must wait for the result of the one before it. On a [`Pair`] the processor has
+//! two such chains, and can work on one while the other waits.
 
 use super::lanes::{HalfLanes, Lanes, Table};
 
@@ -8,7 +11,7 @@ pub(crate) struct Pair<L>(pub(super) L, pub(super) L);
 
 plain_bytes!([L: bytemuck::Pod] Pair<L>);
 
-/// The operators of a tuple struct of two like lanes.
+/// Implements the operators for a tuple struct of two lanes of the same type, by applying them to each side.
 macro_rules! side_by_side_operators {
     ($generics:tt $lanes:ty) => {
         lane_operators! { $generics $lanes, |a, b|
@@ -23,7 +26,8 @@ macro_rules! side_by_side_operators {
     };
 }
 
-/// The items of [`Lanes`] for such a struct, all but the two that depend on its order in memory.
+/// Implements the items of [`Lanes`] for such a struct. It leaves out `load` and `write`, which depend on the order of
+/// the points in memory.
 macro_rules! side_by_side_lanes {
     ($side:ty) => {
         type Folded = <$side as Lanes>::Folded;

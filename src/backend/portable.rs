@@ -1,4 +1,5 @@
-//! The 128-bit register of `wide`: SSE2 on x86-64, and whatever `wide` finds on a target with no backend of ours.
+//! The 128-bit [`Register`] of the `wide` crate. It is SSE2 on x86-64. On a target that has no backend of ours, it is
+//! whatever `wide` finds there.
 
 use bytemuck::must_cast as cast;
 use wide::{u8x16, u16x8, u32x4, u64x2};
@@ -9,7 +10,8 @@ use super::register::{Register, mul64_by_halves};
 use super::vector::{unzip_bits_by_exchanges, zip_bits_by_exchanges};
 use crate::word::Word;
 
-/// Whether the target has such vectors. Words are laid out in a register as in little-endian memory.
+/// Whether the target has 128-bit vectors that the kernels can use. It must be little-endian too, because the kernels
+/// expect the bytes of a word in that order.
 pub(super) const NATIVE: bool = cfg!(all(
     target_endian = "little",
     any(target_feature = "sse2", target_feature = "neon", target_feature = "simd128")

@@ -1,4 +1,4 @@
-//! What an instruction set supplies: operations on one vector register.
+//! The trait [`Register`], which is all that an instruction set has to supply. The lane types are built from it.
 
 use wide::u8x16;
 
@@ -6,21 +6,23 @@ use super::job::Job;
 use super::lanes::Table;
 use crate::word::Word;
 
-/// A vector register: one or more 16-byte blocks. The parameter `T` gives the word that an operation works on.
-/// Shuffles stay inside their block, as they do on x86-64.
+/// A vector register, which consists of one or more *blocks* of 16 bytes.
+///
+/// Shuffles and zips stay inside their block, as they do on x86-64. The parameter `T` of a method is the type of the
+/// words that it works on.
 pub(crate) trait Register: bytemuck::Pod {
     const BYTES: usize;
-    /// Whether [`shuffle`](Self::shuffle) and [`map_bytes`](Self::map_bytes) exist.
+    /// Whether the register implements [`shuffle`](Self::shuffle) and [`map_bytes`](Self::map_bytes).
     const HAS_SHUFFLE: bool = false;
-    /// The size of the largest table of 32-bit or 64-bit words that [`lookup`](Self::lookup) takes.
+    /// The size in bytes of the largest table of 32-bit or 64-bit words that [`lookup`](Self::lookup) takes.
     const LOOKUP_BYTES: usize = 0;
-    /// Whether [`ternary`](Self::ternary) exists.
+    /// Whether the register implements [`ternary`](Self::ternary).
     const HAS_TERNARY: bool = false;
 
-    /// Runs a job on this register, as a function of its own.
+    /// Runs a job on this register type, in a function of its own that is not inlined.
     fn call<J: Job>(job: J) -> J::Output;
     fn splat<T: Word>(word: T) -> Self;
-    /// The same 16 bytes in every block.
+    /// Puts the same 16 bytes in every block.
     fn blocks(block: &[u8; 16]) -> Self;
     /// Reads the first `BYTES` bytes.
     fn load(bytes: &[u8]) -> Self;
@@ -32,18 +34,21 @@ pub(crate) trait Register: bytemuck::Pod {
     fn xor(self, other: Self) -> Self;
     fn add<T: Word>(self, other: Self) -> Self;
     fn sub<T: Word>(self, other: Self) -> Self;
-    /// A shift of bytes may move bits between them.
+    /// Shifts each word left. If the words are bytes, this and [`shr`](Self::shr) may move bits from one into the next.
     fn shl<T: Word>(self, count: u32) -> Self;
     fn shr<T: Word>(self, count: u32) -> Self;
-    /// The low half of each product.
+    /// Multiplies the words, and keeps the low half of each product.
     fn mul<T: Word>(self, other: Self) -> Self;
-    /// The whole products of the low halves of 64-bit words.
+    /// Multiplies the low halves of 64-bit words, which gives 64-bit products.
     fn mul_halves(self, other: Self) -> Self;
-    /// Alternates the words of two blocks: their first halves fill the first result.
+    /// Alternates the words of two registers, block by block. For example, the blocks `a0 a1 a2 a3` and `b0 b1 b2 b3`
+    /// give `a0 b0 a1 b1` in the first result, and `a2 b2 a3 b3` in the second.
     fn zip<T: Word>(pair: [Self; 2]) -> [Self; 2];
 
-    /// As [`store`](Self::store), but past the cache where the instruction set can. That saves reading each line
-    /// before it is overwritten. The bytes must be aligned as the register is. Call it only inside [`streaming`](super::hints::streaming).
+    /// Stores the register past the cache, if the instruction set can. That saves reading each cache line before it is
+    /// overwritten.
+    ///
+    /// The bytes must be aligned as the register is. Call this only inside [`streaming`](super::hints::streaming).
     #[inline(always)]
     fn stream(self, bytes: &mut [u8]) {
         self.store(bytes);
@@ -71,13 +76,14 @@ pub(crate) trait Register: bytemuck::Pod {
         unsafe { first.cast::<Self>().read_unaligned() }
     }
 
-    /// One of its blocks.
+    /// Returns one of the register's blocks.
     #[inline(always)]
     fn block(self, _index: usize) -> u8x16 {
         bytemuck::must_cast(self)
     }
 
-    /// Alternates whole blocks, which puts the result of a zip in memory order.
+    /// Alternates the whole blocks of two registers. After a [`zip`](Self::zip), that puts the words in the order that
+    /// they have in memory.
     #[inline(always)]
     fn zip_blocks(pair: [Self; 2]) -> [Self; 2] {
         pair
@@ -89,7 +95,7 @@ pub(crate) trait Register: bytemuck::Pod {
         [Self::load(bytes), Self::load(&bytes[Self::BYTES..])]
     }
 
-    /// The word of `set` where `bit` is set, else that of `clear`.
+    /// Returns the word of `set` where a word of `self` has bit number `bit` set, and the word of `clear` elsewhere.
     #[inline(always)]
     fn pick<T: Word>(self, bit: u32, clear: Self, set: Self) -> Self {
         let one = Self::splat(T::from_wide(1));
@@ -97,22 +103,23 @@ pub(crate) trait Register: bytemuck::Pod {
         is_clear.and(clear.sub::<T>(set)).add::<T>(set)
     }
 
-    /// The entry that the low `bits` bits of each word name.
+    /// Returns the entry of the table that the low `bits` bits of each word name.
     fn lookup<T: Word>(self, _bits: u32, _table: &Table) -> Self {
         unreachable!("this register has no lookup")
     }
 
-    /// See [`Lanes::ternary`](super::lanes::Lanes::ternary).
+    /// Computes any function of three bits, as [`Lanes::ternary`](super::lanes::Lanes::ternary) describes.
     fn ternary<const TABLE: i32>(self, _b: Self, _c: Self) -> Self {
         unreachable!("this register has no ternary logic")
     }
 
-    /// Byte `i` of each block becomes byte `from[i]` of that block, or zero for [`NO_BYTE`].
+    /// Rearranges the bytes of each block. Byte `i` of the result is byte `from[i]` of the block, or zero if `from[i]`
+    /// is [`NO_BYTE`].
     fn shuffle(self, _from: &[u8; 16]) -> Self {
         unreachable!("this register has no byte shuffle")
     }
 
-    /// Moves the bits of every byte.
+    /// Moves the bits within every byte, as the map says.
     fn map_bytes(self, _map: &ByteMap) -> Self {
         unreachable!("this register has no byte shuffle")
     }
@@ -124,7 +131,7 @@ pub(crate) trait Register: bytemuck::Pod {
     fn unzip_bits(pair: [Self; 2]) -> [Self; 2];
 }
 
-/// Applies the expression for the width of the word `T`.
+/// Evaluates the one expression that is listed for the width of the word `T`.
 macro_rules! by_width {
     ($($width:literal => $operation:expr),* $(,)?) => {
         match T::WIDTH {
@@ -134,21 +141,23 @@ macro_rules! by_width {
     };
 }
 
-/// In a shuffle, a byte that becomes zero.
+/// The index that makes a shuffle write zero.
 pub(super) const NO_BYTE: u8 = 0x80;
 
-/// Where each bit of a byte goes, in the two forms that instructions take.
+/// Says where each bit of a byte goes. It is stored in the two forms that instructions need.
 #[derive(Clone, Copy)]
 pub(crate) struct ByteMap {
-    /// The images of the low and of the high nibble, or `None` where all its bits are dropped.
+    /// For byte shuffles, one table for the low nibble and one for the high nibble. A table is `None` if all the bits
+    /// of its nibble are dropped.
     pub(super) nibbles: [Option<[u8; 16]>; 2],
-    /// As a GF(2) matrix: byte `7 - i` is the mask of the bits that go to bit `i`.
+    /// For GFNI, a matrix of 8 × 8 bits. Byte `7 - i` is the mask of the bits that go to bit `i`.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) matrix: u64,
 }
 
 impl ByteMap {
-    /// Moves bit `first + i` to bit `(start + i × step) mod 8`, for `i` below `count`, and drops the others.
+    /// Builds the map that moves bit `first + i` to bit `(start + i × step) mod 8`, for each `i` below `count`. It
+    /// drops the other bits.
     pub(super) const fn new(first: usize, count: usize, start: usize, step: usize) -> Self {
         let (mut images, mut matrix) = ([[0; 16]; 2], 0);
         let mut from = first;
@@ -168,7 +177,8 @@ impl ByteMap {
     }
 }
 
-/// The low halves of 64-bit products, for instruction sets that only multiply 32-bit words.
+/// Multiplies 64-bit words and keeps the low half of each product, for instruction sets that can multiply only 32-bit
+/// words.
 #[inline(always)]
 pub(super) fn mul64_by_halves<R: Register>(a: R, b: R) -> R {
     let cross = a.shr::<u64>(32).mul_halves(b).add::<u64>(a.mul_halves(b.shr::<u64>(32)));
@@ -177,7 +187,8 @@ pub(super) fn mul64_by_halves<R: Register>(a: R, b: R) -> R {
 
 #[inline(always)]
 pub(super) fn unzip_by_zips<R: Register, T: Word>(mut pair: [R; 2]) -> [R; 2] {
-    // A zip rotates the bits of each word's index, so the rest of a full turn undoes it.
+    // A zip rotates the bits of each word's index by one place. So zipping again, until the rotation is complete,
+    // undoes the first zip.
     for _ in 0..(128 / T::WIDTH).ilog2() {
         pair = R::zip::<T>(pair);
     }

@@ -1,4 +1,5 @@
-//! Lanes of one point, in general-purpose registers: the scalar backend and the single-point calls.
+//! Lanes that hold just one point, in a general-purpose register. They serve the scalar backend and the calls for a
+//! single point.
 
 use super::job::{Isa, Job};
 use super::lanes::{HalfLanes, Lanes, Table, deinterleave_groups, interleave_groups};

@@ -1,9 +1,13 @@
-//! The byte transposition behind [`Plane`], for each kind of register.
+//! Implements [`Plane`] for each kind of register, by transposing the bytes of a group of records.
+//!
+//! For example, splitting records of two bytes turns `a0 a1 b0 b1 c0 c1 …` into the registers `a0 b0 c0 …` and
+//! `a1 b1 c1 …`.
 //!
 //! Shuffles stay inside a block of 16 bytes, so each block transposes 16 records of its own. Number the bytes of those
-//! records in one run: byte `b` of record `p` has the number `p·size + b`, and belongs at `b·16 + p`. Zipping the first
-//! half of the registers with the second half rotates the bits of every number by one place. So four such rounds split
-//! the records, and `log2(size)` rounds join them again.
+//! records from first to last. Byte `b` of record `p` has the number `p·size + b`, and belongs at `b·16 + p`, so the
+//! transposition rotates the bits of every number by four places. Zipping the first half of the registers with the
+//! second half rotates them by one place. So four such rounds split the records, and `log2(size)` more rounds join them
+//! again.
 
 use super::lanes::Lanes;
 use super::plane::{BLOCK, Plane, Spacing};
@@ -40,8 +44,8 @@ impl Plane for Scalar<u64> {
     }
 }
 
-/// Runs `$body` for each `$index` below `$count`, which is 16 at most. It is written out, since the compiler would not
-/// always unroll a loop, and the registers would then go through memory.
+/// Writes `$body` out once for each `$index` below `$count`, which is at most 16. The compiler would not always unroll
+/// a loop, and the registers would then go through memory.
 macro_rules! unrolled {
     ($index:ident < $count:expr => $body:block) => {
         unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
@@ -95,7 +99,7 @@ impl<R: Register> Plane for Vector<R, u64> {
     }
 }
 
-/// Stores one `block` of each register. The spacing must have been checked.
+/// Stores block number `block` of each register. The caller must have called [`Spacing::check`].
 #[inline(always)]
 fn store_blocks<R: Register, const SIZE: usize>(
     registers: &[R; SIZE],
@@ -112,7 +116,8 @@ fn store_blocks<R: Register, const SIZE: usize>(
 }
 
 impl Spacing {
-    /// Whether the blocks of each register follow one another in memory, and so do the registers.
+    /// Returns whether the blocks of all the registers follow one another in memory, so that whole registers can be
+    /// loaded and stored.
     #[inline(always)]
     fn blocks_adjoin<R: Register, const SIZE: usize>(self) -> bool {
         SIZE < BLOCK && (R::BYTES == BLOCK || self.run == BLOCK / SIZE)
@@ -126,7 +131,7 @@ impl Spacing {
         assert!(last_block.saturating_add(BLOCK) <= len);
     }
 
-    /// Where the first block of register `index` starts.
+    /// Returns the offset in bytes at which the first block of register `index` starts.
     #[inline(always)]
     fn start<R: Register, const SIZE: usize>(self, index: usize) -> usize {
         let record = index * BLOCK / SIZE;
@@ -135,13 +140,13 @@ impl Spacing {
     }
 }
 
-/// Turns registers of records into registers of bytes.
+/// Turns registers of whole records into one register for each byte of a record.
 #[inline(always)]
 pub(super) fn to_bytes<R: Register, const SIZE: usize>(mut registers: [R; SIZE]) -> [R; SIZE] {
     if const { !R::HAS_SHUFFLE || SIZE == 1 || SIZE == BLOCK } {
         return zip_rounds::<R, u8, SIZE>(registers, BLOCK.ilog2());
     }
-    // One byte shuffle does the rounds that only sort the bytes within each register.
+    // One byte shuffle replaces the rounds that would only sort the bytes within each register.
     unrolled!(index < SIZE => {
         registers[index] = registers[index].shuffle(const { &sorted_by_byte(SIZE) });
     });
@@ -160,7 +165,7 @@ pub(super) fn to_records<R: Register, const SIZE: usize>(registers: [R; SIZE]) -
     zip_rounds::<R, u8, SIZE>(registers, SIZE.ilog2())
 }
 
-/// The shuffle that puts the first bytes of a block's records first, then their second bytes, and so on.
+/// Returns the shuffle that puts the first bytes of a block's records first, then their second bytes, and so on.
 const fn sorted_by_byte(size: usize) -> [u8; BLOCK] {
     let (mut from, mut to, records) = ([0; BLOCK], 0, BLOCK / size);
     while to < BLOCK {

@@ -1,4 +1,4 @@
-//! [`ByteLanes`] in a vector register. `split` has the transposition between words and bytes.
+//! Implements [`ByteLanes`] for a vector register. The transposition between words and bytes comes from `split`.
 
 use super::byte_lanes::{ByteLanes, ByteTable, Words};
 use super::pair::Pair;
@@ -7,15 +7,18 @@ use super::split::{to_bytes, to_records};
 use super::vector::Vector;
 use crate::word::{Word, ones};
 
-/// What an instruction set with a byte shuffle adds to its register.
+/// The further operations of a register that has a byte shuffle.
 pub(super) trait ByteRegister: Register {
-    /// The entry that each byte names.
+    /// Returns the entry of `table` that each byte names.
     fn look_up(self, table: &ByteTable) -> Self;
-    /// The low bytes of 32-bit words below 256, block by block.
+    /// Narrows four registers of 32-bit words to one register of bytes, block by block. Each word must be below 256.
     fn pack(words: [Self; 4]) -> Self;
 }
 
-/// Reads words of `SIZE` bytes. Keys are read in zipped order, which gives them the blocks of their coordinates.
+/// Reads words of `SIZE` bytes, and writes one register for each of their bytes to `bytes`. Returns the bitwise or of
+/// the registers read.
+///
+/// If the words are `KEYS`, they are read in zipped order. That puts each key in the same block as its coordinates.
 #[inline(always)]
 fn load<R: Register, const SIZE: usize, const KEYS: bool>(memory: &[u8], bytes: &mut [Vector<R, u8>]) -> R {
     let memory = &memory[..SIZE * R::BYTES];

@@ -1,4 +1,4 @@
-//! Lanes of up to 64 bits in one vector register.
+//! The plainest lanes, which are one vector register of words of up to 64 bits.
 
 use std::marker::PhantomData;
 
@@ -6,7 +6,7 @@ use super::lanes::{Lanes, Table, deinterleave_groups, interleave_groups};
 use super::register::Register;
 use crate::word::Word;
 
-/// One register of words `T`.
+/// One register, seen as words of type `T`.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct Vector<R, T> {
@@ -38,7 +38,7 @@ impl<R: Register, T: Word> Lanes for Vector<R, T> {
     type Folded = Self;
     const COUNT: usize = R::BYTES / size_of::<T>();
     const LOOKUP_ENTRIES: usize = if T::WIDTH >= 32 { R::LOOKUP_BYTES / size_of::<T>() } else { 0 };
-    // Only planes gain by it. For other words, the compiler finds as good a use for it.
+    // Only the planes gain from asking for ternary logic. For other words, the compiler uses it just as well by itself.
     const HAS_TERNARY: bool = R::HAS_TERNARY && T::WIDTH == 64;
 
     #[inline(always)]
@@ -79,17 +79,17 @@ impl<R: Register, T: Word> Lanes for Vector<R, T> {
     }
 }
 
-/// Exchanges of 1, 2 and 4 bits interleave a byte.
+/// Three rounds of exchanges, of 1, 2 and 4 bits, interleave two bytes.
 const BYTE_STAGES: u32 = 3;
 
-/// [`Register::zip_bits`] by shifts and masks.
+/// Implements [`Register::zip_bits`] with shifts and masks.
 #[inline(always)]
 pub(super) fn zip_bits_by_exchanges<R: Register>([a, b]: [R; 2]) -> [R; 2] {
     let [low, high] = interleave_groups([Vector::<R, u64>::new(a), Vector::new(b)], BYTE_STAGES);
     R::zip::<u8>([low.register, high.register])
 }
 
-/// [`Register::unzip_bits`] by shifts and masks.
+/// Implements [`Register::unzip_bits`] with shifts and masks.
 #[inline(always)]
 pub(super) fn unzip_bits_by_exchanges<R: Register>(pair: [R; 2]) -> [R; 2] {
     let [low, high] = R::unzip::<u8>(pair);

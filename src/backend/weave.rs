@@ -1,25 +1,28 @@
-//! The three-way bit interleave, by byte shuffles.
+//! Interleaves the bits of three words by byte shuffles. The three words are called *planes* here, and the result is
+//! the *key*.
 //!
 //! Byte `g` of the three planes fills bytes `3g` to `3g + 2` of the key. Bit `i` of plane `j` goes to place
-//! `(3i + j) mod 8` of one of them, and no two bits of a plane share a place, since 3 is odd. So each plane's bytes
-//! are permuted once, copied three times, and merged under the masks of a Z-order code.
+//! `(3i + j) mod 8` of one of those bytes. No two bits of a plane's byte share a place, since 3 is odd. So the bits of
+//! each byte are permuted just once. The byte is then copied to all three key bytes, and masks keep the bits that
+//! belong in each.
 
 use super::register::{ByteMap, NO_BYTE, Register};
 use crate::word::Word;
 
+/// For each plane, the map that moves every bit to its place in a key byte.
 const TO_PLACES: [ByteMap; 3] = [ByteMap::new(0, 8, 0, 3), ByteMap::new(0, 8, 1, 3), ByteMap::new(0, 8, 2, 3)];
-/// The inverses: 3 is its own inverse modulo 8.
+/// The inverse maps. They have the same step, because 3 is its own inverse modulo 8.
 const FROM_PLACES: [ByteMap; 3] = [ByteMap::new(0, 8, 0, 3), ByteMap::new(0, 8, 5, 3), ByteMap::new(0, 8, 2, 3)];
-/// The places of a byte that are 0, 1 and 2 modulo 3.
+/// Masks of the places in a byte that are 0, 1 and 2 modulo 3.
 const THIRDS: [u8; 3] = [0b0100_1001, 0b1001_0010, 0b0010_0100];
 
 /// The shuffles for coordinates of a given size. A block of coordinates makes a block in each of two key registers.
 struct Routes {
     /// For each key register, the plane byte that each key byte comes from.
     copy: [[u8; 16]; 2],
-    /// For each plane, its bits in a block of keys.
+    /// For each plane, the mask of its bits in a block of keys.
     masks: [[u8; 16]; 3],
-    /// `collect[t][register]`: the key byte `3g + t` that each plane byte `g` draws on.
+    /// `collect[t][register]` names, for each plane byte `g`, the key byte `3g + t` in that key register.
     collect: [[[u8; 16]; 2]; 3],
 }
 
@@ -43,7 +46,7 @@ impl Routes {
     }
 }
 
-/// Three planes of words `T` to two registers of keys, in zipped order.
+/// Interleaves three planes of words `T`. Returns two registers of keys, in zipped order.
 #[inline(always)]
 pub(super) fn interleave<R: Register, T: Word>([x, y, z]: [R; 3]) -> [R; 2] {
     let routes = const { &Routes::new(size_of::<T>()) };

@@ -1,14 +1,15 @@
-//! The operations that AVX2 and AVX-512 spell alike.
+//! The code that AVX2 and AVX-512 share, because they differ only in the names of the intrinsics.
 
 use std::mem::MaybeUninit;
 
 use super::register::{ByteMap, Register};
 
-/// `SPREAD[nibble][plane]` spreads a nibble over the even or the odd bits of a byte.
+/// The maps that spread one nibble over a byte. The first index picks the low or the high nibble, and the second picks
+/// the even or the odd bits.
 pub(super) const SPREAD: [[ByteMap; 2]; 2] =
     [[ByteMap::new(0, 4, 0, 2), ByteMap::new(0, 4, 1, 2)], [ByteMap::new(4, 4, 0, 2), ByteMap::new(4, 4, 1, 2)]];
 
-/// [`Register::zip_bits`] by spreading each nibble over a byte.
+/// Implements [`Register::zip_bits`] by spreading each nibble over a byte.
 #[inline(always)]
 pub(super) fn zip_bits_by_spreading<R: Register>([a, b]: [R; 2]) -> [R; 2] {
     let low = a.map_bytes(&SPREAD[0][0]).or(b.map_bytes(&SPREAD[0][1]));
@@ -16,8 +17,8 @@ pub(super) fn zip_bits_by_spreading<R: Register>([a, b]: [R; 2]) -> [R; 2] {
     R::zip::<u8>([low, high])
 }
 
-/// Aligns the caller's stack frame to a cache line. Otherwise a spilled register can straddle a page, and a kernel
-/// takes up to half as long again, depending on how deep the stack happens to be.
+/// Aligns the caller's stack frame to a cache line. Otherwise a register that is spilled to the stack can straddle two
+/// pages. A kernel then takes up to 1.5 times as long, depending on how deep the stack happens to be.
 #[inline(always)]
 pub(super) fn align_frame() {
     #[repr(align(64))]
@@ -35,7 +36,7 @@ macro_rules! avx {
     };
 }
 
-/// The items of `Register` that differ between the two only in the names of the intrinsics.
+/// Implements the items of `Register` that differ between AVX2 and AVX-512 only in the names of the intrinsics.
 macro_rules! x86_operations {
     (
         register: $raw:ty,

@@ -1,17 +1,22 @@
-//! Lanes of 32-bit and 64-bit keys: two registers, for the points of one register of coordinates.
+//! Lanes for keys of 32 and 64 bits.
+//!
+//! A key is twice as wide as a coordinate, so the keys of one register of coordinates fill two registers. The cheap way
+//! to widen words is [`Register::zip`], but it works block by block, so it does not leave the keys in the order of
+//! their rows. We call its order *zipped order*. The keys stay in that order throughout a kernel, and only loads and
+//! stores pay for moving blocks.
 
 use super::lanes::{Lanes, Table};
 use super::register::Register;
 use super::vector::Vector;
 use crate::word::Word;
 
-/// Key lanes that convert to and from two registers of whole keys, ordered as [`Register::zip`] leaves them.
+/// Key lanes that can be converted to and from two registers of whole keys in zipped order.
 pub(super) trait WholeKeys<R> {
     fn from_zipped(pair: [R; 2]) -> Self;
     fn to_zipped(self) -> [R; 2];
 }
 
-/// Two registers of keys, in zipped order: only loads and stores pay for crossing blocks.
+/// Two registers of keys, in zipped order.
 #[derive(Clone, Copy)]
 pub(crate) struct Zipped<R, T>(Vector<R, T>, Vector<R, T>);
 

@@ -1,13 +1,15 @@
-//! Which kernel serves which call. docs/internals.md shows the same as a table.
+//! Chooses the kernel for a call. docs/internals.md shows the same rules as a table.
 //!
-//! A block of planes costs nearly as much for one point as for hundreds. So the other kernels serve the short batches,
-//! and the shapes whose keys have a short formula on whole words. The limits were measured on AVX2.
+//! The planes work on a block of hundreds of points, and a block costs nearly as much for one point as for all. So
+//! short batches go to the other kernels. So do the shapes whose keys have a short formula on whole words, however long
+//! the batch is. The row counts below were measured on AVX2.
 
 use super::layout::{Direction, Layout};
 use super::planes;
 use crate::Backend;
 use crate::shape::{CurveKind, Shape};
 
+/// The four kernels, which are the modules `planes`, `words`, `point` and `limbs`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kernel {
     Planes,
@@ -16,6 +18,7 @@ pub(super) enum Kernel {
     Limbs,
 }
 
+/// Returns the fastest kernel for a batch of `rows` points.
 #[inline(always)]
 pub(super) fn choose(backend: Backend, shape: Shape, rows: usize, direction: Direction, layout: Layout) -> Kernel {
     use CurveKind::{H, Hilbert, Z};
@@ -23,10 +26,12 @@ pub(super) fn choose(backend: Backend, shape: Shape, rows: usize, direction: Dir
     use Kernel::{Limbs, Planes, Points, Words};
 
     let (dims, key_bits) = (shape.dims, shape.key_bits());
-    // The other kernel, and the fewest rows at which planes are faster.
+    // Each arm either returns a kernel outright, or names the kernel for short batches and the number of rows from
+    // which the planes beat it.
     let (other, planes_from) = match (shape.kind, dims, direction) {
         _ if rows == 0 => return Points,
-        // The planes of such a key overflow the cache. Only H's long additions cost more than that.
+        // The planes of such a long key overflow the cache. They are still faster for the H-curve, whose long additions
+        // on limbs cost even more.
         (Hilbert | Z, ..) if key_bits > 8192 => return Limbs,
         (H, ..=8, Decode) if key_bits > 128 => (Limbs, 25),
         (_, ..=8, _) if key_bits > 128 => return Planes,
@@ -40,7 +45,7 @@ pub(super) fn choose(backend: Backend, shape: Shape, rows: usize, direction: Dir
         (_, 2, _) | (Z, 3 | 4, _) | (H, 3, Encode) => return Words,
         (H, 4, Encode) if key_bits <= 64 => return Words,
         (_, 3 | 4, _) if !backend.has_byte_lanes() => (Words, 96),
-        // The planes move rows in windows of 16 bytes, which is wasteful for so few bits.
+        // The planes move row-major points 16 bytes at a time, which is wasteful when a point has so few bits.
         (_, 3, _) if layout == Layout::Rows && key_bits <= 64 => return Words,
         (_, 4, _) if layout == Layout::Rows && key_bits <= 32 => return Words,
         (_, 3, _) | (H, 4, Encode) => (Words, planes::rows_at_once(backend, shape)),

@@ -1,27 +1,29 @@
-//! What a batch call asks for: its direction, and the layout of its points.
+//! The arguments that all kernels share: the direction of a call, and the way its points lie in memory.
 
 use crate::small_slice::with_slice;
 
+/// Whether a call turns points into keys, or keys into points.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Direction {
     Encode,
     Decode,
 }
 
+/// How points lie in memory: in one array for each axis (`x x x`, `y y y`), or row-major in one array (`x y x y x y`).
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Layout {
     Columns,
     Rows,
 }
 
-/// Points to read.
+/// The points that an encode reads, in either [`Layout`].
 #[derive(Clone, Copy)]
 pub(crate) enum Input<'a, C> {
     Columns(&'a [&'a [C]]),
     Rows(&'a [C]),
 }
 
-/// Points to write.
+/// The points that a decode writes, in either [`Layout`].
 pub(crate) enum Output<'a, 'b, C> {
     Columns(&'a mut [&'b mut [C]]),
     Rows(&'b mut [C]),
@@ -41,7 +43,7 @@ impl<'a, C: Copy> Input<'a, C> {
         }
     }
 
-    /// Lends `work` the points from `row` on.
+    /// Calls `work` with the points from `row` to the end.
     #[inline(always)]
     pub(super) fn with_rest<R>(self, dims: usize, row: usize, work: impl FnOnce(Input<C>) -> R) -> R {
         let (parts, per_point) = self.parts(dims);
@@ -52,7 +54,7 @@ impl<'a, C: Copy> Input<'a, C> {
         )
     }
 
-    /// The arrays that hold the points, and how many coordinates a point has in each.
+    /// Returns the arrays that hold the points, and how many coordinates one point has in each array.
     #[inline(always)]
     pub(super) fn parts(&self, dims: usize) -> (&[&'a [C]], usize) {
         match self {
@@ -76,7 +78,7 @@ impl<'b, C: Copy> Output<'_, 'b, C> {
         }
     }
 
-    /// As [`Input::with_rest`].
+    /// Calls `work` with the points from `row` to the end.
     #[inline(always)]
     pub(super) fn with_rest<R>(&mut self, dims: usize, row: usize, work: impl FnOnce(&mut Output<C>) -> R) -> R {
         let (parts, per_point) = self.parts(dims);
@@ -90,7 +92,7 @@ impl<'b, C: Copy> Output<'_, 'b, C> {
         )
     }
 
-    /// As [`Input::parts`].
+    /// Returns the arrays that hold the points, and how many coordinates one point has in each array.
     #[inline(always)]
     pub(super) fn parts(&mut self, dims: usize) -> (&mut [&'b mut [C]], usize) {
         match self {

@@ -1,10 +1,33 @@
-//! The algorithms behind [`Curve`](crate::Curve), each written once over the lane traits of the backends.
+//! The algorithms behind [`Curve`](crate::Curve), which turn coordinates into keys and back.
 //!
-//! `planes` is the general kernel. The other three serve the calls at which they are clearly faster, and `choice` says
-//! which those are. docs/internals.md is the guide, and docs/curve.md derives the arithmetic.
+//! A *kernel* is one such algorithm. Each is written once, over the traits of `backend`, and so runs on every
+//! instruction set. `planes` is the general kernel. `words`, `point` and `limbs` serve the calls at which they are
+//! clearly faster, and `choice` says which calls those are. docs/internals.md follows a call through the code, and
+//! docs/curve.md defines the H-curve.
 //!
-//! The calls here take arguments of checked types and lengths. Those that return a `bool` say whether every number was
-//! in range. If one was not, the caller looks for its row.
+//! The functions here expect that the caller has checked the types and lengths of their arguments. Those that return a
+//! `bool` say whether every coordinate or key was in range. If one was not, the caller searches for its row.
+//!
+//! # The words that all kernels use
+//!
+//! Take the point `(x, y) = (2, 3)` on a grid of two bits an axis. In binary it is `(10, 11)`. The high bits of both
+//! coordinates say that the point lies in the upper right quarter of the grid. The low bits say that it lies in the
+//! upper left cell of that quarter. Written with `y` before `x`, those two choices are `11` and `10`. In general:
+//!
+//! - The *shape* of a call is its kind of curve, its number of dimensions `d`, and its bits an axis `n`.
+//! - A *level* is one bit position of all the coordinates. Level 1 is the lowest bit, and the *parent* of a level is
+//!   the level above it. Formulas count levels from 1 and call them `m`, but indices in the code mostly count from 0.
+//! - A *digit* is the `d` bits of a number that belong to one level. So a digit is less than `B = 2^d`.
+//! - Each level divides a cube into `B` sub-cubes. A point's *corner* at that level is the digit that names its
+//!   sub-cube: bit `j` of the corner comes from axis `j`.
+//! - The *rank* `q` of a sub-cube is its place in the order in which the curve visits the `B` sub-cubes. On the
+//!   H-curve, the corner is the Gray code of the rank, `q ^ q >> 1`.
+//! - A point's *Z-order key* is its corners side by side, with the top level first. In the example that is `11 10`.
+//!
+//! The H-curve needs three more words. It is a closed cycle, which is made by opening the cycle of each sub-cube and
+//! joining the ends. The place at which a sub-cube's cycle is opened is its *cut*. The cut lies in the sub-cube's
+//! *opposite* corner, whose rank is `u = q ^ 1010…`. An *arc* is the stretch of a cycle between two corners that are
+//! opposite each other.
 
 mod choice;
 mod dims;
@@ -22,6 +45,7 @@ pub(crate) use layout::{Direction, Input, Output};
 use crate::shape::Shape;
 use crate::{Backend, Coord, Key};
 
+/// Writes the key of each point to `keys`. Returns whether all coordinates were in range.
 #[inline]
 pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
     match choose(backend, shape, keys.len(), Direction::Encode, points.layout()) {
@@ -31,6 +55,7 @@ pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: I
     }
 }
 
+/// Writes the point of each key to `points`. Returns whether all keys were in range.
 #[inline]
 pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
     match choose(backend, shape, keys.len(), Direction::Decode, points.layout()) {
@@ -40,7 +65,8 @@ pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K
     }
 }
 
-/// How many of the rows go to the planes. The rest are too few for a last block, and are a batch of their own.
+/// Returns how many of the rows should go to the planes. If the last block would be too empty to pay, its rows are left
+/// over, and become a batch of their own for another kernel.
 #[inline(always)]
 fn rows_for_planes(backend: Backend, shape: Shape, rows: usize, direction: Direction, layout: Layout) -> usize {
     let last = rows & (planes::rows_at_once(backend, shape) - 1);
@@ -64,14 +90,17 @@ fn decode_on_planes<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K]
             || points.with_rest(shape.dims as usize, head.len(), |points| decode(backend, shape, rest, points)))
 }
 
-/// Whether the kernel for this call reads and writes byte keys. If not, the caller must go through integer keys.
+/// Returns whether the kernel for this call can read and write byte keys. If it cannot, the caller must convert them to
+/// and from integer keys.
 #[inline]
 pub(crate) fn takes_bytes(backend: Backend, shape: Shape, rows: usize, direction: Direction) -> bool {
-    // Up to four dimensions, a last block of planes is worth leaving to another kernel.
+    // In up to four dimensions the path for integer keys is better, because it can leave the last rows to another
+    // kernel.
     shape.key_bits() > u128::BITS
         || (shape.dims > 4 && choose(backend, shape, rows, direction, Layout::Columns) == Kernel::Planes)
 }
 
+/// Writes the byte key of each point to `bytes`. Returns whether all coordinates were in range.
 pub(crate) fn encode_bytes<C: Coord>(backend: Backend, shape: Shape, columns: &[&[C]], bytes: &mut [u8]) -> bool {
     match choose(backend, shape, columns[0].len(), Direction::Encode, Layout::Columns) {
         Kernel::Limbs => limbs::encode(backend, shape, columns, bytes),
@@ -79,7 +108,7 @@ pub(crate) fn encode_bytes<C: Coord>(backend: Backend, shape: Shape, columns: &[
     }
 }
 
-/// The keys must be in range.
+/// Writes the point of each byte key to `columns`. The caller must have checked that the keys are in range.
 pub(crate) fn decode_bytes<C: Coord>(backend: Backend, shape: Shape, bytes: &[u8], columns: &mut [&mut [C]]) {
     match choose(backend, shape, columns[0].len(), Direction::Decode, Layout::Columns) {
         Kernel::Limbs => limbs::decode(backend, shape, bytes, columns),

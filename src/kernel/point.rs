@@ -1,7 +1,7 @@
-//! One point at a time: the forms of `words`, run on scalar lanes.
+//! The kernel for a single point. It runs the code of `words` in general-purpose registers.
 //!
-//! With one point there is nothing to share the cost of a loop or of loading constants. So keys of up to 64 bits have a
-//! form compiled for each number of dimensions up to eight.
+//! A batch shares the cost of loading constants and setting up loops among its points, and a single point cannot. So
+//! for keys of up to 64 bits, the code is compiled separately for each number of dimensions up to eight.
 
 use super::dims::Exactly;
 use super::hilbert;
@@ -14,19 +14,19 @@ use crate::shape::{CurveKind, Shape};
 use crate::small_slice::with_slice;
 use crate::word::{Coord, Key, Word, ones};
 
-/// Whether the shape's kernel is so short that a call would be a large part of it.
+/// Returns whether the code for this shape is so short that it should be inlined into the caller.
 #[inline(always)]
 fn is_short(shape: Shape) -> bool {
     shape.is_h_2d() && shape.bits <= 32
 }
 
-/// The point must be in range.
+/// Returns the key of one point, whose coordinates must be in range.
 #[inline(always)]
 pub(crate) fn encode<C: Coord>(shape: Shape, point: &[C]) -> u128 {
     if is_short(shape) { encode_on::<TwoDims<H2>, Scalar<u32>, C>(shape, point) } else { encode_any(shape, point) }
 }
 
-/// The key must be in range.
+/// Writes the coordinates of one key, which must be in range.
 #[inline(always)]
 pub(crate) fn decode<C: Coord>(shape: Shape, key: u128, point: &mut [C]) {
     if is_short(shape) {
@@ -55,7 +55,7 @@ pub(super) fn encode_each<C: Coord, K: Key>(shape: Shape, points: Input<C>, keys
     })
 }
 
-/// The inverse of [`encode_each`].
+/// Decodes a very short batch key by key. Returns whether all keys were in range.
 #[inline(never)]
 pub(super) fn decode_each<C: Coord, K: Key>(shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
     let dims = shape.dims as usize;
@@ -73,7 +73,8 @@ pub(super) fn decode_each<C: Coord, K: Key>(shape: Shape, keys: &[K], points: &m
     valid
 }
 
-/// Evaluates `$body` with `$form` and `$lanes` standing for the best form and lanes for `$shape`.
+/// Evaluates `$body` with two type aliases in scope: `$form` is the best [`Form`] for `$shape`, and `$lanes` is the
+/// scalar type that holds its coordinates.
 macro_rules! with_point_form {
     ($shape:expr, $form:ident, $lanes:ident => $body:expr) => {
         if $shape.key_bits() <= u64::BITS {
@@ -110,7 +111,8 @@ fn decode_any<C: Coord>(shape: Shape, key: u128, point: &mut [C]) {
     with_point_form!(shape, F, H => decode_on::<F, H, C>(shape, key, point));
 }
 
-/// Between Z-order and Hilbert keys, for a Hilbert curve.
+/// Turns a Z-order key into a Hilbert key, or back if `TO_Z`, for the Hilbert curves that the forms leave in Z-order.
+/// The keys of all other shapes are returned as they are.
 #[inline(always)]
 fn rewritten<const TO_Z: bool>(shape: Shape, key: u128) -> u128 {
     match shape.kind {

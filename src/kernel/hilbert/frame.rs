@@ -1,23 +1,28 @@
-//! The orientation of the curve in one cube: the rule that the state tables and the box queries unfold.
+//! How the Hilbert curve is oriented in one cube.
+//!
+//! The curve visits the sub-cubes of every cube in Gray-code order, but each cube has its own rotation of the axes and
+//! its own reflection. Those two are the cube's *frame*. The frame of a sub-cube follows from the frame of its cube and
+//! from its rank. The look-up tables and the box queries are all built from this one rule.
 
 use crate::word::ones;
 
-/// Maps the Gray code of a sub-cube's rank to its corner: rotate left by `turn`, then reflect by `entry`.
+/// The orientation of the curve in a cube. To find the corner of a rank, take the rank's Gray code, rotate it left by
+/// `turn`, and xor it with `entry`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Frame {
-    /// The corner of rank 0. Bit `j` belongs to axis `j`.
+    /// The corner at which the curve enters the cube, which is the corner of rank 0. Bit `j` belongs to axis `j`.
     pub(crate) entry: u128,
-    /// The axis that the lowest bit of the Gray code moves along.
+    /// The axis along which the curve takes its first step.
     pub(crate) turn: u32,
 }
 
 impl Frame {
-    /// The frame of the whole grid: the curve starts at the origin and ends at the far end of axis 0.
+    /// Returns the frame of the whole grid, in which the curve starts at the origin and ends at the far end of axis 0.
     pub(crate) const fn grid(dims: u32) -> Self {
         Self { entry: 0, turn: 1 % dims }
     }
 
-    /// The corner that holds the sub-cube of this rank.
+    /// Returns the corner that holds the sub-cube of this rank.
     #[inline]
     pub(crate) const fn corner(self, dims: u32, rank: u128) -> u128 {
         let gray = rank ^ (rank >> 1);
@@ -25,10 +30,11 @@ impl Frame {
         rotated ^ self.entry
     }
 
-    /// The frame of the sub-cube of this rank.
+    /// Returns the frame of the sub-cube of this rank.
     #[inline]
     pub(crate) const fn child(self, dims: u32, rank: u128) -> Self {
-        // Ranks 1 and 2, 3 and 4, and so on are entered alike; the first and the last rank have no partner.
+        // Ranks 1 and 2 have the same frame, and so have 3 and 4, and so on. The first and the last rank have no
+        // partner.
         let paired = rank.saturating_sub(1) | 1;
         let run = if rank == 0 || rank == ones(dims) { 0 } else { paired.trailing_ones() };
         let turn = self.turn + run + 1;

@@ -1,26 +1,34 @@
-//! Any dimension: one rotation a level, on the Gray code of the whole key.
+//! Rewrites Z-order keys as Hilbert keys in any number of dimensions, one level at a time.
 //!
-//! Whether a sub-cube is walked forwards or backwards depends on the parity of every rank above it. The Gray code of
-//! the whole key absorbs that parity, so a level needs only its parent's corner and the running rotation.
+//! The plain algorithm takes a level's corner, undoes the reflection and the rotation of the current frame, and inverts
+//! the Gray code to get the rank. It then needs that rank to find the next frame, which makes a long chain of dependent
+//! steps.
+//!
+//! This module takes the inverse Gray code out of the loop. It builds the Gray code of the *whole key*, and inverts
+//! that once at the end. The whole key's Gray code already accounts for the parity of all the ranks above a level. So a
+//! level needs only its parent's corner and the current rotation, which is called the *turn*.
 
 use super::Frame;
 use crate::uint::Uint;
 
-/// The rotation of the level below one with rotation `turn`, whose Gray code has its lowest one at bit `lowest`.
-/// The code's top bit counts as set.
+/// Returns the turn of the next level down.
+///
+/// `turn` belongs to the current level, and `lowest` is the place of the lowest set bit in that level's digit of the
+/// Gray code. The top bit of the digit counts as set. The result is `(turn + 2 + lowest) mod dims`.
 #[inline(always)]
 pub(crate) fn next_turn(dims: u32, turn: u32, lowest: u32) -> u32 {
     let reduce = |turn: u32| turn.min(turn.wrapping_sub(dims));
     reduce(reduce(turn + 2) + lowest)
 }
 
-/// The inverse of `x ^ x >> 1`.
+/// Inverts the Gray code `x ^ x >> 1`.
 #[inline(always)]
 fn ungray<W: Uint>(gray: W) -> W {
     (0..W::WIDTH.ilog2()).fold(gray, |x, step| x ^ (x >> (1 << step)))
 }
 
-/// Rewrites `N` keys side by side: from Z-order to Hilbert order, or back if `TO_Z`. Needs 2 dimensions or more, and 2 bits.
+/// Rewrites `N` keys side by side, from Z-order to Hilbert order, or back if `TO_Z`. The shape must have at least two
+/// dimensions and at least two bits an axis.
 #[inline(always)]
 pub(super) fn rewrite<W: Uint, const N: usize, const TO_Z: bool>(dims: u32, bits: u32, keys: [W; N]) -> [W; N] {
     let (mask, top) = (u64::ones(dims), 1 << (dims - 1));
@@ -42,7 +50,8 @@ pub(super) fn rewrite<W: Uint, const N: usize, const TO_Z: bool>(dims: u32, bits
     if TO_Z { out } else { out.map(ungray) }
 }
 
-/// [`rewrite`] for one bit an axis, where a corner can have up to 128 bits. Needs 2 dimensions or more.
+/// Does the work of [`rewrite`] for one bit an axis, where a corner can have up to 128 bits. The shape must have at
+/// least two dimensions.
 #[inline(always)]
 pub(super) fn rewrite_single_level<W: Uint, const TO_Z: bool>(dims: u32, key: W) -> W {
     let key = key.to_wide();

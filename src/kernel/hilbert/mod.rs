@@ -1,7 +1,11 @@
-//! The Butz–Hilbert curve for a few points, in three dimensions or more. It rewrites their Z-order keys.
+//! The Hilbert curve for short batches, in three dimensions or more.
 //!
-//! Three and four dimensions look up several levels at once in a table of states (`table`). More dimensions take one
-//! rotation a level (`levels`). Both follow the rule of `frame`. All input is already checked.
+//! A Z-order key lists a point's corners, and a Hilbert key lists their ranks. So the caller makes Z-order keys, and
+//! this module rewrites them digit by digit, from the top level down. The rank of a corner depends on how the curve is
+//! oriented in the current cube, which `frame` describes.
+//!
+//! In three and four dimensions there are few orientations, so `table` looks up several levels at once. In more
+//! dimensions, `levels` computes one level at a time. The caller has checked that all input is in range.
 
 mod frame;
 mod levels;
@@ -14,7 +18,7 @@ pub(crate) use levels::next_turn;
 use crate::uint::Uint;
 use crate::{Backend, Key};
 
-/// Keys that are rewritten side by side.
+/// How many keys are rewritten side by side, so that the processor always has independent work.
 const GROUP: usize = 4;
 
 /// Turns a Z-order key into a Hilbert key, or back if `TO_Z`.
@@ -27,7 +31,10 @@ pub(super) fn rewrite_one<const TO_Z: bool>(dims: u32, bits: u32, key: u128) -> 
     }
 }
 
-/// Rewrites keys in place, through functions that are compiled in this crate and not in the caller's.
+/// Turns Z-order keys into Hilbert keys in place, or back if `to_z`.
+///
+/// The work is done in a function that is not generic, so it is compiled once in this crate and not again in each
+/// caller's.
 #[inline]
 pub(super) fn rewrite_all<K: Key>(backend: Backend, dims: u32, bits: u32, to_z: bool, keys: &mut [K]) {
     macro_rules! compiled_for {
@@ -62,7 +69,7 @@ fn rewrite_key<W: Uint, const TO_Z: bool>(dims: u32, bits: u32, key: W) -> W {
 fn rewrite_keys<W: Uint, const TO_Z: bool>(backend: Backend, dims: u32, bits: u32, keys: &mut [W]) {
     let (groups, mut rest) = keys.as_chunks_mut::<GROUP>();
     match dims {
-        // Look-ups are slower in vectors, so these stay on the baseline instructions.
+        // Table look-ups are slower in vector registers, so these two arms do not enable the backend's instructions.
         3 => groups.iter_mut().for_each(|keys| *keys = table::THREE_DIMS[usize::from(TO_Z)].rewrite(bits, *keys)),
         4 => groups.iter_mut().for_each(|keys| *keys = table::FOUR_DIMS[usize::from(TO_Z)].rewrite(bits, *keys)),
         _ if bits == 1 => rest = keys,

@@ -1,22 +1,30 @@
-//! The H-curve on long keys: the recursion of docs/curve.md, one long addition a level. Needs 3 dimensions or more.
+//! The H-curve on long keys, in three dimensions or more.
 //!
-//! The term of a level is never stored, and takes no long multiplication. With `k = m - 2` and `P = B / 2`,
+//! This is the recursion of docs/curve.md. Each level renumbers the levels below it, so that their cycle starts at its
+//! cut. Encode goes up the levels, and subtracts the position of each cut from the key so far. Decode goes down, and
+//! adds those positions back. So each level costs one long addition.
+//!
+//! The position of the cut is `-c(m, q)` in that page's notation. With `k = m - 2` and `P = B / 2`, it is
 //!
 //! ```text
 //! -c(m, q) = u·B^k + 2^(k-1) · ((δ - 1)·(P + P² + … + P^(k-1)) + L(1, q))
 //! ```
 //!
-//! so in base `P` its middle is one digit over and over. The top bits of `δ - 1` and of `L(1, q)` carry into the digit
-//! above and stop there, because `δ - 1` has no long run of ones.
+//! In base `P`, the middle of this number is the digit `δ - 1` over and over. So the number needs no long
+//! multiplication, and is never stored: its pieces go straight into an [`Adder`]. Both `δ - 1` and `L(1, q)` can be one
+//! bit longer than a digit of base `P`. That bit carries into the digit above and stops there, because `δ - 1` has no
+//! long run of ones.
 
 use super::number::*;
 
+/// The working memory of the H-curve.
 pub(super) struct H {
     dims: usize,
-    /// How many digits of base `P` fit a limb (at least one), and the factor that repeats a digit so often.
+    /// `repeats` digits of base `P` fit in one limb, or it is 1 if none does. Multiplying a digit by `comb` repeats it
+    /// that many times.
     repeats: usize,
     comb: u64,
-    /// `u`, `δ - 1` and `L(1, q)` of the current level.
+    /// These three hold `u`, `δ - 1` and `L(1, q)` of the current level.
     opposite: Vec<Limb>,
     between: Vec<Limb>,
     lowest: Vec<Limb>,
@@ -30,7 +38,8 @@ impl H {
         Self { dims, repeats, comb, opposite: digit(), between: digit(), lowest: digit() }
     }
 
-    /// Builds `key`, which is zero, from the lowest level up. Overwrites `corners`.
+    /// Builds `key` from the lowest level up. `key` must start as zero, and `corners` is overwritten. One digit has
+    /// `limbs` limbs.
     #[inline(always)]
     pub(super) fn encode(&mut self, limbs: usize, corners: &mut [Limb], key: &mut [Limb]) {
         self.reflect_lowest(limbs, corners);
@@ -46,7 +55,7 @@ impl H {
         }
     }
 
-    /// Takes `key` apart from the top level down.
+    /// Takes `key` apart from the top level down, and writes its `corners`. `key` is overwritten.
     #[inline(always)]
     pub(super) fn decode(&mut self, limbs: usize, key: &mut [Limb], corners: &mut [Limb]) {
         for (level, rank) in corners.chunks_exact_mut(limbs).enumerate().rev() {
@@ -59,7 +68,8 @@ impl H {
         self.reflect_lowest(limbs, corners);
     }
 
-    /// In odd dimensions the smallest cubes run backwards, which reflects a Gray code in its top axis.
+    /// In odd dimensions, the curve runs backwards through the smallest cubes. Running a Gray code backwards is the
+    /// same as flipping its top bit, so this flips the top bit of the lowest corner.
     #[inline(always)]
     fn reflect_lowest(&self, limbs: usize, corners: &mut [Limb]) {
         if self.dims % 2 == 1 && corners.len() > limbs {
@@ -67,7 +77,7 @@ impl H {
         }
     }
 
-    /// Feeds `-c` to `sum`: where the curve enters the cubes of side `2^level` with these ranks, in their own numbering.
+    /// Feeds `sum` the position of the cut, `-c`, in the sub-cube that has this `rank` and a side of `2^level` cells.
     #[inline(always)]
     fn add_cut<const SUBTRACT: bool>(&mut self, level: usize, rank: &[Limb], mut sum: Adder<SUBTRACT>) {
         let (dims, limbs) = (self.dims, rank.len());
@@ -78,12 +88,13 @@ impl H {
         for (limb, &q) in rank.iter().enumerate() {
             let (u, one) = (each(|i| q[i] ^ 0xaaaa_aaaa_aaaa_aaaa ^ backwards), u64::from(limb == 0));
             opposite[limb] = if level == 1 { each(|i| (u[i] ^ backwards) | one) } else { u };
-            // u - q - 1, and (u | 1) - (q | 1) or its negative.
+            // `between` is u - q - 1. `lowest` is (u | 1) - (q | 1), which is negated in odd dimensions.
             between[limb] = add_limb(u, each(|i| !q[i]), &mut between_carry);
             let (u, q) = (each(|i| (u[i] | one) ^ backwards), each(|i| !(q[i] | one) ^ backwards));
             lowest[limb] = add_limb(u, q, &mut lowest_carry);
         }
 
+        // Push the pieces of the formula at the top of this file, from its lowest bit up.
         if level == 2 {
             sum.push_long(lowest, dims);
         } else if level > 2 {

@@ -1,20 +1,23 @@
-//! The Butz–Hilbert curve on long keys. It needs two dimensions or more.
+//! The Hilbert curve on long keys, in two dimensions or more.
 //!
-//! From the top level down, each corner is reflected and rotated into a digit of the key's Gray code. The lowest set bit
-//! of that digit gives the next level's rotation. These are the steps of `kernel::hilbert::levels`, on longer digits.
+//! Encode goes from the top level down. It reflects and rotates each corner, which gives one digit of the key's Gray
+//! code. The lowest set bit of that digit decides the rotation of the next level. At the end, one inverse Gray code
+//! gives the key. These are the steps of `kernel::hilbert::levels`, for digits that may be longer than a word.
 
 use super::number::*;
 use crate::kernel::hilbert::next_turn;
 
-/// The frame of each row at the current level.
+/// The orientation of the curve at the current level, for each of the rows.
 pub(super) struct Hilbert {
     dims: usize,
+    /// How far each row's corner is rotated.
     turns: [u32; ROWS],
-    /// The corner of the level above, with the bit of that level's turn flipped.
+    /// The reflection to xor with the corner. It is the parent's corner, with the bit that the parent's turn names
+    /// flipped.
     entry: Vec<Limb>,
     /// The current level's digit of the key's Gray code.
     code: Vec<Limb>,
-    /// A digit twice over, so that each rotation of it is a field.
+    /// Room for two copies of a digit side by side. Any rotation of the digit can be read from there as one field.
     doubled: Vec<Limb>,
 }
 
@@ -25,7 +28,7 @@ impl Hilbert {
         Self { dims, turns: [1; ROWS], entry: zeros(limbs), code: zeros(limbs), doubled: zeros(2 * limbs + 1) }
     }
 
-    /// Builds `key`, which is zero.
+    /// Builds `key` from the `corners`. `key` must start as zero. One digit has `limbs` limbs.
     #[inline(always)]
     pub(super) fn encode(&mut self, limbs: usize, corners: &[Limb], key: &mut [Limb]) {
         self.start();
@@ -41,7 +44,7 @@ impl Hilbert {
         ungray(key);
     }
 
-    /// Overwrites `key`.
+    /// Writes the `corners` of `key`. `key` is overwritten.
     #[inline(always)]
     pub(super) fn decode(&mut self, limbs: usize, key: &mut [Limb], corners: &mut [Limb]) {
         self.start();
@@ -64,7 +67,7 @@ impl Hilbert {
         flip(&mut self.entry, 0);
     }
 
-    /// Moves to the sub-cube at `corner`, whose digit is in `code`.
+    /// Moves down to the sub-cube at `corner`. That corner's digit of the Gray code must be in `self.code`.
     #[inline(always)]
     fn descend(&mut self, corner: &[Limb]) {
         let (dims, turns, limbs) = (self.dims as u32, self.turns, corner.len());
@@ -89,7 +92,7 @@ fn xor(digit: &mut [Limb], other: &[Limb]) {
     }
 }
 
-/// Rotates each row's digit of `dims` bits by its own amount, from 0 to `dims`.
+/// Rotates each row's digit of `dims` bits to the right. Each row has its own amount in `by`, from 0 to `dims`.
 #[inline(always)]
 fn rotate_right(digit: &mut [Limb], dims: usize, by: [u32; ROWS], doubled: &mut [Limb]) {
     if let [limb] = digit {

@@ -1,8 +1,13 @@
-//! A few long keys at a time, as numbers of several 64-bit *limbs*.
+//! The kernel for short batches of long keys. It holds a key as several 64-bit words, which are called *limbs*.
 //!
-//! A block of planes costs as much for one point as for hundreds, which is too much where a key has thousands of bits.
-//! This kernel takes eight points at a time. It transposes their coordinates into one corner a level (`transpose`),
-//! and then goes through the levels with long arithmetic (`number`), as the curve's definition does (`h`, `hilbert`).
+//! A block of planes costs nearly as much for one point as for hundreds, and that is too much when a key has thousands
+//! of bits. This kernel takes only eight points at a time. To encode them, it does three things:
+//!
+//! 1. It transposes the coordinates into one corner for each level (`transpose`).
+//! 2. It goes through the levels as the curve's definition does (`h`, `hilbert`), with long arithmetic (`number`).
+//! 3. It writes the limbs out as big-endian bytes.
+//!
+//! Decode takes the same steps backwards.
 
 mod h;
 mod hilbert;
@@ -17,7 +22,7 @@ use transpose::Transposer;
 use crate::shape::{CurveKind, Shape};
 use crate::{Backend, Coord};
 
-/// Returns whether all coordinates were in range.
+/// Writes the byte key of each point to `bytes`. Returns whether all coordinates were in range.
 pub(super) fn encode<C: Coord>(backend: Backend, shape: Shape, columns: &[&[C]], bytes: &mut [u8]) -> bool {
     let (mut block, mut all_bits) = (Block::new(backend, shape), 0);
     for (bytes, start) in bytes.chunks_mut(ROWS * shape.key_bytes()).zip((0..).step_by(ROWS)) {
@@ -30,6 +35,7 @@ pub(super) fn encode<C: Coord>(backend: Backend, shape: Shape, columns: &[&[C]],
     all_bits.unbounded_shr(shape.bits) == 0
 }
 
+/// Writes the point of each byte key to `columns`. The keys must be in range.
 pub(super) fn decode<C: Coord>(backend: Backend, shape: Shape, bytes: &[u8], columns: &mut [&mut [C]]) {
     let mut block = Block::new(backend, shape);
     for (bytes, start) in bytes.chunks(ROWS * shape.key_bytes()).zip((0..).step_by(ROWS)) {
@@ -41,7 +47,8 @@ pub(super) fn decode<C: Coord>(backend: Backend, shape: Shape, bytes: &[u8], col
     }
 }
 
-/// Copies the rows from `start` to `axes`, with zeros past the last row, and returns the or of them all.
+/// Copies [`ROWS`] rows, from row `start` on, to `axes`, and fills up with zeros past the last row. Returns the bitwise
+/// or of all the coordinates, for the range check.
 #[inline(always)]
 fn load<C: Coord>(columns: &[&[C]], start: usize, axes: &mut [Limb]) -> u64 {
     let mut all_bits = ZERO;
@@ -81,7 +88,7 @@ struct Block {
     transposer: Transposer,
     corners: Vec<Limb>,
     order: Order,
-    /// Has spare limbs at the top, which fields may spill into.
+    /// The keys. They have one spare limb at the top, because `put` and `get` touch the limb after a field.
     key: Vec<Limb>,
 }
 
@@ -110,14 +117,14 @@ impl Block {
         }
     }
 
-    /// Writes the keys of `axes`, for as many rows as `bytes` holds.
+    /// Writes the keys of the points in `axes`, for as many rows as `bytes` has room for.
     fn encode(&mut self, bytes: &mut [u8]) {
         self.backend.vectorise_narrowly(
             #[inline(always)]
             || {
                 self.transposer.write_corners(&self.axes, &mut self.corners);
                 self.key.fill(ZERO);
-                // The constant compiles a copy without the loops over a digit's limbs.
+                // Passing the constant 1 makes the compiler build a copy that has no loops over the limbs of a digit.
                 match self.axes.len().div_ceil(64) {
                     1 => self.corners_to_key(1),
                     limbs => self.corners_to_key(limbs),

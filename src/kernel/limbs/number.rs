@@ -1,14 +1,15 @@
-//! Arithmetic on long numbers, for several rows at once.
+//! Arithmetic on long numbers, for eight rows at once.
 //!
-//! A number is a slice of 64-bit [`Limb`]s, lowest first. Every row takes the same steps, so the loops over the
-//! lanes vectorise. Everything here is inlined into [`vectorise_narrowly`](crate::Backend::vectorise_narrowly).
+//! A number is a slice of [`Limb`]s, with the lowest limb first. A *field* is a range of bits within a number. Every
+//! row takes the same steps, so the compiler turns the loops over the rows into vector instructions. For that to
+//! happen, everything here must be inlined into [`vectorise_narrowly`](crate::Backend::vectorise_narrowly).
 
 use std::ops::Index;
 
-/// Rows that are worked on together.
+/// How many rows are worked on together.
 pub(super) const ROWS: usize = 8;
 
-/// One limb of each row's number: one cache line.
+/// The same 64 bits of each row's number. Together they fill one cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Limb(pub(super) [u64; ROWS]);
@@ -24,6 +25,7 @@ impl Index<usize> for Limb {
     }
 }
 
+/// Builds a limb by calling `lane` with the index of each row.
 #[inline(always)]
 pub(super) fn each(mut lane: impl FnMut(usize) -> u64) -> Limb {
     let mut lanes = ZERO;
@@ -33,19 +35,19 @@ pub(super) fn each(mut lane: impl FnMut(usize) -> u64) -> Limb {
     lanes
 }
 
-/// The 64 bits from bit `shift` of `low`, continued in `high`.
+/// Returns 64 bits of the two-word number `high:low`, starting at bit `shift % 64`.
 #[inline(always)]
 pub(super) fn funnel(low: u64, high: u64, shift: usize) -> u64 {
     (low >> (shift % 64)) | (high << 1 << (63 - shift % 64))
 }
 
-/// The bits of the top limb that a number of `bits` bits uses.
+/// Returns the mask of the bits that a number of `bits` bits uses in its top limb.
 #[inline(always)]
 pub(super) fn top_mask(bits: usize) -> u64 {
     u64::MAX >> (bits.wrapping_neg() % 64)
 }
 
-/// Clears the bits from `bits` up in the limb where a number of that many bits ends.
+/// Cuts a number down to `bits` bits, within the limb that holds its last bit. Higher limbs stay as they are.
 #[inline(always)]
 pub(super) fn truncate(number: &mut [Limb], bits: usize) {
     let (top, mask) = (&mut number[(bits - 1) / 64], top_mask(bits));
@@ -59,7 +61,7 @@ pub(super) fn flip(number: &mut [Limb], bit: usize) {
     *limb = each(|i| limb[i] ^ (1 << (bit % 64)));
 }
 
-/// Ors `field` into `number` from bit `at`. `number` needs a spare limb past the field's last.
+/// Ors `field` into `number`, starting at bit `at`. `number` must have one limb more than the field reaches.
 #[inline(always)]
 pub(super) fn put(number: &mut [Limb], at: usize, field: &[Limb]) {
     let (number, shift) = (&mut number[at / 64..][..=field.len()], at % 64);
@@ -69,7 +71,8 @@ pub(super) fn put(number: &mut [Limb], at: usize, field: &[Limb]) {
     }
 }
 
-/// Copies `bits` bits of `number`, from bit `at`, to `field`. `number` needs a spare limb as for [`put`].
+/// Copies `bits` bits of `number`, starting at bit `at`, to `field`. `number` needs a spare limb, as it does for
+/// [`put`].
 #[inline(always)]
 pub(super) fn get(number: &[Limb], at: usize, bits: usize, field: &mut [Limb]) {
     let number = &number[at / 64..][..=field.len()];
@@ -79,7 +82,7 @@ pub(super) fn get(number: &[Limb], at: usize, bits: usize, field: &mut [Limb]) {
     truncate(field, bits);
 }
 
-/// `x ^= x >> 1`.
+/// Replaces the number `x` by its Gray code, `x ^ x >> 1`.
 #[inline(always)]
 pub(super) fn gray(number: &mut [Limb]) {
     let mut above = ZERO;
@@ -101,7 +104,7 @@ pub(super) fn ungray(number: &mut [Limb]) {
     }
 }
 
-/// One limb of a sum: `a + b + carry`, leaving the next carry in `carry`.
+/// Adds one limb of a long sum. It returns `a + b + carry`, and leaves the next carry in `carry`.
 #[inline(always)]
 pub(super) fn add_limb(a: Limb, b: Limb, carry: &mut Limb) -> Limb {
     let sum = each(|i| a[i].wrapping_add(b[i]).wrapping_add(carry[i]));
@@ -109,8 +112,10 @@ pub(super) fn add_limb(a: Limb, b: Limb, carry: &mut Limb) -> Limb {
     sum
 }
 
-/// Adds a term to a number, or subtracts it if `SUBTRACT`. The term arrives as fields, lowest first. The carry out of
-/// its last limb is dropped.
+/// Adds a term to a number, or subtracts it if `SUBTRACT`, without ever holding the whole term.
+///
+/// The caller pushes the term's fields, lowest first. Whenever 64 bits have arrived, they are added to the number's
+/// next limb. The carry out of the term's last limb is dropped.
 pub(super) struct Adder<'a, const SUBTRACT: bool> {
     limbs: std::slice::IterMut<'a, Limb>,
     carry: Limb,
@@ -125,7 +130,7 @@ impl<'a, const SUBTRACT: bool> Adder<'a, SUBTRACT> {
         Self { limbs: number.iter_mut(), carry: each(|_| SUBTRACT.into()), pending: ZERO, filled: 0 }
     }
 
-    /// Appends the low `bits` bits of `field`, from 1 to 64.
+    /// Appends the low `bits` bits of `field` to the term. `bits` is from 1 to 64.
     #[inline(always)]
     pub(super) fn push(&mut self, field: Limb, bits: usize) {
         let (field, filled) = (each(|i| field[i] & top_mask(bits)), self.filled % 64);
@@ -137,7 +142,7 @@ impl<'a, const SUBTRACT: bool> Adder<'a, SUBTRACT> {
         }
     }
 
-    /// Appends the low `bits` bits of a field of any length.
+    /// Appends the low `bits` bits of a field of any length to the term.
     #[inline(always)]
     pub(super) fn push_long(&mut self, field: &[Limb], bits: usize) {
         for (limb, &field) in field.iter().enumerate() {
@@ -147,6 +152,7 @@ impl<'a, const SUBTRACT: bool> Adder<'a, SUBTRACT> {
         }
     }
 
+    /// Adds the last bits of the term, which do not fill a limb.
     #[inline(always)]
     pub(super) fn finish(mut self) {
         if self.filled > 0 {

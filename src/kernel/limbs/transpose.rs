@@ -1,7 +1,11 @@
-//! Between coordinates and corners. The corner of a level has one bit from each axis: bit `j` from axis `j`.
+//! Turns coordinates into corners, and back.
 //!
-//! Both are rows of the same bit matrix, taken 64 axes at a time. Its shorter side, rounded up to a power of two,
-//! gives the number of words; the longer side is folded into them, so that one pass transposes all its squares.
+//! Write a point as a matrix of bits, with one row for each coordinate. The columns of that matrix are the point's
+//! corners, one for each level. So the conversion is a transposition, which is done for 64 axes at a time.
+//!
+//! The matrix is seldom square. Its shorter side, rounded up to a power of two, gives the number of words that hold it.
+//! The longer side is cut into squares of that size, which lie side by side in those words. One pass then transposes
+//! all the squares at once.
 
 use super::number::{Limb, ZERO, each};
 
@@ -15,7 +19,8 @@ impl Transposer {
         Self { limbs: dims.div_ceil(64), words: vec![ZERO; dims.min(bits).next_power_of_two()] }
     }
 
-    /// `corners` has the limbs of each level's corner in turn, lowest level first.
+    /// Transposes `axes` into `corners`, which then holds the limbs of each level's corner, with the lowest level
+    /// first.
     #[inline(always)]
     pub(super) fn write_corners(&mut self, axes: &[Limb], corners: &mut [Limb]) {
         let bits = corners.len() / self.limbs;
@@ -28,6 +33,7 @@ impl Transposer {
         }
     }
 
+    /// The inverse of [`write_corners`](Self::write_corners).
     #[inline(always)]
     pub(super) fn write_axes(&mut self, corners: &[Limb], axes: &mut [Limb]) {
         let (limbs, bits) = (self.limbs, corners.len() / self.limbs);
@@ -40,7 +46,7 @@ impl Transposer {
     }
 }
 
-/// Folds `rows` rows into `words` and transposes each square.
+/// Packs the `rows` rows that `source` gives into `words`, as squares side by side, and transposes each square.
 #[inline(always)]
 fn transpose(words: &mut [Limb], rows: usize, source: impl Fn(usize) -> Limb) {
     let side = words.len();
@@ -74,7 +80,7 @@ fn swap_quarters<const HALF: usize>(words: &mut [Limb]) {
     }
 }
 
-/// Unfolds a row of `width` bits from the transposed words.
+/// Reads row `index` of the transposed matrix, which has `width` bits, from `words`.
 #[inline(always)]
 fn row(words: &[Limb], index: usize, width: usize) -> Limb {
     let first = index & (words.len() - 1);

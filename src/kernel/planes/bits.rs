@@ -1,8 +1,9 @@
-//! Between bytes and planes, in place.
+//! Turns registers of bytes into planes, and back, in place.
 //!
-//! Eight registers hold the same byte of eight groups of points. At each place their eight bytes make a square of
-//! bits, and transposing that square leaves bit `i` of all points in register `i`. The transposition is three rounds in
-//! which pairs of registers exchange bits that lie 1, 2 and 4 places apart.
+//! A block consists of eight *groups* of points. The module `bytes` has left the same byte of every point in eight
+//! registers, one for each group. Look at one byte position in those eight registers. Its eight bytes make a square of
+//! 8 × 8 bits. Transposing that square, at every position at once, leaves bit `i` of all points in register `i`. The
+//! transposition takes three rounds, in which pairs of registers exchange bits that lie 1, 2 and 4 places apart.
 //!
 //! A short block has fewer groups, and takes fewer rounds. With `N` groups, its planes use only the low `N` bits of
 //! each byte. The other bits hold leftovers, which do no harm, because a circuit never moves a bit within its plane.
@@ -12,11 +13,12 @@ use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::exchange;
 use crate::backend::plane::Plane;
 
-/// The groups of a whole block.
+/// How many groups a whole block has.
 pub(super) const GROUPS: usize = 8;
 const NIBBLE: usize = 4;
 
-/// Turns the bytes of that many groups into planes, or back if `TO_BYTES`.
+/// Turns the bytes of `groups` groups into planes, or back if `TO_BYTES`. The count is rounded up to one for which the
+/// code is compiled.
 #[inline(always)]
 pub(super) fn transpose<I: Isa, const TO_BYTES: bool>(
     records: &Records,
@@ -33,7 +35,8 @@ pub(super) fn transpose<I: Isa, const TO_BYTES: bool>(
     }
 }
 
-/// There are `step` numbers of `bits` bits each, and the planes of one number lie `step` apart.
+/// The transposition of `N` groups. `planes` holds `step` numbers of `bits` bits each, and successive planes of one
+/// number lie `step` apart.
 struct Transpose<'a, const N: usize, const TO_BYTES: bool> {
     bits: usize,
     step: usize,
@@ -67,7 +70,7 @@ impl<const N: usize, const TO_BYTES: bool> Job for Transpose<'_, N, TO_BYTES> {
 }
 
 impl<const N: usize, const TO_BYTES: bool> Transpose<'_, N, TO_BYTES> {
-    /// Transposes one byte of every number. Only the low `used` bits of that byte count.
+    /// Transposes one byte of every number. Only the low `used` bits of that byte matter.
     #[inline(always)]
     fn one_byte<P: Plane>(planes: &mut [P], step: usize, used: usize) {
         let (low, high) = planes.split_at_mut(NIBBLE * step);
@@ -106,7 +109,8 @@ fn to_planes<P: Plane, const N: usize, const BITS: usize>(square: [&mut P; 8]) {
     for group in 0..side {
         registers[group] = *square[group];
     }
-    // Where only the low nibbles are in use, two groups share a register. The later one may be absent, and hold anything.
+    // If only the low nibble of each byte is in use, two groups can share a register. The second group is masked,
+    // because a short block may lack it, and its register then holds leftovers.
     for group in side..N {
         registers[group - side] = registers[group - side] | ((*square[group] & low_bits(BITS)) << BITS as u32);
     }
@@ -137,7 +141,7 @@ fn exchange_rounds<P: Plane>(registers: [P; 8], side: usize) -> [P; 8] {
     round(round(round(registers, side, 1, 0x55), side, 2, 0x33), side, 4, 0x0f)
 }
 
-/// Each register exchanges bits with the one that lies `distance` further on.
+/// Does one round of the transposition, in which each register exchanges bits with the one `distance` further on.
 #[inline(always)]
 fn round<P: Plane>(mut registers: [P; 8], side: usize, distance: usize, mask: u8) -> [P; 8] {
     for low in 0..8 {

@@ -1,10 +1,15 @@
-//! Between the records of a block and its bytes: one register for each byte of each group.
+//! Sorts the records of a block into registers of bytes, and back.
 //!
-//! The registers lie where the planes of that byte will lie: that of group `g` takes the place of the plane of bit `g`.
-//! So `bits` can finish the transposition in place. A byte that is not in use has a place past the last plane: reading
-//! skips it, and writing takes it as zero.
+//! A *record* is a point's coordinate, row or key (see `records`), and a *group* is as many records as a register has
+//! bytes. *Splitting* a group gives one register with the first byte of each record, one with the second byte, and so
+//! on. *Joining* is the way back.
 //!
-//! Records are moved a whole group at a time. The last few rows of a call are therefore copied to a padded buffer.
+//! Each register is stored where the planes of its byte will lie: the register of group `g` takes the place of the
+//! plane of bit `g`. That lets `bits` finish the transposition in place. A byte that the shape does not use is given a
+//! place past the last plane. Splitting drops such a byte, and joining writes it as zero.
+//!
+//! Records are always moved a whole group at a time. So the last few rows of a call are copied to a padded buffer
+//! first.
 
 use std::ops::Range;
 
@@ -15,20 +20,24 @@ use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::Lanes;
 use crate::backend::plane::{BLOCK, Plane, Spacing};
 
-/// Moves one side of a call, a block at a time.
+/// Moves the input of a call into the planes, or its output out of them, one block at a time.
 pub(super) struct Mover<'a> {
     records: &'a Records,
+    /// The [run](Spacing::run) that the input and the output of the call have agreed on.
     run: usize,
     /// How many blocks lie side by side in the planes.
     blocks: usize,
-    /// The rows before this one are moved in whole groups, where they lie. The others go through padded copies.
+    /// The rows before this one are moved in whole groups, directly from or to the caller's memory. The other rows go
+    /// through padded copies.
     first_padded: usize,
-    /// The bytes of each part's padded copy.
+    /// The length of each part's padded copy, in bytes.
     padded_len: usize,
 }
 
-/// Runs a job with the sizes of the window as constants. Each is a function of its own: in one large function, the
-/// compiler would prepare the addresses for all of them on every call.
+/// Runs a job with the two sizes of the window as constants.
+///
+/// Each pair of sizes gets a function of its own. If they shared one large function, the compiler would prepare the
+/// addresses for all of them on every call.
 macro_rules! run_for_window {
     ($isa:ident, $window:expr, $job:ident $fields:tt) => {
         run_for_window!(@ $isa, $window, $job $fields, [2 1, 4 1, 4 2, 8 1, 8 2, 8 4, 16 8], [1 2 4 8])
@@ -46,20 +55,21 @@ impl<'a> Mover<'a> {
     #[inline(always)]
     pub(super) fn new<P: Plane>(records: &'a Records, run: usize, blocks: usize, rows: usize) -> Self {
         let group = P::GROUP;
-        // A window that spills needs records after its own, and none is shorter than three bytes.
+        // A window that is longer than its record reaches into the next records, so those must exist. Such a record has
+        // at least three bytes, which bounds how many of them the window can reach.
         let first_padded = rows.saturating_sub(records.spill().div_ceil(3)) & !(group - 1);
         let padded_rows = (rows - first_padded + group - 1) & !(group - 1);
         let padded_len = padded_rows * records.size + if records.spill() > 0 { group.max(BLOCK) } else { 0 };
         Self { records, run, blocks, first_padded, padded_len }
     }
 
-    /// The bytes of working memory that it needs for that many parts.
+    /// Returns how many bytes of working memory the padded copies of `parts` parts need.
     #[inline(always)]
     pub(super) fn room(&self, parts: usize) -> usize {
         parts * self.padded_len
     }
 
-    /// Fills the registers from `rows` of the parts, and returns whether all numbers were in range.
+    /// Splits `rows` of the `parts` into the registers of `planes`. Returns whether all numbers were in range.
     #[inline(always)]
     pub(super) fn split<I: Isa>(
         &self,
@@ -84,7 +94,7 @@ impl<'a> Mover<'a> {
         valid
     }
 
-    /// Fills `rows` of the parts from the registers.
+    /// Joins the registers of `planes` into `rows` of the `parts`.
     #[inline(always)]
     pub(super) fn join<I: Isa>(&self, planes: &[u8], parts: &mut [&mut [u8]], rows: Range<usize>, room: &mut [u8]) {
         let mut start = rows.start;
@@ -101,7 +111,7 @@ impl<'a> Mover<'a> {
         }
     }
 
-    /// The groups of `rows` from row `start` on that lie in one block and are moved alike.
+    /// Returns the next stretch of `rows`, which begins at row `start`.
     #[inline(always)]
     fn stretch<P: Plane>(&self, rows: &Range<usize>, start: usize) -> Stretch<'_> {
         let (group, size) = ((start - rows.start) / P::GROUP, self.records.size);
@@ -119,26 +129,28 @@ impl<'a> Mover<'a> {
     }
 }
 
-/// Some groups of a block.
+/// A *stretch* is a series of groups that can be moved by one job. They lie in the same block, and either all or none
+/// of them go through the padded copies.
 struct Stretch<'a> {
     mover: &'a Mover<'a>,
     is_padded: bool,
-    /// The register of the first group, for the lowest byte of the first number.
+    /// The index of the register that holds the first group's lowest byte of the first number.
     place: usize,
     groups: usize,
-    /// Where their records lie in each part.
+    /// Where the records of the stretch lie in each part.
     bytes: Range<usize>,
 }
 
 impl Stretch<'_> {
-    /// The spacing of the records, with a constant stride where the window's `SIZE` gives it.
+    /// Returns the spacing of the records. A window of less than [`BLOCK`] bytes is exactly one record, so the stride
+    /// is then a constant.
     #[inline(always)]
     fn spacing<const SIZE: usize>(&self) -> Spacing {
         Spacing { stride: if SIZE < BLOCK { SIZE } else { self.mover.records.size }, run: self.mover.run }
     }
 }
 
-/// Reads a stretch from the parts, or from their padded `copies`.
+/// The job that splits one stretch. It reads from the `parts`, or from their padded `copies`.
 struct Split<'a, const SIZE: usize, const USED: usize> {
     stretch: &'a Stretch<'a>,
     parts: &'a [&'a [u8]],
@@ -181,7 +193,7 @@ impl<const SIZE: usize, const USED: usize> Job for Split<'_, SIZE, USED> {
     }
 }
 
-/// The inverse of [`Split`].
+/// The job that joins one stretch, which is the inverse of [`Split`].
 struct Join<'a, 'b, const SIZE: usize, const USED: usize> {
     stretch: &'a Stretch<'a>,
     parts: &'a mut [&'b mut [u8]],
@@ -225,7 +237,7 @@ impl<const SIZE: usize, const USED: usize> Job for Join<'_, '_, SIZE, USED> {
     }
 }
 
-/// Asks for the memory that the next block has in the place of this group.
+/// Prefetches the records that will take the place of this group in the next block.
 #[inline(always)]
 fn fetch_next_block<P: Plane, const SIZE: usize>(group: &[u8], spacing: Spacing, blocks: usize) {
     prefetch_words(group, blocks * GROUPS * P::GROUP * spacing.stride, P::GROUP * SIZE);

@@ -1,4 +1,7 @@
 //! Picks the circuit of a curve, and compiles it for each common number of dimensions.
+//!
+//! A circuit rewrites the planes of Z-order keys as the planes of another curve's keys. If the number of dimensions is
+//! a constant, the compiler unrolls the loops over a digit's bits, and can keep the digits in registers.
 
 use std::marker::PhantomData;
 
@@ -11,22 +14,23 @@ use crate::backend::pair::Pair;
 use crate::kernel::dims::{AnyDims, Dims, Exactly};
 use crate::shape::{CurveKind, Shape};
 
-/// Up to this many dimensions a circuit keeps its digits in registers.
+/// The largest number of dimensions for which a circuit is compiled separately.
 const MOST_FIXED: usize = 8;
 
-/// The digits that a circuit works on at once.
+/// How many digits of working memory a circuit has.
 const DIGITS: usize = 4;
 
-/// Up to this many dimensions a circuit is mostly one chain of gates, each of which waits for the one before it.
+/// Up to this many dimensions, a circuit is mostly one chain of gates, each of which waits for the one before it. Two
+/// blocks are then run side by side, so that the processor has independent work.
 const MOST_PAIRED: u32 = 4;
 
-/// How many blocks the shape's circuit takes side by side. Their planes alternate.
+/// Returns how many blocks the shape's circuit takes side by side. The planes of two blocks alternate in memory.
 #[inline(always)]
 pub(super) fn blocks(shape: Shape) -> usize {
     if shape.kind != CurveKind::Z && shape.dims <= MOST_PAIRED { 2 } else { 1 }
 }
 
-/// The planes of working memory that the shape's circuit needs.
+/// Returns how many planes of working memory the shape's circuit needs.
 #[inline(always)]
 pub(super) fn room(shape: Shape) -> usize {
     let (dims, levels) = (shape.dims as usize, shape.bits as usize);

@@ -1,8 +1,12 @@
-//! The gates that the circuits are made of. A number is a slice of planes, with its lowest bit first.
+//! The gates that the circuits are made of.
+//!
+//! A plane holds one bit of many points, so a number is a slice of planes, with its lowest bit first. Arithmetic is
+//! done as hardware does it, one bit at a time, with the carry in a plane of its own. Each gate serves all points of
+//! the block at once.
 
 use crate::backend::lanes::{Lanes, select};
 
-/// The same bit for every point.
+/// Returns a plane in which every point has the same `bit`.
 #[inline(always)]
 pub(super) fn constant<P: Lanes>(bit: bool) -> P {
     P::splat(if bit { u128::MAX } else { 0 })
@@ -13,31 +17,32 @@ fn parity<P: Lanes>(a: P, b: P, c: P) -> P {
     if const { P::HAS_TERNARY } { a.ternary::<0x96>(b, c) } else { a ^ b ^ c }
 }
 
-/// The carry out of `a + b + carry`.
+/// Returns the carry out of `a + b + carry`.
 #[inline(always)]
 pub(super) fn next_carry<P: Lanes>(a: P, b: P, carry: P) -> P {
     if const { P::HAS_TERNARY } { a.ternary::<0xe8>(b, carry) } else { select(a ^ b, carry, b) }
 }
 
-/// The borrow out of `a - b - borrow`.
+/// Returns the borrow out of `a - b - borrow`.
 #[inline(always)]
 pub(super) fn next_borrow<P: Lanes>(a: P, b: P, borrow: P) -> P {
     if const { P::HAS_TERNARY } { a.ternary::<0x8e>(b, borrow) } else { select(a ^ b, b, borrow) }
 }
 
-/// One bit of `a + b + carry`. It leaves the next carry in `carry`.
+/// A full adder. It returns the low bit of `a + b + carry`, and leaves the next carry in `carry`.
 #[inline(always)]
 pub(super) fn add<P: Lanes>(a: P, b: P, carry: &mut P) -> P {
     parity(a, b, std::mem::replace(carry, next_carry(a, b, *carry)))
 }
 
-/// One bit of `a - b - borrow`. It leaves the next borrow in `borrow`.
+/// A full subtractor. It returns the low bit of `a - b - borrow`, and leaves the next borrow in `borrow`.
 #[inline(always)]
 pub(super) fn subtract<P: Lanes>(a: P, b: P, borrow: &mut P) -> P {
     parity(a, b, std::mem::replace(borrow, next_borrow(a, b, *borrow)))
 }
 
-/// Adds or subtracts `bits` at the start of `number`, and returns the planes above them.
+/// Adds `bits` to the lowest planes of `number`, or subtracts them if `SUBTRACT`. Returns the planes above those, so
+/// that the caller can go on there with the next piece of a long term.
 #[inline(always)]
 pub(super) fn add_next<'a, P: Lanes, const SUBTRACT: bool>(
     number: &'a mut [P],
@@ -51,7 +56,8 @@ pub(super) fn add_next<'a, P: Lanes, const SUBTRACT: bool>(
     rest
 }
 
-/// Adds or subtracts a short `term`, modulo the length of `number`. It stops once no point has a carry left.
+/// Adds a short `term` to `number`, or subtracts it if `SUBTRACT`. The carry runs upwards until no point has one left,
+/// and is dropped at the top of `number`.
 #[inline(always)]
 pub(super) fn add_all<P: Lanes, const SUBTRACT: bool>(number: &mut [P], term: &[P]) {
     let mut carry = constant(false);

@@ -1,14 +1,17 @@
-//! The Hilbert curve as a circuit. It needs two dimensions or more.
+//! The Hilbert curve as a circuit, in two dimensions or more.
 //!
-//! The Gray code of a Hilbert key has one digit a level, which we call that level's *code*. From the top level down:
+//! The curve visits the sub-cubes of every cube in Gray-code order, after a reflection and a rotation of the axes. The
+//! amount of the rotation is called the *turn*. Undoing both turns a level's corner into one digit of the Gray code of
+//! the whole key. We call that digit the level's *code*. Encode finds the codes from the top level down:
 //!
-//! 1. Compare the level's corner with its parent's. That gives the axes along which the point has changed sides.
-//! 2. Rotate those bits by the *turn*. Each point has a turn of its own, so this takes one round of selects for each
-//!    bit of the turn.
-//! 3. Flip the bits that the parent's code names. What is left is the code.
+//! 1. Xor the level's corner with its parent's corner. That gives the axes along which the point has changed sides.
+//! 2. Rotate those bits by the turn. Each point has a turn of its own, so there is one round for each bit of the turn,
+//!    which rotates only the points that have that bit set.
+//! 3. Flip the bits that step 4 chose at the parent. The result is the code.
 //! 4. Find the code's lowest set bit. Its place says which bits to flip at the next level, and what to add to the turn.
 //!
-//! Decode runs the first three steps backwards. `kernel::hilbert::levels` has the same steps on words.
+//! A running xor over the codes gives the key. Decode also goes from the top down, and undoes the first three steps in
+//! reverse order. `kernel::hilbert::levels` has the same algorithm on words.
 
 use super::gates::{add, constant, subtract};
 use crate::backend::lanes::{Lanes, select};
@@ -28,7 +31,7 @@ pub(super) fn run<P: Lanes, const DECODE: bool>(dims: usize, planes: &mut [P], r
     parent.fill(constant(false));
     flips.fill(constant(false));
     turn[0] = constant(true);
-    // The lowest bit of the key so far, from which its Gray code goes on.
+    // This is the key's bit just above the current one. The Gray code relates each bit of the key to that neighbour.
     let mut above = constant::<P>(false);
 
     for level in planes.rchunks_exact_mut(dims) {
@@ -67,7 +70,8 @@ pub(super) fn run<P: Lanes, const DECODE: bool>(dims: usize, planes: &mut [P], r
     }
 }
 
-/// Copies `from` to `to`, rotated down by `places` for the points that have `rotates`.
+/// Copies the digit `from` to `to`. For the points whose bit is set in `rotates`, it rotates the digit down by
+/// `places`.
 #[inline(always)]
 fn rotate_down<P: Lanes>(rotates: P, from: &[P], places: usize, to: &mut [P]) {
     let (dims, to) = (from.len(), &mut to[..from.len()]);
@@ -79,10 +83,11 @@ fn rotate_down<P: Lanes>(rotates: P, from: &[P], places: usize, to: &mut [P]) {
     }
 }
 
-/// Finds `lowest`, the place of the lowest set bit of `code`, where the top bit counts as set. It overwrites `code`.
+/// Does step 4, which prepares the next level from this level's `code`. It overwrites `code`.
 ///
-/// The next level's `flips` are the top bit and bit `(-2 - lowest) mod d`. Returns `(lowest + 2) mod d`, which is the
-/// step to add to the turn.
+/// Let `lowest` be the place of the code's lowest set bit, where the top bit counts as set. The next level must flip
+/// the top bit and bit `(-2 - lowest) mod d`, and those are written to `flips`. The result is `(lowest + 2) mod d`,
+/// which is the step to add to the turn.
 #[inline(always)]
 fn follow<P: Lanes>(code: &mut [P], flips: &mut [P]) -> [P; TURN_BITS] {
     let (dims, flips) = (code.len(), &mut flips[..code.len()]);
@@ -93,8 +98,9 @@ fn follow<P: Lanes>(code: &mut [P], flips: &mut [P]) -> [P; TURN_BITS] {
     }
     (code[dims - 1], flips[dims - 1]) = (none_yet, !none_yet);
 
-    // Imagine counting from 0 up to `lowest + 2`, modulo `d`. A bit of the count changes at each multiple of its value,
-    // and when the count wraps. `reaches[i]` says whether the count gets as far as `i + 2`.
+    // Now write the step in binary. Imagine counting from 0 up to `lowest + 2`, modulo `d`. A bit of the count changes
+    // at each multiple of its value, and may change when the count wraps. `reaches[i]` says whether the count gets as
+    // far as `i + 2`, so each bit of the step is an xor of those planes.
     let (reaches, mut step) = (code, [constant(false); TURN_BITS]);
     for bit in 0..dims.next_power_of_two().ilog2() as usize {
         let mut changed = if bit == 0 { reaches[dims - 1] } else { constant(false) };

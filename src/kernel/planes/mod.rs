@@ -1,15 +1,29 @@
-//! The general kernel: every curve, shape, type and layout, on bit planes.
+//! The general kernel, which serves every curve, shape, type and layout.
 //!
-//! It turns a block of points on its side, so that a register holds one bit of all those points. Such a register is a
-//! *plane*. Bit `i` of axis `j` goes to plane `d·i + j`, so the planes are the points' Z-order keys already. The other
-//! curves are circuits of and, or, xor and not, which rewrite the planes in place.
+//! The idea is to turn a block of points on its side, so that a register holds *one bit* of all those points. Such a
+//! register is called a *plane*. For example, four coordinates of three bits become three planes:
+//!
+//! ```text
+//! coordinate   5  3  6  1
+//! plane 2      1  0  1  0
+//! plane 1      0  1  1  0
+//! plane 0      1  1  0  1
+//! ```
+//!
+//! One `xor` of two planes then does one step for every point of the block. A block has as many points as a register
+//! has bits, from 64 to 512. A key of any length is just an array of planes, and moving a bit within the keys only
+//! means choosing another plane.
+//!
+//! Bit `i` of axis `j` goes to plane `d·i + j`, so the planes start out as the points' Z-order keys. The other curves
+//! are *circuits* of and, or, xor and not, which rewrite those planes. An encode goes through these steps from left to
+//! right, and a decode from right to left. The second line names the module that does each step.
 //!
 //! ```text
 //! coordinates <-> bytes <-> planes of the corners <-> planes of the key <-> bytes <-> keys
 //!           `bytes`   `bits`                  `circuit`               `bits`   `bytes`
 //! ```
 //!
-//! A block has as many points as a register has bits, from 64 to 512. All steps work in place in one array of planes.
+//! All steps work in place, in one array of planes.
 
 mod bits;
 mod bytes;
@@ -33,13 +47,14 @@ use crate::shape::Shape;
 use crate::small_slice::with_slice;
 use crate::word::Word;
 
-/// How many rows go through the circuit together.
+/// Returns how many rows go through the circuit together.
 #[inline(always)]
 pub(super) fn rows_at_once(backend: Backend, shape: Shape) -> usize {
     circuit::blocks(shape) * backend.lanes(u64::BITS) * u64::BITS as usize
 }
 
-/// Returns whether all coordinates were in range. Keys of type `u8` are byte keys.
+/// Writes the keys of the first `rows` points, and returns whether all coordinates were in range. If `K` is `u8`, the
+/// keys are byte keys.
 #[inline]
 pub(super) fn encode<C: Word, K: Word>(
     backend: Backend,
@@ -57,7 +72,8 @@ pub(super) fn encode<C: Word, K: Word>(
     })
 }
 
-/// Returns whether all integer keys were in range. Keys of type `u8` are byte keys, which the caller must check.
+/// Writes the points of the first `rows` keys, and returns whether all integer keys were in range. If `K` is `u8`, the
+/// keys are byte keys, and the caller must check their range.
 #[inline]
 pub(super) fn decode<C: Word, K: Word>(
     backend: Backend,
@@ -76,7 +92,8 @@ pub(super) fn decode<C: Word, K: Word>(
     })
 }
 
-/// Encodes or decodes `rows` points, from the parts of `input` to the parts of `output`.
+/// One call, with its types reduced to bytes. It reads `rows` records from `input`, which is laid out as `from` says,
+/// and writes `output` as `to` says.
 struct Call<'a, 'b> {
     shape: Shape,
     direction: Direction,
@@ -88,19 +105,23 @@ struct Call<'a, 'b> {
 }
 
 impl Call<'_, '_> {
-    /// Returns whether all numbers were in range. This is compiled in this crate, and once for all types.
+    /// Runs the call, and returns whether all numbers were in range. If the backend's planes need too much memory, it
+    /// tries again with narrower registers.
+    ///
+    /// This function is not generic, so the kernel is compiled once in this crate, for all types.
     #[inline(never)]
     fn run_on(&mut self, backend: Backend) -> bool {
         backend.run(&mut *self).unwrap_or_else(|| self.run_on(backend.halved()))
     }
 
-    /// The most working memory that the call may take. With integer keys it allocates nothing. Registers of 16 bytes
-    /// stay within this in every shape.
+    /// Returns the most working memory that the call may take. A call with integer keys must fit on the stack, so that
+    /// it allocates nothing. With registers of 16 bytes, every shape stays within this limit.
     fn memory_limit(&self) -> usize {
         if self.shape.key_bits() <= u128::BITS { MOST_ON_STACK } else { 5 << 20 }
     }
 
-    /// Takes some `rows`, which fill the planes at most, through all steps. The steps take turns in one `room`.
+    /// Takes `rows` through all the steps. They must be no more than `planes` can hold. Each step in turn uses `room`
+    /// as its working memory.
     #[inline(always)]
     fn run_rows<I: Isa>(
         &mut self,
@@ -144,7 +165,8 @@ impl Job for &mut Call<'_, '_> {
             return None;
         }
         let (mut start, mut valid) = (0, true);
-        // This closure has no vector code of its own: each step is a job.
+        // A closure is compiled without the backend's instructions. That does no harm here, because each step is a job
+        // of its own, which enables them again.
         with_scratch(bytes, &mut |scratch| {
             let (planes, room) = scratch.split_at_mut(planes_len);
             while valid && start < rows {

@@ -1,6 +1,7 @@
-//! How coordinates or keys lie in memory, and which plane each of their bytes belongs to.
+//! Describes how coordinates or keys lie in memory, and which plane each of their bytes belongs to.
 //!
-//! Every type and layout is a list of *parts*, each an array of records with one record a point:
+//! The kernel treats every type and layout alike, as a list of *parts*. A part is an array with one *record* for each
+//! point:
 //!
 //! | Memory | Parts | A record holds |
 //! | --- | --- | --- |
@@ -8,30 +9,32 @@
 //! | Row-major points | One | All coordinates of a point |
 //! | Integer keys or byte keys | One | One key |
 //!
-//! A record is moved in *windows* of up to 16 bytes. So one piece of code serves all types, and both sides of a call.
+//! A record is moved in pieces of up to 16 bytes, which are called *windows*. With this description, the same code can
+//! read and write both coordinates and keys of every type.
 
 use crate::backend::plane::BLOCK;
 use crate::shape::Shape;
 use crate::word::Word;
 
-/// A place past the planes of any shape.
+/// An index past the last plane of any shape. It is the place of the bytes that are not in use.
 const NOWHERE: u32 = 1 << 30;
 
-/// The layout of one side of a call: its coordinates or its keys.
+/// The layout of one side of a call, which is either its coordinates or its keys. A *number* is one coordinate or one
+/// key.
 pub(super) struct Records {
-    /// The bytes of a record.
+    /// The size of a record, in bytes.
     pub(super) size: usize,
-    /// The bits of a number that are in use.
+    /// How many bits of each number are in use.
     pub(super) bits: usize,
-    /// How many numbers a point has, which is also how far apart the planes of one number lie.
+    /// How many numbers a point has. This is also the distance between successive planes of one number.
     pub(super) step: usize,
-    /// The bits that no number may have, for a block full of numbers.
+    /// A mask of the bits that must be zero in 16 bytes of numbers, for the range check.
     pub(super) spare: [u8; BLOCK],
     pub(super) window: Window,
-    /// The lowest plane of each byte of the first window of the first part. For a byte that is not in use, it lies past
-    /// the last plane.
+    /// For each byte of the first window of the first part, the index of the plane of its lowest bit. For a byte that
+    /// is not in use, the index lies past the last plane.
     pub(super) places: [u32; BLOCK],
-    /// How far those places move when a window starts eight bytes later.
+    /// How far the `places` move when a window starts eight bytes later in the record.
     shift_for_eight: isize,
 }
 
@@ -43,7 +46,7 @@ pub(super) struct Window {
 }
 
 impl Window {
-    /// For records of `size` bytes, of which only the first `used` can be other than zero.
+    /// Chooses the window for records of `size` bytes, of which only the first `used` can be other than zero.
     #[inline(always)]
     fn new(size: usize, used: usize) -> Self {
         match (size, used) {
@@ -57,13 +60,14 @@ impl Window {
 }
 
 impl Records {
-    /// Coordinates, `per_record` at a time.
+    /// Describes coordinates of type `C`, of which each record holds `per_record`.
     #[inline(always)]
     pub(super) fn coordinates<C: Word>(shape: Shape, per_record: usize) -> Self {
         Self::integers::<C>(shape.bits, per_record, shape.dims as usize)
     }
 
-    /// Keys of type `u8` are byte keys, which have no `spare` bits here: the caller checks their range.
+    /// Describes keys of type `K`. If `K` is `u8`, they are byte keys. Those get no `spare` bits, because the caller
+    /// checks their range.
     #[inline(always)]
     pub(super) fn keys<K: Word>(shape: Shape) -> Self {
         if K::WIDTH > u8::BITS {
@@ -94,27 +98,27 @@ impl Records {
         Self { size, bits: bits as usize, step, spare: spare.to_ne_bytes(), window, places, shift_for_eight }
     }
 
-    /// How many planes the numbers take, with their bits rounded up to whole bytes.
+    /// Returns how many planes the numbers take, with their bits rounded up to whole bytes.
     #[inline(always)]
     pub(super) fn planes(&self) -> usize {
         self.bits.next_multiple_of(8) * self.step
     }
 
-    /// The bytes by which a window is longer than its record, and so spills into the next.
+    /// Returns by how many bytes a window is longer than its record, and so *spills* into the records after it.
     #[inline(always)]
     pub(super) fn spill(&self) -> usize {
         self.window.size.saturating_sub(self.size)
     }
 
-    /// The shortest run that these records allow: see [`Spacing`](crate::backend::plane::Spacing).
+    /// Returns the shortest [run](crate::backend::plane::Spacing::run) that these records allow.
     #[inline(always)]
     pub(super) fn least_run(&self) -> usize {
-        // Records that spill must be written in order.
+        // Records that spill must be written in order, so that each overwrites the spill of the one before it.
         if self.spill() > 0 { BLOCK } else { BLOCK >> self.window.size.trailing_zeros() }
     }
 
-    /// The byte of a record at which a window starts, and what to add to the [`places`](Self::places) for it.
-    /// The last window of a long record reaches back, so that it ends with the record.
+    /// Returns the byte of a record at which window `index` starts, and what to add to the [`places`](Self::places) for
+    /// that window. The last window of a long record overlaps the one before it, so that it ends where the record ends.
     #[inline(always)]
     pub(super) fn window_at(&self, index: usize) -> (usize, usize) {
         let start = (index * BLOCK).min(self.size.saturating_sub(BLOCK));

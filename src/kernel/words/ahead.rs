@@ -1,15 +1,16 @@
-//! Prefetching from inside the kernels' loops.
+//! Prefetches the rows that a kernel's loop will need soon.
 //!
-//! The short kernels take no longer than memory does, but alone they reach too few rows ahead to overlap with it. And
-//! a kernel that works on a staged block would leave memory idle, so it asks for the caller's next block instead.
+//! The short kernels compute about as fast as memory delivers. Left alone, the processor looks too few rows ahead to do
+//! both at once, so the loops ask for their rows early. A kernel that works on a converted copy of a block would leave
+//! the memory idle meanwhile. It therefore prefetches the caller's own arrays.
 
 use crate::backend::hints::{LINE, prefetch};
 use crate::kernel::layout::{Input, Output};
 
-/// The most axes for which it pays.
+/// The most axes for which prefetching pays.
 const AXES: usize = 4;
 
-/// The addresses to ask for while a kernel is at its row 0, and how far they move with each row.
+/// The addresses to prefetch while a kernel is at its row 0, and how many bytes they advance with each row.
 #[derive(Clone, Copy)]
 pub(super) struct Ahead {
     starts: [*const u8; AXES],
@@ -17,12 +18,13 @@ pub(super) struct Ahead {
 }
 
 impl Ahead {
-    /// How far ahead to be of rows that the kernel reads or writes itself.
+    /// How many rows ahead a kernel prefetches the arrays that it reads or writes directly.
     pub(super) const ROWS: usize = 256;
-    /// Fewer keys than this may well be in the cache, where the prefetches would only slow a decode down.
+    /// A decode prefetches only if its keys have at least this many bytes. Fewer may well be in the cache already, and
+    /// prefetching would then only slow it down.
     pub(super) const LEAST_BYTES: usize = 1 << 20;
 
-    /// The points from `row` on, which may lie past their end.
+    /// Aims at the points from `row` on. That row may lie past the end, because a prefetch cannot fault.
     #[inline(always)]
     pub(super) fn of_input<C>(points: Input<C>, dims: usize, row: usize) -> Self {
         match points {
@@ -54,7 +56,8 @@ impl Ahead {
         Self { starts: std::array::from_fn(|line| first.wrapping_add(line * LINE)), bytes_a_row: dims * size_of::<C>() }
     }
 
-    /// Asks for the memory of `count` rows, supposing that the caller's words are up to twice as wide as `W`.
+    /// Prefetches the memory of `count` rows, from `row` on. It asks often enough for coordinates of up to twice the
+    /// size of `W`.
     #[inline(always)]
     pub(super) fn fetch<W>(&self, dims: u32, row: usize, count: usize) {
         let rows_a_line = LINE / (2 * size_of::<W>());

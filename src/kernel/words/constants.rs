@@ -1,14 +1,17 @@
-//! The masks and corrections that depend only on the shape, computed at compile time.
+//! The masks and corrections that depend only on the shape. They are all computed at compile time.
 //!
-//! A Z-order word has one `d`-bit digit a level, and `B = 2^d`. The rank opposite `q` is `q xor M`, where `M` is the
-//! digit `1010…`. The *skew* of `q` is its bits under `M` without the top one: the distance to the opposite rank is
-//! `δ = M - 2·skew`, so every correction is linear in the skew and, for odd `d`, the rank's lowest bit.
+//! The H-curve's correction `c(m, q)` (see docs/curve.md) depends on the rank `q` in a simple way. Let `M` be the digit
+//! `1010…`, so that the rank opposite `q` is `q ^ M`. The *skew* of `q` is `q & M` without the top bit of the digit.
+//! For example, in four dimensions `M` is `1010`, and the skew of `1110` is `0010`.
+//!
+//! The distance from a rank to its opposite is `δ = M - 2·skew`. So each correction is linear in the rank, in its skew
+//! and, in odd dimensions, in its lowest bit. That is why a few constants for each level are enough.
 
 use crate::backend::lanes::Table;
 use crate::kernel::dims::Dims;
 use crate::word::ones;
 
-/// `pattern` at every multiple of `stride` bits.
+/// Returns a word with a copy of `pattern` at every multiple of `stride` bits.
 const fn repeat(pattern: u128, stride: u32) -> u128 {
     let (mut word, mut at) = (0, 0);
     while at < 128 {
@@ -18,29 +21,35 @@ const fn repeat(pattern: u128, stride: u32) -> u128 {
     word
 }
 
-/// The digit `M`.
+/// Returns the digit `M = 1010…`. An xor with it turns a rank into its opposite.
 pub(super) const fn opposite(dims: u32) -> u128 {
     (u128::MAX / 3 * 2) >> (128 - dims)
 }
 
-/// The bits of a rank that make its skew.
+/// Returns the mask of the bits of a rank that make its skew.
 pub(super) const fn skew(dims: u32) -> u128 {
     opposite(dims) >> 2
 }
 
-/// Masks that repeat in every digit of a Z-order word.
+/// The masks for one number of dimensions. Most of them repeat in every digit of a word.
 #[derive(Clone, Copy)]
 pub(super) struct Digits {
+    /// The top bit of every digit.
     pub(super) tops: u128,
+    /// The digit `M` in every digit.
     pub(super) opposites: u128,
+    /// The skew bits of every digit.
     pub(super) skews: u128,
-    /// Minus the inverse of `B/2 - 1` modulo `2^128`. In three dimensions its halves are equal, which saves a product.
+    /// Multiplying by this divides exactly by `B/2 - 1`, and negates. It is minus the inverse of that number modulo
+    /// `2^128`. In three dimensions its two halves are equal, which saves one product.
     pub(super) negated_inverse: u128,
-    /// `runs[s]`: where one axis lies while it is cut into runs of `2^s` bits, each at the start of its own digits.
+    /// The masks for spreading one axis over a word. `runs[s]` says where the axis's bits lie while they are still in
+    /// runs of `2^s`. Each run starts at the digit of its lowest level.
     pub(super) runs: [u128; 7],
-    /// `groups[s]`: every other group of `2^s` digits, while the groups lie as if `d` were the next power of two.
+    /// The masks for closing the gaps between digits that were padded to a power of two. `groups[s]` covers every other
+    /// group of `2^s` digits.
     pub(super) groups: [u128; 4],
-    /// Where this dimension's levels start in [`LEVELS`].
+    /// The index in [`LEVELS`] of level 1 for this number of dimensions.
     first_level: usize,
 }
 
@@ -69,7 +78,7 @@ impl Digits {
         }
     }
 
-    /// The masks of `dims` dimensions, as constants where `D` fixes that number.
+    /// Returns the masks for `dims` dimensions. If `D` fixes that number, they are constants to the compiler.
     #[inline(always)]
     pub(super) fn of<D: Dims>(dims: u32) -> &'static Self {
         match D::FIXED {
@@ -79,7 +88,7 @@ impl Digits {
         }
     }
 
-    /// The constants of each level, indexed by `level - 1`, and then those of later dimensions.
+    /// Returns the constants of each level, indexed by `level - 1`. The slice runs on into those of higher dimensions.
     #[inline(always)]
     pub(super) fn levels(&self) -> &'static [Level] {
         &LEVELS[self.first_level..]
@@ -96,23 +105,26 @@ static DIGITS: [Digits; 128] = {
     all
 };
 
-/// What level `m ≥ 3` takes from the key: `-c(m, q) = q·B^(m-2) + base - skew·slope`, and `2^(m-2)` less where both
-/// `d` and `q` are odd.
+/// The constants of the correction of one level `m ≥ 3`.
+///
+/// Decode adds `-c(m, q) = q·B^(m-2) + base - skew·slope` to the key. If both `d` and `q` are odd, it adds `2^(m-2)`
+/// less.
 #[derive(Clone, Copy)]
 pub(super) struct Level {
-    /// The level's digit.
+    /// A mask of the level's digit in a key.
     pub(super) digit: u128,
     pub(super) base: u128,
-    /// All but the first term at the largest skew, for three and four dimensions, where there are just two skews.
+    /// The value of `-c(m, q) - q·B^(m-2)` at the largest skew. Three and four dimensions have only two skews, so there
+    /// that value is either `base` or `skewed`.
     pub(super) skewed: u128,
     pub(super) slope: u128,
-    /// The sum of the arcs `L` of this level and all below it, at a skew of 0.
+    /// The sum of the arcs `L` of this level and all levels below it, if every skew were 0.
     pub(super) arcs: u128,
 }
 
 const NO_LEVEL: Level = Level { digit: 0, base: 0, skewed: 0, slope: 0, arcs: 0 };
 
-/// How many levels the dimensions from 2 to `dims - 1` have in keys of 128 bits.
+/// Returns how many entries of [`LEVELS`] belong to fewer dimensions than `dims`.
 const fn levels_before(dims: u32) -> usize {
     let (mut count, mut d) = (0, 2);
     while d < dims {
@@ -122,7 +134,7 @@ const fn levels_before(dims: u32) -> usize {
     count
 }
 
-/// The constants of level `index + 1`, given the arcs below it.
+/// Computes the constants of level `index + 1`, given the sum of the arcs below it.
 const fn level(dims: u32, index: u32, arcs_below: u128) -> Level {
     if index < 2 {
         return NO_LEVEL;
@@ -137,6 +149,7 @@ const fn level(dims: u32, index: u32, arcs_below: u128) -> Level {
     Level { digit: ones(dims) << (dims * index), base, skewed, slope, arcs: arcs_below + arc }
 }
 
+/// The levels of a 128-bit key in two dimensions, then those in three dimensions, and so on.
 static LEVELS: [Level; levels_before(129)] = {
     let mut all = [NO_LEVEL; levels_before(129)];
     let (mut dims, mut at) = (2, 0);
@@ -151,7 +164,8 @@ static LEVELS: [Level; levels_before(129)] = {
     all
 };
 
-/// `-c(m, q)` for every rank, indexed by `m - 1`, for keys of up to 64 bits. Three dimensions repeat their 8 ranks.
+/// Computes `-c(m, q)` for every rank, as one table for each level, indexed by `m - 1`. The tables serve keys of up to
+/// 64 bits. In three dimensions, each table of 16 entries holds its 8 ranks twice.
 pub(super) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
     let mut all = [Table { words64: [0; 16], words32: [0; 16] }; LEVELS];
     let mut index = 2;
@@ -173,23 +187,26 @@ pub(super) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
 pub(super) static TABLES_3D: [Table; 21] = tables(3);
 pub(super) static TABLES_4D: [Table; 16] = tables(4);
 
-/// A [`Level`] of three or four dimensions that lies above the low 64 bits of a key, cut where the last whole digit of
-/// those bits ends.
+/// A [`Level`] in three or four dimensions that lies above the low 64 bits of a key.
+///
+/// `peel` cuts such a key into a high and a low part, after the last digit that fits in the low 64 bits. This holds the
+/// level's constants, cut at the same place.
 #[derive(Clone, Copy)]
 pub(super) struct SplitLevel {
-    /// The level's digit in the high part, and the place of its skew.
+    /// `digit` is the mask of the level's digit in the high part, and `skew_at` is the place of its skew bit there.
     pub(super) digit: u64,
     pub(super) skew_at: u32,
-    /// The parts of `base` and of `skewed`. The low ones are shifted down by [`CARRY_BITS`](Self::CARRY_BITS).
+    /// `high` and `low` hold the two parts of `base` and of `skewed`. The low parts are shifted down by
+    /// [`CARRY_BITS`](Self::CARRY_BITS).
     pub(super) high: [u64; 2],
     pub(super) low: [u64; 2],
 }
 
 impl SplitLevel {
-    /// Room for a carry from each of up to 21 levels.
+    /// How many bits the low part keeps free for carries. That is enough for one carry from each of 21 levels.
     pub(super) const CARRY_BITS: u32 = 5;
 
-    /// Lowest first.
+    /// Computes all the levels of the high part, with the lowest first.
     pub(super) const fn all(dims: u32) -> [Self; 21] {
         let mut all = [Self { digit: 0, skew_at: 0, high: [0; 2], low: [0; 2] }; 21];
         let (low_levels, mut index) = (64 / dims, 0);

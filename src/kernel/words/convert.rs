@@ -1,6 +1,7 @@
-//! Plain loops that change the type or the layout of a block. The compiler vectorises them for each backend.
+//! Plain loops that change the type or the layout of a block of rows. The compiler vectorises them for each backend.
 //!
-//! Those that may narrow return the or of what they read, for the range check.
+//! A conversion to a narrower type would hide a value that is out of range. So the loops that may narrow return the
+//! bitwise or of all that they read, and the caller checks that.
 
 use std::ops::Range;
 
@@ -8,7 +9,7 @@ use crate::Backend;
 use crate::kernel::layout::{Input, Output};
 use crate::word::Word;
 
-/// Copies `from` to the start of `to`.
+/// Copies `from` to the start of `to`, and returns the bitwise or of the values.
 #[inline(always)]
 pub(super) fn convert<A: Word, B: Word>(backend: Backend, from: &[A], to: &mut [B]) -> u128 {
     backend
@@ -20,7 +21,8 @@ pub(super) fn convert<A: Word, B: Word>(backend: Backend, from: &[A], to: &mut [
 }
 
 impl<C: Word> Input<'_, C> {
-    /// Copies `rows` to `block`, which holds one column every `stride` words.
+    /// Copies `rows` of the points to `block`, in which a new column starts every `stride` words. Returns the bitwise
+    /// or of the coordinates, or zero if none can have lost a bit.
     #[inline(always)]
     pub(super) fn read<W: Word>(
         self,
@@ -59,7 +61,7 @@ impl<C: Word> Input<'_, C> {
 }
 
 impl<C: Word> Output<'_, '_, C> {
-    /// Fills `rows` from the start of each of `block`'s columns.
+    /// Fills `rows` of the points from the start of each of the columns in `block`.
     #[inline(always)]
     pub(super) fn write<W: Word>(&mut self, backend: Backend, rows: Range<usize>, block: &[&mut [W]]) {
         match self {
@@ -97,7 +99,7 @@ fn or<T: Word>(a: T, b: T) -> T {
     T::from_wide(a.to_wide() | b.to_wide())
 }
 
-/// Adds `value` to `seen` if a `B` might not hold it. Otherwise the kernel's own check is enough.
+/// Ors `value` into `seen` if the type `B` might not hold it. Otherwise the kernel's own range check is enough.
 #[inline(always)]
 fn note<A: Word, B: Word>(seen: A, value: A) -> A {
     if A::WIDTH > B::WIDTH { or(seen, value) } else { seen }
@@ -112,6 +114,7 @@ fn copy<A: Word, B: Word>(from: &[A], to: &mut [B]) -> A {
     seen
 }
 
+/// Deals row-major points of `D` coordinates out into the columns of `block`.
 #[inline(always)]
 fn deal<const D: usize, A: Word, B: Word>(points: &[A], mut block: &mut [B], stride: usize) -> A {
     let (rows, mut seen) = (points.as_chunks::<D>().0, A::default());
@@ -139,6 +142,7 @@ fn deal_any<A: Word, B: Word>(points: &[A], dims: usize, block: &mut [B], stride
     seen
 }
 
+/// Merges `D` columns into row-major points.
 #[inline(always)]
 fn merge<const D: usize, A: Word, B: Word>(columns: [&[A]; D], points: &mut [B]) {
     let points = points.as_chunks_mut::<D>().0;

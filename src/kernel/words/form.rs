@@ -1,8 +1,11 @@
-//! A *form* is the way from one set of lanes to its keys and back.
+//! The *forms*, which are the algorithms that turn one set of points into its keys and back.
 //!
-//! In two dimensions it rewrites the two coordinates and interleaves them. In more dimensions it interleaves the ranks,
-//! and the H-curve then applies `closed_form` to encode, or `peel` to decode. A Hilbert curve of more than two dimensions
-//! gets Z-order here, which `kernel::hilbert` rewrites.
+//! [`TwoDims`] serves two dimensions. It rewrites the two coordinates as the even and the odd bits of the key, and
+//! interleaves those.
+//!
+//! [`General`] serves more dimensions. For Z-order it only interleaves the coordinates. For the H-curve it interleaves
+//! the ranks, and then `closed_form` turns them into the key. To decode, `peel` turns the key back into ranks. A
+//! Hilbert curve is treated as Z-order here, and `kernel::hilbert` rewrites its keys.
 
 use std::marker::PhantomData;
 
@@ -16,24 +19,26 @@ use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::kernel::dims::Dims;
 use crate::shape::{CurveKind, Shape};
 
-/// A kernel for some of the shapes with two dimensions or more.
+/// An algorithm that encodes and decodes one set of points, for some of the shapes with two dimensions or more.
 pub(crate) trait Form: Copy {
-    /// The number of dimensions, if the form serves only one.
+    /// The number of dimensions, if the form serves only that one number.
     const DIMS: Option<u32>;
-    /// The widest coordinates, in bits, for which it is worth keeping two sets of lanes in flight. Keys of 128 bits
-    /// mostly fill the registers with one.
+    /// The widest coordinates, in bits, for which encode is faster on a `Pair` of lanes. Keys of 128 bits mostly use up
+    /// the processor's registers without pairing.
     const PAIRS_ENCODE_UP_TO: u32;
+    /// The widest coordinates, in bits, for which decode is faster on a `Pair` of lanes.
     const PAIRS_DECODE_UP_TO: u32;
+    /// What the first part of a decode hands to the second.
     type Begun<H: HalfLanes>;
 
     fn new(shape: Shape) -> Self;
     fn encode<H: HalfLanes>(self, points: &mut impl Source<H>) -> H::Full;
-    /// The first part of decoding. The batch loop runs it one set of lanes ahead of the second.
+    /// Does the first part of a decode. The batch loop runs it one set ahead of [`end_decode`](Self::end_decode).
     fn begin_decode<H: HalfLanes>(self, keys: H::Full) -> Self::Begun<H>;
     fn end_decode<H: HalfLanes>(self, begun: Self::Begun<H>, points: &mut impl Sink<H>);
 }
 
-/// Evaluates `$body` with `$form` standing for the best form for `$shape`.
+/// Evaluates `$body` with the type alias `$form` in scope, which names the best form for `$shape`.
 macro_rules! with_form {
     ($shape:expr, $form:ident => $body:expr) => {{
         use $crate::kernel::dims::{AnyDims, Exactly};
@@ -54,7 +59,7 @@ macro_rules! with_form {
 }
 pub(crate) use with_form;
 
-/// Two dimensions, where every curve's key is the Z-order code of two rewritten words.
+/// The form for two dimensions, in which `R` is the curve.
 #[derive(Clone, Copy)]
 pub(crate) struct TwoDims<R> {
     bits: u32,
@@ -91,7 +96,7 @@ impl<R: Rewrite> Form for TwoDims<R> {
     }
 }
 
-/// Any number of dimensions, on the H-curve or in Z-order.
+/// The form for any number of dimensions, on the H-curve or in Z-order.
 #[derive(Clone, Copy)]
 pub(crate) struct General<D> {
     interleave: Interleave<D>,
@@ -145,14 +150,16 @@ impl<D: Dims> Form for General<D> {
     }
 }
 
-/// The bits of a plane that belong to level 3 and above.
+/// A mask of the bits of a plane that belong to level 3 and above.
 const UPPER_LEVELS: u128 = !3;
 
-/// Turns coordinates into the planes of their ranks as they pass, and sums the planes that make the skew.
+/// A [`Source`] that turns coordinates into the planes of their ranks, while the interleave reads them. On the way it
+/// adds up the planes that make the skews, which `closed_form` needs.
 struct RankPlanes<'a, H, S> {
     points: &'a mut S,
     dims: u32,
-    /// All ones: a rank's bit is the xor of the axes from its own up. Zero leaves the axes as they are, for Z-order.
+    /// All ones for the H-curve, where bit `j` of a rank is the xor of the axes from `j` up. Zero for Z-order, which
+    /// leaves the axes as they are.
     running: H,
     plane: H,
     skews: H,

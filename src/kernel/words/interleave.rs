@@ -1,8 +1,13 @@
-//! Between the planes of any number of axes and a Z-order word, in which bit `i` of plane `j` is bit `d·i + j`.
+//! Interleaves the bits of several words into one word, and takes such a word apart again.
 //!
-//! There are four ways, and the dimensions and the lanes decide between them. Three axes are woven by byte shuffles.
-//! More axes are laid side by side and shuffled like a pack of cards, if the lanes can do that cheaply. A single point
-//! of five to eight small coordinates is a square of bits, which is transposed. Otherwise each axis is spread by itself.
+//! For example, the two planes `x = x2 x1 x0` and `y = y2 y1 y0` interleave to `y2 x2 y1 x1 y0 x0`. In general, bit `i`
+//! of plane `j` becomes bit `d·i + j` of the word. Which of four methods is fastest depends on the dimensions and on
+//! the lanes:
+//!
+//! - Three planes are *woven* by byte shuffles, if the lanes have them (see `backend::weave`).
+//! - Four or more planes are laid side by side and *shuffled* like a pack of cards, if the lanes can do that cheaply.
+//! - A single point of five to eight small coordinates is a *square* of bits, which is transposed.
+//! - Otherwise each plane is *spread* out by shifts and masks, and the results are combined.
 
 use std::marker::PhantomData;
 
@@ -11,12 +16,12 @@ use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::kernel::dims::Dims;
 use crate::word::{Word, ones};
 
-/// Planes to interleave, which are asked for from the last axis to the first.
+/// Supplies the planes to interleave. They are always asked for from the last axis to the first.
 pub(crate) trait Source<H> {
     fn axis(&mut self, axis: u32) -> H;
 }
 
-/// Where planes go.
+/// Receives the planes of a word that is taken apart.
 pub(crate) trait Sink<H> {
     fn set_axis(&mut self, axis: u32, plane: H);
 }
@@ -31,7 +36,8 @@ impl<H, const D: usize> Sink<H> for [H; D] {
 /// The side of the square of bits that a word of 64 bits holds.
 const SQUARE: u32 = 8;
 
-/// Exchanges the corners of the squares of side 2, then of those of side 4, and then of the whole square.
+/// Transposes a square of 8 × 8 bits. It swaps the two quarters off the diagonal in every square of side 2, then in
+/// every square of side 4, and then in the whole square.
 #[inline(always)]
 fn transpose_square<L: Lanes>(mut square: L) -> L {
     for (shift, corner) in [(7, 0x00aa_00aa_00aa_00aa), (14, 0x0000_cccc_0000_cccc), (28, 0x0000_0000_f0f0_f0f0)] {
@@ -56,6 +62,7 @@ impl<D: Dims> Interleave<D> {
         Self { digits: Digits::of::<D>(dims), dims, bits, known: PhantomData }
     }
 
+    /// Interleaves the planes into one word.
     #[inline(always)]
     pub(super) fn join<H: HalfLanes>(self, planes: &mut impl Source<H>) -> H::Full {
         if const { Self::weaves::<H>() } {
@@ -70,6 +77,7 @@ impl<D: Dims> Interleave<D> {
         }
     }
 
+    /// Takes `word` apart into its planes.
     #[inline(always)]
     pub(super) fn split<H: HalfLanes>(self, word: H::Full, planes: &mut impl Sink<H>) {
         if const { Self::weaves::<H>() } {
@@ -86,7 +94,8 @@ impl<D: Dims> Interleave<D> {
         }
     }
 
-    /// Callers ask this and the next two in `const` blocks, so that the ways not taken are never compiled.
+    /// Returns whether the planes are woven. Callers ask this and the next two functions in `const` blocks, so that the
+    /// methods not taken are never compiled.
     const fn weaves<H: HalfLanes>() -> bool {
         H::HAS_INTERLEAVE3 && matches!(D::FIXED, Some(3))
     }
@@ -99,7 +108,8 @@ impl<D: Dims> Interleave<D> {
         matches!(D::FIXED, Some(5..=SQUARE)) && 2 * H::Word::WIDTH == SQUARE * SQUARE
     }
 
-    /// Whether the word has room for the dimensions rounded up to a power of two.
+    /// Returns whether there are more than four dimensions, and the word has room for their number rounded up to a
+    /// power of two.
     #[inline(always)]
     fn has_room<H: HalfLanes>(self) -> bool {
         self.dims > 4 && (self.bits << self.rounds()) <= 2 * H::Word::WIDTH
@@ -110,8 +120,8 @@ impl<D: Dims> Interleave<D> {
         self.dims.next_power_of_two().ilog2()
     }
 
-    /// How often the levels must be halved to single bits. With fixed dimensions it is the most that the lanes can need,
-    /// which unrolls the loops.
+    /// Returns how often the levels must be halved until single bits are left. If the dimensions are fixed, it returns
+    /// the most that the lanes can need. That is a constant, so the compiler unrolls the loops.
     #[inline(always)]
     fn halvings<H: HalfLanes>(self) -> u32 {
         let levels = match D::FIXED {
@@ -121,7 +131,8 @@ impl<D: Dims> Interleave<D> {
         levels.next_power_of_two().ilog2().min(u64::BITS.ilog2())
     }
 
-    /// Closes the gaps that rounding the dimensions up leaves between the digits of `2^halvings` levels.
+    /// Moves the digits of `2^halvings` levels together. The shuffles and the square pad each digit to a power of two,
+    /// which leaves gaps between them.
     #[inline(always)]
     fn close_gaps<L: Lanes>(self, mut word: L, halvings: u32) -> L {
         let (steps, gap) = self.gaps(halvings);
@@ -143,15 +154,18 @@ impl<D: Dims> Interleave<D> {
         word
     }
 
-    /// How many steps close the gaps, and the first one's length.
+    /// Returns how many steps close the gaps, and by how many bits the first step shifts.
     #[inline(always)]
     fn gaps(self, halvings: u32) -> (u32, u32) {
         let gap = self.dims.next_power_of_two() - self.dims;
         (if gap == 0 { 0 } else { halvings.min(self.digits.groups.len() as u32) }, gap)
     }
 
-    /// Lays the planes side by side. Each perfect shuffle of the word then moves one bit of the axis's number from
-    /// the top of a bit's position to the bottom.
+    /// Lays the planes side by side in one word, and shuffles it several times.
+    ///
+    /// At the start, the position of a bit is its axis followed by its level, in binary. A perfect shuffle interleaves
+    /// the two halves of the word, which moves the top bit of every position to the bottom. After one shuffle for each
+    /// bit of the axis, the position is the level followed by the axis.
     #[inline(always)]
     fn join_by_shuffles<H: HalfLanes>(self, planes: &mut impl Source<H>) -> H::Full {
         let (rounds, width) = (self.rounds(), H::Word::WIDTH);
@@ -207,7 +221,8 @@ impl<D: Dims> Interleave<D> {
         }
     }
 
-    /// Spreads each plane by itself, in halves, quarters and so on.
+    /// Spreads each plane out by itself. It moves the upper half of the plane's bits up, then the upper half of each
+    /// half, and so on, until the bits lie `d` places apart.
     #[inline(always)]
     fn join_by_spreading<H: HalfLanes>(self, planes: &mut impl Source<H>) -> H::Full {
         let mut word = H::Full::splat(0);

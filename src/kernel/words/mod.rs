@@ -1,11 +1,21 @@
-//! The kernels that keep each point in a word of its own, with as many words in a register as fit.
+//! The kernel that keeps each point in an integer of its own, with as many of those *words* in a register as fit.
 //!
-//! A word kernel interleaves the bits of the coordinates, and then does arithmetic on the whole key. That takes a few
-//! dozen operations, with nothing to set up, so it suits short batches and the curves that have a closed form.
+//! It interleaves the bits of the coordinates, and then does arithmetic on the whole key. That takes a few dozen
+//! operations, and nothing has to be set up. So it suits short batches, and the curves whose keys have a formula with
+//! no loop over the levels.
 //!
-//! There are three widths: `u16` coordinates with `u32` keys, `u32` with `u64`, and `u64` with `u128`. `stage` brings
-//! other types and layouts to one of them, `batch` runs the loop over the rows, and `form` holds the ways from one set
-//! of lanes to its keys and back. `sliced` takes the curves of three and four dimensions that have no closed form.
+//! The kernel comes in three *widths*: `u16` coordinates with `u32` keys, `u32` with `u64`, and `u64` with `u128`. It
+//! takes one *set* of points at a time, which is as many as one value of a lane type holds. A call goes through these
+//! modules:
+//!
+//! 1. `stage` converts other types and layouts to one of the three widths.
+//! 2. `batch` runs the loop over the sets.
+//! 3. `form` holds the algorithms that encode and decode one set.
+//!
+//! Hilbert keys in three and four dimensions, and H decode in three, have faster code in `sliced`.
+//!
+//! In these modules a *plane* is a word that has one bit of every level of one point, as a coordinate does. That
+//! differs from `kernel::planes`, where a plane has one bit of many points.
 
 mod ahead;
 mod batch;

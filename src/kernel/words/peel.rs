@@ -1,22 +1,28 @@
-//! Decodes H keys one level at a time, from the top down.
+//! Decodes H keys one level at a time, from the top down. We know no closed form for decode in three dimensions or
+//! more.
 //!
-//! The top digit of a key is the top level's rank. That rank says how the levels below it were renumbered, so one
-//! addition undoes the renumbering. The next digit is then the next level's rank, and so on down.
+//! The top digit of a key is the top level's rank. That rank says how encode renumbered the levels below it, so one
+//! addition undoes the renumbering. The next digit is then the next level's rank. We call this *peeling* a level.
+//!
+//! For example, take the key `0x688` in four dimensions of three bits. Its top rank is 6, whose cut lies at `0xC6`. The
+//! rest becomes `0x88 + 0xC6 = 0x4E`, without the carry, so the next rank is 4. The cut of that rank lies at `0xF`, and
+//! `0xE + 0xF` leaves `0xD`. The ranks are `0x64D`.
 
 use super::constants::{Digits, Level, SplitLevel, TABLES_3D, TABLES_4D, opposite, skew};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::kernel::dims::Dims;
 use crate::word::{Word, ones};
 
-/// The ranks of `keys` as the digits of a Z-order word. Needs two bits or more, and on lanes of 64 bits, keys of
-/// more than 64.
+/// Returns the ranks of `keys`, with one rank in each digit. The shape must have at least two bits an axis. If `H` has
+/// lanes of 64 bits, the keys must be longer than 64 bits.
 #[inline(always)]
 pub(super) fn ranks<H: HalfLanes, D: Dims>(digits: &Digits, dims: u32, bits: u32, keys: H::Full) -> H::Full {
     let levels = digits.levels();
     if const { D::FIXED.is_some() && H::Word::WIDTH == u64::BITS } {
         return ranks_of_long_keys::<H, D>(levels, dims, bits, keys);
     }
-    // What is left of the key shrinks, and moves to the half-width lanes once it fits them.
+    // The rest of the key gets shorter with each level. Once it fits the half-width lanes, the work moves there, where
+    // it needs half as many registers.
     let narrow_levels = (H::Word::WIDTH / dims).min(bits);
     let (upper, rest) = peel::<_, D>(levels, dims, bits, narrow_levels.max(2), keys);
     if narrow_levels < 2 {
@@ -26,10 +32,12 @@ pub(super) fn ranks<H: HalfLanes, D: Dims>(digits: &Digits, dims: u32, bits: u32
     upper | (lower | last_two(dims, rest)).widen()
 }
 
-/// [`ranks`] for keys past 64 bits in three or four dimensions, with no arithmetic on 128 bits.
+/// Does the work of [`ranks`] for keys of more than 64 bits in three or four dimensions, with no arithmetic on 128
+/// bits.
 ///
-/// The key is cut in two between digits. The corrections of the upper levels end in zeros, so the low part can give up
-/// its lowest bits, and collect its carries at the top.
+/// The key is cut between two digits, into a high and a low part. The corrections of the upper levels end in zeros, so
+/// they never change the lowest bits of the key. The low part can therefore drop those bits for a while, and use the
+/// room at its top to collect its carries.
 #[inline(always)]
 fn ranks_of_long_keys<H: HalfLanes, D: Dims>(levels: &[Level], dims: u32, bits: u32, keys: H::Full) -> H::Full {
     let upper_levels = const { &SplitLevel::all(if let Some(dims) = D::FIXED { dims } else { 4 }) };
@@ -48,7 +56,7 @@ fn ranks_of_long_keys<H: HalfLanes, D: Dims>(levels: &[Level], dims: u32, bits: 
         low = low + rest.pick(level.skew_at, level.low[0].into(), level.low[1].into());
     }
 
-    // The lowest level of the high part adds only to the low part, which is put together again.
+    // The lowest level of the high part adds only to the low part, which now gets its lowest bits back.
     let (level, rank) = (&levels[low_levels as usize], (high + (low >> carries_at)) & H::splat(ones(dims)));
     let low = (low << SplitLevel::CARRY_BITS) | (H::narrow(keys) & H::splat(ones(SplitLevel::CARRY_BITS)));
     let rest = low + (rank << (low_bits - dims)) + rank.pick(dims - 3, level.base, level.skewed);
@@ -56,9 +64,10 @@ fn ranks_of_long_keys<H: HalfLanes, D: Dims>(levels: &[Level], dims: u32, bits: 
     ((upper | rank).widen() << low_bits) | (lower | last_two(dims, rest)).widen()
 }
 
-/// Peels the levels from `from` down to `to + 1`. Returns their ranks, and the key that is left.
+/// Peels the levels from `from` down to `to + 1`. Returns their ranks, and the rest of the key.
 ///
-/// Digits stay in place. Carries may run into the digits already read, which is the `mod`: no step looks at them again.
+/// Each rank stays at its own digit of the word. Carries may run into the digits that were already read. No step looks
+/// at those again, and that is the `mod` of the recursion.
 #[inline(always)]
 fn peel<L: Lanes, D: Dims>(levels: &[Level], dims: u32, from: u32, to: u32, mut rest: L) -> (L, L) {
     let mut ranks = L::splat(0);
@@ -71,10 +80,10 @@ fn peel<L: Lanes, D: Dims>(levels: &[Level], dims: u32, from: u32, to: u32, mut 
             let tables = if dims == 3 { &TABLES_3D[..] } else { &TABLES_4D[..] };
             rest + (rest >> at).lookup(dims, &tables[index as usize])
         } else if const { matches!(D::FIXED, Some(3 | 4)) } {
-            // In three and four dimensions the skew is a single bit.
+            // In three and four dimensions the skew is a single bit, which picks one of two constants.
             rest + ((rank >> dims) + rest.pick(at + dims - 3, level.base, level.skewed))
         } else {
-            // A skew fits half a word, and saying so saves a part of the multiplication.
+            // A skew fits in half a word. The mask tells the compiler so, which saves a part of the multiplication.
             let skew = (rest >> at) & L::splat(skew(dims) & ones(L::Word::WIDTH / 2));
             let even = rest + (rank >> dims) + L::splat(level.base) - skew.times(level.slope);
             if dims % 2 == 1 { even - ((skew & L::splat(1)) << (index - 1)) } else { even }
@@ -83,7 +92,7 @@ fn peel<L: Lanes, D: Dims>(levels: &[Level], dims: u32, from: u32, to: u32, mut 
     (ranks, rest)
 }
 
-/// The ranks of levels 2 and 1. Odd dimensions walk level 1 backwards.
+/// Returns the ranks of levels 2 and 1, which have a rule of their own. In odd dimensions, level 1 runs backwards.
 #[inline(always)]
 fn last_two<L: Lanes>(dims: u32, rest: L) -> L {
     let reversal = if dims % 2 == 1 { ones(dims) } else { 0 };

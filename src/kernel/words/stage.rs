@@ -1,7 +1,10 @@
-//! Brings any pair of types, either layout and any length to a kernel, through blocks on the stack.
+//! Fits a call of any types, layout and length to the batch loops, which take only columns of three widths.
 //!
-//! Columns and keys that already have a kernel's types are used where they lie. The calls here take arguments of
-//! checked types and lengths, and return whether every value was in range.
+//! Columns and keys that already have the types of a width are called *native*, and are used where they lie. Anything
+//! else is *staged*: it is converted through a buffer on the stack, one block of rows at a time.
+//!
+//! The functions here expect that the caller has checked the types and lengths of their arguments. They return whether
+//! every value was in range.
 
 use std::ops::Range;
 
@@ -17,7 +20,8 @@ use crate::small_slice::with_slice;
 use crate::word::{Word, ones};
 use crate::{Backend, Coord, Key};
 
-/// The coordinate width of the fastest kernel: the narrowest, unless the next is cheap and saves converting.
+/// Returns the width, in bits of a coordinate, at which the call runs fastest. That is the narrowest width that holds
+/// the keys, except in two dimensions, where running at 32 bits is cheaper than converting to 16.
 #[inline(always)]
 fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
     match shape.key_bits() {
@@ -28,7 +32,8 @@ fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
     }
 }
 
-/// A few Hilbert keys take less time one by one than padded to a register of bytes.
+/// Returns the backend to use for a batch. A few Hilbert keys take less time one by one than they would if padded to a
+/// whole register of bytes.
 #[inline(always)]
 fn backend_for(backend: Backend, shape: Shape, rows: usize) -> Backend {
     const FEW_ROWS: usize = 4;
@@ -60,12 +65,13 @@ pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K
     }
 }
 
-/// Whether one kernel call can read or write all the keys where they lie.
+/// Returns whether one call of a batch loop can read or write all the keys where they lie.
 #[inline(always)]
 fn keys_are_native<W: Kernels, K: Key>(backend: Backend, shape: Shape, keys: &[K]) -> bool {
     K::WIDTH == W::Key::WIDTH && !needs_rewrite(backend, shape) && keys.len() >= W::min_rows(backend, shape)
 }
 
+/// Encodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn encode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
     if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
@@ -135,6 +141,7 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
     valid && seen <= ones(shape.bits)
 }
 
+/// Decodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn decode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
     if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
@@ -201,20 +208,22 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
     valid && seen <= ones(shape.key_bits())
 }
 
-/// How a batch is cut into blocks.
+/// How a staged batch is cut into blocks.
 struct Plan {
     rows: usize,
     min_rows: usize,
-    /// Rows of the staging buffers.
+    /// How many rows the staging buffers hold.
     block: usize,
     /// Whether the batch is too short for the kernel, and is filled up with zeros.
     padded: bool,
 }
 
 impl Plan {
-    /// Long enough to hide the cost of a kernel call, short enough that the prefetcher bridges the kernel's time.
+    /// The most rows in a block. A block must be long enough to hide the cost of calling the kernel. It must also be
+    /// short enough that the prefetching covers the time for which the kernel runs.
     const MAX_BLOCK: usize = 512;
-    /// With the keys, this still fits the stack frame of `with_scratch`.
+    /// The most bytes of staged columns. Together with the staged keys, they still fit in the stack frame of
+    /// `with_scratch`.
     const MAX_COLUMN_BYTES: usize = 32 * 1024;
 
     #[inline(always)]
@@ -224,7 +233,8 @@ impl Plan {
         Self { rows, min_rows, block: rows.clamp(min_rows, fitting.min(Self::MAX_BLOCK)), padded: rows < min_rows }
     }
 
-    /// Lends `work` a block's room for that many columns, one after the other, and for keys if they are staged.
+    /// Calls `work` with two buffers for one block. The first holds `columns` columns, one after the other. The second
+    /// holds the keys, and is empty unless `keys` is set.
     #[inline(always)]
     fn with_buffers<W: Kernels>(&self, columns: usize, keys: bool, mut work: impl FnMut(&mut [W], &mut [W::Key])) {
         let key_bytes = usize::from(keys) * self.block * size_of::<W::Key>();
@@ -237,7 +247,8 @@ impl Plan {
         });
     }
 
-    /// The last block reaches back where it would be too short for the kernel.
+    /// Returns the rows of each block. If the last block would be too short for the kernel, it starts earlier, and
+    /// overlaps the block before it.
     #[inline(always)]
     fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
         let last_start = self.rows.saturating_sub(self.min_rows);

@@ -1,9 +1,10 @@
 //! Encodes very large batches in two dimensions, where a key takes much less time to compute than to store.
 //!
-//! An ordinary store first reads its cache line from memory. A streaming store does not, which saves a third of the
-//! traffic. It needs an aligned address, so the first and the last few rows get ordinary stores.
+//! An ordinary store first reads its cache line from memory. A *streaming store* does not, which saves a third of the
+//! memory traffic. It needs an aligned address, so the first and the last few rows get ordinary stores.
 //!
-//! Streaming stores overlap poorly with other work. On AVX2 they made H slower, and decode too.
+//! Streaming stores overlap poorly with other work, so only the shortest kernels use them. On AVX2 they made H encode
+//! slower, and they made decode slower too.
 
 use std::ops::Range;
 
@@ -14,12 +15,13 @@ use crate::backend::hints::{LINE, streaming};
 use crate::kernel::layout::Input;
 use crate::shape::{CurveKind, Shape};
 
-/// A smaller output may still be in the cache when it is next read, and streaming would give that up.
+/// The smallest output that is streamed. A smaller one may still be in the cache when the caller reads it, and
+/// streaming would lose that advantage.
 const LEAST_BYTES: usize = 32 << 20;
-/// Every kernel takes this many rows in whole sets of lanes, and their output is whole cache lines.
+/// A number of rows that is a whole number of sets for every kernel, and whose keys fill whole cache lines.
 const ROWS: usize = 64;
 
-/// Whether to stream an output of that many bytes.
+/// Returns whether streaming stores are faster for an output of this many `bytes`.
 #[inline(always)]
 pub(super) fn pays(backend: Backend, shape: Shape, bytes: usize) -> bool {
     let is_short =
@@ -27,7 +29,7 @@ pub(super) fn pays(backend: Backend, shape: Shape, bytes: usize) -> bool {
     bytes >= LEAST_BYTES && shape.dims == 2 && is_short
 }
 
-/// Returns whether all coordinates were in range.
+/// Encodes the batch with streaming stores. Returns whether all coordinates were in range.
 #[inline(never)]
 pub(super) fn encode<W: Kernels>(backend: Backend, shape: Shape, columns: &[&[W]], keys: &mut [W::Key]) -> bool {
     let [head, middle, tail] = cut(keys);
@@ -37,7 +39,8 @@ pub(super) fn encode<W: Kernels>(backend: Backend, shape: Shape, columns: &[&[W]
         && W::encode(backend, shape, columns, tail.start, &ahead(&tail), &mut keys[tail])
 }
 
-/// Cuts the rows of `output` in three, so that the middle starts at a cache line. Both ends overlap the middle.
+/// Cuts the rows of `output` into three ranges, so that the middle one starts at a cache line. The two outer ranges may
+/// overlap the middle one.
 fn cut<T>(output: &[T]) -> [Range<usize>; 3] {
     let (start, rows) = (output.as_ptr().addr().wrapping_neg() % LINE / size_of::<T>(), output.len());
     [0..ROWS, start..start + (rows - start) / ROWS * ROWS, rows - ROWS..rows]

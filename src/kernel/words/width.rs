@@ -1,10 +1,11 @@
-//! The three widths of kernel, and the walk over a batch in sets of lanes.
+//! The three widths of the kernel, and the loop that walks over a batch one set of points at a time.
 
 use crate::backend::job::Isa;
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::{Coord, Key};
 
-/// A width of kernel, named by its coordinate word.
+/// One width of the kernel. It is implemented by the type of the coordinates, and names the keys and lanes that go with
+/// them.
 pub(super) trait Width: Coord {
     type Key: Key;
     type Lanes<I: Isa>: HalfLanes<Word = Self, Full: Lanes<Word = Self::Key>>;
@@ -25,13 +26,14 @@ impl Width for u64 {
     type Lanes<I: Isa> = I::U64;
 }
 
-/// The first row of the last set of lanes. That set overlaps the one before it, so there is no scalar tail.
+/// Returns the first row of the last set, for sets of `count` rows. If the rows do not divide evenly, that set overlaps
+/// the one before it, so no rows are left over for a scalar loop.
 #[inline(always)]
 pub(super) fn last_row(rows: usize, count: usize) -> usize {
     rows.checked_sub(count).expect("short batches are padded before they get here")
 }
 
-/// Runs `$body` with `$row` at the start of each set of `$count` lanes.
+/// Runs `$body` for each set of `$count` rows, with `$row` as the first row of the set.
 macro_rules! for_each_set {
     ($row:ident in $rows:expr, $count:expr => $body:block) => {
         let (mut $row, last) = (0, $crate::kernel::words::width::last_row($rows, $count));

@@ -1,28 +1,32 @@
-//! The sum of many levels' arcs, without an addition for each level. Encode and decode both use it.
+//! Sums the arcs of many levels, without a long addition for each level. Both linear circuits use this.
 //!
-//! The arc of level `m = k + 2` is a geometric series:
+//! A level's term is `u·B^k` plus the length of an arc, `L(k, q)`, where `k = m - 2` (see `term`). The arc is a
+//! geometric series, so with `P = B / 2` it can be written as
 //!
 //! ```text
 //! L(k, q) = ((δ - 1)·B^k / 2  -  P·(δ - 1)·2^(k-1)) / (P - 1)  +  L(1, q)·2^(k-1)
+//!                 large                  tail                          tail
 //! ```
 //!
-//! Over all levels, the first part puts one digit at each level, so nothing is added. The other two parts are the
-//! *tails*. They move up by only one bit a level, so their sums are short. That leaves one exact division by `P - 1`.
+//! Now sum each of the three parts over all levels. The large parts lie a whole digit apart, so they need only be
+//! written side by side. The two *tails* move up by just one bit from level to level, so their sums are short numbers.
+//! What remains is a single exact division by `P - 1`, which [`add_quotient`] does.
 
 use super::term::Term;
 use crate::backend::lanes::Lanes;
 use crate::kernel::planes::gates::{add, add_next, constant};
 
-/// The sums of the tails.
+/// The two sums of the tails.
 pub(super) struct Tails<'a, P> {
-    /// `Σ (δ - 1)·2^(k-1)`.
+    /// The sum of `(δ - 1)·2^(k-1)` over the levels added so far.
     pub(super) between: &'a mut [P],
-    /// `Σ L(1, q)·2^(k-1)`.
+    /// The sum of `L(1, q)·2^(k-1)` over the levels added so far.
     pub(super) first_arcs: &'a mut [P],
 }
 
 impl<'a, P: Lanes> Tails<'a, P> {
-    /// Starts both sums at zero, in `2 × len` planes that it takes from `room`. A length of `d + n` is enough.
+    /// Starts both sums at zero, with `len` planes each, of which `d + n` are enough. It takes those planes from
+    /// `room`, and returns the rest of `room` too.
     #[inline(always)]
     pub(super) fn new(len: usize, room: &'a mut [P]) -> (Self, &'a mut [P]) {
         let (sums, room) = room.split_at_mut(2 * len);
@@ -41,10 +45,11 @@ impl<'a, P: Lanes> Tails<'a, P> {
     }
 }
 
-/// Adds `numerator / (1 - P)` to `sum`, where `P` is `2^width`. Both are taken modulo the length of `sum`.
+/// Adds `numerator / (1 - P)` to `sum`, where `P` is `2^width`. Bits past the length of `sum` are dropped, and the
+/// quotient replaces the numerator.
 ///
-/// The quotient `y` is `numerator + (y << width)`, so each of its bits follows from lower ones. It replaces the
-/// numerator.
+/// The division costs only one full adder a bit. The quotient `y` satisfies `y = numerator + (y << width)`, so each of
+/// its bits follows from lower ones.
 #[inline(always)]
 pub(super) fn add_quotient<P: Lanes>(sum: &mut [P], numerator: &mut [P], width: usize) {
     let (numerator, mut dividing, mut adding) = (&mut numerator[..sum.len()], constant(false), constant(false));

@@ -1,25 +1,32 @@
-//! Decodes the upper levels of H keys without adding each level's term to all the levels below it.
+//! Decodes the upper levels of H keys in a time that is linear in their length.
 //!
-//! Apart from its short tail, a term goes on downwards as one digit of `d - 1` bits over and over. Such repeating
-//! fractions add up to another one. So a single digit, the *debt*, stands for all that the levels read so far still owe
-//! to the lower bits, and a level's term is added only to the next digit of the key.
+//! The plain circuit adds each level's term to all the bits below it. But to read the next rank, we need only the top
+//! digit of that sum. So this circuit adds a term to the next digit alone, and defers the rest of the addition.
 //!
-//! To read that digit we must know whether the lower bits and the debt together carry into it. The next `d - 1` bits
-//! decide that, unless they tie with the debt. At a tie, the key's next bits either fall above or below the repetition
-//! of those `d - 1`, which does not depend on the debt, and is found beforehand for all levels in one pass.
+//! Three ideas make that work:
 //!
-//! The tails are left out of these decisions. They could change one only for a key that repeats all the way down to
-//! them. So this stops at the lowest level below which every key of the block has broken its repetition. There it pays
-//! the debt and the tails exactly, and leaves the remaining levels to the plain circuit. **The time therefore depends
-//! on the keys**: one key that repeats throughout, such as 0, sends its whole block through the plain circuit.
+//! 1. **The deferred terms fit in one digit.** Apart from its short tail (see `arcs`), a term goes on downwards as one
+//!    digit of `d - 1` bits over and over, like 0.333… in decimal. The sum of two such repeating fractions is another
+//!    one. So a single digit, the *debt*, stands for all that the levels read so far still owe to the lower bits.
+//! 2. **The carry from below can be found without adding.** To read a digit, we must know whether the lower bits and
+//!    the debt together carry into it. The key's next `d - 1` bits decide that, unless they and the debt add up to all
+//!    ones, which is a *tie*. At a tie, what matters is whether the key's further bits are above or below a repetition
+//!    of those `d - 1` bits. That does not depend on the debt, so one pass finds it beforehand for all levels.
+//! 3. **The tails rarely matter.** They could change a carry only in a key that repeats one digit all the way down to
+//!    them. So the circuit ignores them, and stops at the lowest level below which every key of the block still breaks
+//!    its repetition. There it pays the debt and the tails exactly, and leaves the remaining levels to the plain
+//!    circuit.
+//!
+//! **The time therefore depends on the keys.** One key that repeats throughout, such as 0, sends its whole block
+//! through the plain circuit. The decoded points are the same either way.
 
 use super::arcs::{Tails, add_quotient};
 use super::term::Term;
 use crate::backend::lanes::Lanes;
 use crate::kernel::planes::gates::{add, add_all, add_next, constant, gray, next_borrow, next_carry};
 
-/// Rewrites the upper digits of the key as corners, and returns how many levels are left. Those hold what is left of
-/// the key.
+/// Rewrites the upper digits of the key as corners, and returns how many of the lower levels are left. Those levels
+/// hold the rest of the key, ready for the plain circuit.
 #[inline(always)]
 pub(super) fn decode<P: Lanes>(
     dims: usize,
@@ -45,7 +52,8 @@ pub(super) fn decode<P: Lanes>(
         tails.add(&Term::new(rank, digits), level - 1);
         gray(rank);
     }
-    // Below the debt's place, the arcs are their tails alone. The carry out of that sum is the one found above.
+    // Pay what is owed to the bits below the debt's place. Down there, only the tails of the arcs are left to add. The
+    // carry out of that sum is already known, as `carried`.
     let (owed, above) = planes.split_at_mut(debt_place(dims, floor));
     let numerator = &mut room[..owed.len()];
     numerator.fill(constant(false));
@@ -56,17 +64,20 @@ pub(super) fn decode<P: Lanes>(
     floor
 }
 
-/// The plane below which the debt lies, once the level with `level` others below it has added its term.
+/// Returns the *debt's place* after the level with index `level` has added its term. The debt is owed to the planes
+/// below that place.
 #[inline(always)]
 fn debt_place(dims: usize, level: usize) -> usize {
     (level - 1) * dims - 1
 }
 
-/// For each level, finds whether a tie carries. Returns the lowest level for which that is certain for every key.
+/// Finds, for each level, whether a tie would carry, and writes that to `ties`. Returns the lowest level at which the
+/// answer is certain for every key, or `None` if there is no such level.
 #[inline(always)]
 fn find_ties<P: Lanes>(dims: usize, key: &[P], ties: &mut [P]) -> Option<usize> {
     let (width, levels) = (dims - 1, ties.len());
-    // The tails are below `2^(n+d-1)`. A break at bit `i` keeps a key `2^(i-d-1)` away from any repeating fraction.
+    // The search starts high enough that the tails cannot matter. They are less than `2^(n+d-1)`, and a key that breaks
+    // its repetition at bit `i` is at least `2^(i-d-1)` away from any repeating fraction.
     let mut bit = levels + 2 * dims;
     let (mut carries, mut repeats, mut floor) = (constant::<P>(false), constant::<P>(true), None);
     for (level, tie) in ties.iter_mut().enumerate().skip((bit + 2 * dims) / dims + 1) {
@@ -83,18 +94,20 @@ fn find_ties<P: Lanes>(dims: usize, key: &[P], ties: &mut [P]) -> Option<usize> 
     floor
 }
 
-/// Makes the top digit of `below` a rank, and adds the rest of the term to the debt. Returns the carry that it took from
-/// the bits below the debt's place.
+/// Adds the top of `term` to the top digit of `below`, which makes that digit the next rank, and adds the rest of
+/// `term` to the debt. Returns the carry that came from the bits below the debt's place.
 ///
 /// The debt has `d - 1` bits, which lie in `debt[1..]`.
 #[inline(always)]
 fn read_next_digit<P: Lanes>(below: &mut [P], term: &Term<P>, debt: &mut [P], tie: P) -> P {
     let (dims, start) = (debt.len(), below.len() - 2 * debt.len());
     let width = dims - 1;
-    // The window is the next digit and one more bit, since the term's repetition starts below that bit.
+    // The *window* holds the bits that are settled now. They are the next digit and one more bit, because the term
+    // starts to repeat below that bit.
     let (lower, window) = below[start..][..2 * dims].split_at_mut(width);
 
-    // The next `d` bits of the old debt belong to the window. Its repetition goes on with the lowest `d - 1` of them.
+    // Pay the next `d` bits of the old debt, which fall in the window. The debt then goes on repeating with the lowest
+    // `d - 1` of those bits.
     debt[0] = debt[width];
     let (top, mut overflow) = (term.between[width], constant(false));
     let repeated = term.low_bits_with(top);
@@ -105,7 +118,8 @@ fn read_next_digit<P: Lanes>(below: &mut [P], term: &Term<P>, debt: &mut [P], ti
     let last = add_next::<P, false>(window, debt, &mut carry);
     last[0] = last[0] ^ carry;
 
-    // Each repetition of the new debt takes the overflow of the one below it.
+    // Add the term's repeating digit to the debt. The overflow of that sum is also its carry in, because each
+    // repetition receives the overflow of the one below it.
     let (mut carry, mut old, mut carried) = (overflow, debt[0], tie);
     for bit in 0..width {
         let new = add(old, if bit < 2 { repeated[bit] } else { term.between[bit] }, &mut carry);
@@ -113,7 +127,8 @@ fn read_next_digit<P: Lanes>(below: &mut [P], term: &Term<P>, debt: &mut [P], ti
         carried = next_carry(lower[bit], new, carried);
     }
 
-    // The lowest bit of the window is stored without the carry from below, which is still part of the debt.
+    // Add the top of the term to the window. The lowest bit is stored without the carry from below, because that carry
+    // is still part of the debt.
     let mut carry = next_carry(window[0], top, carried);
     window[0] = window[0] ^ top;
     add_next::<P, false>(&mut window[1..], term.opposite, &mut carry);

@@ -1,10 +1,13 @@
-//! The H-curve as a circuit. It needs three dimensions or more.
+//! The H-curve as a circuit, in three dimensions or more.
 //!
-//! The plain circuit is the recursion of docs/curve.md. Encode goes up the levels. It turns each corner into its rank,
-//! and subtracts that level's `term` from all the levels below. Decode goes down, and adds the terms back.
+//! The *plain circuit* is the recursion of docs/curve.md. Each level renumbers the levels below it, so that their cycle
+//! starts at its cut. The position of that cut is the level's *term* (see `term`). Encode goes up the levels. It turns
+//! each corner into its rank, and subtracts that level's term from all the levels below. Decode goes down, and adds the
+//! terms back.
 //!
-//! That takes a time that grows with the square of the number of levels. So keys of many levels have circuits whose
-//! time is linear: `closed_form` for encode, and `deferred` for the upper levels of decode.
+//! A term is as long as all the levels below it, so the time of the plain circuit grows with the square of the number
+//! of levels. Keys of many levels therefore have two circuits whose time is linear: `closed_form` for encode, and
+//! `deferred` for the upper levels of decode.
 
 mod arcs;
 mod closed_form;
@@ -16,19 +19,21 @@ use term::Term;
 use super::gates::{gray, ungray};
 use crate::backend::lanes::Lanes;
 
-/// Whether the linear circuits are faster than the plain one.
+/// Returns whether a key has so many levels that the linear circuits are faster than the plain one.
 #[inline(always)]
 fn is_long(levels: usize) -> bool {
     levels >= 22
 }
 
-/// The planes that [`run`] needs as `room`: a numerator as long as the key, two sums of tails, and one tie a level.
+/// Returns how many planes [`run`] needs as `room`. The linear circuits keep a numerator as long as the key, two sums
+/// of tails, and one tie for each level.
 #[inline(always)]
 pub(super) fn room(dims: usize, levels: usize) -> usize {
     if is_long(levels) { dims * levels + 2 * dims + 3 * levels } else { 0 }
 }
 
-/// Rewrites the corners in `planes` as the key, or back if `DECODE`. It works in four `digits` and in `room`.
+/// Rewrites the corners in `planes` as the key, or back if `DECODE`. Its working memory is `room` and the four digits
+/// in `digits`.
 #[inline(always)]
 pub(super) fn run<P: Lanes, const DECODE: bool>(
     dims: usize,

@@ -1,29 +1,34 @@
-//! The term that one level of the H-curve adds to the levels below it: `-c(m, q)` of docs/curve.md.
+//! The *term* of one level of the H-curve, which encode subtracts from the levels below it, and decode adds back.
 //!
-//! With `k = m - 2` and `P = B / 2`,
+//! The term is the position of the cut in a sub-cube's own cycle. docs/curve.md calls it `-c(m, q)`, and defines the
+//! symbols used here. With `k = m - 2` and `P = B / 2`,
 //!
 //! ```text
 //! -c(m, q) = u·B^k + 2^(k-1) · ((δ - 1)·(P + P² + … + P^(k-1)) + L(1, q))
 //! ```
 //!
-//! so in base `P` the middle of the term is one digit over and over. No arithmetic is needed to find it. Each pair of
-//! bits of `δ` is `10` less one bit of the rank, so every bit of the term is a constant, a bit of the rank, or the
-//! opposite of one.
+//! Read from its lowest bit up, the term is therefore `k - 1` zeros, then `L(1, q)`, then `k - 1` copies of `δ - 1`,
+//! and at the top `u`. The pieces below `u` start `d - 1` bits apart.
+//!
+//! No arithmetic is needed to find these pieces. `δ` is `u - q`, and `u` is `q` with every other bit flipped, so each
+//! pair of bits of `δ` is either `10` or `01`, as one bit of the rank decides. Every bit of the term is thus a
+//! constant, a bit of the rank, or the opposite of such a bit.
 
 use crate::backend::lanes::Lanes;
 use crate::kernel::planes::gates::{add, add_next, constant, subtract};
 
 /// The pieces of one level's term. Each has `d` bits.
 pub(super) struct Term<'a, P> {
-    /// `u`, the rank of the opposite corner.
+    /// The rank `u` of the opposite corner.
     pub(super) opposite: &'a mut [P],
-    /// `δ - 1`, the number of sub-cubes between the corner and its opposite.
+    /// The number of sub-cubes that the curve visits between the corner and its opposite, `δ - 1`.
     pub(super) between: &'a mut [P],
-    /// `L(1, q)`, the arc between the two corners in the smallest cube.
+    /// The length `L(1, q)` of the arc between those two corners in a cube of level 1.
     pub(super) first_arc: &'a mut [P],
 }
 
 impl<'a, P: Lanes> Term<'a, P> {
+    /// Builds the pieces for a level of this `rank`, in the first three digits of `room`.
     #[inline(always)]
     pub(super) fn new(rank: &[P], room: &'a mut [P]) -> Self {
         let (dims, zero, one) = (rank.len(), constant(false), constant(true));
@@ -49,20 +54,20 @@ impl<'a, P: Lanes> Term<'a, P> {
         Self { opposite, between, first_arc }
     }
 
-    /// The two lowest bits of `δ - 1 + carry`. The sum changes no other bit.
+    /// Returns the two lowest bits of `δ - 1 + carry`. Adding the carry changes no other bit.
     #[inline(always)]
     pub(super) fn low_bits_with(&self, carry: P) -> [P; 2] {
         if self.between.len() % 2 == 1 { [carry, self.between[1]] } else { [!carry, carry] }
     }
 
-    /// Adds the term to `below`, which is all levels below this one, or takes it away if `SUBTRACT`.
-    /// The carry out of the top is dropped.
+    /// Adds the term to `below`, which holds all the levels below this one, or subtracts it if `SUBTRACT`. The carry
+    /// out of the top is dropped, which is the `mod` of the recursion.
     #[inline(always)]
     pub(super) fn apply<const SUBTRACT: bool>(self, below: &mut [P], levels_below: usize) {
         let (dims, mut carry) = (self.opposite.len(), constant(false));
         let (width, k) = (dims - 1, levels_below - 1);
         if k == 0 {
-            // In odd dimensions the smallest cubes run backwards.
+            // Level 2 has a term of its own. In odd dimensions it also reverses the order of level 1.
             let backwards = constant(dims % 2 == 1);
             for (bit, plane) in below[..dims].iter_mut().enumerate() {
                 let cut = if bit == 0 { constant(true) } else { self.opposite[bit] ^ backwards };
@@ -73,7 +78,8 @@ impl<'a, P: Lanes> Term<'a, P> {
             }
             return;
         }
-        // The top bit of each piece carries into the digit above it, and stops there.
+        // A piece has `d` bits, but the next one starts after `d - 1`. So the top bit of each piece is added to the
+        // piece above it, where it changes only the two lowest bits.
         let (mut rest, mut top) = (&mut below[k - 1..], self.first_arc[width]);
         rest = add_next::<P, SUBTRACT>(rest, &self.first_arc[..width], &mut carry);
         for _ in 1..k {

@@ -1,5 +1,8 @@
-//! The decode loop. Each turn begins the next set of keys and then ends the present one, so that the processor always
-//! has independent work. The keys are or-ed together on the way, so that one test at the end checks their range.
+//! The decode loop.
+//!
+//! Each turn of the loop begins to decode the next set of keys, and then finishes the present set. That gives the
+//! processor two independent pieces of work. The loop also ors all keys together, so that one test at the end can check
+//! their range.
 
 use std::marker::PhantomData;
 
@@ -14,6 +17,7 @@ use crate::kernel::words::width::{Width, last_row};
 use crate::shape::Shape;
 use crate::word::{Word, ones};
 
+/// The job that decodes `keys` with the form `F`, into the rows of `columns` from `first` on.
 pub(super) struct Decode<'a, 'b, W: Width, F> {
     pub(super) shape: Shape,
     pub(super) keys: &'a [W::Key],
@@ -29,7 +33,8 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
         let Self { shape, keys, columns, first, ahead, .. } = self;
-        // Few columns are cut to length here, which keeps them in registers and drops the loop's bounds checks.
+        // If there are only a few columns, cut them to length here. The compiler can then keep their addresses in
+        // registers, and drop the bounds checks from the loop.
         let mut few: [&mut [W]; 4] = [&mut [], &mut [], &mut [], &mut []];
         match F::DIMS {
             Some(dims) => {
@@ -43,6 +48,7 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
     }
 }
 
+/// The job that decodes H keys in two dimensions into row-major points.
 pub(super) struct DecodeTwoDimRows<'a, W: Width> {
     pub(super) shape: Shape,
     pub(super) keys: &'a [W::Key],
@@ -58,6 +64,7 @@ impl<W: Width> Job for DecodeTwoDimRows<'_, W> {
     }
 }
 
+/// Decodes one register of points at a time, or a pair of registers if the form is faster that way.
 #[inline(always)]
 fn decode_in_best_lanes<F: Form, W: Width, I: Isa>(
     shape: Shape,
@@ -81,7 +88,8 @@ fn decode<F: Form, H: HalfLanes>(
 ) -> bool {
     let form = F::new(shape);
     let (mut row, last) = (0, last_row(keys.len(), H::COUNT));
-    // In two dimensions the check is a share of the time, and a key that fills its word needs none.
+    // In two dimensions the range check is a noticeable share of the time. So it is skipped there if the keys fill
+    // their words, since every value is then in range.
     let spare_bits = F::DIMS != Some(2) || shape.key_bits() < 2 * H::Word::WIDTH;
     let lanes = H::Full::load(keys);
     let (mut seen, mut begun) = (lanes.fold(), form.begin_decode::<H>(lanes));
@@ -105,13 +113,13 @@ fn decode<F: Form, H: HalfLanes>(
     (seen & H::Full::splat(!ones(shape.key_bits())).fold()).is_zero()
 }
 
-/// The output of a batch.
+/// The place to which the loop writes its points.
 trait Points<H: HalfLanes> {
-    /// Ends the decode of one set of lanes, which starts at `row`.
+    /// Finishes the decode of one set, and writes its points from `row` on.
     fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>);
 }
 
-/// Columns, from row `first` on.
+/// Points in columns, which are written from row `first` on.
 struct Columns<'a, 'b, T> {
     columns: &'a mut [&'b mut [T]],
     first: usize,

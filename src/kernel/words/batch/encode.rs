@@ -1,5 +1,7 @@
-//! The encode loops. Each turn loads one set of points, runs the form on it, and stores the keys. The coordinates are
-//! or-ed together on the way, so that one test at the end checks their range.
+//! The encode loops.
+//!
+//! Each turn of a loop loads one set of points, runs the form on it, and stores the keys. The loop also ors all
+//! coordinates together, so that one test at the end can check their range.
 
 use std::marker::PhantomData;
 
@@ -14,6 +16,7 @@ use crate::kernel::words::width::{Width, for_each_set};
 use crate::shape::Shape;
 use crate::word::ones;
 
+/// The job that fills `keys` from the rows of `columns` from `first` on, with the form `F`.
 pub(super) struct Encode<'a, W: Width, F, const STREAM: bool = false> {
     pub(super) shape: Shape,
     pub(super) columns: &'a [&'a [W]],
@@ -41,7 +44,8 @@ impl<W: Width, F: Form, const STREAM: bool> Encode<'_, W, F, STREAM> {
     fn rows<H: HalfLanes<Word = W, Full: Lanes<Word = W::Key>>>(self) -> bool {
         let Self { shape, columns, first, ahead: &ahead, keys, .. } = self;
         let (form, rows) = (F::new(shape), keys.len());
-        // Few columns are cut to length here, which keeps them in registers and drops the loop's bounds checks.
+        // If there are only a few columns, cut them to length here. The compiler can then keep their addresses in
+        // registers, and drop the bounds checks from the loop.
         let mut few: [&[W]; 4] = [&[]; 4];
         for axis in 0..F::DIMS.unwrap_or(0) as usize {
             few[axis] = &columns[axis][first..][..rows];
@@ -63,10 +67,11 @@ impl<W: Width, F: Form, const STREAM: bool> Encode<'_, W, F, STREAM> {
     }
 }
 
+/// Loads the coordinates of one set as the form asks for them.
 struct Reader<'a, H: Lanes> {
     columns: &'a [&'a [H::Word]],
     row: usize,
-    /// The or of all coordinates read.
+    /// The bitwise or of all coordinates read so far.
     seen: H::Folded,
 }
 
@@ -79,6 +84,7 @@ impl<H: Lanes> Source<H> for Reader<'_, H> {
     }
 }
 
+/// The job that encodes row-major points of the H-curve in two dimensions.
 pub(super) struct EncodeTwoDimRows<'a, W: Width> {
     pub(super) shape: Shape,
     pub(super) points: &'a [W],

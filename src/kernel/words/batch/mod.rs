@@ -1,4 +1,4 @@
-//! The loops over rows, with the range check folded in.
+//! The loops over the rows of a batch, which also check the range of the input. [`Kernels`] is their entry point.
 
 mod decode;
 mod encode;
@@ -16,26 +16,28 @@ use crate::Backend;
 use crate::backend::job::Job;
 use crate::shape::{CurveKind, Shape};
 
-/// Whether the kernels work on Z-order keys for this shape, which `hilbert` must rewrite.
+/// Returns whether the loops here leave this shape's keys in Z-order, so that `kernel::hilbert` must rewrite them.
 #[inline(always)]
 pub(super) fn needs_rewrite(backend: Backend, shape: Shape) -> bool {
     shape.kind == CurveKind::Hilbert && shape.dims > 2 && !sliced::serves_hilbert(backend, shape)
 }
 
-/// The kernels of one width. They are compiled in this crate, not in the caller's.
+/// The batch loops of one width. Their functions are not generic, so they are compiled in this crate and not in the
+/// caller's.
 pub(super) trait Kernels: Width {
-    /// The fewest rows that the calls take.
+    /// Returns the fewest rows that a call may have. The loops have no code for a part of a set, so `stage` pads a
+    /// shorter batch.
     #[inline(always)]
     fn min_rows(backend: Backend, shape: Shape) -> usize {
         if sliced::serves_hilbert(backend, shape) {
             return sliced::min_rows(backend);
         }
-        // As the forms' `PAIRS_…_UP_TO` say.
+        // This must cover every case in which a form's `PAIRS_…_UP_TO` doubles the size of a set.
         let may_pair = Self::WIDTH < u64::BITS || matches!(shape.dims, 3 | 4);
         let backend = if shape.dims > 4 && backend == Backend::Avx512 { Backend::Avx2 } else { backend };
         backend.lanes(Self::WIDTH) * if may_pair { 2 } else { 1 }
     }
-    /// Encodes a row for each key, from row `first` on. Returns whether all were in range.
+    /// Fills `keys` with the keys of the rows from `first` on. Returns whether all coordinates were in range.
     fn encode(
         backend: Backend,
         shape: Shape,
@@ -44,7 +46,7 @@ pub(super) trait Kernels: Width {
         ahead: &Ahead,
         keys: &mut [Self::Key],
     ) -> bool;
-    /// [`encode`](Self::encode) for H or Z-order in two dimensions, with streaming stores.
+    /// Does the work of [`encode`](Self::encode) with streaming stores, for H or Z-order in two dimensions.
     fn encode_streaming(
         backend: Backend,
         shape: Shape,
@@ -53,10 +55,10 @@ pub(super) trait Kernels: Width {
         ahead: &Ahead,
         keys: &mut [Self::Key],
     ) -> bool;
-    /// Encodes row-major points of the H-curve in two dimensions. That kernel is so
-    /// short that staging the rows as columns would be a large part of it.
+    /// Encodes row-major points of the H-curve in two dimensions. That kernel is so short that copying the rows into
+    /// columns first would be a large part of its time.
     fn encode_two_dim_rows(backend: Backend, shape: Shape, points: &[Self], keys: &mut [Self::Key]) -> bool;
-    /// Decodes each key to a row, from row `first` on. Returns whether all were in range.
+    /// Decodes `keys` into the rows from `first` on. Returns whether all keys were in range.
     fn decode(
         backend: Backend,
         shape: Shape,
@@ -69,7 +71,8 @@ pub(super) trait Kernels: Width {
     fn decode_two_dim_rows(backend: Backend, shape: Shape, keys: &[Self::Key], points: &mut [Self]) -> bool;
 }
 
-/// The form for five dimensions and more serves only short batches, and only on vectors.
+/// Runs the `job` of the form `F`. The form for five dimensions and more serves only short batches, so it is compiled
+/// only for the narrow vectors.
 #[inline(always)]
 fn run<F: Form, J: Job>(backend: Backend, job: J) -> J::Output {
     if const { F::DIMS.is_some() } { backend.run(job) } else { backend.run_on_narrow_vectors(job) }

@@ -1,17 +1,18 @@
-//! Eight levels at a time, between one byte a level and the bytes of keys and coordinates.
+//! Cuts the bytes of keys and coordinates into one byte for each level, and puts them together again.
 //!
-//! Eight levels are one byte of each coordinate, and `d` bytes of a key. All arrays start at the lowest level.
+//! The work is done in *groups* of eight levels, because those are exactly one byte of each coordinate, and `d` bytes
+//! of a key. All arrays start at the lowest level.
 
 use crate::backend::byte_lanes::ByteLanes;
 use crate::backend::lanes::exchange;
 use crate::word::ones;
 
-/// Levels in a byte of a coordinate.
+/// How many levels one byte of a coordinate holds.
 pub(super) const GROUP: usize = 8;
-/// A digit fits a nibble.
+/// The most dimensions, for which a digit still fits in a nibble.
 pub(super) const MAX_DIMS: usize = 4;
 
-/// The digit of `dims` bits at place `index` of a number.
+/// Returns digit number `index` of the number in `bytes`. A digit has `dims` bits, and may straddle two bytes.
 #[inline(always)]
 pub(super) fn digit<B: ByteLanes>(bytes: &[B], dims: usize, index: usize) -> B {
     let (byte, shift) = (dims * index / 8, (dims * index % 8) as u32);
@@ -20,7 +21,7 @@ pub(super) fn digit<B: ByteLanes>(bytes: &[B], dims: usize, index: usize) -> B {
     if here == all { low } else { low | ((bytes[byte + 1] << (8 - shift)) & B::splat(all ^ here)) }
 }
 
-/// The inverse of [`digit`], for bytes whose place is still zero.
+/// Writes digit number `index` of the number in `bytes`. The bits of that digit must still be zero.
 #[inline(always)]
 pub(super) fn put_digit<B: ByteLanes>(bytes: &mut [B], dims: usize, index: usize, digit: B) {
     let (byte, shift) = (dims * index / 8, (dims * index % 8) as u32);
@@ -34,7 +35,7 @@ pub(super) fn put_digit<B: ByteLanes>(bytes: &mut [B], dims: usize, index: usize
     }
 }
 
-/// Bit `j` of digit `i` becomes bit `i` of plane `j`.
+/// Turns the digits of eight levels into one byte for each axis. Bit `j` of digit `i` becomes bit `i` of plane `j`.
 #[inline(always)]
 pub(super) fn to_planes<B: ByteLanes>([a, b, c, d, e, f, g, h]: [B; GROUP]) -> [B; MAX_DIMS] {
     transpose_nibbles([a | (e << 4), b | (f << 4), c | (g << 4), d | (h << 4)])
@@ -47,7 +48,7 @@ pub(super) fn from_planes<B: ByteLanes>(planes: [B; MAX_DIMS]) -> [B; GROUP] {
     [a & low, b & low, c & low, d & low, (a >> 4) & low, (b >> 4) & low, (c >> 4) & low, (d >> 4) & low]
 }
 
-/// Transposes the square of bits that the four low nibbles make, and that of the high nibbles.
+/// Transposes two squares of 4 × 4 bits: the one in the four low nibbles, and the one in the four high nibbles.
 #[inline(always)]
 fn transpose_nibbles<B: ByteLanes>([a, b, c, d]: [B; 4]) -> [B; 4] {
     let ([a, b], [c, d]) = (exchange([a, b], 1, 0b0101_0101), exchange([c, d], 1, 0b0101_0101));
@@ -55,7 +56,7 @@ fn transpose_nibbles<B: ByteLanes>([a, b, c, d]: [B; 4]) -> [B; 4] {
     [a, b, c, d]
 }
 
-/// Runs `$body` for each of the indices, written out, so that all its shifts and masks are constants.
+/// Writes `$body` out once for each of the indices, so that all its shifts and masks are constants.
 macro_rules! unrolled {
     ($index:ident in [$($value:literal),*] $body:block) => {$({
         let $index: usize = $value;

@@ -1,7 +1,11 @@
-//! The Hilbert curve in three and four dimensions, as a machine whose state is the cube's frame.
+//! The Hilbert curve in three and four dimensions, as a state machine on bytes.
 //!
-//! A frame fits a byte, as `turn << d | entry`. The entry corner only reflects the cube, so it is an xor outside the
-//! tables. They are indexed by the turn and a digit: 24 entries in three dimensions, and 64 in four.
+//! The state is the [`Frame`], which is the orientation of the curve in the current cube. At each level the machine
+//! turns a corner into a rank, or a rank into a corner, and moves on to the frame of that sub-cube.
+//!
+//! A frame fits in a byte, as `turn << d | entry`. The entry corner only reflects the cube, which an xor can do outside
+//! the tables. So the tables need to be indexed only by the turn and one digit. They have 24 entries in three
+//! dimensions, and 64 in four.
 
 use super::digits::{GROUP, MAX_DIMS, digit, from_planes, put_digit, to_planes, unrolled};
 use super::machine::Machine;
@@ -10,16 +14,20 @@ use crate::kernel::hilbert::Frame;
 use crate::kernel::words::width::{Width, for_each_set};
 use crate::word::ones;
 
-/// Room for the bytes of any coordinate, and of any key in whole groups.
+/// Enough bytes for any coordinate.
 const COORDINATE_BYTES: usize = size_of::<u64>();
+/// Enough bytes for any key, rounded up to whole groups of eight levels.
 const KEY_BYTES: usize = 18;
 
 const fn frame_byte(dims: usize, frame: Frame) -> u8 {
     ((frame.turn as u8) << dims) | frame.entry as u8
 }
 
-/// Gives the rank from the frame xor the corner if `encodes`, and else the corner xor the frame from the turn and the
-/// rank. The successor is what to xor with the frame to get that of the sub-cube.
+/// Builds the machine for one direction.
+///
+/// If it `encodes`, the index is the frame xor the corner, and the output is the rank. Otherwise the index is the turn
+/// followed by the rank, and the output is the corner xor the frame. In both, the successor is the value to xor with
+/// the frame to get the frame of the sub-cube.
 const fn machine(dims: usize, encodes: bool) -> Machine {
     let (mut outputs, mut changes) = ([0; ByteTable::MAX_LEN], [0; ByteTable::MAX_LEN]);
     let mut by_rank = 0;
@@ -34,7 +42,8 @@ const fn machine(dims: usize, encodes: bool) -> Machine {
     Machine::new(&outputs, &changes, dims << dims)
 }
 
-/// How many bytes of each coordinate are in use. The bound spares the loops their index checks.
+/// Returns how many bytes of each coordinate are in use. The `min` changes no result, but lets the compiler drop the
+/// bounds checks from the loops.
 #[inline(always)]
 fn groups<W: Width, const D: usize>(bits: usize) -> usize {
     bits.div_ceil(GROUP).min(size_of::<W::Key>().div_ceil(D))

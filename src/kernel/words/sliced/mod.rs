@@ -1,13 +1,17 @@
-//! Kernels with one byte a level: a register holds one level of 16, 32 or 64 points.
+//! Kernels that slice the keys into levels. A register holds one level of 16, 32 or 64 points, in one byte for each
+//! point.
+//!
+//! In three and four dimensions, a curve can be followed from the top level down by a state machine with at most 64
+//! entries in its tables. A byte shuffle instruction looks up such a table for a whole register of points. The data
+//! takes this path, where the second line names the code for each step:
 //!
 //! ```text
 //! words  ->  one register a byte  ->  one register a level  ->  look-ups, from the top level down  ->  and back
 //!            (`ByteLanes`)            (`digits`)                (`machine`, for `hilbert` and `h`)
 //! ```
 //!
-//! A step of a state machine is then a few byte shuffles for all those points, and the transposition takes the place of
-//! the bit interleave. They need a backend with a byte shuffle, and a register's worth of rows. Long batches go to the
-//! planes, which are as fast there.
+//! No bit interleave is needed, because the slicing does that work. These kernels need a backend with a byte shuffle,
+//! and enough rows to fill a register. Most long batches go to the planes, which are just as fast there.
 
 mod digits;
 mod h;
@@ -19,13 +23,13 @@ use crate::Backend;
 use crate::backend::memory::columns_as_mut;
 use crate::shape::{CurveKind, Shape};
 
-/// Whether [`encode_hilbert`] and [`decode_hilbert`] take the shape.
+/// Returns whether the shape is a Hilbert curve that [`encode_hilbert`] and [`decode`] serve on this backend.
 #[inline(always)]
 pub(super) fn serves_hilbert(backend: Backend, shape: Shape) -> bool {
     shape.kind == CurveKind::Hilbert && matches!(shape.dims, 3 | 4) && backend.has_byte_lanes()
 }
 
-/// The fewest rows that the calls take.
+/// Returns the fewest rows that a call may have, which is one register of bytes.
 #[inline(always)]
 pub(super) fn min_rows(backend: Backend) -> usize {
     backend.lanes(u8::BITS)
@@ -47,7 +51,8 @@ pub(super) fn encode_hilbert<W: Width>(
     }
 }
 
-/// Decodes as `Kernels::decode` does, or gives `None` if no kernel here takes the batch.
+/// Decodes `keys` into the rows from `first` on, and returns whether all keys were in range. Returns `None` if no
+/// kernel of this module serves the batch.
 #[inline(always)]
 pub(super) fn decode<W: Width>(
     backend: Backend,
@@ -74,7 +79,7 @@ pub(super) fn decode<W: Width>(
     Some(backend.run_on_bytes(h::Decode { shape, keys: bytemuck::cast_slice(keys), columns }))
 }
 
-/// That many rows of each of the `D` columns, from row `first` on.
+/// Returns `rows` rows of each of the `D` columns, from row `first` on.
 #[inline(always)]
 fn cut<'a, W, const D: usize>(columns: &'a mut [&mut [W]], first: usize, rows: usize) -> [&'a mut [W]; D] {
     let mut columns = columns.iter_mut();

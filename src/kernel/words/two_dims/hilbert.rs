@@ -1,15 +1,17 @@
 //! The Hilbert curve in two dimensions.
 //!
-//! The frame of a level is two bits: whether the axes are swapped (`s`), and whether both are reflected (`c`). If the
-//! level's rank has the bits `high` and `low`, its corner is `x = high ^ c ^ (low & s)` and `y = x ^ low`. So the work is
-//! to find the frames of all levels at once.
+//! The orientation of the curve in a square, its *frame*, is just two bits: whether the axes are swapped (`s`), and
+//! whether both are reflected (`c`). If a level's rank has the bits `high` and `low`, its corner is
+//! `x = high ^ c ^ (low & s)` and `y = x ^ low`. So the only hard part is to find the frames of all levels at once.
 //!
-//! In decode that is easy. Ranks 0 and 3 swap the axes and rank 3 reflects them, so each bit of the frame is a running
-//! xor over the levels above.
+//! Decode knows the ranks, which makes that easy. Ranks 0 and 3 swap the axes, and rank 3 also reflects them. So each
+//! bit of a frame is a running xor over the levels above it.
 //!
-//! In encode, read a frame as the element `v = s + c·ω` of the field with four elements. A level then maps it to
-//! `m·v̄ + t`, where `m` and `t` depend on the corner alone. Conjugating every other level removes the bar, and the maps
-//! are composed over runs of 2, 4, 8, … levels.
+//! Encode knows only the corners. Each corner maps the frame of its square to the frame of its sub-square, and those
+//! maps must be composed from the top level down. To compose them cheaply, read a frame as the element `v = s + c·ω` of
+//! the field with four elements. A level then maps `v` to `m·conj(v) + t`, where `m` and `t` depend on the corner
+//! alone. Conjugating every other level leaves maps of the form `m·v + t`. Those are composed over runs of 2, 4, 8, …
+//! levels, as in a parallel prefix sum.
 
 use super::rewrite::{Rewrite, suffix_xor};
 use crate::backend::lanes::Lanes;
@@ -40,13 +42,13 @@ impl Rewrite for Hilbert2 {
     }
 }
 
-/// Conjugates the elements at every other level.
+/// Conjugates the field elements at every other level. Each level's element is `a + b·ω`.
 #[inline(always)]
 fn conjugate<L: Lanes>([a, b]: [L; 2]) -> [L; 2] {
     [a ^ (b & L::splat(u128::MAX / 3 * 2)), b]
 }
 
-/// Multiplies each level's element by the other's element `shift` levels above it.
+/// Multiplies each level's element in the first argument by the element `shift` levels above it in the second.
 #[inline(always)]
 fn times_above<L: Lanes>([a, b]: [L; 2], [c, d]: [L; 2], shift: u32) -> [L; 2] {
     let (c, d) = (c >> shift, d >> shift);

@@ -1,5 +1,8 @@
-//! The curves in two dimensions. Each rewrites the two coordinates as two other words, which hold the even and the odd
-//! bits of the key. That takes a fixed number of operations on whole words, with no loop over the levels.
+//! The curves in two dimensions.
+//!
+//! Each curve rewrites the two coordinates as two other words, which hold the even and the odd bits of the key.
+//! Interleaving those words gives the key. The rewriting takes a fixed number of operations on whole words, with no
+//! loop over the levels.
 
 mod h;
 mod hilbert;

@@ -1,21 +1,21 @@
-//! What the curves in two dimensions have in common.
+//! The trait that each curve in two dimensions implements, and the helpers that the curves share.
 
 use crate::backend::lanes::Lanes;
 use crate::word::Word;
 
-/// One curve's rewriting.
+/// How one curve rewrites two coordinates as the even and the odd bits of a key.
 pub(crate) trait Rewrite: Copy {
-    /// As for a [`Form`](crate::kernel::words::form::Form).
+    /// These two constants mean the same as those of a [`Form`](crate::kernel::words::form::Form).
     const PAIRS_ENCODE_UP_TO: u32 = 0;
     const PAIRS_DECODE_UP_TO: u32 = 32;
 
-    /// The even and the odd bits of the keys of the points `(x, y)`.
+    /// Returns the even bits and the odd bits of the keys of the points `(x, y)`.
     fn encode<L: Lanes>(bits: u32, x: L, y: L) -> [L; 2];
     /// The inverse of [`encode`](Self::encode).
     fn decode<L: Lanes>(bits: u32, even: L, odd: L) -> [L; 2];
 }
 
-/// Z-order, which rewrites nothing.
+/// Z-order, in which the coordinates already are the even and the odd bits of the key.
 #[derive(Clone, Copy)]
 pub(crate) struct Z2;
 
@@ -33,7 +33,7 @@ impl Rewrite for Z2 {
     }
 }
 
-/// Each bit becomes the xor of itself and all above it.
+/// Computes a running xor from the top down: each bit becomes the xor of itself and all bits above it.
 #[inline(always)]
 pub(super) fn suffix_xor<L: Lanes>(mut word: L) -> L {
     for step in 0..L::Word::WIDTH.ilog2() {
