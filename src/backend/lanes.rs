@@ -32,7 +32,7 @@ pub(crate) trait Lanes:
     + Shr<u32, Output = Self>
 {
     type Word: Word;
-    /// The part of these lanes that fits in one register, which [`fold`](Self::fold) returns.
+    /// The lanes that [`fold`](Self::fold) returns.
     type Folded: Lanes<Word = Self::Word>;
     const COUNT: usize;
     /// How many entries [`lookup`](Self::lookup) can choose from.
@@ -51,8 +51,8 @@ pub(crate) trait Lanes:
     }
     /// Writes the first `COUNT` words, with [streaming stores](super::register::Register::stream) if `STREAM`.
     fn write<const STREAM: bool>(self, words: &mut [Self::Word]);
-    /// Combines the lanes by a bitwise or into as few registers as possible. The range checks use this to keep their
-    /// running or small.
+    /// Combines the lanes by a bitwise or into as few registers as possible. The range checks use this to keep track of
+    /// the bits that they have seen.
     fn fold(self) -> Self::Folded;
     fn is_zero(self) -> bool;
     /// Multiplies every lane by `factor`.

@@ -1,8 +1,9 @@
-//! Chooses the kernel for a call. docs/internals.md shows the same rules as a table.
+//! Chooses the kernel for a call.
 //!
 //! The planes work on a block of hundreds of points, and a block costs nearly as much for one point as for all. So
 //! short batches go to the other kernels. So do the shapes whose keys have a short formula on whole words, however long
-//! the batch is. The row counts below were measured on AVX2.
+//! the batch is. Another kernel is chosen only where it is more than 1.25 times as fast. The row counts below were
+//! measured on AVX2.
 
 use super::layout::{Direction, Layout};
 use super::planes;

@@ -8,7 +8,7 @@
 //! The functions here expect that the caller has checked the types and lengths of their arguments. Those that return a
 //! `bool` say whether every coordinate or key was in range. If one was not, the caller searches for its row.
 //!
-//! # The words that all kernels use
+//! # Vocabulary
 //!
 //! Take the point `(x, y) = (2, 3)` on a grid of two bits an axis. In binary it is `(10, 11)`. The high bits of both
 //! coordinates say that the point lies in the upper right quarter of the grid. The low bits say that it lies in the
@@ -24,8 +24,8 @@
 //!   H-curve, the corner is the Gray code of the rank, `q ^ q >> 1`.
 //! - A point's *Z-order key* is its corners side by side, with the top level first. In the example that is `11 10`.
 //!
-//! The H-curve needs three more words. It is a closed cycle, which is made by opening the cycle of each sub-cube and
-//! joining the ends. The place at which a sub-cube's cycle is opened is its *cut*. The cut lies in the sub-cube's
+//! The H-curve needs three more definitions. It is a closed cycle, which is made by opening the cycle of each sub-cube
+//! and joining the ends. The place at which a sub-cube's cycle is opened is its *cut*. The cut lies in the sub-cube's
 //! *opposite* corner, whose rank is `u = q ^ 1010…`. An *arc* is the stretch of a cycle between two corners that are
 //! opposite each other.
 

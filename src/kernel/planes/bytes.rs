@@ -238,6 +238,9 @@ impl<const SIZE: usize, const USED: usize> Job for Join<'_, '_, SIZE, USED> {
 }
 
 /// Prefetches the records that will take the place of this group in the next block.
+///
+/// The kernel thus asks for memory in two bursts for each block, one for the input and one for the output. On batches
+/// that exceed the cache, that overlaps less well with the arithmetic than the steady prefetching of `words`.
 #[inline(always)]
 fn fetch_next_block<P: Plane, const SIZE: usize>(group: &[u8], spacing: Spacing, blocks: usize) {
     prefetch_words(group, blocks * GROUPS * P::GROUP * spacing.stride, P::GROUP * SIZE);

@@ -14,10 +14,10 @@
 //!
 //! - **Ranks.** Bit `j` of a rank is the xor of the axes from `j` up. So the caller takes running xors of the
 //!   coordinates, and interleaves them.
-//! - **Cuts.** A cut lies at the rank opposite the parent's. So the cuts are the ranks, shifted down by one digit and
-//!   xored with `1010…` in every digit.
-//! - **Wraps.** A level wraps if its rank is below its cut. If the two are equal, the level below decides, and that is
-//!   how the borrows of a subtraction behave. See [`ClosedForm::wraps`].
+//! - **Cuts.** The position of a level's cut starts with the opposite rank `u`, which is subtracted from the digit of
+//!   the level below. So the cuts are the ranks, shifted down by one digit and xored with `1010…` in every digit.
+//! - **Wraps.** That subtraction wraps if the rank in a digit is less than the `u` of its parent. If the two are equal,
+//!   the digit below decides, which is how the borrows of a subtraction behave. See [`ClosedForm::wraps`].
 //! - **Arcs.** Each arc `L` is a geometric series, which is a constant less a multiple of the rank's *skew* (see
 //!   `constants`). The sum of the constants is known beforehand. The rest is an exact division by the odd number
 //!   `B/2 - 1`, which is done by multiplying with its inverse modulo the word size.
@@ -32,11 +32,11 @@
 //! | The corner, from axes 3, 2, 1 and 0 | `0101` | `0110` | `1011` | |
 //! | The rank, a running xor from the left | `0110` | `0100` | `1101` | `ranks = 0x64D` |
 //! | The parent's rank xor `1010`, made odd at level 1 | | `1100` | `1111` | `cuts = 0x0CF` |
-//! | A rank below its cut adds one to the level above | | 4 < 12 | 13 < 15 | `wraps = 0x110` |
+//! | A rank less than that adds one to the level above | | 4 < 12 | 13 < 15 | `wraps = 0x110` |
 //!
-//! Only the levels from 3 up have an arc. For a skew of 0, the arc would be 10. Here the skew is `0110 & 0010 = 2`. The
-//! division takes the skews at one digit a level (`0x20`), less the skews at one bit a level (4), and divides by 7. So
-//! `arcs = 10 - 28/7 = 6`, and the key is `0x64D - 0x0CF + 0x110 - 6 = 0x688`.
+//! Only the levels from 3 up have an arc. For a skew of 0, the arc would be 10. Here the skew is `0110 & 0010 = 2`. It
+//! shortens the arc of level `m` by `skew·(B^(m-2) - 2^(m-2)) / (B/2 - 1)`, which is `2·14/7 = 4`. So `arcs = 6`, and
+//! the key is `0x64D - 0x0CF + 0x110 - 6 = 0x688`.
 //!
 //! ```
 //! assert_eq!(hcurve::Curve::h(4, 3)?.encode_point(&[5u8, 3, 6, 1]), Ok(0x688u32));
@@ -80,8 +80,8 @@ impl ClosedForm {
         let cuts = opposites | H::Full::splat(1);
         let moved = (ranks ^ H::Full::splat(reversal)) - cuts + self.wraps(ranks, parents, reversal);
 
-        // Compute by how much the skews shorten the arcs. That is `(large - small) / (B/2 - 1)`, where `large` holds
-        // the skews at one digit a level, and `small` at one bit a level.
+        // Compute by how much the skews shorten the arcs. That is `(large - small) / (B/2 - 1)`, where `large` sums
+        // `skew·B^(m-2)` over the levels, and `small` sums `skew·2^(m-2)`.
         let large = parents & H::Full::splat(digits.skews & !ones(dims));
         let small = if dims == 3 { skews << 2 } else { skews };
         let mut sum = (small.widen() - large).times(digits.negated_inverse);
@@ -93,6 +93,7 @@ impl ClosedForm {
     }
 
     /// Returns the sum of the wraps. It has `B^m` for each level `m` at which the point lies before its parent's cut.
+    /// We say that such a level wraps.
     ///
     /// The parent's rank and its opposite are two corners of the sub-cube, and they divide its cycle into two arcs.
     /// Whether a level wraps follows from the arc on which the point lies. Mostly the level's own rank shows which arc

@@ -22,7 +22,7 @@ pub(super) fn convert<A: Word, B: Word>(backend: Backend, from: &[A], to: &mut [
 
 impl<C: Word> Input<'_, C> {
     /// Copies `rows` of the points to `block`, in which a new column starts every `stride` words. Returns the bitwise
-    /// or of the coordinates, or zero if none can have lost a bit.
+    /// or of the coordinates, but may return zero if `W` is as wide as their type.
     #[inline(always)]
     pub(super) fn read<W: Word>(
         self,

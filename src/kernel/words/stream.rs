@@ -3,8 +3,8 @@
 //! An ordinary store first reads its cache line from memory. A *streaming store* does not, which saves a third of the
 //! memory traffic. It needs an aligned address, so the first and the last few rows get ordinary stores.
 //!
-//! Streaming stores overlap poorly with other work, so only the shortest kernels use them. On AVX2 they made H encode
-//! slower, and they made decode slower too.
+//! Streaming stores overlap poorly with other work, so only the shortest kernels use them. On AVX2, the arithmetic of H
+//! encode takes nearly as long as its memory traffic, and they made it slower. They made decode slower too.
 
 use std::ops::Range;
 

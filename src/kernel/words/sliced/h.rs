@@ -25,8 +25,8 @@
 //! keys of many points on diagonals and at the corners of large cubes. A set with such a key goes through `peel`
 //! instead, so **the time depends on the keys**.
 //!
-//! Everything that is added to a key above level 2 is even. So bit 0 of the key is set aside until level 1, and all
-//! numbers here are halved. Then `3·key` fits in 64 bits, and its upper half holds exactly the machine's digits.
+//! Every correction that is added to a key is even. So bit 0 of the key is set aside until level 1, and all numbers
+//! here are halved. Then `3·key` fits in 64 bits, and its upper half holds exactly the machine's digits.
 
 use std::ops::RangeInclusive;
 
