@@ -3,10 +3,27 @@
 use crate::shape::Shape;
 use crate::{Backend, CurveKind, Error};
 
-/// A curve through a grid of `dims` axes with `2^bits` cells each.
+/// A space-filling curve through a grid of `dims` axes, with `2^bits` cells along each. It turns cells into keys and
+/// back.
 ///
-/// Keys run from 0 to `2^(dims × bits) - 1`, and are the same on every backend and in every release. They compare
-/// only with keys of the same kind, `dims` and `bits`. A curve is a few words: build and clone it freely.
+/// ```
+/// use hcurve::Curve;
+///
+/// let curve = Curve::h(3, 21)?;
+/// assert_eq!(curve.key_bits(), 63); // so the keys fit in a u64
+///
+/// let key: u64 = curve.encode_point(&[5u32, 0, 2_000_000])?;
+/// let mut point = [0u32; 3];
+/// curve.decode_point(key, &mut point)?;
+/// assert_eq!(point, [5, 0, 2_000_000]);
+/// # Ok::<(), hcurve::Error>(())
+/// ```
+///
+/// Keys run from 0 to `2^(dims × bits) - 1`, and are the same on every processor and in every release. Two keys can be
+/// compared only if their curves have the same kind, `dims` and `bits`.
+///
+/// A curve holds no tables, so it is cheap to build and to clone. For coordinates that are not unsigned integers, see
+/// [`Grid`](crate::Grid).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Curve {
     kind: CurveKind,
@@ -16,15 +33,15 @@ pub struct Curve {
 }
 
 impl Curve {
-    /// The most dimensions a curve can have.
+    /// The largest number of dimensions that a curve can have.
     pub const MAX_DIMS: usize = Shape::MAX_DIMS;
-    /// The most bits an axis can have.
+    /// The largest number of bits that an axis can have.
     pub const MAX_BITS: u32 = Shape::MAX_BITS;
 
-    /// A curve of the given kind, on the best backend.
+    /// Creates a curve of the given kind, with `dims` axes of `bits` bits each. It runs on the fastest [`Backend`].
     ///
     /// # Errors
-    /// [`Error::InvalidShape`] unless `dims` is 1 to 1,024 and `bits` is 1 to 64.
+    /// Returns [`Error::InvalidShape`] unless `dims` is from 1 to 1,024 and `bits` is from 1 to 64.
     #[inline]
     pub fn new(kind: CurveKind, dims: usize, bits: u32) -> Result<Self, Error> {
         if !(1..=Self::MAX_DIMS).contains(&dims) || !(1..=Self::MAX_BITS).contains(&bits) {
@@ -33,28 +50,28 @@ impl Curve {
         Ok(Self { kind, dims, bits, backend: Backend::best() })
     }
 
-    /// The H-curve. Limits as for [`Curve::new`].
+    /// Creates an [H-curve](CurveKind::H). The arguments and errors are those of [`Curve::new`].
     #[inline]
     pub fn h(dims: usize, bits: u32) -> Result<Self, Error> {
         Self::new(CurveKind::H, dims, bits)
     }
 
-    /// The Butz–Hilbert curve. Limits as for [`Curve::new`].
+    /// Creates a [Hilbert curve](CurveKind::Hilbert). The arguments and errors are those of [`Curve::new`].
     #[inline]
     pub fn hilbert(dims: usize, bits: u32) -> Result<Self, Error> {
         Self::new(CurveKind::Hilbert, dims, bits)
     }
 
-    /// Z-order: bit `i` of axis `j` is bit `dims × i + j` of the key. Limits as for [`Curve::new`].
+    /// Creates a [Z-order curve](CurveKind::Z). The arguments and errors are those of [`Curve::new`].
     #[inline]
     pub fn z(dims: usize, bits: u32) -> Result<Self, Error> {
         Self::new(CurveKind::Z, dims, bits)
     }
 
-    /// The same curve on another backend.
+    /// Returns the same curve on another backend. Its keys stay the same.
     ///
     /// # Errors
-    /// [`Error::BackendUnavailable`] if this processor cannot run it.
+    /// Returns [`Error::BackendUnavailable`] if this processor cannot run that backend.
     pub fn with_backend(&self, backend: Backend) -> Result<Self, Error> {
         if !backend.is_available() {
             return Err(Error::BackendUnavailable { backend });
@@ -62,37 +79,38 @@ impl Curve {
         Ok(Self { backend, ..*self })
     }
 
-    /// Which curve this is.
+    /// Returns which kind of curve this is.
     #[inline]
     pub fn kind(&self) -> CurveKind {
         self.kind
     }
 
-    /// The number of axes.
+    /// Returns the number of axes.
     #[inline]
     pub fn dims(&self) -> usize {
         self.dims
     }
 
-    /// Bits an axis.
+    /// Returns the number of bits in each coordinate.
     #[inline]
     pub fn bits(&self) -> u32 {
         self.bits
     }
 
-    /// Bits of a key: `dims × bits`.
+    /// Returns the number of bits in a key, which is `dims × bits`.
     #[inline]
     pub fn key_bits(&self) -> u32 {
         self.dims as u32 * self.bits
     }
 
-    /// Bytes of a byte key: [`key_bits`](Self::key_bits) over 8, rounded up.
+    /// Returns the length of a [byte key](Self::encode_bytes). That is [`key_bits`](Self::key_bits) divided by 8,
+    /// rounded up.
     #[inline]
     pub fn key_bytes(&self) -> usize {
         self.shape().key_bytes()
     }
 
-    /// The backend that the batch calls run on.
+    /// Returns the backend that the calls for many points run on.
     #[inline]
     pub fn backend(&self) -> Backend {
         self.backend

@@ -5,19 +5,26 @@ use crate::kernel::{self, Input, Output, point};
 use crate::{Coord, Curve, Error, Key};
 
 impl Curve {
-    /// Writes the key of each point to `keys`. `columns[axis][row]` is a coordinate. Nothing is allocated.
+    /// Computes the key of each point, and writes it to `keys`.
+    ///
+    /// `columns` has one slice for each axis, so `columns[axis][row]` is a coordinate. This is the fastest way to
+    /// encode, and it allocates nothing.
     ///
     /// ```
     /// let curve = hcurve::Curve::h(2, 2)?;
+    /// let (xs, ys) = ([0u8, 0, 3], [1u8, 0, 3]);
     /// let mut keys = [0u32; 3];
-    /// curve.encode(&[&[0u8, 0, 3], &[1, 0, 3]], &mut keys)?;
+    /// curve.encode(&[&xs, &ys], &mut keys)?;
     /// assert_eq!(keys, [0, 1, 9]);
     /// # Ok::<(), hcurve::Error>(())
     /// ```
     ///
     /// # Errors
-    /// If `C` or `K` is too narrow for the shape, the columns are not one an axis and as long as `keys`, or a
-    /// coordinate is `2^bits` or more. After that last error `keys` holds nothing of use.
+    /// Returns an error in these cases:
+    ///
+    /// - The type `C` has fewer than [`bits`](Self::bits) bits, or `K` has fewer than [`key_bits`](Self::key_bits).
+    /// - There is not one column for each axis, or a column is not as long as `keys`.
+    /// - A coordinate is `2^bits` or more. The contents of `keys` are then of no use.
     pub fn encode<C: Coord, K: Key>(&self, columns: &[&[C]], keys: &mut [K]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
@@ -27,11 +34,20 @@ impl Curve {
         self.check_coords(keys.len(), |row, axis| columns[axis][row])
     }
 
-    /// Writes the point of each key to `columns`, as `columns[axis][row]`. Nothing is allocated.
+    /// Computes the point of each key, and writes it to `columns`. This is the inverse of [`encode`](Self::encode), and
+    /// it allocates nothing.
+    ///
+    /// ```
+    /// let curve = hcurve::Curve::h(2, 2)?;
+    /// let (mut xs, mut ys) = ([0u8; 3], [0u8; 3]);
+    /// curve.decode(&[0u32, 1, 9], &mut [&mut xs, &mut ys])?;
+    /// assert_eq!((xs, ys), ([0, 0, 3], [1, 0, 3]));
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// If `C` or `K` is too narrow for the shape, the columns are not one an axis and as long as `keys`, or a key is
-    /// `2^key_bits` or more. After that last error `columns` hold nothing of use.
+    /// Returns the same errors as [`encode`](Self::encode) for wrong types and lengths. It also fails if a key is
+    /// `2^key_bits` or more, and the contents of `columns` are then of no use.
     pub fn decode<C: Coord, K: Key>(&self, keys: &[K], columns: &mut [&mut [C]]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
@@ -41,10 +57,19 @@ impl Curve {
         self.check_keys(keys)
     }
 
-    /// [`encode`](Self::encode) for row-major points: `points[row * dims + axis]` is a coordinate.
+    /// Computes the keys of row-major points, whose coordinates lie in one slice as `x y x y …`.
+    ///
+    /// ```
+    /// let curve = hcurve::Curve::h(2, 2)?;
+    /// let mut keys = [0u32; 2];
+    /// curve.encode_rows(&[0u8, 1, 3, 3], &mut keys)?; // the points (0, 1) and (3, 3)
+    /// assert_eq!(keys, [0, 9]);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// As for `encode`, with [`Error::BufferLength`] unless there are `dims` coordinates for each key.
+    /// Returns [`Error::BufferLength`] unless `points` has `dims` coordinates for each key. The errors for types and
+    /// coordinates are those of [`encode`](Self::encode).
     pub fn encode_rows<C: Coord, K: Key>(&self, points: &[C], keys: &mut [K]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         check_buffer(points.len(), keys.len(), self.dims())?;
@@ -54,10 +79,12 @@ impl Curve {
         self.check_coords(keys.len(), |row, axis| points[row * self.dims() + axis])
     }
 
-    /// [`decode`](Self::decode) to row-major points: `points[row * dims + axis]` is a coordinate.
+    /// Computes the point of each key, and writes the points row-major, as `x y x y …`. This is the inverse of
+    /// [`encode_rows`](Self::encode_rows).
     ///
     /// # Errors
-    /// As for `decode`, with [`Error::BufferLength`] unless there are `dims` coordinates for each key.
+    /// Returns [`Error::BufferLength`] unless `points` has room for exactly `dims` coordinates for each key. The errors
+    /// for types and keys are those of [`decode`](Self::decode).
     pub fn decode_rows<C: Coord, K: Key>(&self, keys: &[K], points: &mut [C]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         check_buffer(points.len(), keys.len(), self.dims())?;
@@ -67,10 +94,16 @@ impl Curve {
         self.check_keys(keys)
     }
 
-    /// The key of one point. For many points [`encode`](Self::encode) is several times as fast.
+    /// Returns the key of one point. For many points, [`encode`](Self::encode) is several times as fast.
+    ///
+    /// ```
+    /// let key: u32 = hcurve::Curve::h(2, 2)?.encode_point(&[3u8, 3])?;
+    /// assert_eq!(key, 9);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// As for `encode`; the point counts as row 0.
+    /// Returns the same errors as [`encode`](Self::encode), which name the point as row 0.
     #[inline(always)]
     pub fn encode_point<C: Coord, K: Key>(&self, point: &[C]) -> Result<K, Error> {
         self.check_types::<C, K>()?;
@@ -79,10 +112,10 @@ impl Curve {
         Ok(K::from_wide(point::encode(self.shape(), point)))
     }
 
-    /// Writes the coordinates of one key to `point`.
+    /// Writes the coordinates of one key to `point`. This is the inverse of [`encode_point`](Self::encode_point).
     ///
     /// # Errors
-    /// As for [`decode`](Self::decode); the key counts as row 0.
+    /// Returns the same errors as [`decode`](Self::decode), which name the key as row 0.
     #[inline(always)]
     pub fn decode_point<C: Coord, K: Key>(&self, key: K, point: &mut [C]) -> Result<(), Error> {
         self.check_types::<C, K>()?;

@@ -1,12 +1,29 @@
-//! Locality-preserving sort keys on the H-curve, millions of points a call.
+//! Sort keys that keep nearby points together, computed for millions of points a call.
 //!
-//! Sorting rows by their keys puts points that are near in space near in storage. The batch calls run on the best
-//! vector instructions that the processor has, with no build flags, and every backend gives the same keys.
+//! A *space-filling curve* is a path that visits every cell of a grid once. The *key* of a cell is its position along
+//! that path. These are the keys of a 4 × 4 grid on Netay's H-curve, which this crate implements:
+//!
+//! ```text
+//! y = 3   14 13 10  9
+//! y = 2   15 12 11  8
+//! y = 1    0  3  4  7
+//! y = 0    1  2  5  6
+//! ```
+//!
+//! Cells with close keys are close in space. So if you sort rows by their keys, a query for a small region finds its
+//! rows in a few places. The crate also offers the Hilbert curve and Z-order, through the same calls.
+//!
+//! The calls for many points use the best vector instructions that the processor has. That needs no build flags, and
+//! the keys are the same on every processor.
+//!
+//! # From integer coordinates
+//!
+//! If your coordinates are small unsigned integers, they already name the *cells* of a grid. Use a [`Curve`]:
 //!
 //! ```
 //! use hcurve::Curve;
 //!
-//! let curve = Curve::h(2, 16)?;
+//! let curve = Curve::h(2, 16)?; // two axes of 16 bits each
 //! let (xs, ys) = ([9u16, 40_000, 10], [7u16, 3, 7]);
 //! let mut keys = [0u32; 3];
 //! curve.encode(&[&xs, &ys], &mut keys)?;
@@ -18,35 +35,53 @@
 //! # Ok::<(), hcurve::Error>(())
 //! ```
 //!
-//! # Which call
+//! # From floats, times and strings
 //!
-//! Start with [`Curve::encode`] if your coordinates are small unsigned integers, which we call *cells*. For floats,
-//! times, strings and nulls, start with [`Grid::fit`] and then [`Grid::encode`], or [`Grid::argsort_into`] if you want
-//! only the order.
+//! Other values must first be scaled to cells. A [`Grid`] does that, and it also handles nulls. You *fit* it to your
+//! data, which finds the range of each column:
 //!
-//! | To encode | From cells | And back | From values |
+//! ```
+//! use hcurve::{Column, Grid, GridOptions};
+//!
+//! let (lon, lat) = ([10.75, -77.04, 10.39], [59.91, -12.05, 63.43]);
+//! let columns = [Column::new(&lon), Column::new(&lat)];
+//! let grid = Grid::fit(&columns, &GridOptions::new(2))?;
+//!
+//! let mut order = [0; 3];
+//! grid.argsort_into(&columns, &mut order)?;
+//! assert_eq!(order[0], 1); // Lima, then the two Norwegian cities
+//! # Ok::<(), hcurve::Error>(())
+//! ```
+//!
+//! # Which call to use
+//!
+//! | To encode | From cells to keys | From keys to cells | From values to keys |
 //! | --- | --- | --- | --- |
-//! | Columns, the fastest way | [`Curve::encode`] | [`Curve::decode`] | [`Grid::encode`] |
+//! | One slice for each axis, which is fastest | [`Curve::encode`] | [`Curve::decode`] | [`Grid::encode`] |
 //! | Columns with nulls | | | [`Grid::encode_nullable`] |
-//! | Row-major points | [`Curve::encode_rows`] | [`Curve::decode_rows`] | [`Column::from_rows`] makes the columns |
+//! | Row-major points (`x y x y …`) | [`Curve::encode_rows`] | [`Curve::decode_rows`] | [`Column::from_rows`], then [`Grid::encode`] |
 //! | One point | [`Curve::encode_point`] | [`Curve::decode_point`] | |
-//! | Keys past 128 bits | [`Curve::encode_bytes`] | [`Curve::decode_bytes`] | [`Grid::encode_bytes`] |
+//! | Keys of more than 128 bits | [`Curve::encode_bytes`] | [`Curve::decode_bytes`] | [`Grid::encode_bytes`] |
 //!
 //! | To sort | Use |
 //! | --- | --- |
 //! | Rows of values | [`Grid::argsort_into`] |
 //! | Integer keys | [`argsort`] |
 //! | Byte keys | [`argsort_bytes`] |
+//! | Rows into groups for a file, so that a reader can skip most groups | The module [`layout`] |
 //!
 //! | To query a box | Use |
 //! | --- | --- |
-//! | The ranges of keys that cover it | [`Curve::ranges`], [`Grid::ranges`] |
-//! | Whether a range of keys meets it | [`Curve::intersects`] |
+//! | Find the ranges of keys that cover the box | [`Curve::ranges`], [`Grid::ranges`] |
+//! | Test whether a range of keys has a cell in the box | [`Curve::intersects`] |
 //!
 //! # Features
 //!
-//! The features are off by default: `serde` saves grids as JSON, `rayon` adds the `par_` calls, and `arrow` adds the
-//! module of that name.
+//! All features are off by default.
+//!
+//! - `serde` saves grids, fits and tiles as JSON.
+//! - `rayon` adds `Threads::Pool`, and the calls whose names start with `par_`.
+//! - `arrow` adds the module `arrow`, which reads Arrow arrays and makes arrays of keys.
 
 #[cfg(feature = "arrow")]
 pub mod arrow;

@@ -17,11 +17,11 @@ const SMALL_CUBE_BITS: u32 = 9;
 const MOST_REMEMBERED: usize = 1 << 19;
 
 impl Curve {
-    /// The mean number of clusters, that is runs of consecutive keys, in a cube of `side` cells an axis.
+    /// Measures how well the curve keeps nearby cells together, as the mean number of clusters in a random cube.
     ///
-    /// The mean is over `queries` cubes placed uniformly at random inside the grid. Their places depend only on the
-    /// shape, `side` and `seed`, so curves can be compared on the same queries. Fewer clusters mean fewer seeks. The
-    /// last key and key 0 never count as consecutive, although the H-curve is closed.
+    /// A *cluster* is a run of consecutive keys. A query on sorted data needs one seek for each cluster in its region,
+    /// so fewer are better. This function places `queries` cubes uniformly at random inside the grid, each with `side`
+    /// cells along every axis, and counts their clusters.
     ///
     /// ```
     /// use hcurve::Curve;
@@ -32,9 +32,15 @@ impl Curve {
     /// # Ok::<(), hcurve::Error>(())
     /// ```
     ///
+    /// The places of the cubes depend only on `dims`, `bits`, `side` and `seed`, so different curves can be compared on
+    /// the same queries. The last key and key 0 never count as consecutive, although the H-curve is closed.
+    ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if keys have more than 128 bits, if `side` is 0 or larger than the grid, if
-    /// `queries` is 0, or if the work, `queries × (dims × side^(dims - 1) + key_bits)`, is above 2^32.
+    /// Returns [`Error::InvalidArgument`] in these cases:
+    ///
+    /// - The keys have more than 128 bits.
+    /// - `side` is 0 or larger than the grid, or `queries` is 0.
+    /// - The count would take too long, because `queries × (dims × side^(dims - 1) + key_bits)` is above 2^32.
     pub fn mean_clusters(&self, side: u64, queries: usize, seed: u64) -> Result<f64, Error> {
         self.check_experiment(side, queries)?;
         let total = match self.key_bits() {

@@ -6,17 +6,18 @@ use rayon::prelude::*;
 /// A share has at least this many values (rows times axes), so that it outlasts the waking of a thread.
 const LEAST_VALUES: usize = 1 << 17;
 
-/// Where a call runs. The result, and the first error, are the same either way.
+/// Says whether a call runs on one thread or on several.
 ///
-/// Hand it to [`Grid::with_threads`](crate::Grid::with_threads) or
-/// [`GridFit::with_threads`](crate::GridFit::with_threads). Small batches stay on the calling thread.
+/// Pass it to [`Grid::with_threads`](crate::Grid::with_threads) or
+/// [`GridFit::with_threads`](crate::GridFit::with_threads). The result of a call is the same either way, and so is the
+/// error that it reports. A batch of fewer than 2^18 values (rows times axes) always stays on the calling thread.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Threads {
-    /// On the calling thread, without touching rayon.
+    /// The call runs on the calling thread, and does not start rayon.
     #[default]
     One,
-    /// In the caller's current rayon pool (feature `rayon`).
+    /// The call runs in the caller's current rayon pool. This needs the feature `rayon`.
     #[cfg(feature = "rayon")]
     Pool,
 }
@@ -50,7 +51,8 @@ impl Threads {
         }
     }
 
-    /// The results of `work` on each item, in order. A single item stays on the calling thread.
+    /// Calls `work` on each item, on these threads, and returns the results in the order of the items. A single item
+    /// stays on the calling thread.
     pub fn map<T: Send, R: Send>(self, items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
         let items = items.into_iter();
         #[cfg(feature = "rayon")]
@@ -86,8 +88,9 @@ mod curve {
     use crate::{Coord, Curve, Error, Key};
 
     impl Curve {
-        /// [`encode`](Self::encode) on the threads of the current rayon pool, with the same keys and the same first
-        /// error. A small batch stays on the calling thread.
+        /// Does the work of [`encode`](Self::encode) on the threads of the current rayon pool.
+        ///
+        /// The keys and the errors are the same. A batch of fewer than 2^18 coordinates stays on the calling thread.
         #[inline]
         pub fn par_encode<C: Coord, K: Key>(&self, columns: &[&[C]], keys: &mut [K]) -> Result<(), Error> {
             let share = Threads::Pool.share(keys.len(), self.dims());
@@ -108,8 +111,9 @@ mod curve {
             results.into_iter().collect()
         }
 
-        /// [`decode`](Self::decode) on the threads of the current rayon pool, with the same points and the same first
-        /// error. A small batch stays on the calling thread.
+        /// Does the work of [`decode`](Self::decode) on the threads of the current rayon pool.
+        ///
+        /// The points and the errors are the same. A batch of fewer than 2^18 coordinates stays on the calling thread.
         #[inline]
         pub fn par_decode<C: Coord, K: Key>(&self, keys: &[K], columns: &mut [&mut [C]]) -> Result<(), Error> {
             let share = Threads::Pool.share(keys.len(), self.dims());

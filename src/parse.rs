@@ -18,7 +18,8 @@ impl FromStr for CurveKind {
 impl FromStr for Value {
     type Err = Error;
 
-    /// Reads a number: `12` is an integer, `1.50` a decimal, and `1e-3`, `inf` or over 38 digits a float.
+    /// Reads a number. `12` is an integer and `1.50` is an exact decimal. `1e-3`, `inf` and any number with too many
+    /// digits for an `i128` are floats.
     fn from_str(text: &str) -> Result<Self, Error> {
         let text = text.trim();
         let Ok(float) = text.parse() else {

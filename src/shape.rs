@@ -2,16 +2,21 @@
 
 use std::fmt;
 
-/// Which space-filling curve a [`Curve`](crate::Curve) follows. It prints and parses as `h`, `hilbert` or `z`.
+/// The kind of space-filling curve that a [`Curve`](crate::Curve) follows.
+///
+/// A kind is printed and parsed as `h`, `hilbert` or `z`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum CurveKind {
-    /// Netay's H-curve.
+    /// Netay's H-curve, which is a closed loop. Successive keys are neighbouring cells, and so are the last key and key
+    /// 0.
     #[default]
     H,
-    /// The Butz–Hilbert curve.
+    /// The Hilbert curve, in Butz's form. Successive keys are neighbouring cells. A range of its keys usually has a
+    /// tighter bounding box than a range of H keys.
     Hilbert,
-    /// Z-order (Morton order).
+    /// Z-order, also called Morton order, which interleaves the bits of the coordinates. Bit `i` of axis `j` is bit
+    /// `dims × i + j` of the key. It is the cheapest to compute, but successive keys can lie far apart.
     Z,
 }
 

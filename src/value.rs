@@ -2,9 +2,17 @@
 
 use std::fmt;
 
-/// One value on an axis: a bound, the corner of a query box, or the edge of a cell.
+/// A single value of any type, such as a bound of an axis or a side of a query box.
 ///
-/// Numbers of any variant suit any numeric axis. Numbers also [parse](str::parse) from text, exactly.
+/// ```
+/// use hcurve::Value;
+///
+/// assert_eq!(Value::from(2.5), Value::Float(2.5));
+/// assert_eq!("12".parse::<Value>()?, Value::Int(12));
+/// # Ok::<(), hcurve::Error>(())
+/// ```
+///
+/// Any kind of number can be used on any numeric axis. A number can also be [parsed](str::parse) from text.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
@@ -12,34 +20,34 @@ pub enum Value {
     Int(i128),
     /// A floating-point number.
     Float(f64),
-    /// The number `digits / 10^scale`.
+    /// An exact decimal number, `digits / 10^scale`. For example, 1.50 has the digits 150 and the scale 2.
     Decimal {
-        /// The digits, without the point.
+        /// The digits of the number, without the decimal point.
         digits: i128,
-        /// How many of them follow the point.
+        /// How many of the digits follow the decimal point.
         scale: i8,
     },
     /// A date or a timestamp, in nanoseconds since 1970-01-01 00:00 UTC.
     Timestamp(i128),
     /// A duration, or a time of day since midnight, in nanoseconds.
     Duration(i128),
-    /// A string or a byte string, ordered by its bytes.
+    /// A string or a byte string. Text is ordered by its bytes.
     Text(Vec<u8>),
 }
 
-/// The length of a tick of a timestamp or a duration.
+/// The unit in which a timestamp or a duration is counted. One step of that unit is called a *tick*.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TimeUnit {
-    /// 86,400 seconds. A date is a timestamp in days.
+    /// A day of 86,400 seconds. A date is a timestamp that is counted in days.
     Day,
     /// A second.
     Second,
-    /// 10^-3 seconds.
+    /// A thousandth of a second.
     Millisecond,
-    /// 10^-6 seconds.
+    /// A millionth of a second.
     Microsecond,
-    /// 10^-9 seconds.
+    /// A billionth of a second.
     Nanosecond,
 }
 
@@ -53,11 +61,11 @@ pub enum ValueType {
     Float64,
     /// Signed or unsigned integers of any width, and booleans.
     Integer,
-    /// Decimals with this many digits after the point.
+    /// Decimals with this many digits after the decimal point.
     Decimal(i8),
-    /// Ticks since 1970-01-01 00:00 UTC.
+    /// Dates or timestamps, counted in this unit since 1970-01-01 00:00 UTC.
     Timestamp(TimeUnit),
-    /// Ticks of a duration, or since midnight.
+    /// Durations, or times of day since midnight, counted in this unit.
     Duration(TimeUnit),
     /// Strings or byte strings.
     Text,
@@ -76,7 +84,7 @@ impl TimeUnit {
 }
 
 impl Value {
-    /// The float nearest to a number; `None` for times and text.
+    /// Returns the float that is nearest to this number, or `None` if the value is a time or text.
     pub fn to_f64(&self) -> Option<f64> {
         match *self {
             Self::Int(value) => Some(value as f64),
@@ -173,7 +181,7 @@ impl fmt::Display for TimeUnit {
     }
 }
 
-/// These names are part of the saved format.
+/// Prints the name that the type has in a saved grid, such as `timestamp(ms)`. These names never change.
 impl fmt::Display for ValueType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

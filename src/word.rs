@@ -3,7 +3,8 @@
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
-/// What the crate needs of an unsigned integer. Unnameable outside, which seals the public traits.
+/// The operations that the crate needs of an unsigned integer. This trait cannot be named outside the crate, so no
+/// other type can implement [`Coord`] or [`Key`].
 pub trait Word: bytemuck::Pod + Default + Ord + Hash + Debug + Display + Send + Sync {
     /// Width of the type.
     #[doc(hidden)]
@@ -33,18 +34,18 @@ macro_rules! words {
 }
 words!(u8, u16, u32, u64, u128);
 
-/// A coordinate type: `u8`, `u16`, `u32` or `u64`. It must have at least [`Curve::bits`] bits.
+/// A type that can hold a coordinate: `u8`, `u16`, `u32` or `u64`.
 ///
-/// [`Curve::bits`]: crate::Curve::bits
+/// The type that you pass to a curve must have at least [`Curve::bits`](crate::Curve::bits) bits.
 pub trait Coord: Word {}
 impl Coord for u8 {}
 impl Coord for u16 {}
 impl Coord for u32 {}
 impl Coord for u64 {}
 
-/// A key type: `u32`, `u64` or `u128`. It must have at least [`Curve::key_bits`] bits.
+/// A type that can hold a key: `u32`, `u64` or `u128`.
 ///
-/// [`Curve::key_bits`]: crate::Curve::key_bits
+/// The type that you pass to a curve must have at least [`Curve::key_bits`](crate::Curve::key_bits) bits.
 pub trait Key: Word {}
 impl Key for u32 {}
 impl Key for u64 {}

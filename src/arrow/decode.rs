@@ -11,13 +11,14 @@ use crate::grid::convert::{Mark, ordinal_float};
 use crate::grid::scan::Reader;
 use crate::{Axis, Column, Curve, Error, Grid, TimeUnit, ValueType};
 
-/// The cell of each key, one array for each axis. A null key gives nulls.
+/// Decodes an array of keys into cells, and returns one array of coordinates for each axis. A null key gives a null on
+/// every axis.
 ///
-/// The keys may be integers of any type, or byte strings of [`Curve::key_bytes`] each, since engines often hand
-/// fixed-size binary back as plain binary.
+/// The keys may be integers of any type, or byte strings of [`Curve::key_bytes`] bytes each. Any binary type is
+/// accepted, because query engines often return fixed-size binary as plain binary.
 ///
 /// # Errors
-/// If the keys have another type or length, or one is negative or past the last cell.
+/// Returns an error if the keys have another type or length, or if a key is negative or lies past the last cell.
 pub fn decode(curve: &Curve, keys: &dyn Array) -> Result<Vec<UInt64Array>, Error> {
     // The bytes of a string of digits would decode to the wrong cell.
     let column = Column::from_arrow(keys).ok().filter(|_| !keys.data_type().is_string());
@@ -83,14 +84,16 @@ fn decode_bytes(
     curve.decode_bytes(&bytes, cells).map_err(|error| error.offset_rows(rows.start))
 }
 
-/// The [centre](Axis::centre) of the cell of each key, one array for each axis. A null key gives nulls.
+/// Decodes an array of keys into approximate values, and returns one array for each axis.
 ///
-/// The type follows the axis, and is the same for every batch: `Float64`, `Int64`, `Decimal128`, `Date32`, a
-/// timestamp without a zone, a duration, or `Utf8`. Integers past `i64` give `UInt64` or `Decimal128`, and text
-/// that is not UTF-8 gives `Binary`.
+/// Each value is the [centre](Axis::centre) of the key's cell. A null key gives a null on every axis.
+///
+/// The type of an array depends only on its axis, so it is the same for every batch. It is `Float64`, `Int64`,
+/// `Decimal128`, `Date32`, a timestamp without a zone, a duration, or `Utf8`. An axis of integers that do not fit in
+/// `i64` gives `UInt64` or `Decimal128`, and text that is not UTF-8 gives `Binary`.
 ///
 /// # Errors
-/// Those of [`decode`], and [`Error::InvalidAxis`] for a centre that its Arrow type cannot hold.
+/// Returns the errors of [`decode`], and [`Error::InvalidAxis`] if a centre does not fit in its Arrow type.
 pub fn centres(grid: &Grid, keys: &dyn Array) -> Result<Vec<ArrayRef>, Error> {
     let axes = grid.axes().iter().zip(decode(grid.curve(), keys)?).enumerate();
     let too_far = |axis| Error::InvalidAxis { axis, reason: "the centre of a cell is out of Arrow's range".into() };

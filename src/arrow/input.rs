@@ -12,11 +12,11 @@ use arrow_schema::{DataType, Field};
 use crate::grid::block::{Block, Buffers, Source, refill};
 use crate::{Backend, Column, Element, Error, TimeUnit, ValueType};
 
-/// The columns of `batch` with these names, in this order.
+/// Returns the columns of `batch` that have these `names`, in the order of the names. No data is copied.
 ///
 /// # Errors
-/// [`Error::UnknownColumn`], [`Error::UnsupportedType`], or [`Error::InvalidArgument`] if the batch has two
-/// columns of one of the names.
+/// Returns [`Error::UnknownColumn`] if a name is missing, and [`Error::InvalidArgument`] if the batch has it twice.
+/// Returns [`Error::UnsupportedType`] if [`Column::from_arrow`] does not take a column's type.
 pub fn columns<'a>(batch: &'a RecordBatch, names: &[impl AsRef<str>]) -> Result<Vec<Column<'a>>, Error> {
     let available = || batch.schema_ref().fields().iter().map(|field| field.name());
     let column = |name: &str| {
@@ -33,13 +33,14 @@ pub fn columns<'a>(batch: &'a RecordBatch, names: &[impl AsRef<str>]) -> Result<
 }
 
 impl<'a> Column<'a> {
-    /// A view of an Arrow array, with its nulls and without a copy: numbers, decimals, dates, timestamps, times,
-    /// durations, booleans, strings, byte strings, or a dictionary of any of them.
+    /// Borrows an Arrow array as a column, together with its nulls. No data is copied.
     ///
-    /// A timestamp's zone is ignored. Decimals of more than 38 digits are read as the nearest double.
+    /// The array may hold numbers, decimals, dates, timestamps, times, durations, booleans, strings or byte strings. It
+    /// may also be a dictionary of any of those. The zone of a timestamp is ignored. A decimal of more than 38 digits
+    /// is read as the nearest `f64`.
     ///
     /// # Errors
-    /// [`Error::UnsupportedType`] for any other type.
+    /// Returns [`Error::UnsupportedType`] for any other type.
     pub fn from_arrow(array: &'a dyn Array) -> Result<Self, Error> {
         view(array).ok_or_else(|| unsupported(None, array))
     }

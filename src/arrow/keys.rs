@@ -14,21 +14,24 @@ use crate::parallel::Threads;
 use crate::sort::{ByteKeys, Keys, Nullable, SignedKeys, sort_rows};
 use crate::{Column, Curve, Error, Grid, Report};
 
-/// The type of a curve's key arrays: `Int64` up to 63 bits, since many engines have no unsigned type, and beyond
-/// that big-endian `FixedSizeBinary`, whose order is the numeric order.
+/// Returns the Arrow type of a curve's keys.
+///
+/// Keys of up to 63 bits are `Int64`, because many query engines have no unsigned type. Longer keys are big-endian
+/// `FixedSizeBinary`, which sorts as the numbers do.
 pub fn key_type(curve: &Curve) -> DataType {
     if curve.key_bits() < 64 { DataType::Int64 } else { DataType::FixedSizeBinary(curve.key_bytes() as i32) }
 }
 
-/// The key of each row, as an array of [`key_type`]. A row with a null or NaN gets a null key.
+/// Computes the key of each row, and returns the keys as an array of the type [`key_type`]. A row with a null or NaN
+/// gets a null key.
 ///
 /// # Errors
-/// Those of [`Grid::encode_nullable`].
+/// Returns the errors of [`Grid::encode_nullable`].
 pub fn encode(grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
     encode_on(grid.threads, grid, columns)
 }
 
-/// [`encode`] on the threads of the current rayon pool.
+/// Does the work of [`encode`] on the threads of the current rayon pool.
 #[cfg(feature = "rayon")]
 pub fn par_encode(grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
     encode_on(Threads::Pool, grid, columns)
@@ -51,15 +54,16 @@ fn encode_on(threads: Threads, grid: &Grid, columns: &[Column]) -> Result<(Array
     Ok((Arc::new(Int64Array::new(ScalarBuffer::from(Buffer::from_vec(keys)), nulls(report, &valid))), report))
 }
 
-/// The rows in the order of their keys, ready for Arrow's `take`. Ties keep their input order, and nulls come last.
+/// Returns the indices of the rows in the order of their keys, ready for Arrow's `take`. Equal keys keep their input
+/// order, and nulls come last.
 ///
 /// # Errors
-/// [`Error::InvalidArgument`] unless the keys are `Int64`, `UInt64`, `UInt32` or `FixedSizeBinary`.
+/// Returns [`Error::InvalidArgument`] unless the keys are `Int64`, `UInt64`, `UInt32` or `FixedSizeBinary`.
 pub fn argsort(keys: &dyn Array) -> Result<UInt64Array, Error> {
     argsort_on(Threads::One, keys)
 }
 
-/// [`argsort`] on the threads of the current rayon pool.
+/// Does the work of [`argsort`] on the threads of the current rayon pool.
 #[cfg(feature = "rayon")]
 pub fn par_argsort(keys: &dyn Array) -> Result<UInt64Array, Error> {
     argsort_on(Threads::Pool, keys)

@@ -1,4 +1,7 @@
-//! Arrow arrays in, Arrow keys out (feature `arrow`).
+//! Computes keys from Arrow arrays, and returns them as an Arrow array. This module needs the feature `arrow`.
+//!
+//! The example sorts a record batch by two of its columns. Pass the resulting `order` to Arrow's `take` to reorder the
+//! batch.
 //!
 //! ```
 //! use std::sync::Arc;

@@ -7,12 +7,9 @@ use crate::kernel::{self, Direction};
 use crate::{Coord, Curve, Error};
 
 impl Curve {
-    /// Writes the key of each point to `bytes`, [`key_bytes`](Self::key_bytes) bytes a row. `columns[axis][row]` is
-    /// a coordinate.
+    /// Computes the key of each point as a string of bytes. Use this for keys of more than 128 bits.
     ///
-    /// This takes every shape, up to 1,024 dimensions of 64 bits. A key is big-endian with zeros in front, so keys
-    /// compare as bytes just as they do as numbers, and where an integer key fits it is the same number. The working
-    /// memory does not grow with the number of rows.
+    /// `columns[axis][row]` is a coordinate. Each row's key takes [`key_bytes`](Self::key_bytes) bytes of `bytes`.
     ///
     /// ```
     /// let curve = hcurve::Curve::h(3, 64)?;
@@ -28,10 +25,16 @@ impl Curve {
     /// # Ok::<(), hcurve::Error>(())
     /// ```
     ///
+    /// A byte key is big-endian, with zero bits in front. So byte keys sort as their numbers do, and a key that would
+    /// fit in an integer is the same number as [`encode`](Self::encode) gives. Every curve has byte keys, up to 1,024
+    /// dimensions of 64 bits. The working memory does not grow with the number of rows.
+    ///
     /// # Errors
-    /// [`Error::CoordTypeTooNarrow`], [`Error::ColumnCount`], [`Error::ColumnLength`] or [`Error::BufferLength`] if
-    /// the arguments do not fit the curve or each other. [`Error::CoordOutOfRange`] for the first coordinate outside
-    /// the grid; `bytes` may then be partly written.
+    /// Returns [`Error::CoordTypeTooNarrow`], [`Error::ColumnCount`], [`Error::ColumnLength`] or
+    /// [`Error::BufferLength`] if the arguments do not fit the curve or each other.
+    ///
+    /// Returns [`Error::CoordOutOfRange`] for the first coordinate that lies outside the grid. `bytes` may then be
+    /// partly written.
     pub fn encode_bytes<C: Coord>(&self, columns: &[&[C]], bytes: &mut [u8]) -> Result<(), Error> {
         self.check_coord_type::<C>()?;
         self.check_lengths(columns.iter().map(|column| column.len()), bytes.len())?;
@@ -48,11 +51,12 @@ impl Curve {
         }
     }
 
-    /// Writes the point of each key in `bytes` to `columns`: the inverse of [`encode_bytes`](Self::encode_bytes).
+    /// Computes the point of each key in `bytes`, and writes it to `columns`. This is the inverse of
+    /// [`encode_bytes`](Self::encode_bytes).
     ///
     /// # Errors
-    /// As [`encode_bytes`](Self::encode_bytes) for types and lengths, and [`Error::ByteKeyOutOfRange`] for the first
-    /// key past the last cell.
+    /// Returns the same errors as [`encode_bytes`](Self::encode_bytes) for wrong types and lengths, and
+    /// [`Error::ByteKeyOutOfRange`] for the first key that lies past the last cell.
     pub fn decode_bytes<C: Coord>(&self, bytes: &[u8], columns: &mut [&mut [C]]) -> Result<(), Error> {
         self.check_coord_type::<C>()?;
         self.check_lengths(columns.iter().map(|column| column.len()), bytes.len())?;

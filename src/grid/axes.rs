@@ -7,10 +7,11 @@ use super::column::Column;
 use super::convert::check_type;
 use crate::{Backend, Curve, Error, Threads, ValueType};
 
-/// A curve, and for each of its axes a map from values to cells that keeps their order.
+/// Turns rows of floats, times, strings or other values into keys.
 ///
-/// Fit it once, with [`Grid::fit`] or over many batches with [`GridFit`](crate::GridFit), and keep it: keys compare only if
-/// they come from the same grid.
+/// A [`Curve`] takes only *cells*, which are small unsigned coordinates. A grid adds one [`Axis`] for each column,
+/// which scales the column's values to cells and keeps their order. *Fitting* a grid chooses that scaling from the
+/// data.
 ///
 /// ```
 /// use hcurve::{Column, Grid, GridOptions};
@@ -25,6 +26,9 @@ use crate::{Backend, Curve, Error, Threads, ValueType};
 /// assert_eq!(order[0], 1); // Lima, then the two Norwegian cities
 /// # Ok::<(), hcurve::Error>(())
 /// ```
+///
+/// Fit a grid once, with [`Grid::fit`], or with [`GridFit`](crate::GridFit) if the data comes in batches. Then keep it,
+/// because two keys can be compared only if they come from the same grid. With the feature `serde`, `to_json` saves it.
 #[derive(Clone, Debug)]
 pub struct Grid {
     pub(super) curve: Curve,
@@ -32,7 +36,7 @@ pub struct Grid {
     pub(crate) threads: Threads,
 }
 
-/// The threads make no difference.
+/// Two grids are equal if their curves and their axes are. Their choice of threads does not count.
 impl PartialEq for Grid {
     fn eq(&self, other: &Self) -> bool {
         self.curve == other.curve && self.axes == other.axes
@@ -44,32 +48,36 @@ impl Grid {
         Self { curve, axes: axes.into(), threads: Threads::One }
     }
 
-    /// The most bits an axis that keep keys below 2^63: 31 for two dimensions, 21 for three. Past 63 dimensions it is
-    /// 1, and keys are wider.
+    /// Returns the number of bits for each axis that a grid of `dims` axes has by default.
+    ///
+    /// It is the most that keeps keys below 2^63, so that they fit in a signed 64-bit column: 31 in two dimensions, and
+    /// 21 in three. In more than 63 dimensions it is 1, and the keys are longer.
     pub fn default_bits(dims: usize) -> u32 {
         (63 / dims.max(1)).max(1) as u32
     }
 
-    /// The grid whose cells are the values themselves: [`Scale::None`](crate::Scale::None) on every axis. It gives the keys of
-    /// [`Curve::encode`] for signed, mixed or nullable columns.
+    /// Creates a grid that uses the values themselves as cells, with [`Scale::None`](crate::Scale::None) on every axis.
+    ///
+    /// It gives the same keys as [`Curve::encode`], but the columns may have signed types, different types, or nulls.
     pub fn unscaled(curve: &Curve) -> Self {
         Self::new(curve.clone(), vec![Axis::unscaled(ValueType::Integer, curve.bits()); curve.dims()])
     }
 
-    /// The curve through the cells.
+    /// Returns the curve that orders the cells.
     pub fn curve(&self) -> &Curve {
         &self.curve
     }
 
-    /// The axes, in the order of the columns.
+    /// Returns the axes, in the order of the columns.
     pub fn axes(&self) -> &[Axis] {
         &self.axes
     }
 
-    /// The same cells under another curve, or the same curve on another backend.
+    /// Returns a grid with the same axes and another curve. The curve may be of another kind, or run on another
+    /// backend.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if its dimensions or bits differ from the grid's.
+    /// Returns [`Error::InvalidArgument`] if the curve's dimensions or bits differ from the grid's.
     pub fn with_curve(&self, curve: &Curve) -> Result<Self, Error> {
         let (dims, bits) = (self.curve.dims(), self.curve.bits());
         if (curve.dims(), curve.bits()) != (dims, bits) {
@@ -79,8 +87,10 @@ impl Grid {
         Ok(Self { curve: curve.clone(), ..self.clone() })
     }
 
-    /// The same grid, with its work on `threads`: encoding, cells, sorting, and the calls of
-    /// [`layout`](crate::layout) that take it. The copy shares the axes, so it is cheap. The choice is not saved.
+    /// Returns the same grid, set to do its work on `threads`.
+    ///
+    /// This applies to encoding, to finding cells, to sorting, and to the calls of [`layout`](crate::layout) that take
+    /// the grid. The copy is cheap, because it shares the axes. A saved grid does not record its threads.
     #[must_use]
     pub fn with_threads(&self, threads: Threads) -> Self {
         Self { threads, ..self.clone() }

@@ -12,15 +12,19 @@ use super::report::Report;
 use crate::word::ones;
 use crate::{Coord, Error, Value, ValueType};
 
-/// How an axis maps values to cells. It prints and parses as `linear`, `rank` or `none`.
+/// The way in which an axis maps values to cells.
+///
+/// A scale is printed and parsed as `linear`, `rank` or `none`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scale {
-    /// Cells of equal width between two bounds. The default, except for text.
+    /// The cells have equal widths, between a lower and an upper bound. This is the default, except for text.
     Linear,
-    /// Cells that hold about equal numbers of points. For skewed data, and the default for text.
+    /// The cells hold about equal numbers of distinct points, so they are narrow where the data is dense. Use this for
+    /// skewed data. It is the default for text.
     Rank,
-    /// The values are the cells: whole numbers from 0 to `2^bits - 1`. Any other is an error.
+    /// The values are the cells themselves. They must be whole numbers from 0 to `2^bits - 1`, and any other value is
+    /// an error.
     None,
 }
 
@@ -45,7 +49,8 @@ impl FromStr for Scale {
     }
 }
 
-/// One axis of a [`Grid`](crate::Grid). A larger value never gets a smaller cell.
+/// One axis of a [`Grid`](crate::Grid), which maps the values of one column to cells. A larger value never gets a
+/// smaller cell.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Axis {
     pub(super) name: Option<String>,
@@ -85,17 +90,18 @@ impl Axis {
         Self { name: None, value_type, bits, ends, map: Map::Ranks(ranks) }
     }
 
-    /// The name given by [`GridOptions::name`](crate::GridOptions::name).
+    /// Returns the name that was given with [`GridOptions::name`](crate::GridOptions::name), if any.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
     }
 
-    /// The type that the axis was fitted to. Columns of a comparable type are converted to it.
+    /// Returns the type of the values that the axis was fitted to. A column of another type is converted to this one,
+    /// if the two can be compared, as integers and floats can.
     pub fn value_type(&self) -> ValueType {
         self.value_type
     }
 
-    /// How values map to cells.
+    /// Returns the way in which the axis maps values to cells.
     pub fn scale(&self) -> Scale {
         match self.map {
             Map::Identity => Scale::None,
@@ -104,7 +110,10 @@ impl Axis {
         }
     }
 
-    /// The least and the greatest value that is not clamped or, with no scaling, refused.
+    /// Returns the lower and the upper bound of the axis. Both are inclusive.
+    ///
+    /// A value outside the bounds is *clamped*: it gets the first or the last cell. With [`Scale::None`] it is an error
+    /// instead.
     pub fn bounds(&self) -> (Value, Value) {
         (self.value_type.value(&self.ends[0]), self.value_type.value(&self.ends[1]))
     }

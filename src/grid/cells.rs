@@ -6,7 +6,11 @@ use super::{Column, Grid, Report, row_count};
 use crate::{Coord, Error};
 
 impl Grid {
-    /// Writes the cell of each value to `cells[axis][row]`. Errors as for [`encode`](Self::encode).
+    /// Scales the values to cells without computing keys, and writes the cells to `cells[axis][row]`.
+    ///
+    /// # Errors
+    /// Returns the same errors as [`encode`](Self::encode) for bad columns and rows. It also fails if `C` has too few
+    /// bits for a cell, or if `cells` does not have a slot for each axis and row.
     pub fn cells<C: Coord>(&self, columns: &[Column], cells: &mut [&mut [C]]) -> Result<Report, Error> {
         self.cells_and_nulls(columns, cells, None)
     }

@@ -8,7 +8,10 @@ use super::block::{Block, Buffers, Source, refill};
 use crate::check::check_buffer;
 use crate::{Backend, Error, Value, ValueType};
 
-/// The values of one axis, borrowed from a slice or, with the feature `arrow`, from an Arrow array.
+/// The values of one axis, as the input of a [`Grid`](crate::Grid).
+///
+/// A column borrows a slice or, with the feature `arrow`, an Arrow array. It never copies the data, and is cheap to
+/// clone.
 ///
 /// ```
 /// use hcurve::{Column, TimeUnit, ValueType};
@@ -30,7 +33,7 @@ pub struct Column<'a> {
     pub(crate) len: usize,
 }
 
-/// A type that a [`Column`] can borrow a slice of: `f32`, `f64`, `bool`, `i8` to `i128`, or `u8` to `u64`.
+/// A type whose slices can be borrowed as a [`Column`]: `f32`, `f64`, `bool`, `i8` to `i128`, or `u8` to `u64`.
 pub trait Element: sealed::Widen {}
 
 #[allow(private_interfaces)]
@@ -90,20 +93,29 @@ mod sealed {
 }
 
 impl<'a> Column<'a> {
-    /// A column of numbers. NaN counts as null.
+    /// Borrows a slice of numbers as a column. NaN counts as null.
     pub fn new<T: Element>(values: &'a [T]) -> Self {
         Self::from_source(Strided { values, stride: 1, first: 0 }, Some(T::TYPE), values.len())
     }
 
-    /// A column of strings or byte strings.
+    /// Borrows a slice of strings or byte strings as a column.
     pub fn text<T: AsRef<[u8]> + Sync>(values: &'a [T]) -> Self {
         Self::from_source(Texts(values), Some(ValueType::Text), values.len())
     }
 
-    /// The `dims` columns of row-major points (`x y z x y z …`), without a copy.
+    /// Borrows row-major points (`x y z x y z …`) as `dims` columns. No data is copied.
+    ///
+    /// ```
+    /// use hcurve::{Column, Value};
+    ///
+    /// let columns = Column::from_rows(&[1.0, 10.0, 2.0, 20.0], 2)?;
+    /// assert_eq!(columns[1].value(0), Some(Value::Float(10.0)));
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// If `dims` is 0 or past [`Curve::MAX_DIMS`](crate::Curve::MAX_DIMS), or does not divide the length.
+    /// Returns an error if `dims` is 0, is above [`Curve::MAX_DIMS`](crate::Curve::MAX_DIMS), or does not divide the
+    /// length of `values`.
     pub fn from_rows<T: Element>(values: &'a [T], dims: usize) -> Result<Vec<Self>, Error> {
         crate::Curve::h(dims, 1)?;
         if !values.len().is_multiple_of(dims) {
@@ -114,10 +126,11 @@ impl<'a> Column<'a> {
         Ok((0..dims).map(column).collect())
     }
 
-    /// Reads a column of integers as the ticks of a decimal, a timestamp or a duration.
+    /// Declares that a column of integers stands for decimals, timestamps or durations. For example, with
+    /// `ValueType::Decimal(2)` the integer 150 means 1.50.
     ///
     /// # Errors
-    /// If the column does not hold integers, or `value_type` is a float or text.
+    /// Returns an error if the column does not hold integers, or if `value_type` is a float or text.
     pub fn with_type(self, value_type: ValueType) -> Result<Self, Error> {
         if self.value_type != Some(ValueType::Integer) || value_type.is_float() || value_type == ValueType::Text {
             let reason = format!("{value_type} cannot be put on this column: only integers can be read as ticks");
@@ -126,10 +139,10 @@ impl<'a> Column<'a> {
         Ok(Self { value_type: Some(value_type), ..self })
     }
 
-    /// Makes the rows null whose flag is false.
+    /// Adds nulls to the column. Each row whose flag in `valid` is false becomes null.
     ///
     /// # Errors
-    /// [`Error::BufferLength`] unless there is a flag for each row.
+    /// Returns [`Error::BufferLength`] unless there is one flag for each row.
     pub fn with_validity(self, valid: &'a [bool]) -> Result<Self, Error> {
         check_buffer(valid.len(), self.len, 1)?;
         Ok(self.masked(move |rows, nulls| {
@@ -147,22 +160,22 @@ impl<'a> Column<'a> {
         Self::from_source(Masked { inner: self.source, mark }, self.value_type, self.len)
     }
 
-    /// The number of rows.
+    /// Returns the number of rows.
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// Whether there are no rows.
+    /// Returns whether the column has no rows.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
-    /// The type of the values; `None` for Arrow's type that holds nothing but nulls.
+    /// Returns the type of the values, or `None` if the column has no type, like an Arrow array of the type `Null`.
     pub fn value_type(&self) -> Option<ValueType> {
         self.value_type
     }
 
-    /// The value of a row; `None` if it is null, NaN or past the end.
+    /// Returns the value of a row, or `None` if the row is null, is NaN, or lies past the end.
     pub fn value(&self, row: usize) -> Option<Value> {
         let mut null = [false];
         if row >= self.len || self.source.mark_nulls(row..row + 1, &mut null) && null[0] {

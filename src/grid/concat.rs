@@ -8,8 +8,7 @@ use super::convert::common_type;
 use crate::{Error, ValueType};
 
 impl<'a> Column<'a> {
-    /// The rows of `parts`, one after another, without a copy. This is how to sort or tile a table that comes in
-    /// batches.
+    /// Joins several columns end to end, without copying them. Use this to sort or tile a table that comes in batches.
     ///
     /// ```
     /// use hcurve::{Column, Value};
@@ -20,7 +19,8 @@ impl<'a> Column<'a> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if the parts differ in type by more than its width.
+    /// Returns [`Error::InvalidArgument`] if the parts have different types. Integers of different widths may be mixed,
+    /// and so may floats of different widths.
     pub fn concat(parts: impl IntoIterator<Item = Self>) -> Result<Self, Error> {
         let mut joined = Joined { parts: Vec::new(), starts: Vec::new(), value_type: None };
         let mut len = 0;

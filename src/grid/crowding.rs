@@ -8,10 +8,10 @@ use super::scan::{Reader, Scan};
 use super::{Column, Grid, Scale, row_count};
 use crate::{Backend, Coord, Error};
 
-/// Counts distinct points and the distinct cells that they fall in, over any number of batches, in constant memory.
+/// Finds out whether a grid is too coarse for its data, so that most points share a cell.
 ///
-/// One far outlier can make linear scaling squeeze all other points into a few cells; this is how to find out.
-/// The counts are exact below 4,096, and have a standard error of 1.6% from there.
+/// Points in the same cell get the same key, so the curve cannot order them. That happens, for example, when one far
+/// outlier makes linear scaling squeeze all other points into a few cells:
 ///
 /// ```
 /// use hcurve::{Column, Crowding, Grid, GridOptions};
@@ -24,6 +24,9 @@ use crate::{Backend, Coord, Error};
 /// assert_eq!((crowding.points(), crowding.cells(), crowding.is_crowded()), (6, 2, true));
 /// # Ok::<(), hcurve::Error>(())
 /// ```
+///
+/// A `Crowding` counts the distinct points, and the distinct cells that they fall in. It takes any number of batches in
+/// constant memory. The counts are exact below 4,096. Larger counts are estimates, with a standard error of 1.6%.
 #[derive(Clone, Debug)]
 pub struct Crowding {
     points: Smallest<(), 4096>,
@@ -37,26 +40,28 @@ impl Default for Crowding {
 }
 
 impl Crowding {
-    /// Counts of nothing yet.
+    /// Creates a counter that has seen no rows.
     pub fn new() -> Self {
         Self { points: Smallest::new(), cells: Smallest::new() }
     }
 
-    /// Adds the rows of a batch, but for those with a null or NaN. Pass the same grid every time.
+    /// Counts the rows of a batch, except those with a null or NaN. Pass the same grid in every call.
     ///
     /// # Errors
-    /// Those of [`Grid::encode_nullable`].
+    /// Returns the errors of [`Grid::encode_nullable`].
     pub fn update(&mut self, grid: &Grid, columns: &[Column]) -> Result<(), Error> {
         grid.check_columns(columns, row_count(columns))?;
         self.add(grid, columns, 0..row_count(columns))
     }
 
-    /// A cheap [`update`](Self::update), for a warning on the side: it adds about `rows` rows of the batch, from a
-    /// few stretches spread over it. It adds none if no axis is linear, since only those get crowded, and it passes
-    /// over a stretch with a value that an axis refuses, which is for the encode to report.
+    /// Counts about `rows` rows of a batch, from a few stretches that are spread over it. This is a cheap substitute
+    /// for [`update`](Self::update), if you only want to warn of crowding.
+    ///
+    /// It counts nothing if the grid has no linear axis, because only linear axes get crowded. If a stretch has a value
+    /// that an axis refuses, the rest of that stretch is skipped. It is left to the encode to report that value.
     ///
     /// # Errors
-    /// If the columns do not match the axes in number, length or type.
+    /// Returns an error if the columns do not match the axes in number, length or type.
     pub fn sample(&mut self, grid: &Grid, columns: &[Column], rows: usize) -> Result<(), Error> {
         grid.check_columns(columns, row_count(columns))?;
         for stretch in stretches(grid, columns, rows) {
@@ -65,11 +70,12 @@ impl Crowding {
         Ok(())
     }
 
-    /// The counts of a [`sample`](Self::sample) of one batch, if they are [crowded](Self::is_crowded). Where they are
-    /// not, this takes a fraction of the time.
+    /// Takes a [`sample`](Self::sample) of one batch, and returns its counts if they are [crowded](Self::is_crowded).
+    ///
+    /// If they are not, it returns `None`, and usually takes only a fraction of the time of a sample.
     ///
     /// # Errors
-    /// Those of [`sample`](Self::sample).
+    /// Returns the errors of [`sample`](Self::sample).
     pub fn find(grid: &Grid, columns: &[Column], rows: usize) -> Result<Option<Self>, Error> {
         grid.check_columns(columns, row_count(columns))?;
         let is_roomy = if grid.curve().bits() <= 32 { is_roomy::<u32> } else { is_roomy::<u64> };
@@ -100,24 +106,24 @@ impl Crowding {
         Ok(())
     }
 
-    /// Adds the rows that another thread has counted.
+    /// Adds the rows that `other` has counted, for example on another thread.
     pub fn merge(&mut self, other: &Self) {
         self.points.merge(&other.points);
         self.cells.merge(&other.cells);
     }
 
-    /// The number of distinct points.
+    /// Returns the number of distinct points.
     pub fn points(&self) -> u64 {
         self.points.distinct()
     }
 
-    /// The number of distinct cells that hold a point.
+    /// Returns the number of distinct cells that hold a point.
     pub fn cells(&self) -> u64 {
         self.cells.distinct().min(self.points())
     }
 
-    /// Whether there are at least twice as many distinct points as cells, so that most share a cell. Rank
-    /// scaling, tighter bounds or more bits will help.
+    /// Returns whether there are at least twice as many distinct points as cells that hold them. If so, use rank
+    /// scaling, tighter bounds or more bits.
     pub fn is_crowded(&self) -> bool {
         (1..=self.points() / 2).contains(&self.cells())
     }

@@ -25,18 +25,51 @@ impl Output for u8 {
 }
 
 impl Grid {
-    /// Writes the key of each row to `keys`.
+    /// Computes the key of each row, and writes it to `keys`.
+    ///
+    /// A value outside the bounds of its axis gets the axis's first or last cell. The returned [`Report`] counts such
+    /// values.
+    ///
+    /// ```
+    /// use hcurve::{Column, Grid, GridOptions};
+    ///
+    /// let grid = Grid::fit(&[Column::new(&[0.0, 10.0])], &GridOptions::new(1).bits(4))?;
+    /// let mut keys = [0u32; 3];
+    /// let report = grid.encode(&[Column::new(&[0.0, 5.0, 99.0])], &mut keys)?;
+    /// assert_eq!((keys, report.clamped), ([0, 8, 15], 1));
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// If the columns do not match the axes in number, length or type, or `K` is too narrow. For the first bad
-    /// row, [`Error::NullValue`] or, with [`Scale::None`](crate::Scale::None), [`Error::ValueOutOfRange`];
-    /// `keys` is then partly written.
+    /// Returns an error if the columns do not match the axes in number or type, if they are not as long as `keys`, or
+    /// if `K` has too few bits for a key.
+    ///
+    /// Returns [`Error::NullValue`] for the first row with a null or NaN. On an axis with
+    /// [`Scale::None`](crate::Scale::None), a value that is not a cell gives [`Error::ValueOutOfRange`]. After these
+    /// two errors, `keys` is partly written.
     pub fn encode<K: Key>(&self, columns: &[Column], keys: &mut [K]) -> Result<Report, Error> {
         self.encode_on(self.threads, columns, keys, None)
     }
 
-    /// As [`encode`](Self::encode), but a row with a null or NaN is no error: its flag in `valid` is set to
-    /// false, and its key to 0.
+    /// Computes the key of each row as [`encode`](Self::encode) does, but allows nulls.
+    ///
+    /// A row with a null or NaN gets the key 0, and its flag in `valid` is set to false. The flags of the other rows
+    /// are set to true.
+    ///
+    /// ```
+    /// use hcurve::{Column, Grid, GridOptions};
+    ///
+    /// let columns = [Column::new(&[1.0, f64::NAN, 3.0])];
+    /// let grid = Grid::fit(&columns, &GridOptions::new(1))?;
+    /// let (mut keys, mut valid) = ([0u64; 3], [false; 3]);
+    /// grid.encode_nullable(&columns, &mut keys, &mut valid)?;
+    /// assert_eq!(valid, [true, false, true]);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Returns the errors of [`encode`](Self::encode), except the one for nulls. It also fails unless `valid` has one
+    /// flag for each row.
     pub fn encode_nullable<K: Key>(
         &self,
         columns: &[Column],
@@ -46,8 +79,11 @@ impl Grid {
         self.encode_on(self.threads, columns, keys, Some(valid))
     }
 
-    /// Writes big-endian keys of any width, [`Curve::key_bytes`] a row. Nulls are treated as by
-    /// [`encode_nullable`](Self::encode_nullable) if there is a `valid`, and as by [`encode`](Self::encode) if not.
+    /// Computes the key of each row as a big-endian string of [`Curve::key_bytes`] bytes. Use this for keys of more
+    /// than 128 bits.
+    ///
+    /// If you pass `valid`, nulls are flagged there, as in [`encode_nullable`](Self::encode_nullable). If you pass
+    /// `None`, a null is an error, as in [`encode`](Self::encode).
     pub fn encode_bytes(
         &self,
         columns: &[Column],
@@ -126,22 +162,22 @@ impl Grid {
     }
 }
 
-/// The same calls on the threads of the current rayon pool, with the same keys and the same first error.
+/// These calls run on the threads of the current rayon pool. Their results and errors are the same as on one thread.
 #[cfg(feature = "rayon")]
 impl Grid {
-    /// [`Grid::fit`] on several threads.
+    /// Does the work of [`Grid::fit`] on several threads.
     pub fn par_fit(columns: &[Column], options: &super::GridOptions) -> Result<Self, Error> {
         let mut fit = super::GridFit::new(options)?;
         fit.par_update(columns)?;
         fit.finish()
     }
 
-    /// [`encode`](Self::encode) on several threads.
+    /// Does the work of [`encode`](Self::encode) on several threads.
     pub fn par_encode<K: Key>(&self, columns: &[Column], keys: &mut [K]) -> Result<Report, Error> {
         self.encode_on(Threads::Pool, columns, keys, None)
     }
 
-    /// [`encode_nullable`](Self::encode_nullable) on several threads.
+    /// Does the work of [`encode_nullable`](Self::encode_nullable) on several threads.
     pub fn par_encode_nullable<K: Key>(
         &self,
         columns: &[Column],
@@ -151,7 +187,7 @@ impl Grid {
         self.encode_on(Threads::Pool, columns, keys, Some(valid))
     }
 
-    /// [`encode_bytes`](Self::encode_bytes) on several threads.
+    /// Does the work of [`encode_bytes`](Self::encode_bytes) on several threads.
     pub fn par_encode_bytes(
         &self,
         columns: &[Column],

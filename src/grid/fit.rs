@@ -16,10 +16,10 @@ use crate::{Curve, Error, Value, ValueType};
 /// The most distinct points that rank scaling samples.
 const SAMPLE: usize = 8192;
 
-/// A fit in progress: the ends of each axis and, for rank scaling, a sample of at most 8,192 distinct points.
+/// Fits a [`Grid`] to data that comes in batches, or that is spread over threads or machines.
 ///
-/// The grid depends on the set of rows alone: not on their order, the batches, the threads, the partitions, or
-/// the order of merges.
+/// Add each batch with [`update`](Self::update), combine separate fits with [`merge`](Self::merge), and call
+/// [`finish`](Self::finish) to get the grid.
 ///
 /// ```
 /// use hcurve::{Column, GridFit, GridOptions, Value};
@@ -32,6 +32,10 @@ const SAMPLE: usize = 8192;
 /// assert_eq!(here.finish()?.axes()[0].bounds(), (Value::Int(-2), Value::Int(5)));
 /// # Ok::<(), hcurve::Error>(())
 /// ```
+///
+/// A fit keeps only the least and the greatest value of each axis. For rank scaling, it also keeps a sample of 8,192
+/// distinct points at most. The grid depends only on the set of rows. It is the same for any order of the rows, any
+/// division into batches, and any order of merges.
 #[derive(Clone, Debug)]
 pub struct GridFit {
     pub(super) options: GridOptions,
@@ -45,48 +49,59 @@ pub struct GridFit {
 }
 
 impl GridFit {
-    /// A fit that has seen nothing yet.
+    /// Creates a fit that has seen no rows.
     ///
     /// # Errors
-    /// If the dimensions or bits are out of range, an option names an axis that does not exist, or bounds are
-    /// inverted, not finite, or given with [`Scale::None`].
+    /// Returns an error if the options are wrong in one of these ways:
+    ///
+    /// - The number of dimensions or of bits is out of range.
+    /// - An option names an axis that does not exist.
+    /// - Bounds are inverted, are not finite, or are given together with [`Scale::None`].
     pub fn new(options: &GridOptions) -> Result<Self, Error> {
         let curve = options.check()?;
         let (types, extents) = (vec![None; curve.dims()], vec![Extent::default(); curve.dims()]);
         Ok(Self { options: options.clone(), curve, threads: Threads::One, types, extents, sample: Smallest::new() })
     }
 
-    /// The same fit, with [`update`](Self::update) on `threads`. The finished grid does not inherit them.
+    /// Returns the same fit, set to run [`update`](Self::update) on `threads`. The finished grid does not inherit this
+    /// choice.
     #[must_use]
     pub fn with_threads(self, threads: Threads) -> Self {
         Self { threads, ..self }
     }
 
-    /// Whether the grid depends on the rows. If not, the pass over the data can be skipped, though one batch, even
-    /// an empty one, should still tell the fit the types of the columns.
+    /// Returns whether the grid depends on the rows. It does not if, for example, all axes are linear and have given
+    /// bounds.
+    ///
+    /// You can then skip the pass over the data. Still add one batch, which may be empty, so that the fit learns the
+    /// types of the columns.
     pub fn needs_rows(&self) -> bool {
         (0..self.types.len()).any(|axis| self.needs_extent(axis) || self.scale(axis) == Scale::Rank)
     }
 
-    /// Adds a batch. Nulls, NaN and infinities do not move the bounds.
+    /// Adds a batch of rows. Nulls, NaN and infinities do not move the bounds.
     ///
     /// # Errors
-    /// If the columns differ in length, are not one for each axis, or have a type that does not suit the options
-    /// or differs from that of earlier batches by more than its width. The fit is then unchanged.
+    /// Returns an error, and leaves the fit unchanged, in these cases:
+    ///
+    /// - There is not one column for each axis, or the columns differ in length.
+    /// - A column's type does not suit the options of its axis.
+    /// - A column's type differs from that of earlier batches. Integers may change their width, and so may floats.
     pub fn update(&mut self, columns: &[Column]) -> Result<(), Error> {
         self.update_on(self.threads, columns)
     }
 
-    /// [`update`](Self::update) on the threads of the current rayon pool.
+    /// Does the work of [`update`](Self::update) on the threads of the current rayon pool.
     #[cfg(feature = "rayon")]
     pub fn par_update(&mut self, columns: &[Column]) -> Result<(), Error> {
         self.update_on(Threads::Pool, columns)
     }
 
-    /// Adds all that another fit has seen.
+    /// Adds all the rows that another fit has seen.
     ///
     /// # Errors
-    /// If the two have different options, or saw columns of different types. The fit is then unchanged.
+    /// Returns an error, and leaves the fit unchanged, if the two fits have different options or saw columns of
+    /// different types.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         if self.options != other.options {
             return Err(Error::InvalidArgument { name: "fits", reason: "with different options cannot merge".into() });
@@ -97,10 +112,11 @@ impl GridFit {
         Ok(())
     }
 
-    /// The grid for the rows so far. An axis that has seen no value and has no bounds runs from 0 to 0.
+    /// Returns the grid for the rows seen so far. An axis that has seen no value, and was given no bounds, runs from 0
+    /// to 0.
     ///
     /// # Errors
-    /// If text bounds were given for an axis with linear scaling.
+    /// Returns an error if an axis with linear scaling was given text as its bounds.
     pub fn finish(&self) -> Result<Grid, Error> {
         let sample = self.sample.sorted();
         let mut ranked = 0;
@@ -233,10 +249,13 @@ impl GridFit {
 }
 
 impl Grid {
-    /// Fits a grid to one batch of columns.
+    /// Fits a grid to columns that are all in memory. The grid's axes span the values of the columns, unless the
+    /// options give bounds.
+    ///
+    /// See [`Grid`] for an example, and [`GridFit`] for data that comes in batches.
     ///
     /// # Errors
-    /// Those of [`GridFit::new`], [`GridFit::update`] and [`GridFit::finish`].
+    /// Returns the errors of [`GridFit::new`], [`GridFit::update`] and [`GridFit::finish`].
     pub fn fit(columns: &[Column], options: &GridOptions) -> Result<Self, Error> {
         let mut fit = GridFit::new(options)?;
         fit.update(columns)?;

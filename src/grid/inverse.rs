@@ -7,10 +7,10 @@ use super::convert::{Mark, float_ordinal, ordinal_float};
 use crate::{Value, ValueType};
 
 impl Axis {
-    /// The least and the greatest value within the [bounds](Self::bounds) that falls in `cell`, or `None` if there
-    /// is none. The first and the last cell also hold the clamped values.
+    /// Returns the range of the values that fall in `cell`, or `None` if no value of the axis's type does.
     ///
-    /// For text, these are two strings of the fit that enclose the cell.
+    /// The range lies within the [bounds](Self::bounds), although the first and the last cell also receive the values
+    /// outside them. On an axis of text, the result is a pair of strings from the fitted data that enclose the cell.
     pub fn values(&self, cell: u64) -> Option<RangeInclusive<Value>> {
         let [lo, hi] = match &self.map {
             Map::Ranks(ranks) if self.value_type == ValueType::Text => {
@@ -22,8 +22,10 @@ impl Axis {
         Some(self.value_type.value(&lo)..=self.value_type.value(&hi))
     }
 
-    /// The value of the axis's type in the middle of `cell`. A cell that holds no value gives the next value
-    /// above it, or the upper bound. For text, it is the last string of the fit whose cell is not past `cell`.
+    /// Returns the value in the middle of `cell`, in the type of the axis.
+    ///
+    /// If no value falls in the cell, it returns the next value above the cell, or else the upper bound. On an axis of
+    /// text, it returns the last string that the fit has kept whose cell is not past `cell`.
     pub fn centre(&self, cell: u64) -> Value {
         self.value_type.value(&self.centre_mark(cell))
     }

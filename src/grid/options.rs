@@ -4,13 +4,15 @@ use super::convert::{check_type, head};
 use super::{Grid, Scale};
 use crate::{Curve, CurveKind, Error, Value};
 
-/// The choices behind a [`Grid`]. A mistake in them is reported when the fit starts.
+/// The options for fitting a [`Grid`]: its curve, its bits, and the scaling of each axis.
 ///
 /// ```
 /// use hcurve::{CurveKind, GridOptions, Scale};
 ///
 /// let options = GridOptions::new(3).curve(CurveKind::H).bits(16).bounds(0, -180.0, 180.0).axis_scale(2, Scale::Rank);
 /// ```
+///
+/// The methods here never fail. A mistake in the options is reported when the fit starts.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct GridOptions {
@@ -31,20 +33,22 @@ pub(super) struct AxisOptions {
 }
 
 impl GridOptions {
-    /// The defaults for `dims` axes: the H-curve, [`Grid::default_bits`], and linear scaling between fitted
-    /// bounds, or rank scaling for text.
+    /// Creates the default options for `dims` axes.
+    ///
+    /// The defaults are the H-curve and [`Grid::default_bits`]. Each axis is scaled linearly between the least and the
+    /// greatest value of its data, except that text is scaled by rank.
     pub fn new(dims: usize) -> Self {
         let axes = vec![AxisOptions::default(); dims.min(Curve::MAX_DIMS)];
         let (kind, bits) = (CurveKind::default(), Grid::default_bits(dims));
         Self { kind, bits, axes, same_scale: false, dims, stray_axis: None }
     }
 
-    /// Sets the curve.
+    /// Sets the kind of curve.
     pub fn curve(self, kind: CurveKind) -> Self {
         Self { kind, ..self }
     }
 
-    /// Sets the bits an axis.
+    /// Sets the number of bits for each axis, which then has `2^bits` cells.
     pub fn bits(self, bits: u32) -> Self {
         Self { bits, ..self }
     }
@@ -55,12 +59,13 @@ impl GridOptions {
         self
     }
 
-    /// Sets the scale of one axis.
+    /// Sets the scale of one axis. Axes are numbered from 0.
     pub fn axis_scale(self, axis: usize, scale: Scale) -> Self {
         self.edit(axis, |axis| axis.scale = Some(scale))
     }
 
-    /// Gives the bounds of an axis, both inclusive and finite, in place of the data's least and greatest value.
+    /// Sets the bounds of an axis, instead of taking the least and the greatest value of the data. Both bounds are
+    /// inclusive, and must be finite.
     pub fn bounds(self, axis: usize, min: impl Into<Value>, max: impl Into<Value>) -> Self {
         // Long strings are cut here, so that the options of a saved fit equal the original ones.
         let bounds = [min.into(), max.into()].map(|bound| match bound {
@@ -70,11 +75,11 @@ impl GridOptions {
         self.edit(axis, |axis| axis.bounds = Some(bounds))
     }
 
-    /// Gives every linear axis the same cell size, so that near on the curve means near in the axes' common unit. By
-    /// default each axis is scaled to its own extent, which makes a flat scan as tall as it is wide.
+    /// Gives the cells of all linear axes the same size. Use this if the axes have one unit, such as the metres of a
+    /// point cloud.
     ///
-    /// Each axis keeps its lower bound, fitted or given, and its upper bound rises until it is as wide as the widest.
-    /// Numbers and times have no common unit, so the axes of each kind get a cell size of their own.
+    /// By default each axis is scaled to its own extent, which makes a flat scan as tall as it is wide. With this
+    /// option, each axis keeps its lower bound, and its upper bound rises until the axis is as wide as the widest one:
     ///
     /// ```
     /// use hcurve::{Column, Grid, GridOptions, Value};
@@ -84,11 +89,14 @@ impl GridOptions {
     /// assert_eq!(grid.axes()[1].bounds(), (Value::Float(5.0), Value::Float(105.0)));
     /// # Ok::<(), hcurve::Error>(())
     /// ```
+    ///
+    /// Bounds that you have given are widened too. Numbers and times have no common unit, so the axes of numbers share
+    /// one cell size, and the axes of times share another.
     pub fn same_scale(self, same_scale: bool) -> Self {
         Self { same_scale, ..self }
     }
 
-    /// Names an axis. The name is saved with the grid, and has no bearing on keys.
+    /// Names an axis. The name is saved with the grid, and does not affect the keys.
     pub fn name(self, axis: usize, name: impl Into<String>) -> Self {
         self.edit(axis, |axis| axis.name = Some(name.into()))
     }

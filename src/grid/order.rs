@@ -10,16 +10,32 @@ use crate::parallel::Threads;
 use crate::sort::{ByteKeys, Nullable, sort_rows};
 
 impl Grid {
-    /// Writes to `order` the rows in the order of their keys, for keys of any width. Ties keep their input order,
-    /// and rows with a null or NaN come last.
+    /// Sorts rows along the curve, and writes their indices to `order`.
+    ///
+    /// This computes the keys and sorts them in one call, for keys of any length. Rows with equal keys keep their input
+    /// order, and rows with a null or NaN come last.
+    ///
+    /// ```
+    /// use hcurve::{Column, Grid, GridOptions};
+    ///
+    /// let columns = [Column::new(&[f64::NAN, 7.0, -2.0])];
+    /// let grid = Grid::fit(&columns, &GridOptions::new(1))?;
+    /// let mut order = [0; 3];
+    /// grid.argsort_into(&columns, &mut order)?;
+    /// assert_eq!(order, [2, 1, 0]);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
+    ///
+    /// For up to 131,072 rows, the thread keeps its buffer of keys for the next call. That buffer takes 1.2 MB at most.
     ///
     /// # Errors
-    /// Those of [`encode_nullable`](Self::encode_nullable), and if `order` does not have a slot for each row.
+    /// Returns the errors of [`encode_nullable`](Self::encode_nullable). It also fails unless `order` has one slot for
+    /// each row.
     pub fn argsort_into(&self, columns: &[Column], order: &mut [u64]) -> Result<Report, Error> {
         self.argsort_on(self.threads, columns, order)
     }
 
-    /// [`argsort_into`](Self::argsort_into) on the threads of the current rayon pool.
+    /// Does the work of [`argsort_into`](Self::argsort_into) on the threads of the current rayon pool.
     #[cfg(feature = "rayon")]
     pub fn par_argsort_into(&self, columns: &[Column], order: &mut [u64]) -> Result<Report, Error> {
         self.argsort_on(Threads::Pool, columns, order)

@@ -1,14 +1,18 @@
 //! [`Outliers`]: tells when a few far values have set the bounds of an axis.
 //!
-//! Each axis is cut into 64 bins, which count their values. The *bulk* is the run of bins that holds the most, and the
-//! values outside it are *strays*. A bin that holds one value, however often, may be a code for "no data", so a few such
-//! bins are not held against the bulk. An axis is stretched in either of two cases:
+//! Each axis is cut into 64 bins, which count the values of a sample. The *bulk* is the run of bins that holds the most
+//! values, and the values outside it are *strays*. A bin whose values are all equal may hold a code for "no data". Up
+//! to three such bins do not count as strays, and they may hold up to three quarters of the rows.
 //!
-//! - The bulk is an eighth of the axis, and one value in 1,000 strays at most.
-//! - The bulk is a thirty-second of the axis, and one value in 50 strays at most. This must not be so on every axis,
-//!   since a dense cluster in a thin background keeps its shape.
+//! An axis is stretched in either of two cases:
 //!
-//! Uniform, normal and clustered values fill too much of an axis for either.
+//! - The bulk is an eighth of the axis, and at most one value in 1,000 is a stray.
+//! - The bulk is a thirty-second of the axis, and at most one value in 50 is a stray. This case does not count if it
+//!   holds on every axis, because a dense cluster in a thin background keeps its shape.
+//!
+//! The bulk must have at least 100 values, or 12 if the axis is over 1,000 times as wide as they are. Uniform, normal
+//! and clustered values fill too much of an axis for either case. Far values that all differ, and are more than 2 % of
+//! the rows, count as data.
 
 use std::ops::Range;
 
@@ -38,10 +42,11 @@ const STRETCH: usize = 16;
 const GLANCE_ROWS: usize = 4 * STRETCH;
 const PROOF_ROWS: usize = 1 << 16;
 
-/// Finds the linear axes on which a few far values, such as -9999 for "no data", squeeze the rest into a small part.
+/// Finds the linear axes that a few far values have stretched.
 ///
-/// The curve then all but ignores that axis, so neighbours in its order lie far apart, even though each point may still
-/// have a cell of its own. Making such values null, giving bounds, or rank scaling will help.
+/// A value such as -9999 for "no data" becomes a bound of its axis, and squeezes all other values into a small part of
+/// that axis. The curve then almost ignores the axis, so points that are neighbours in its order can lie far apart.
+/// That is so even if each point still has a cell of its own.
 ///
 /// ```
 /// use hcurve::{Column, Grid, GridOptions, Outliers, Value};
@@ -54,6 +59,9 @@ const PROOF_ROWS: usize = 1 << 16;
 /// assert_eq!(Outliers::new(&grid, 0..2).find(&columns)?, [(1, [Value::Int(1), Value::Int(199)])]);
 /// # Ok::<(), hcurve::Error>(())
 /// ```
+///
+/// Here axis 1 is stretched, and its other values run from 1 to 199. To cure that, make the far values null, give
+/// bounds, or use rank scaling.
 #[derive(Clone, Debug)]
 pub struct Outliers {
     grid: Grid,
@@ -63,20 +71,23 @@ pub struct Outliers {
 }
 
 impl Outliers {
-    /// Watches some `axes` of a grid. Pass those whose bounds are the ends of the data: bounds that were given, or
-    /// widened to [one scale](crate::GridOptions::same_scale), leave room on purpose.
+    /// Creates a check of some `axes` of a grid.
     ///
-    /// Axes that are not linear are passed over. So is a grid's only axis, whose order no outlier can change.
+    /// Pass only the axes whose bounds were fitted to the data. Bounds that were given, or widened to [one
+    /// scale](crate::GridOptions::same_scale), leave empty room on purpose.
+    ///
+    /// Axes that are not linear are ignored. So is the axis of a one-dimensional grid, because no outlier can change
+    /// its order.
     pub fn new(grid: &Grid, axes: impl IntoIterator<Item = usize>) -> Self {
         let axes = axes.into_iter().filter(|_| grid.axes().len() > 1);
         let rulers = axes.filter_map(|index| Ruler::new(index, grid.axes().get(index)?)).collect();
         Self { grid: grid.clone(), rulers, histograms: Vec::new() }
     }
 
-    /// Adds a batch, going by about `rows` of its rows from all over it.
+    /// Adds a batch, of which it reads about `rows` rows that are spread over the whole batch.
     ///
     /// # Errors
-    /// If the columns do not match the axes in number, length or type.
+    /// Returns an error if the columns do not match the axes in number, length or type.
     pub fn sample(&mut self, columns: &[Column], rows: usize) -> Result<(), Error> {
         self.grid.check_columns(columns, row_count(columns))?;
         self.histograms.resize(self.rulers.len(), Histogram::EMPTY);
@@ -89,7 +100,8 @@ impl Outliers {
         Ok(())
     }
 
-    /// Adds the rows that another thread has counted, for the same grid and axes.
+    /// Adds the rows that `other` has seen, for example on another thread. Both must check the same axes of the same
+    /// grid.
     pub fn merge(&mut self, other: &Self) {
         self.histograms.resize(self.rulers.len(), Histogram::EMPTY);
         for (Histogram(own), Histogram(other)) in self.histograms.iter_mut().zip(&other.histograms) {
@@ -97,7 +109,8 @@ impl Outliers {
         }
     }
 
-    /// Each axis that outliers have stretched, with the least and the greatest of the other values that were seen.
+    /// Returns the index of each axis that outliers have stretched. With each comes the least and the greatest value
+    /// seen that is not an outlier.
     pub fn stretched(&self) -> Vec<(usize, [Value; 2])> {
         let axes = || self.rulers.iter().zip(&self.histograms);
         let narrow = axes().filter_map(|(ruler, histogram)| histogram.bulk(ruler, NARROW)).count();
@@ -109,11 +122,12 @@ impl Outliers {
         axes().filter_map(judge).collect()
     }
 
-    /// What [`stretched`](Self::stretched) gives for one batch that has all the rows. On ordinary data it takes about a
-    /// microsecond, since a glance at a few rows clears most axes.
+    /// Checks one batch that holds all the rows, and returns the [stretched](Self::stretched) axes.
+    ///
+    /// On ordinary data this takes about a microsecond, because a look at a few rows is enough to clear most axes.
     ///
     /// # Errors
-    /// Those of [`sample`](Self::sample).
+    /// Returns the errors of [`sample`](Self::sample).
     pub fn find(mut self, columns: &[Column]) -> Result<Vec<(usize, [Value; 2])>, Error> {
         self.grid.check_columns(columns, row_count(columns))?;
         let mut reader = Reader::new(self.grid.backend());

@@ -6,7 +6,8 @@ use super::convert::{Mark, check_type};
 use super::{Axis, Grid, Scale};
 use crate::{Error, Key, Value, ValueType};
 
-/// A box of cells, both corners inclusive, as [`Curve::ranges`](crate::Curve::ranges) takes it.
+/// A box of cells, given by two corners that both belong to it. [`Curve::ranges`](crate::Curve::ranges) takes such
+/// corners.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CellBox {
@@ -17,15 +18,17 @@ pub struct CellBox {
 }
 
 impl Grid {
-    /// A box of cells that holds every row with `lo[axis] <= value <= hi[axis]` on each axis.
+    /// Converts a box of values to a box of cells. The result holds the cell of every row that has
+    /// `lo[axis] <= value <= hi[axis]` on each axis.
     ///
-    /// A side may be `None` (open), infinite, or any kind of number on a numeric axis. A box beyond the bounds
-    /// still gets the edge cell, since clamped rows lie there. The result is `None` only if the box misses an
-    /// axis with [`Scale::None`].
+    /// Pass `None` to leave a side open. On a numeric axis, a side may be any kind of number, and may be infinite.
+    ///
+    /// A box that lies beyond the bounds of an axis still gets the first or the last cell, because rows outside the
+    /// bounds are put there. So the result is `None` only if the box misses an axis with [`Scale::None`].
     ///
     /// # Errors
-    /// If a corner does not have one side for each axis, or a side is NaN, of a type that does not compare with
-    /// the axis, or above its opposite.
+    /// Returns an error if `lo` or `hi` does not have one side for each axis. It also fails if a side is NaN, if its
+    /// type cannot be compared with the axis's, or if a lower side is above its upper side.
     pub fn cell_box(&self, lo: &[Option<Value>], hi: &[Option<Value>]) -> Result<Option<CellBox>, Error> {
         self.curve.check_dims(lo.len())?;
         self.curve.check_dims(hi.len())?;
@@ -43,11 +46,27 @@ impl Grid {
         Ok((!empty).then_some(cells))
     }
 
-    /// At most `max_ranges` sorted key ranges that hold every row inside a box of values. They may hold other
-    /// rows too, so apply the box to what they select.
+    /// Returns at most `max_ranges` sorted ranges of keys, which hold every row inside a box of values. The box is
+    /// given as for [`cell_box`](Self::cell_box).
+    ///
+    /// The ranges may hold other rows too, so test the rows that they select against the box.
+    ///
+    /// ```
+    /// use hcurve::{Column, Grid, GridOptions};
+    ///
+    /// let columns = [Column::new(&[1.0, 4.0, 9.0]), Column::new(&[20.0, 50.0, 10.0])];
+    /// let grid = Grid::fit(&columns, &GridOptions::new(2))?;
+    /// let mut keys = [0u64; 3];
+    /// grid.encode(&columns, &mut keys)?;
+    ///
+    /// // The rows with 3 <= x <= 5, and any y.
+    /// let ranges = grid.ranges::<u64>(&[Some(3.0.into()), None], &[Some(5.0.into()), None], 16)?;
+    /// assert!(ranges.iter().any(|range| range.contains(&keys[1])));
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// Those of [`cell_box`](Self::cell_box) and [`Curve::ranges`](crate::Curve::ranges).
+    /// Returns the errors of [`cell_box`](Self::cell_box) and of [`Curve::ranges`](crate::Curve::ranges).
     pub fn ranges<K: Key>(
         &self,
         lo: &[Option<Value>],

@@ -4,20 +4,24 @@ use std::ops::AddAssign;
 
 use crate::Error;
 
-/// What an encode met. Add the reports of batches with `+=`.
+/// Counts the rows of a call, and the values that did not fit the grid exactly. Add up the reports of several batches
+/// with `+=`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// Rows read.
+    /// The number of rows that were read.
     pub rows: u64,
-    /// Rows that got a null key, for a null or NaN on some axis.
+    /// The number of rows that got no key, because they have a null or NaN on some axis.
     pub nulls: u64,
-    /// Values outside the bounds of their axis, infinities among them, that went to its first or last cell.
+    /// The number of values that lay outside the bounds of their axis, and so got its first or last cell. Infinities
+    /// count here.
     pub clamped: u64,
-    /// Values that lay between two steps of their axis and went to one of them, such as 2.5 on an axis that was fitted
-    /// to integers, or an evening on an axis of dates. A linear axis with a step for each cell has none.
+    /// The number of values that were rounded to the type of their axis. Examples are 2.5 on an axis that was fitted to
+    /// integers, and a time in the evening on an axis of dates.
+    ///
+    /// A linear axis counts none if its type has at least as many steps between the bounds as the axis has cells.
     pub rounded: u64,
-    /// The first axis that has such a value.
+    /// The first axis on which a value was rounded, if any.
     pub rounded_axis: Option<usize>,
 }
 

@@ -8,7 +8,8 @@ use super::block::{Block, Buffers, Source};
 use crate::{Error, ValueType};
 
 impl<'a> Column<'a> {
-    /// A stretch of the rows, without a copy. This is how to sort each of many point clouds that lie in one buffer.
+    /// Returns a range of the rows as a column, without copying them. Use this to sort each of many point clouds that
+    /// lie in one buffer.
     ///
     /// ```
     /// use hcurve::{Column, Value};
@@ -20,7 +21,7 @@ impl<'a> Column<'a> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if the stretch is inverted, or ends past the last row.
+    /// Returns [`Error::InvalidArgument`] if the range ends before it starts, or ends past the last row.
     pub fn slice(&self, rows: Range<usize>) -> Result<Self, Error> {
         if rows.start > rows.end || rows.end > self.len {
             return Err(self.has_no(format_args!("{rows:?}")));
@@ -28,10 +29,10 @@ impl<'a> Column<'a> {
         Ok(Self::from_source(Sliced { inner: self.source.clone(), first: rows.start }, self.value_type, rows.len()))
     }
 
-    /// The rows with these numbers, in this order, without a copy.
+    /// Returns the rows with these indices as a column, in the order given, without copying them.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if a number is past the last row.
+    /// Returns [`Error::InvalidArgument`] if an index lies past the last row.
     pub fn take(&self, rows: &'a [usize]) -> Result<Self, Error> {
         if let Some(row) = rows.iter().find(|&&row| row >= self.len) {
             return Err(self.has_no(format_args!("{row}")));

@@ -9,11 +9,12 @@ use crate::grid::scan::Scan;
 use crate::{Column, Coord, Error, Report};
 
 impl Tiles {
-    /// Writes the leaf of each row to `leaves`. A row with a null or NaN gets the number after the last leaf's.
+    /// Finds the leaf that each row falls in, and writes its number to `leaves`. A row with a null or NaN gets the
+    /// number that follows the last leaf's.
     ///
     /// # Errors
-    /// Those of [`Grid::encode_nullable`](crate::Grid::encode_nullable), and if `leaves` does not have a slot for
-    /// each row.
+    /// Returns the errors of [`Grid::encode_nullable`](crate::Grid::encode_nullable). It also fails unless `leaves` has
+    /// one slot for each row.
     pub fn assign(&self, columns: &[Column], leaves: &mut [u32]) -> Result<Report, Error> {
         let (grid, rows) = (&self.grid, row_count(columns));
         grid.check_columns(columns, rows)?;

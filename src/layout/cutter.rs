@@ -7,11 +7,15 @@ use crate::{Curve, Error};
 /// Rows of a group from which its box is judged.
 const PROBES: usize = 1024;
 
-/// Ends the groups of one sequence of rows in key order, from its start.
+/// Chooses where the groups of sorted rows end, so that their boxes are small.
 ///
-/// A group that ends just after the curve has entered a new large cube has a box that spans both cubes. So each group
-/// ends, within a tolerance of its size, where its box and the next one's have the least volume together. That is
-/// nearly always where the curve leaves a large cube. There are never more groups than even ones would need.
+/// Suppose that a group ends just after the curve has entered a new large cube. Its box then spans both cubes, although
+/// it has few rows in the second. A cutter therefore lets each group be a little shorter or longer than asked. It ends
+/// the group where its box and the next group's box have the least volume together, which is nearly always where the
+/// curve leaves a large cube. It never makes more groups than equal sizes would.
+///
+/// One cutter serves one sequence of rows in key order, from its start. For rows that are all in memory,
+/// [`Layout::sorted`](super::Layout::sorted) runs it for you.
 #[derive(Clone, Debug)]
 pub struct Cutter {
     curve: Curve,
@@ -21,10 +25,11 @@ pub struct Cutter {
 }
 
 impl Cutter {
-    /// A group may differ from its size by the share `tolerance`.
+    /// Creates a cutter. `tolerance` is the share by which a group may differ from the size asked for, so 0.25 allows
+    /// 75% to 125% of that size.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] unless `tolerance` is from 0 to 0.5.
+    /// Returns [`Error::InvalidArgument`] unless `tolerance` is from 0 to 0.5.
     pub fn new(curve: &Curve, tolerance: f64) -> Result<Self, Error> {
         if !(0.0..=0.5).contains(&tolerance) {
             let reason = format!("must be from 0 to 0.5, not {tolerance}");
@@ -33,18 +38,20 @@ impl Cutter {
         Ok(Self { curve: curve.clone(), tolerance, surplus: 0 })
     }
 
-    /// The rows to have at hand for a cut of about `size` rows, unless fewer are left.
+    /// Returns how many rows you should have ready before you call [`cut`](Self::cut) for a group of about `size` rows.
+    /// Near the end of the data, have all the remaining rows ready.
     pub fn lookahead(&self, size: usize) -> usize {
         if self.slack(size) == 0 { size } else { size.saturating_mul(2).saturating_add(self.slack(size)) }
     }
 
-    /// The length of the next group, of about `size` out of the `rows` at hand.
+    /// Returns the length of the next group, which is about `size`. `rows` is the number of rows that you have ready.
     ///
-    /// `cells_of` is handed some of those rows, counted from the start of the group, and gives their cells as
-    /// `cells[axis][index]`.
+    /// The cutter looks at only some of those rows. It passes their indices to `cells_of`, counted from the start of
+    /// the group. `cells_of` must return their cells, as one vector for each axis.
     ///
     /// # Errors
-    /// Those of `cells_of`; and if it gives the wrong number of cells, or `size` is 0.
+    /// Returns the errors of `cells_of`. It also fails if `cells_of` returns the wrong number of cells, or if `size` is
+    /// 0.
     pub fn cut<E: From<Error>>(
         &mut self,
         rows: usize,

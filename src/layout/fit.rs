@@ -9,13 +9,18 @@ use crate::{Column, Coord, Error, Grid, Threads};
 const FULLEST: f64 = 1.15;
 
 impl Tiles {
-    /// A tree of `tiles` boxes that hold about equal numbers of the rows of `sample`. Rows with a null do not count.
+    /// Fits a tree that divides the grid into `tiles` boxes, which hold about equal numbers of the rows of `sample`.
+    /// Rows with a null or NaN are ignored.
     ///
-    /// With `s` sampled rows a tile, the sizes of the tiles in all the data have a relative standard deviation of
-    /// about `1 / √s`. The tree is the same for any threads, but may change between releases: save it to keep it.
+    /// A larger sample gives more even tiles. With `s` sampled rows for each tile, the sizes of the tiles in the whole
+    /// data have a relative standard deviation of about `1 / √s`.
+    ///
+    /// The tree does not depend on the threads, but a later release may fit another one. Save the tree if you need it
+    /// to stay the same.
     ///
     /// # Errors
-    /// Those of [`Grid::encode_nullable`], and [`Error::InvalidArgument`] unless `tiles` is 1 to 2^30.
+    /// Returns the errors of [`Grid::encode_nullable`], and [`Error::InvalidArgument`] unless `tiles` is from 1 to
+    /// 2^30.
     pub fn fit(grid: &Grid, sample: &[Column], tiles: usize) -> Result<Self, Error> {
         if !(1..=MOST_TILES).contains(&tiles) {
             let reason = format!("must be 1 to {MOST_TILES}, not {tiles}");

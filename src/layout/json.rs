@@ -29,17 +29,18 @@ enum SavedNode {
 }
 
 impl Tiles {
-    /// The tree and its grid as one line of JSON, from which every later release assigns rows to the same leaves.
+    /// Saves the tree and its grid as one line of JSON. Every later release reads it back, and assigns rows to the same
+    /// leaves.
     pub fn to_json(&self) -> String {
         let grid = serde_json::to_value(&self.grid).expect("a grid is an object of strings, integers and lists");
         let nodes: Vec<SavedNode> = self.nodes.iter().map(SavedNode::new).collect();
         saved::print(&SavedTiles { format: FORMAT, checksum: checksum(&grid, &nodes), grid, nodes })
     }
 
-    /// Reads what [`to_json`](Self::to_json) wrote.
+    /// Reads tiles that [`to_json`](Self::to_json) has saved.
     ///
     /// # Errors
-    /// Those of [`Grid::from_json`], for the tiles as for their grid.
+    /// Returns the same errors as [`Grid::from_json`], whether the fault lies in the tree or in its grid.
     pub fn from_json(json: &str) -> Result<Self, Error> {
         let saved: SavedTiles = saved::parse(json, FORMAT)?;
         let grid = Grid::from_json(&saved.grid.to_string())?;

@@ -1,9 +1,13 @@
-//! How rows are cut into groups, and how much of them a query then reads.
+//! Cuts rows into groups, such as the row groups of a Parquet file, so that a query can skip most of them.
 //!
-//! A reader of Parquet skips a row group whose least and greatest values miss its query. A stretch of any curve has
-//! a ragged outline, so the boxes of sorted groups overlap. *Tiles* are groups whose boxes do not: the rows are
-//! halved again and again, each time along the axis on which they are sparsest at the cut. The curve still orders
-//! the rows inside a tile.
+//! A Parquet file records the least and the greatest value of each column in each group. Those values make the group's
+//! *box*, and a reader skips a group whose box misses its query.
+//!
+//! If you sort the rows along a curve and cut them into groups, each group has a ragged outline, so the boxes overlap.
+//! *Tiles* are groups whose boxes do not overlap. They are made by cutting the rows in two again and again, each time
+//! across the axis on which the rows are sparsest near the cut. The curve still orders the rows inside each tile.
+//!
+//! This example makes two tiles of two rows each:
 //!
 //! ```
 //! use hcurve::layout::Layout;
@@ -21,12 +25,12 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Tile or sort rows that are in memory | [`Layout`] |
-//! | Tile more rows than that, in batches | [`RowSample`], then [`Tiles`] |
-//! | End the groups of sorted rows as they stream past | [`Cutter`] |
-//! | Count what queries read | [`Group`], [`queries`], [`Reads`] |
+//! | Tile more rows than fit in memory, batch by batch | [`RowSample`], and then [`Tiles`] |
+//! | Choose where the groups of a stream of sorted rows end | [`Cutter`] |
+//! | Count how much queries would read | [`Group`], [`queries`] and [`Reads`] |
 //!
-//! Every call takes columns of values and a [`Grid`](crate::Grid), and runs on the grid's
-//! [threads](crate::Grid::with_threads). For columns that hold cells, use [`Grid::unscaled`](crate::Grid::unscaled).
+//! The calls that take a [`Grid`](crate::Grid) run on that grid's [threads](crate::Grid::with_threads). If your columns
+//! already hold cells, use [`Grid::unscaled`](crate::Grid::unscaled).
 
 mod assign;
 mod cut;

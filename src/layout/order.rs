@@ -8,26 +8,35 @@ use crate::grid::row_count;
 use crate::sort::{ByteKeys, sort_rows};
 use crate::{Column, Coord, Error, Grid, Report};
 
-/// An order of rows, and its groups. Rows with a null or NaN come last, in groups of their own.
+/// An order for some rows, and a division of that order into groups.
+///
+/// Rows with a null or NaN come last, in groups of their own. The [module's page](super) has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Layout {
-    /// Every row, once.
+    /// The indices of the rows, in their new order. Every row occurs once.
     pub order: Vec<u64>,
-    /// Group `i` is `order[offsets[i]..offsets[i + 1]]`. They start at 0, and no group is empty.
+    /// The places in `order` at which the groups start and end. Group `i` is `order[offsets[i]..offsets[i + 1]]`. The
+    /// first offset is 0, and no group is empty.
     pub offsets: Vec<usize>,
-    /// The rows with a null, and the values outside the grid's bounds.
+    /// The counts of the rows with a null, and of the values outside the grid's bounds.
     pub report: Report,
 }
 
 impl Layout {
-    /// The fewest tiles of at most `rows` rows, in sizes that differ by 1 at most, each in the order of its keys.
+    /// Divides the rows into tiles of at most `rows` rows each, and sorts each tile by key.
     ///
-    /// Two tiles' boxes of cells share a face at most. Rows in the same cell keep their order, also where they
-    /// fill several tiles. The tiles are the same for any threads, but may change between releases.
+    /// It makes as few tiles as possible, and their sizes differ by one row at most. The boxes of two tiles, measured
+    /// in cells, can share a face, but overlap no further. Rows in the same cell keep their input order, even if they
+    /// fill several tiles.
+    ///
+    /// The tiles do not depend on the threads, but a later release may make other ones.
+    ///
+    /// Besides the order, the call holds the cells of all rows in memory. A cell takes 4 bytes for each axis, or 8 if
+    /// an axis has more than 32 bits. On Linux, large buffers ask for transparent huge pages.
     ///
     /// # Errors
-    /// Those of [`Grid::encode_nullable`], and if `rows` is 0.
+    /// Returns the errors of [`Grid::encode_nullable`]. It also fails if `rows` is 0.
     pub fn tiled(grid: &Grid, columns: &[Column], rows: usize) -> Result<Self, Error> {
         check_size(rows)?;
         match grid.curve().bits() {
@@ -36,10 +45,25 @@ impl Layout {
         }
     }
 
-    /// The order of the keys, in groups of about `rows` rows that a [`Cutter`] with this `tolerance` ends.
+    /// Sorts all the rows by key, and cuts them into groups of about `rows` rows.
+    ///
+    /// A [`Cutter`] chooses where each group ends. `tolerance` is the share by which a group may differ from `rows`,
+    /// and 0 gives even groups.
+    ///
+    /// ```
+    /// use hcurve::layout::Layout;
+    /// use hcurve::{Column, Grid, GridOptions};
+    ///
+    /// let columns = [Column::new(&[5, 1, 4, 2, 3])];
+    /// let grid = Grid::fit(&columns, &GridOptions::new(1))?;
+    /// let sorted = Layout::sorted(&grid, &columns, 2, 0.0)?;
+    /// assert_eq!(sorted.order, [1, 3, 4, 2, 0]);
+    /// assert_eq!(sorted.offsets, [0, 2, 4, 5]);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// Those of [`Grid::encode_nullable`] and [`Cutter::new`], and if `rows` is 0.
+    /// Returns the errors of [`Grid::encode_nullable`] and [`Cutter::new`]. It also fails if `rows` is 0.
     pub fn sorted(grid: &Grid, columns: &[Column], rows: usize, tolerance: f64) -> Result<Self, Error> {
         check_size(rows)?;
         let mut cutter = Cutter::new(grid.curve(), tolerance)?;

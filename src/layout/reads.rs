@@ -6,31 +6,35 @@ use super::points::Cells;
 use crate::backend::hints::zeroed;
 use crate::{CellBox, Column, Curve, Error, Grid};
 
-/// What a reader knows of a group of rows without reading it.
+/// The statistics of a group of rows, from which a reader decides whether to read the group.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Group {
-    /// The number of its rows.
+    /// The number of rows in the group.
     pub rows: u64,
-    /// A box that holds them.
+    /// A box that holds all those rows.
     pub cells: CellBox,
-    /// Their least and greatest key, if that is known.
+    /// The least and the greatest key of those rows, if they are known.
     pub keys: Option<RangeInclusive<u128>>,
 }
 
 impl Group {
-    /// A group as a file's statistics tell of it, through [`Grid::cell_box`]. Its keys are unknown.
+    /// Creates a group whose keys are unknown. To describe a row group of a file, convert its statistics to `cells`
+    /// with [`Grid::cell_box`].
     pub fn new(rows: u64, cells: CellBox) -> Self {
         Self { rows, cells, keys: None }
     }
 
-    /// The groups of an `order` of rows, which `offsets` cut as in a [`Layout`](super::Layout).
+    /// Computes the statistics of each group of a layout. `order` and `offsets` mean the same as in a
+    /// [`Layout`](super::Layout).
     ///
-    /// The grid need not be the one that made the order, so layouts on different scales can be compared. Rows with a
-    /// null do not count, and a group with no others is left out. Keys are known if they have at most 128 bits.
+    /// The grid need not be the one that made the order, so you can compare layouts that were made with different
+    /// scales. Rows with a null or NaN are ignored, and a group that has only such rows is left out. The keys of the
+    /// groups are filled in if they have at most 128 bits.
     ///
     /// # Errors
-    /// Those of [`Grid::encode_nullable`], and if `order` or `offsets` point outside the rows.
+    /// Returns the errors of [`Grid::encode_nullable`]. It also fails if `order` names a row that does not exist, or if
+    /// the `offsets` decrease or point past the end of `order`.
     pub fn list(grid: &Grid, columns: &[Column], order: &[u64], offsets: &[usize]) -> Result<Vec<Self>, Error> {
         let cells = Cells::<u64>::of(grid, columns)?;
         if !offsets.is_sorted() || offsets.last().is_some_and(|&end| end > order.len()) {
@@ -66,13 +70,15 @@ fn extent<T: Ord + Copy>(values: impl IntoIterator<Item = T>) -> Option<(T, T)> 
     values.into_iter().map(|value| (value, value)).reduce(|(lo, hi), (value, _)| (lo.min(value), hi.max(value)))
 }
 
-/// Boxes around `count` rows, or around all rows if there are no more, that stand for queries which follow the data.
+/// Makes sample queries for [`Reads::mean`]. Each is a box around one row, so the queries go where the data is.
 ///
-/// Each of `sides` is a share of the cells that the rows span on that axis; infinity leaves the axis open. The boxes
-/// do not depend on the order of the rows.
+/// There are `count` boxes, or one for each row if there are fewer rows. `sides` gives their size on each axis, as a
+/// share of the cells that the rows span there. For example, `[0.02, f64::INFINITY]` makes boxes that cover 2% of the
+/// first axis and all of the second. The boxes do not depend on the order of the rows.
 ///
 /// # Errors
-/// Those of [`Grid::encode_nullable`], and unless there is a side of 0 or more for each axis.
+/// Returns the errors of [`Grid::encode_nullable`]. It also fails unless there is one side for each axis, and each is 0
+/// or more.
 pub fn queries(grid: &Grid, columns: &[Column], sides: &[f64], count: usize) -> Result<Vec<CellBox>, Error> {
     /// Steps of the golden ratio never fall in with the ends of groups, as equal steps would.
     const GOLDEN: f64 = 0.618_033_988_749_895;
@@ -103,23 +109,40 @@ pub fn queries(grid: &Grid, columns: &[Column], sides: &[f64], count: usize) -> 
     Ok((0..count.min(order.len())).map(|query| around(order[place(query)])).collect())
 }
 
-/// What a query reads, as the mean of many.
+/// How much a query reads, as the mean over many queries.
+///
+/// ```
+/// use hcurve::layout::{Group, Layout, Reads, queries};
+/// use hcurve::{Column, Grid, GridOptions};
+///
+/// let xs: Vec<f64> = (0..1000).map(f64::from).collect();
+/// let columns = [Column::new(&xs)];
+/// let grid = Grid::fit(&columns, &GridOptions::new(1))?;
+/// let tiled = Layout::tiled(&grid, &columns, 100)?;
+///
+/// let groups = Group::list(&grid, &columns, &tiled.order, &tiled.offsets)?;
+/// let reads = Reads::mean(&grid, &groups, &queries(&grid, &columns, &[0.01], 50)?)?;
+/// assert!((1.0..2.0).contains(&reads.groups)); // of 10 groups
+/// # Ok::<(), hcurve::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Reads {
-    /// The groups whose box meets the query's.
+    /// The number of groups whose box overlaps the query's box.
     pub groups: f64,
-    /// The rows of those groups.
+    /// The number of rows in those groups.
     pub rows: f64,
-    /// Those of the groups whose range of keys has a cell in the query's box too, or is unknown.
+    /// The number of those groups that are left if the reader also tests each group's range of keys, with
+    /// [`Curve::intersects`]. A group whose keys are unknown is always left.
     pub groups_by_keys: f64,
 }
 
 impl Reads {
-    /// Counts what each of `queries` reads of `groups`. With no queries, the means are 0.
+    /// Counts how much of the `groups` each of the `queries` reads, and returns the means. With no queries, the means
+    /// are 0.
     ///
     /// # Errors
-    /// If a box does not have the grid's axes, and those of [`Curve::intersects`].
+    /// Returns the errors of [`Curve::intersects`]. It also fails if a box does not have the grid's number of axes.
     pub fn mean(grid: &Grid, groups: &[Group], queries: &[CellBox]) -> Result<Self, Error> {
         let curve = grid.curve();
         for CellBox { lo, hi } in groups.iter().map(|group| &group.cells).chain(queries) {

@@ -9,11 +9,15 @@ use crate::grid::row_count;
 use crate::grid::scan::{Nulls, Reader};
 use crate::{Column, Curve, Error, ValueType, argsort};
 
-/// The values of an even sample of rows, in bounded memory. Rows with a null or NaN are counted, and left out.
+/// Keeps the values of a uniform sample of rows, within a limit on memory. Use it to fit [`Tiles`](super::Tiles), whose
+/// page has an example.
 ///
-/// A hash of its number decides whether a row is kept, and the sample is halved whenever it outgrows its size. So it
-/// depends on the rows alone: not on the batches, their order, or the order of merges. It needs no grid, and can be
-/// taken in the pass that fits one. See [`Tiles`](super::Tiles) for an example.
+/// Every row has a number, and a hash of that number decides whether the row is kept. Whenever the sample outgrows its
+/// limit, about half of its rows are dropped. So the sample depends only on the rows and their numbers. It is the same
+/// for any division into batches, and for any order of batches and merges.
+///
+/// A sample needs no grid, so you can take it in the same pass that fits the grid. Rows with a null or NaN are counted,
+/// but are not kept.
 #[derive(Clone, Debug)]
 pub struct RowSample {
     /// Only for its number of axes and its backend.
@@ -32,22 +36,25 @@ pub struct RowSample {
 }
 
 impl RowSample {
-    /// An empty sample of `dims` axes that holds up to about `most_bytes`: 8 for each row, 8 for each number in it,
-    /// and 32 more than its length for each string.
+    /// Creates an empty sample of `dims` axes, which will take up to about `most_bytes` bytes.
+    ///
+    /// A kept row counts as 8 bytes, plus 8 for each number in it. A string counts as its length plus 32 bytes.
     ///
     /// # Errors
-    /// [`Error::InvalidShape`] unless `dims` is 1 to 1,024.
+    /// Returns [`Error::InvalidShape`] unless `dims` is from 1 to 1,024.
     pub fn new(dims: usize, most_bytes: usize) -> Result<Self, Error> {
         let shape = Curve::h(dims, 1)?;
         let (types, stores) = (vec![None; dims], vec![Store::default(); dims]);
         Ok(Self { shape, most_bytes, bytes: 0, halvings: 0, rows: 0, nulls: 0, types, numbers: Vec::new(), stores })
     }
 
-    /// Adds a batch whose rows are numbered from `first_row`. No two rows may have the same number.
+    /// Adds a batch, whose rows are numbered from `first_row` on. No two rows of the data may have the same number.
     ///
     /// # Errors
-    /// If the columns differ in length, are not one for each axis, or differ in type from earlier batches by more
-    /// than its width. The sample is then unchanged.
+    /// Returns an error, and leaves the sample unchanged, in these cases:
+    ///
+    /// - There is not one column for each axis, or the columns differ in length.
+    /// - A column's type differs from that of earlier batches. Integers may change their width, and so may floats.
     pub fn update(&mut self, first_row: u64, columns: &[Column]) -> Result<(), Error> {
         let rows = row_count(columns);
         self.shape.check_columns(columns.iter().map(Column::len), rows)?;
@@ -76,10 +83,11 @@ impl RowSample {
         Ok(())
     }
 
-    /// Adds all that another sample has seen.
+    /// Adds all the rows that another sample has seen.
     ///
     /// # Errors
-    /// If the two differ in their axes, their size or the types that they saw. The sample is then unchanged.
+    /// Returns an error, and leaves the sample unchanged, if the two samples differ in their number of axes, their
+    /// limit on memory, or the types that they saw.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         if (self.stores.len(), self.most_bytes) != (other.stores.len(), other.most_bytes) {
             let reason = "of different axes or sizes cannot merge".into();
@@ -99,37 +107,39 @@ impl RowSample {
         Ok(())
     }
 
-    /// The rows seen, with or without a null.
+    /// Returns the number of rows seen, including those with a null.
     pub fn rows(&self) -> u64 {
         self.rows
     }
 
-    /// The rows seen that have a null or NaN.
+    /// Returns the number of rows seen that have a null or NaN.
     pub fn nulls(&self) -> u64 {
         self.nulls
     }
 
-    /// The rows kept.
+    /// Returns the number of rows that are kept.
     pub fn len(&self) -> usize {
         self.numbers.len()
     }
 
-    /// Whether no row is kept.
+    /// Returns whether no row is kept.
     pub fn is_empty(&self) -> bool {
         self.numbers.is_empty()
     }
 
-    /// About one row in this many is kept. It is a power of two, and 1 while all rows fit.
+    /// Returns how sparse the sample is: about one row in this many is kept. It is a power of two, and is 1 as long as
+    /// all rows fit.
     pub fn one_in(&self) -> u64 {
         1 << self.halvings
     }
 
-    /// The numbers of the rows kept, in rising order.
+    /// Returns the numbers of the rows that are kept, in rising order.
     pub fn row_numbers(&self) -> Vec<u64> {
         argsort(&self.numbers).into_iter().map(|index| self.numbers[index]).collect()
     }
 
-    /// The values of those rows, in that order. Strings end after the 256 bytes that count for a grid.
+    /// Returns the values of the rows that are kept, in the order of [`row_numbers`](Self::row_numbers). Strings are
+    /// cut after 256 bytes, because a grid looks no further.
     pub fn columns(&self) -> Vec<Column<'_>> {
         let order: Arc<[usize]> = argsort(&self.numbers).into();
         let axes = self.stores.iter().zip(&self.types);

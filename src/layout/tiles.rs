@@ -10,11 +10,14 @@ use crate::{Grid, Threads};
 /// The most tiles of a tree. Twice as many nodes still have `u32` numbers.
 pub(super) const MOST_TILES: usize = 1 << 30;
 
-/// A tree of cuts that parts all cells of a grid into boxes, for tiling rows that do not fit in memory.
+/// A division of a grid into boxes, for tiling more rows than fit in memory.
 ///
-/// [Fit](Self::fit) it to a [sample](super::RowSample), [assign](Self::assign) each batch of rows to its leaves, and
-/// sort the rows by leaf and key. The leaves are numbered in the order of the tree, so a subtree is a range of them,
-/// and a box too.
+/// The division is a tree. Each inner node cuts a box in two, and each *leaf* is a box that is cut no further, which is
+/// normally one tile. To tile a table:
+///
+/// 1. [Fit](Self::fit) the tree to a [sample](super::RowSample) of the rows.
+/// 2. [Assign](Self::assign) each batch of rows to the leaves.
+/// 3. Sort the rows by leaf, and within each leaf by key.
 ///
 /// ```
 /// use hcurve::layout::{RowSample, Tiles};
@@ -32,6 +35,9 @@ pub(super) const MOST_TILES: usize = 1 << 30;
 /// assert_eq!(leaves, [0, 3, 4]);
 /// # Ok::<(), hcurve::Error>(())
 /// ```
+///
+/// The leaves are numbered in the order of the tree. So the leaves of a subtree have consecutive numbers, and together
+/// they form a box too.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tiles {
     pub(super) grid: Grid,
@@ -75,27 +81,32 @@ impl Tiles {
         open.is_empty().then(|| Self { starts: Starts::new(grid.curve(), &steps), grid, nodes, steps, leaves })
     }
 
-    /// The grid whose cells the tree cuts.
+    /// Returns the grid whose cells the tree cuts.
     pub fn grid(&self) -> &Grid {
         &self.grid
     }
 
-    /// The same tiles, with [`assign`](Self::assign) on `threads`. Fitted ones start with their grid's.
+    /// Returns the same tiles, set to run [`assign`](Self::assign) on `threads`. Until you call this, fitted tiles use
+    /// the threads of their grid.
     #[must_use]
     pub fn with_threads(self, threads: Threads) -> Self {
         Self { grid: self.grid.with_threads(threads), ..self }
     }
 
-    /// For each leaf, how many of the tiles asked for it stands for.
+    /// Returns, for each leaf, how many of the requested tiles it stands for.
     ///
-    /// That is 1, but where the sample ran out, or where points that are equal on every axis allow no cut that is
-    /// nearly even. Cut such a leaf by size, or with [`Layout::tiled`](super::Layout::tiled) once it is in memory.
+    /// That is normally 1. It is more where the fit could not cut further, because the sample ran out, or because too
+    /// many points are equal on every axis. Cut the rows of such a leaf into groups by size, or with
+    /// [`Layout::tiled`](super::Layout::tiled) once they are in memory.
     pub fn leaves(&self) -> &[usize] {
         &self.leaves
     }
 
-    /// The leaves of the largest subtrees that stand for at most `most_tiles` tiles each, in order. A leaf that
-    /// stands for more is alone.
+    /// Divides the tree into the largest subtrees that stand for at most `most_tiles` tiles each, and returns the range
+    /// of leaves of each, in order.
+    ///
+    /// Each subtree is a box, so it can become a file of its own. A leaf that stands for more than `most_tiles` tiles
+    /// is a subtree by itself.
     pub fn subtrees(&self, most_tiles: usize) -> Vec<Range<usize>> {
         let (mut subtrees, mut open) = (Vec::new(), vec![(0, 0..self.leaves.len())]);
         while let Some((node, leaves)) = open.pop() {

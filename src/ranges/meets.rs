@@ -1,4 +1,4 @@
-//! Whether a range of keys meets a box.
+//! Tests whether a range of keys meets a box. In two dimensions it uses the tables of `steps`, three levels at a time.
 
 use std::hint::select_unpredictable;
 use std::ops::ControlFlow;

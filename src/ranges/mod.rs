@@ -18,12 +18,10 @@ use crate::word::ones;
 use crate::{Coord, Curve, Error, Key};
 
 impl Curve {
-    /// Sorted, disjoint ranges of keys that cover the box from `lo` to `hi`, both corners included.
+    /// Returns ranges of keys that cover a box, so that you can find the box's rows in data that is sorted by key.
     ///
-    /// If the box's cells form at most `max_ranges` runs of keys, the ranges are exactly those runs. Otherwise there
-    /// are at most `max_ranges`, which hold every cell of the box and some others: the curve is followed down to a
-    /// depth that suits the cap, and the smallest gaps found are closed. No two ranges touch. Time and memory follow
-    /// the number of ranges, not the size of the box; `usize::MAX` asks for the exact answer.
+    /// The box reaches from the corner `lo` to the corner `hi`, and includes both. The ranges are sorted, and no two of
+    /// them overlap or touch.
     ///
     /// ```
     /// let curve = hcurve::Curve::h(2, 2)?;
@@ -33,10 +31,20 @@ impl Curve {
     /// # Ok::<(), hcurve::Error>(())
     /// ```
     ///
+    /// If the cells of the box form at most `max_ranges` runs of consecutive keys, the result is exactly those runs.
+    /// Pass `usize::MAX` to always get that exact answer. Otherwise some gaps between the runs are closed, so that at
+    /// most `max_ranges` ranges are left. They hold every cell of the box and some cells outside it. The search prefers
+    /// to close small gaps, but it need not find the smallest ones.
+    ///
+    /// The time and the memory depend on the number of ranges, not on the size of the box. A large `max_ranges`
+    /// allocates nothing in advance.
+    ///
     /// # Errors
-    /// [`Error::InvertedBox`], [`Error::BoxOutOfRange`] or [`Error::ColumnCount`] for bad corners, and
-    /// [`Error::CoordTypeTooNarrow`] or [`Error::KeyTypeTooNarrow`] for the types. [`Error::InvalidArgument`] if
-    /// `max_ranges` is 0, or if both it and the number of runs are above 2^24.
+    /// Returns [`Error::InvertedBox`], [`Error::BoxOutOfRange`] or [`Error::ColumnCount`] if the corners are wrong, and
+    /// [`Error::CoordTypeTooNarrow`] or [`Error::KeyTypeTooNarrow`] if the types are.
+    ///
+    /// Returns [`Error::InvalidArgument`] if `max_ranges` is 0, or if both `max_ranges` and the number of runs are
+    /// above 2^24.
     pub fn ranges<C: Coord, K: Key>(
         &self,
         lo: &[C],
@@ -53,10 +61,10 @@ impl Curve {
         })
     }
 
-    /// Whether some key of `keys` belongs to a cell of the box from `lo` to `hi`, both corners included.
+    /// Returns whether any key in the range `keys` belongs to a cell of a box.
     ///
-    /// Given the least and greatest key of a row group or a file, this says whether a query must read it. The answer
-    /// is exact for every curve and shape, and takes `O(dims × bits²)` steps at worst.
+    /// The box reaches from the corner `lo` to the corner `hi`, and includes both. Pass the least and the greatest key
+    /// of a row group or a file, and the result says whether a query for the box must read it.
     ///
     /// ```
     /// let curve = hcurve::Curve::h(2, 2)?;
@@ -66,10 +74,16 @@ impl Curve {
     /// # Ok::<(), hcurve::Error>(())
     /// ```
     ///
+    /// The answer is exact for every curve, and takes `O(dims × bits²)` steps at worst.
+    ///
     /// # Errors
-    /// As [`ranges`](Self::ranges) for the corners and the types. [`Error::KeyOutOfRange`] if an end of `keys` lies
-    /// past the last cell (row 0 is the start and row 1 the end), and [`Error::InvalidArgument`] if the start is
-    /// above the end: an answer of `false` there would silently skip data.
+    /// Returns the same errors as [`ranges`](Self::ranges) for wrong corners and types.
+    ///
+    /// Returns [`Error::KeyOutOfRange`] if an end of `keys` lies past the last cell. That error calls the start row 0,
+    /// and the end row 1.
+    ///
+    /// Returns [`Error::InvalidArgument`] if the start of `keys` is above its end, because an answer of `false` could
+    /// make you skip data without noticing.
     pub fn intersects<C: Coord, K: Key>(&self, keys: RangeInclusive<K>, lo: &[C], hi: &[C]) -> Result<bool, Error> {
         self.check_types::<C, K>()?;
         let (first, last) = keys.into_inner();

@@ -14,30 +14,42 @@ use crate::backend::hints::zeroed;
 use crate::parallel::Threads;
 use crate::{Error, Key};
 
-/// The rows in the order of their keys. Equal keys keep their input order.
+/// Returns the indices of the keys in sorted order, so the first is the index of the smallest key.
+///
+/// The sort is stable: equal keys keep their input order.
 ///
 /// ```
 /// assert_eq!(hcurve::argsort(&[30u64, 10, 30, 20]), [1, 3, 0, 2]);
 /// ```
+///
+/// The sort works inside the vector that it returns. It needs a second buffer, of up to the same size, only if the keys
+/// are heavily skewed. On Linux, large buffers ask for transparent huge pages.
 pub fn argsort<K: Key>(keys: &[K]) -> Vec<usize> {
     order_of(Threads::One, &keys, keys.len())
 }
 
-/// [`argsort`] for big-endian keys of `width` bytes each, as `encode_bytes` writes them.
+/// Returns the indices of byte keys in sorted order, as [`argsort`] does for integers.
+///
+/// Each key is `width` bytes long and big-endian, as [`Curve::encode_bytes`](crate::Curve::encode_bytes) writes it.
+///
+/// ```
+/// assert_eq!(hcurve::argsort_bytes(&[1, 0, 0, 255], 2)?, [1, 0]); // 256 and 255
+/// # Ok::<(), hcurve::Error>(())
+/// ```
 ///
 /// # Errors
-/// If `width` is 0 or wider than any curve's keys, or does not divide the length.
+/// Returns an error if `width` is not from 1 to 8,192, or does not divide the length of `bytes`.
 pub fn argsort_bytes(bytes: &[u8], width: usize) -> Result<Vec<usize>, Error> {
     Ok(order_of(Threads::One, &ByteKeys::new(bytes, width)?, bytes.len() / width))
 }
 
-/// [`argsort`] on the threads of the current rayon pool, with the same result.
+/// Does the work of [`argsort`] on the threads of the current rayon pool. The result is the same.
 #[cfg(feature = "rayon")]
 pub fn par_argsort<K: Key>(keys: &[K]) -> Vec<usize> {
     order_of(Threads::Pool, &keys, keys.len())
 }
 
-/// [`argsort_bytes`] on the threads of the current rayon pool, with the same result.
+/// Does the work of [`argsort_bytes`] on the threads of the current rayon pool. The result and the errors are the same.
 #[cfg(feature = "rayon")]
 pub fn par_argsort_bytes(bytes: &[u8], width: usize) -> Result<Vec<usize>, Error> {
     Ok(order_of(Threads::Pool, &ByteKeys::new(bytes, width)?, bytes.len() / width))

@@ -35,8 +35,10 @@ struct SavedAxis {
 }
 
 impl GridFit {
-    /// The fit so far as JSON, with its options, to [`merge`](Self::merge) in another process. It takes about 150
-    /// bytes an axis and, with rank scaling, holds up to 8,192 points.
+    /// Saves the fit so far as JSON, with its options, so that another process can read it and [`merge`](Self::merge)
+    /// it.
+    ///
+    /// The text takes about 150 bytes for each axis. With rank scaling, it also holds up to 8,192 points.
     pub fn to_json(&self) -> String {
         let print = |axis: usize, mark: &_| print_mark(self.value_type(axis), mark);
         let fits = self.options.axes.iter().enumerate().map(|(axis, options)| SavedAxis {
@@ -55,10 +57,11 @@ impl GridFit {
         saved::print(&SavedFit { format, curve, bits, same_scale, fits: fits.collect(), sample: sample.collect() })
     }
 
-    /// Reads what [`to_json`](Self::to_json) wrote.
+    /// Reads a fit that [`to_json`](Self::to_json) has saved.
     ///
     /// # Errors
-    /// [`Error::NewerFormat`] or [`Error::DamagedGrid`].
+    /// Returns [`Error::NewerFormat`] if the text is in the format of a later release, and [`Error::DamagedGrid`] if it
+    /// is not a valid fit.
     pub fn from_json(json: &str) -> Result<Self, Error> {
         let saved: SavedFit = saved::parse(json, FORMAT)?;
         let kind = saved.curve.parse().map_err(damaged)?;

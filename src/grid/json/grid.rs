@@ -38,16 +38,26 @@ struct SavedAxis {
 }
 
 impl Grid {
-    /// The grid as one line of JSON that every later release reads back to the same cells and keys.
+    /// Saves the grid as one line of JSON. Every later release reads it back to a grid with the same cells and keys.
+    ///
+    /// ```
+    /// use hcurve::{Column, Grid, GridOptions};
+    ///
+    /// let grid = Grid::fit(&[Column::new(&[9.5, 12.0])], &GridOptions::new(1))?;
+    /// assert_eq!(Grid::from_json(&grid.to_json())?, grid);
+    /// # Ok::<(), hcurve::Error>(())
+    /// ```
     pub fn to_json(&self) -> String {
         saved::print(self)
     }
 
-    /// Reads what [`to_json`](Self::to_json) wrote.
+    /// Reads a grid that [`to_json`](Self::to_json) has saved.
     ///
     /// # Errors
-    /// [`Error::NewerFormat`] for a file of a later release. [`Error::DamagedGrid`] for one that is cut short or
-    /// changed in more than its layout and its axis names.
+    /// Returns [`Error::NewerFormat`] if the text is in the format of a later release.
+    ///
+    /// Returns [`Error::DamagedGrid`] if the text was cut short or edited. Only the layout of the JSON and the names of
+    /// the axes may be changed.
     pub fn from_json(json: &str) -> Result<Self, Error> {
         saved::parse::<SavedGrid>(json, FORMAT)?.restore()
     }
