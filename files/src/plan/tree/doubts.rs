@@ -36,7 +36,7 @@ pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) {
     }
     if values.contains(&Some(NULL_FOLDER)) {
         warn(format!(
-            "partition column {name:?} has the text {NULL_FOLDER}, which pyarrow and Polars will read as null"
+            "partition column {name:?} has the text {NULL_FOLDER}, which pyarrow, pandas and Polars will take for null"
         ));
     }
 

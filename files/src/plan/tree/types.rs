@@ -14,7 +14,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use parquet::arrow::encode_arrow_schema;
 use serde::{Deserialize, Serialize};
 
-use crate::base::columns::same_name;
+use crate::base::columns::{match_names, same_name};
 use crate::base::{plain, session};
 use crate::error::ErrorKind;
 use crate::job::Job;
@@ -98,21 +98,12 @@ fn suits(table: &Table, column: usize, data_type: &DataType) -> bool {
     })
 }
 
-/// The columns of the table whose type some input records, unless another input records another type.
+/// The columns of the table that have a recorded type. Inputs whose records differ count as having none.
 fn recorded(table: &Table) -> Result<Vec<(usize, Field)>> {
-    let mut all: Vec<Field> = Vec::new();
-    for declaration in &table.declarations {
-        if let Some(text) = declaration.schema.metadata().get(KEY) {
-            let schema = parse(text).with_context(|| declaration.file.to_string())?;
-            all.extend(schema.fields().iter().map(|field| Field::clone(field)));
-        }
-    }
-    let agreed = |(column, field): (usize, &Arc<Field>)| {
-        let mut own = all.iter().filter(|own| same_name(own.name(), field.name()));
-        let first = own.next()?;
-        own.all(|other| other.data_type() == first.data_type()).then(|| (column, first.clone()))
-    };
-    Ok(table.schema.fields().iter().enumerate().filter_map(agreed).collect())
+    let Some(text) = table.schema.metadata().get(KEY) else { return Ok(Vec::new()) };
+    let schema = parse(text).with_context(|| table.name().to_owned())?;
+    let found = match_names(table.schema.fields(), schema.fields()).into_iter().enumerate();
+    Ok(found.filter_map(|(column, own)| Some((column, schema.field(own?).clone()))).collect())
 }
 
 fn parse(text: &str) -> Result<Schema> {
@@ -140,7 +131,9 @@ pub fn record(table: &Table, origins: &[Option<usize>], metadata: &mut Metadata)
         Some(Field::new(field.name(), data_type, true))
     };
     let left_out = table.all_columns().into_iter().filter(|&column| !origins.contains(&Some(column)));
-    let fields: Vec<Field> = left_out.filter_map(entry).collect();
+    let mut fields: Vec<Field> = left_out.filter_map(entry).collect();
+    // The records of two runs must be the same text to agree, whatever order their inputs had the columns in.
+    fields.sort_by(|a, b| a.name().cmp(b.name()));
     metadata.remove(KEY);
     if !fields.is_empty() {
         let schema = encode_arrow_schema(&Schema::new(fields));
