@@ -1,6 +1,6 @@
-"""What each reader gets back from a tree that `--partition-by` wrote, and that hcurve says so where it is not the same."""
+"""What each reader gets back from a tree that `--partition-by` wrote, and what hcurve says where that differs."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timezone
 from decimal import Decimal
 from pathlib import Path
 
@@ -163,6 +163,25 @@ def test_every_reader_gets_the_values_once_it_is_given_their_type(cli, spark, sq
     assert in_order(pl.read_parquet("tree", hive_schema={"p": polars_type}).rows()) == values
     if sql_type != "time":
         assert by_spark(spark, schema=sql_type) == values
+
+
+def test_instants_keep_their_offsets(cli, spark):
+    values = [datetime(2024, month, 1, tzinfo=timezone.utc) for month in (1, 7)]
+    write(cli, pa.array(values, pa.timestamp("us", "Europe/Stockholm")))
+    seconds = [value.timestamp() for value in values]
+    partitioning = ds.partitioning(pa.schema({"p": pa.timestamp("us", "UTC")}), flavor="hive")
+    assert from_arrow(pq.read_table("tree", partitioning=partitioning), "p") == values
+    query = "SELECT i, epoch(p) FROM read_parquet('tree/**/*.parquet', hive_types={'p': 'TIMESTAMPTZ'})"
+    assert in_order(duckdb.sql(query).fetchall()) == seconds
+    assert in_order(pl.read_parquet("tree", hive_schema={"p": pl.Datetime("us", "UTC")}).rows()) == values
+    assert [value.timestamp() for value in by_spark(spark, schema="timestamp")] == seconds
+
+
+def test_instants_are_not_changed_by_a_guess(cli, readers):
+    write(cli, pa.array([datetime(2024, 1, 1, tzinfo=timezone.utc)], pa.timestamp("us", "Europe/Stockholm")))
+    for name, read in readers.items():
+        (value,) = read()
+        assert value in ("2024-01-01 01:00:00+01:00", datetime(2024, 1, 1, tzinfo=timezone.utc)), name
 
 
 def test_the_schema_of_spark_is_that_of_each_file(cli, spark):
