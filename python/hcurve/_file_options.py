@@ -102,7 +102,7 @@ _SET_BY_A_GRID = ("bits", "scale", "bounds")
 
 
 def for_engine(given: Mapping[str, Any], known: type, besides: Sequence[str] = ()) -> dict[str, Any]:
-    """The keywords in the forms that `file_options.rs` reads. The call takes those of the class `known`, and `besides`."""
+    """The keywords in the forms that `file_options.rs` reads. Those of the class `known` and `besides` are allowed."""
     for name in given:
         if name not in known.__annotations__ and name not in besides:
             raise TypeError(f"there is no option {name!r}: the options are {', '.join(known.__annotations__)}")

@@ -107,9 +107,8 @@ def test_no_column_starves(cli):
     table = load(0, 20_000).append_column("tail", [random.pareto(0.8, 20_000)])
     add("t/a.parquet", table)
     os.mkdir("sorted")
-    cli(
-        "sort t -o sorted/a.parquet -c x,y,tail --curve hilbert --scale rank --row-group-size 100 --row-group-tolerance 0"
-    )
+    hilbert = "--curve hilbert --scale rank --row-group-tolerance 0"
+    cli(f"sort t -o sorted/a.parquet -c x,y,tail --row-group-size 100 {hilbert}")
     cli("optimize t -c x,y,tail --row-group-size 100")
     for name in ["x", "y", "tail"]:
         ends = np.quantile(table[name], np.linspace(0, 1, 51))
@@ -336,3 +335,12 @@ def test_refusals_touch_nothing(cli, extra, line, cause):
     before = snapshot(".")
     assert cause in cli(line, status=1).stderr
     assert snapshot(".") == before
+
+
+def test_a_tree_of_tile_keeps_the_types_of_its_partitions(cli):
+    add("in.parquet", load(0).append_column("zip", [["7", "8"] * 150]))
+    cli("tile in.parquet -o t/ -c x,y --partition-by zip")
+    add("t/zip=7/more.parquet", load(1))
+    assert cli(OPTIMIZE).stdout == "rewrote 2 files (450 rows) as 1 file, and left 1 file (150 rows)\n"
+    cli("tile t -o all.parquet")
+    assert sorted(pq.read_table("all.parquet")["zip"].to_pylist()) == ["7"] * 450 + ["8"] * 150

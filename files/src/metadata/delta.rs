@@ -19,16 +19,16 @@ use super::spark;
 use crate::base::order::compare;
 use crate::base::plain;
 
-/// A JSON object. Its values stay text, so that a decimal keeps all its digits.
-type Object = BTreeMap<String, Box<RawValue>>;
+/// A JSON object with a member for each column. Its values stay text, so that a decimal keeps all its digits.
+type ByColumn = BTreeMap<String, Box<RawValue>>;
 
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 struct DeltaStatistics {
     num_records: i64,
-    min_values: Object,
-    max_values: Object,
-    null_count: Object,
+    min_values: ByColumn,
+    max_values: ByColumn,
+    null_count: ByColumn,
 }
 
 /// The `stats` of the action that adds the file with this `footer` and `schema` to a table.
