@@ -276,13 +276,16 @@ def test_geometry(cli, form):
         points = load(number, rows)
         frame = gpd.GeoDataFrame({"id": points["id"]}, geometry=gpd.points_from_xy(points["x"], points["y"]), crs=4326)
         (frame.to_wkt() if form == "wkt" else frame).to_parquet(f"t/{number}.parquet")
-        assert cli(optimize).stdout.startswith(f"rewrote 1 file ({rows} rows)")
-    again = cli(optimize)
-    assert again.stdout.startswith("rewrote 0 files") and ("no statistics" in again.stderr) == (form != "bbox")
+        done = cli(optimize)
+        assert done.stdout.startswith(f"rewrote 1 file ({rows} rows)")
+        assert ("--add-bbox" in done.stderr) == (form != "bbox")
+    assert cli(optimize).stdout.startswith("rewrote 0 files")
     assert {tuple(pq.read_schema(file).names) for file in visible("t")} == {
         ("id", "geometry", "bbox")[: 2 + (form == "bbox")]
     }
-    if form == "bbox":
+    if form == "wkb":
+        assert "(900 rows)" in cli(f"{optimize} --add-bbox").stdout.partition("left")[0]
+    if form != "wkt":
         everything = gpd.read_parquet("t")
         assert len(gpd.read_parquet("t", bbox=(0, 0, 0.3, 0.3))) == len(everything.cx[0:0.3, 0:0.3]) > 0
 

@@ -63,7 +63,10 @@ def append(table, **options):
 
 
 def rows(version=None):
-    return pa.table(DeltaTable("t", version=version).scan().read_all()).sort_by("id")
+    table = pa.table(DeltaTable("t", version=version).scan().read_all())
+    # pyarrow cannot sort a table that has string views.
+    plain = [field.with_type(pa.string()) if field.type == pa.string_view() else field for field in table.schema]
+    return table.cast(pa.schema(plain)).sort_by("id")
 
 
 def commit_path(version):
@@ -187,7 +190,7 @@ def test_partitions_and_column_mapping(in_duckdb, mapping):
     commit_path(0).unlink()
     expected, partitions = rows(), DeltaTable("t").partitions()
     before = in_duckdb("SELECT id, p, s.z FROM t ORDER BY id")
-    assert hcurve.optimize("t", "X,s.z") == hcurve.Optimized(10, 600, 5, 0, 0)
+    assert hcurve.optimize("t", "X,s.z", quiet=True) == hcurve.Optimized(10, 600, 5, 0, 0)
     assert rows() == expected and in_duckdb("SELECT id, p, s.z FROM t ORDER BY id") == before
     assert sorted(map(str, map(sorted, map(dict.items, DeltaTable("t").partitions())))) == sorted(
         map(str, map(sorted, map(dict.items, partitions)))
@@ -221,6 +224,18 @@ def test_instants_as_other_writers_store_them(form):
     )
     assert pq.read_metadata(file).schema.column(3).physical_type == ("INT96" if form == "int96" else "INT64")
     assert rows() == expected
+
+
+def test_files_that_only_field_ids_can_match_are_refused():
+    append(load(0), configuration={"delta.columnMapping.mode": "id"})
+    append(load(1))
+    path = f"t/{actions(1, 'add')[0]['path']}"
+    table = pq.read_table(path)
+    renamed = table.schema.set(2, table.field(2).with_name("earlier_name"))
+    pq.write_table(pa.table(table.columns, schema=renamed), path)
+    with pytest.raises(ValueError, match="field ids"):
+        hcurve.optimize("t", quiet=True, **OPTIONS)
+    assert not our_files()
 
 
 def test_a_column_that_was_added_later():

@@ -12,12 +12,13 @@ use hcurve::Value;
 
 use super::boxes::{RowBox, at_most};
 use crate::axes::footers::{AxisRange, FileFooter};
-use crate::axes::{Axis, axes_named};
+use crate::axes::{Axis, AxisValues, axes_named};
 use crate::base::file::SharedFile;
 use crate::base::session::{self, note, warn};
 use crate::base::{parallel, plain};
 use crate::error::ErrorKind;
 use crate::metadata::keys;
+use crate::options::Options;
 use crate::paths::{Input, Stamp};
 use crate::read::ParquetFile;
 
@@ -75,14 +76,14 @@ impl TableFile {
 }
 
 /// Reads the footers of `files`, each a name for messages and a path. A file without a footer is left out.
-pub fn survey(files: Vec<(Arc<str>, PathBuf)>, columns: &[String]) -> Result<Vec<TableFile>> {
-    let (columns, most_boxes) = (columns.to_vec(), (MOST_BOXES / files.len().max(1)).max(1));
+pub fn survey(files: Vec<(Arc<str>, PathBuf)>, options: &Options) -> Result<Vec<TableFile>> {
+    let (options, most_boxes) = (options.clone(), (MOST_BOXES / files.len().max(1)).max(1));
     let mut files = files.into_iter().enumerate();
     let tasks =
         std::iter::from_fn(|| Some(Vec::from_iter(files.by_ref().take(FILES_A_TASK))).filter(|some| !some.is_empty()));
     let task = move |some: Vec<(usize, (Arc<str>, PathBuf))>| {
         let look = |(number, (name, path)): (_, (Arc<str>, _))| {
-            look_at(number, path, name.clone(), &columns, most_boxes).context(name).transpose()
+            look_at(number, path, name.clone(), &options, most_boxes).context(name).transpose()
         };
         some.into_iter().filter_map(look).collect::<Result<Vec<_>>>()
     };
@@ -95,7 +96,7 @@ fn look_at(
     number: usize,
     path: PathBuf,
     name: Arc<str>,
-    columns: &[String],
+    options: &Options,
     most_boxes: usize,
 ) -> Result<Option<TableFile>> {
     let Some(stamp) = Stamp::of(&path)? else { return Ok(None) };
@@ -111,12 +112,11 @@ fn look_at(
             return Ok(None);
         }
     };
-    let layout = match axes_named(&plain::schema(&schema), columns, false) {
+    let layout = match axes_named(&plain::schema(&schema), &options.columns, false) {
         Err(error) => Layout::LacksAxes(format!("{error:#}")),
-        Ok(asked) => match tiled_on(&file, &schema, &asked) {
-            Some(axes) => Layout::Tiled(at_most(most_boxes, group_boxes(&file, &schema, &axes))),
-            None => Layout::Untiled,
-        },
+        Ok(asked) => tiled_on(&file, &schema, &asked)
+            .and_then(|axes| group_boxes(&file, &schema, &axes, options))
+            .map_or(Layout::Untiled, |boxes| Layout::Tiled(at_most(most_boxes, boxes))),
     };
     let rows = file.group_rows().iter().fold(0, |sum: u64, &rows| sum.saturating_add(rows as u64));
     Ok(Some(TableFile { number, path, name, stamp, rows, layout }))
@@ -135,18 +135,25 @@ fn tiled_on(file: &ParquetFile, schema: &Schema, asked: &[Axis]) -> Option<Vec<A
     axes_named(&plain::schema(schema), &names, false).ok().filter(|_| is_same)
 }
 
-fn group_boxes(file: &ParquetFile, schema: &Schema, axes: &[Axis]) -> Vec<RowBox> {
+/// The box of each row group. None if the file has to be rewritten to get the covering that the options ask for.
+fn group_boxes(file: &ParquetFile, schema: &Schema, axes: &[Axis], options: &Options) -> Option<Vec<RowBox>> {
     let footer = FileFooter { footer: &file.footer, schema, table: schema };
-    let mut boxes: Vec<RowBox> =
-        file.group_rows().into_iter().map(|rows| RowBox::open(rows as u64, axes.len())).collect();
+    let mut boxes = Vec::from_iter(file.group_rows().into_iter().map(|rows| RowBox::open(rows as u64, axes.len())));
     for (index, axis) in axes.iter().enumerate() {
-        let ranges = footer.ranges(axis).unwrap_or_else(|_| {
-            warn(format!("the tiled files have no statistics of {:?}, so readers cannot skip rows by it", axis.name()));
-            Vec::new()
-        });
-        boxes.iter_mut().zip(ranges).for_each(|(own, range)| own.sides[index] = range);
+        match (footer.ranges(axis), &axis.values) {
+            (Ok(ranges), _) => boxes.iter_mut().zip(ranges).for_each(|(own, range)| own.sides[index] = range),
+            (Err(_), AxisValues::Centre(_)) if options.add_bbox == Some(true) => return None,
+            (Err(_), AxisValues::Centre(_)) => warn(format!(
+                "readers cannot skip row groups by the geometry {:?}, since it has no bbox column; have your loader \
+                 write one, or pass `add_bbox`",
+                axis.path[0]
+            )),
+            (Err(_), _) => {
+                warn(format!("readers cannot skip row groups by {:?}, since it has no usable statistics", axis.name()))
+            }
+        }
     }
-    boxes
+    Some(boxes)
 }
 
 /// For each of `dims` axes, the rows and the ends of each box of the files that are `left`, where those are known.

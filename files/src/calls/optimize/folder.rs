@@ -40,7 +40,7 @@ pub fn optimize(root: &Path, options: &Options, dry_run: bool) -> Result<Optimiz
         others.0 += listed.others.len() as u64;
         others.1 = others.1.or_else(|| Some(folder.name_of(listed.others.first()?)));
         let named = listed.parquet.into_iter().map(|path| (folder.name_of(&path).into(), path));
-        let files = growth::survey(named.collect(), &options.columns)?;
+        let files = growth::survey(named.collect(), options)?;
         check_axes_are_stored(folder, &files, options)?;
         optimize_one(folder, locked.as_ref(), files, options, &mut tally)?;
     }

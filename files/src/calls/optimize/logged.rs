@@ -69,7 +69,7 @@ pub fn optimize_logged(
         let (mut tally, mut swaps) = (Tally::default(), Vec::new());
         for (number, LoggedPartition { folder, files }) in partitions.iter().enumerate() {
             let named = files.iter().map(|path| (path.to_string_lossy().into(), path.clone()));
-            let (name, files) = (folder.display().to_string(), growth::survey(named.collect(), &options.columns)?);
+            let (name, files) = (folder.display().to_string(), growth::survey(named.collect(), &options)?);
             let partition = Retiling { name: &name, files: &files, kind: TableKind::Logged, options: &options };
             let (taken, mut swap) = (partition.choose()?, LoggedSwap::default());
             if let Some(stem) = stem.filter(|_| !taken.is_empty()) {

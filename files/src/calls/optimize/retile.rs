@@ -1,7 +1,9 @@
 //! Chooses files of one partition and tiles their rows into new ones. This is all that folders and Delta tables share.
 
 use anyhow::{Result, ensure};
+use arrow_schema::Schema;
 use hcurve::{Grid, Scale};
+use parquet::arrow::PARQUET_FIELD_ID_META_KEY as FIELD_ID;
 
 use crate::calls::rewrite::write_planned;
 use crate::destination::{GridFile, NewFiles, Numbering, Target};
@@ -72,13 +74,14 @@ impl<'a> Retiling<'a> {
         let rows = taken.iter().fold(0, |sum: u64, file| sum.saturating_add(file.rows));
         let rescale = |grid: Grid| grid.among(rows, &rest, self.options.same_scale);
 
-        let target = Target::NewFiles(NewFiles::new(numbering, self.name, taken.iter().map(|file| &*file.path))?);
-        let written = write_planned(&plan, target, GridFile::create(&plan.table.job, None)?, rescale)?.rows;
-        ensure!(
-            written == rows,
-            "the footers of the files in {} state {rows} rows, but {written} were read",
-            self.name
-        );
+        let target =
+            Target::NewFiles(NewFiles::new(numbering.clone(), self.name, taken.iter().map(|file| &*file.path))?);
+        write_planned(&plan, target, GridFile::create(&plan.table.job, None)?, rescale)?;
+
+        // The old files are about to go, so look at the new ones as the next run will.
+        let named = numbering.written().into_iter().map(|path| (path.to_string_lossy().into(), path));
+        let written: u64 = growth::survey(named.collect(), self.options)?.iter().map(|file| file.rows).sum();
+        ensure!(written == rows, "the old files in {} state {rows} rows, but the new ones have {written}", self.name);
         Ok(())
     }
 
@@ -88,8 +91,15 @@ impl<'a> Retiling<'a> {
     }
 }
 
-/// The commit to a log declares that no data has changed. But a merge of GeoParquet can compute or drop a covering.
+/// The commit to a log declares that no data has changed. This refuses the merges of which that would not be true.
 fn check_nothing_changes(plan: &Plan) -> Result<()> {
+    // A table may find its columns by their ids. They would read as null in a file that has lost those.
+    let has_ids = |schema: &Schema| schema.fields().iter().all(|field| field.metadata().contains_key(FIELD_ID));
+    ensure!(
+        has_ids(&plan.output.schema) || !plan.table.declarations.iter().all(|own| has_ids(&own.schema)),
+        "{} and other files give their columns different names or field ids, so they cannot be merged",
+        plan.table.name()
+    );
     for (source, places) in plan.table.sources() {
         let copied = places.iter().filter_map(Place::stored).count();
         let computes = places.iter().any(|place| !matches!(place, Place::Stored(_) | Place::Missing));
