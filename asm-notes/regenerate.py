@@ -136,7 +136,7 @@ def run(*command: str, text: str | None = None, **env: str) -> str:
 
 def disassemble(arm: bool) -> str:
     """The library's code, with the generic arguments in its symbols."""
-    cargo = ["cargo", "rustc", "--quiet", "--release", "--lib", "--target-dir=target/asm"]
+    cargo = ["cargo", "rustc", "--quiet", "--release", "--package=hcurve", "--lib", "--target-dir=target/asm"]
     mangling = ["--", "-Csymbol-mangling-version=v0"]
     if arm:
         run(*cargo, f"--target={ARM}", *mangling, RUSTC="/usr/bin/rustc")
