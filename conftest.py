@@ -2,14 +2,36 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parent
-BINARY = Path(os.environ.get("HCURVE_BIN", ROOT / "target/debug/hcurve")).resolve()
+WINDOWS = sys.platform == "win32"
+BUILT = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug" / ("hcurve.exe" if WINDOWS else "hcurve")
+BINARY = Path(os.environ.get("HCURVE_BIN", BUILT)).resolve()
 DATA = os.environ.get("HCURVE_DATA") and Path(os.environ["HCURVE_DATA"]).resolve()
+
+
+@pytest.fixture(autouse=True)
+def symbolic_links(monkeypatch):
+    """On Windows, lets tests make links as they do elsewhere, and skips them if the user may make none."""
+    if not WINDOWS:
+        return
+    make_link, privilege_not_held = os.symlink, 1314
+
+    def symlink(target, *arguments, **options):
+        try:
+            # Windows does not follow a link whose target has forward slashes.
+            make_link(os.path.normpath(target), *arguments, **options)
+        except OSError as error:
+            if error.winerror == privilege_not_held:
+                pytest.skip("symbolic links need Developer Mode or an administrator")
+            raise
+
+    monkeypatch.setattr(os, "symlink", symlink)
 
 
 @pytest.fixture(scope="session")
@@ -36,6 +58,13 @@ def data():
     return DATA
 
 
+def has_java():
+    """macOS has a `java` command even when no Java is installed, so the command is tried."""
+    home = os.environ.get("JAVA_HOME")
+    java = shutil.which("java", path=os.path.join(home, "bin") if home else None)
+    return bool(java) and subprocess.run([java, "-version"], capture_output=True, check=False).returncode == 0
+
+
 @pytest.fixture(scope="session")
 def spark(request, tmp_path_factory):
     """The one session of a run, on the loopback address only.
@@ -44,7 +73,9 @@ def spark(request, tmp_path_factory):
     """
     from pyspark.sql import SparkSession
 
-    if not (shutil.which("java") or os.environ.get("JAVA_HOME")):
+    if WINDOWS:
+        pytest.skip("on Windows, Spark needs Hadoop's native helpers to write files")
+    if not has_java():
         assert os.environ.get("CI") != "true", "CI must have Java"
         pytest.skip("Spark needs Java")
     needs_executors = any(test.get_closest_marker("executors") for test in request.session.items)

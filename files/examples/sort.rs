@@ -1,4 +1,4 @@
-//! Sorts a file, and then a stream of record batches. From the project's root:
+//! Sorts a file, and then a stream of record batches.
 //!
 //! `cargo run --release -p hcurve-files --example sort`
 
@@ -18,11 +18,15 @@ impl Observer for Notes {
 }
 
 fn sort_a_file() -> Result<(), Box<dyn Error>> {
+    let folder = tempfile::tempdir()?;
+    let (input, output) = (folder.path().join("towns.csv"), folder.path().join("towns.parquet"));
+    std::fs::write(&input, "name,lon,lat\nOslo,10.7,59.9\nRome,12.5,41.9\nBergen,5.3,60.4\nNaples,14.3,40.9\n")?;
+
     let mut options = Options::default();
     options.columns = vec!["lon".into(), "lat".into()];
-    options.row_group_size = Some(250.try_into()?);
-    let summary = hcurve_files::sort(&["examples/data/places.csv"], "places.parquet", &options, &mut Notes)?;
-    println!("places.parquet has {} rows", summary.rows);
+    options.row_group_size = Some(2.try_into()?);
+    let summary = hcurve_files::sort(&[input], output, &options, &mut Notes)?;
+    println!("towns.parquet has {} rows", summary.rows);
     Ok(())
 }
 

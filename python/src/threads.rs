@@ -2,6 +2,9 @@
 //!
 //! A pool that outlived the call would be there in a forked child without its threads, and hang it.
 
+use std::panic::resume_unwind;
+use std::thread;
+
 use hcurve::Threads;
 use pyo3::Python;
 use rayon::ThreadPoolBuilder;
@@ -24,12 +27,23 @@ fn run_once(limit: Option<usize>, values: usize, work: &mut (dyn FnMut(Threads) 
         0 | 1 => 1,
         useful => limit.unwrap_or_else(cores).min(useful),
     };
-    if count > 1 {
-        let builder = ThreadPoolBuilder::new().num_threads(count);
-        if builder.build_scoped(|thread| thread.run(), |pool| pool.install(|| work(Threads::Pool))).is_ok() {
-            return;
-        }
+    // One thread is also the way out where the system refuses more.
+    if count <= 1 || !run_in_pool(count, work) {
+        work(Threads::One);
     }
-    // This is also the way out where the system refuses more threads.
-    work(Threads::One);
+}
+
+/// Returns whether the threads could be started. If not, `work` has not run.
+///
+/// The thread that owns a scoped pool parks until the pool has ended. On macOS a thread that has parked keeps a
+/// semaphore which does not survive a fork. So a new thread owns the pool, and the caller joins it, without parking.
+fn run_in_pool(count: usize, work: &mut (dyn FnMut(Threads) + Send)) -> bool {
+    let own_pool = || {
+        let builder = ThreadPoolBuilder::new().num_threads(count);
+        builder.build_scoped(|thread| thread.run(), |pool| pool.install(|| work(Threads::Pool))).is_ok()
+    };
+    thread::scope(|scope| {
+        let owner = thread::Builder::new().spawn_scoped(scope, own_pool);
+        owner.is_ok_and(|owner| owner.join().unwrap_or_else(|panic| resume_unwind(panic)))
+    })
 }

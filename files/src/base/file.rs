@@ -9,6 +9,8 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, Length};
 
 /// A position in the first `len` bytes of a file. Clones move independently.
+///
+/// On Windows a read also moves the file's own cursor, so all writes to a file must come before the first read.
 #[derive(Clone)]
 pub struct SharedFile {
     file: Arc<File>,

@@ -3,15 +3,19 @@
 //! The work runs on a pool that ends with the call, so a process may fork afterwards. The caller's thread only relays
 //! events to the [`Observer`]. Every thread of the pool knows its session, so any code can [`note`] something or
 //! [`check_cancelled`] without being handed anything.
+//!
+//! The caller's thread must never park, as it would while it waits for a channel or for the end of a scope. On macOS a
+//! thread that has parked keeps a semaphore which does not survive a fork, and the child would crash on its next call.
 
 use std::any::Any;
 use std::cell::OnceCell;
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::fs;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -30,7 +34,7 @@ const POLL: Duration = Duration::from_millis(25);
 
 struct Session {
     workers: usize,
-    events: mpsc::Sender<Event>,
+    inbox: Inbox,
     cancelled: AtomicBool,
     /// Unfinished output that has a name. It is removed at once on a cancel, even if the work is stuck in a read.
     staged: Mutex<Vec<PathBuf>>,
@@ -41,6 +45,27 @@ enum Event {
     Warning(String),
     Progress { stage: &'static str, rows: u64, total: Option<u64> },
     Done,
+}
+
+/// The events that the caller has not heard yet. Unlike a channel, it lets a thread wait without parking.
+#[derive(Default)]
+struct Inbox {
+    events: Mutex<VecDeque<Event>>,
+    arrival: Condvar,
+}
+
+impl Inbox {
+    fn post(&self, event: Event) {
+        self.events.lock().unwrap_or_else(PoisonError::into_inner).push_back(event);
+        self.arrival.notify_one();
+    }
+
+    /// The oldest event, or None if none comes within [`POLL`].
+    fn take(&self) -> Option<Event> {
+        let events = self.events.lock().unwrap_or_else(PoisonError::into_inner);
+        let waited = self.arrival.wait_timeout_while(events, POLL, |events| events.is_empty());
+        waited.unwrap_or_else(PoisonError::into_inner).0.pop_front()
+    }
 }
 
 thread_local! {
@@ -59,45 +84,63 @@ pub fn run<T: Send>(
 ) -> Result<T, Error> {
     options.check()?;
     let workers = wanted_workers(options).min(2 + options.memory / MEMORY_A_THREAD);
-    let (events, inbox) = mpsc::channel();
-    let session = Arc::new(Session { workers, events, cancelled: false.into(), staged: Mutex::default() });
-    // One more thread runs `work` itself, which hands out tasks and mostly waits for them.
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(workers + usize::from(workers > 1)).stack_size(STACK);
-    let join = |thread: rayon::ThreadBuilder| {
+    let session =
+        Arc::new(Session { workers, inbox: Inbox::default(), cancelled: false.into(), staged: Mutex::default() });
+    let enter = |thread: rayon::ThreadBuilder| {
         CURRENT.with(|current| current.set(session.clone()).ok());
         thread.run();
     };
-    let mut outcome = None;
-    let started = builder.build_scoped(join, |pool| {
-        pool.in_place_scope(|scope| {
-            scope.spawn(|_| {
-                outcome = Some(catch_bugs(work));
-                session.events.send(Event::Done).ok();
-            });
-            session.relay(&inbox, observer);
+    let outcome = thread::scope(|scope| {
+        // One more thread runs `work` itself, which hands out tasks and mostly waits for them.
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(workers + usize::from(workers > 1));
+        let mut threads = Vec::new();
+        let builder = builder.spawn_handler(|thread| {
+            threads.push(thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || enter(thread))?);
+            Ok(())
         });
+        let outcome = builder.build().map(|pool| session.attend(&pool, observer, work));
+        // The end of the scope would park until the threads have ended. A join waits without parking.
+        threads.into_iter().for_each(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        outcome
     });
-    started.map_err(|error| Error::new(ErrorKind::Internal, format!("cannot start threads: {error}")))?;
     outcome
-        .expect("the work has run")
+        .map_err(|error| Error::new(ErrorKind::Internal, format!("cannot start threads: {error}")))?
         .map_err(|chain| session.check().err().unwrap_or_else(|| Error::from_chain(chain)))
 }
 
 impl Session {
-    fn relay(&self, inbox: &mpsc::Receiver<Event>, observer: &mut dyn Observer) {
+    /// Runs `work` on the pool, and relays its events until it is done.
+    fn attend<T: Send>(
+        &self,
+        pool: &rayon::ThreadPool,
+        observer: &mut dyn Observer,
+        work: impl FnOnce() -> Result<T> + Send,
+    ) -> Result<T> {
+        let mut outcome = None;
+        pool.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                outcome = Some(catch_bugs(work));
+                self.inbox.post(Event::Done);
+            });
+            self.relay(observer);
+        });
+        outcome.expect("the work has run")
+    }
+
+    fn relay(&self, observer: &mut dyn Observer) {
         // Every pass over the input, and every input, can find the same thing to say.
         let mut said = HashSet::new();
         loop {
             if self.check().is_ok() && observer.is_cancelled() {
                 self.cancel();
             }
-            match inbox.recv_timeout(POLL) {
-                Ok(Event::Note(message) | Event::Warning(message)) if !said.insert(message.clone()) => {}
-                Ok(Event::Note(message)) => observer.note(&message),
-                Ok(Event::Warning(message)) => observer.warning(&message),
-                Ok(Event::Progress { stage, rows, total }) => observer.progress(stage, rows, total),
-                Ok(Event::Done) => return,
-                Err(_) => {}
+            match self.inbox.take() {
+                Some(Event::Note(message) | Event::Warning(message)) if !said.insert(message.clone()) => {}
+                Some(Event::Note(message)) => observer.note(&message),
+                Some(Event::Warning(message)) => observer.warning(&message),
+                Some(Event::Progress { stage, rows, total }) => observer.progress(stage, rows, total),
+                Some(Event::Done) => return,
+                None => {}
             }
         }
     }
@@ -160,8 +203,7 @@ pub fn commit(staged: Option<&Path>, publish: impl FnOnce() -> Result<()>) -> Re
 
 fn send(event: Event) {
     if let Some(session) = current() {
-        // The inbox outlives the threads.
-        session.events.send(event).ok();
+        session.inbox.post(event);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Output that appears whole or not at all.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -76,11 +76,14 @@ impl Destination {
             // A power cut must not trade the old file for one that never reached the disk.
             let replaces = target.exists();
             if replaces {
-                file.sync_all()?;
+                replace::sync_file(&file)?;
             }
             session::commit(staged_as.as_deref().map(Path::to_owned).as_deref(), || {
-                let staged_as = staged_as.map_or_else(|| unnamed::link(&file, &target), Ok)?;
-                Ok(staged_as.persist(&target).map_err(|failure| failure.error)?)
+                let mut staged_as = staged_as.map_or_else(|| unnamed::link(&file, &target), Ok)?;
+                // Not `persist`: on Windows it fails if the target is open at all, even to a virus scanner.
+                fs::rename(&staged_as, &target)?;
+                staged_as.disable_cleanup(true);
+                Ok(())
             })?;
             if replaces {
                 replace::remove_checksum(&target);
@@ -95,7 +98,7 @@ impl Destination {
     pub(crate) fn sync(&self) -> io::Result<()> {
         match &self.sink {
             Sink::Stdout(_) => Ok(()),
-            Sink::Direct(file) | Sink::Staged { file, .. } => file.sync_all(),
+            Sink::Direct(file) | Sink::Staged { file, .. } => replace::sync_file(file),
         }
     }
 

@@ -24,9 +24,26 @@ pub fn check(earlier: &Path, ours: &fs::Metadata, way_out: &str) -> Result<()> {
         let may_replace = folder.mode() & STICKY == 0 || [0, metadata.uid(), folder.uid()].contains(&ours.uid());
         ensure!(may_replace, Error::io(denied, "it is another user's, in a folder where only they may replace it"));
     }
-    #[cfg(not(unix))]
-    let _ = ours;
+    #[cfg(windows)]
+    {
+        let _ = ours;
+        let message = "a program has it open, and Windows cannot replace it until that program closes it";
+        ensure!(!is_held_open(earlier), Error::io(io::ErrorKind::ResourceBusy, message));
+    }
     Ok(())
+}
+
+/// Whether a program has opened `path` without allowing others to rename or delete it, as most programs do.
+#[cfg(windows)]
+fn is_held_open(path: &Path) -> bool {
+    use std::os::windows::fs::OpenOptionsExt;
+    /// The right that a rename needs. Asking for it deletes nothing.
+    const DELETE: u32 = 0x0001_0000;
+    /// Lets a folder be opened too.
+    const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    let opened = File::options().access_mode(DELETE).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path);
+    opened.is_err_and(|error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
 }
 
 /// Refuses a mount point, which no rename can replace.
@@ -66,10 +83,34 @@ pub fn remove_checksum(file: &Path) {
     }
 }
 
-/// Waits until the names in a folder are on the disk, on systems that can be asked to.
+/// Waits until the bytes of a file are on the disk. The file must be open for writing, or Windows refuses.
+///
+/// Use this in place of [`File::sync_all`]. On macOS that call also empties the drive's own cache, and it fails on file
+/// systems that cannot do so, such as a network share. A plain `fsync` is the best that those offer.
+pub fn sync_file(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|error| fall_back_to_fsync(file, error))
+}
+
+/// Only an `error` that means "not supported" is passed over. A second try could hide that data was lost.
+#[cfg(unix)]
+fn fall_back_to_fsync(file: &File, error: io::Error) -> io::Result<()> {
+    use rustix::io::Errno;
+    let unsupported = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::INVAL];
+    match Errno::from_io_error(&error) {
+        Some(number) if unsupported.contains(&number) => Ok(rustix::io::retry_on_intr(|| rustix::fs::fsync(file))?),
+        _ => Err(error),
+    }
+}
+
+#[cfg(not(unix))]
+fn fall_back_to_fsync(_: &File, error: io::Error) -> io::Result<()> {
+    Err(error)
+}
+
+/// Waits until the names in a folder are on the disk, on systems that can be asked to. Windows cannot.
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
+    match File::open(folder).and_then(|folder| sync_file(&folder)) {
         Err(error)
             if cfg!(not(target_os = "linux"))
                 || matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) =>
@@ -81,8 +122,10 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
 }
 
 /// Swaps the names of two folders: at once where the system can, and otherwise with a moment between.
+///
+/// Windows refuses to rename a folder while any file in it is open.
 pub fn exchange(staged: &Path, target: &Path) -> io::Result<()> {
-    #[cfg(target_os = "linux")]
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
     {
         use rustix::fs::{CWD, RenameFlags, renameat_with};
         if renameat_with(CWD, staged, CWD, target, RenameFlags::EXCHANGE).is_ok() {
@@ -96,4 +139,26 @@ pub fn exchange(staged: &Path, target: &Path) -> io::Result<()> {
         return Err(error);
     }
     fs::rename(&aside, staged)
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use rustix::io::Errno;
+
+    use super::*;
+
+    #[test]
+    fn only_an_unsupported_sync_falls_back_to_fsync() {
+        let file = tempfile::tempfile().unwrap();
+        for number in [Errno::NOTSUP, Errno::NOTTY, Errno::INVAL] {
+            fall_back_to_fsync(&file, number.into()).unwrap();
+        }
+        for number in [Errno::IO, Errno::NOSPC] {
+            let error = fall_back_to_fsync(&file, number.into()).unwrap_err();
+            assert_eq!(Errno::from_io_error(&error), Some(number));
+        }
+        // No system can sync a pipe, so this shows that `fsync` is called and heeded.
+        let pipe = File::from(std::os::fd::OwnedFd::from(io::pipe().unwrap().1));
+        assert!(fall_back_to_fsync(&pipe, Errno::NOTSUP.into()).is_err());
+    }
 }

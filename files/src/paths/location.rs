@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use crate::base::format::is_standard;
@@ -41,12 +41,15 @@ impl Location {
     pub fn of_folder(path: &Path) -> io::Result<Self> {
         let mut real = PathBuf::new();
         for part in std::path::absolute(path)?.components() {
-            if part == std::path::Component::ParentDir {
-                real.pop();
-                continue;
+            match part {
+                Component::ParentDir => _ = real.pop(),
+                // Alone, `C:` stands for the current folder of that drive, which a link may put on another drive.
+                Component::Prefix(_) => real.push(part),
+                _ => {
+                    real.push(part);
+                    real = real.canonicalize().or_else(|_| follow_links(&real)).unwrap_or(real);
+                }
             }
-            real.push(part);
-            real = real.canonicalize().or_else(|_| follow_links(&real)).unwrap_or(real);
         }
         Ok(Self::Folder(real))
     }
@@ -61,8 +64,18 @@ impl Location {
 
     /// Whether writing here would replace `other`, because it is this file or lies in this folder.
     pub fn holds(&self, other: &Self) -> bool {
-        matches!((self.path(), other.path()), (Some(ours), Some(theirs)) if theirs.starts_with(ours))
+        let Some((ours, theirs)) = self.path().zip(other.path()) else { return false };
+        theirs.ancestors().any(|theirs| ours == theirs || is_another_spelling(ours, theirs))
     }
+}
+
+/// Whether two paths differ only in the case of their letters, on a file system that ignores it.
+fn is_another_spelling(one: &Path, other: &Path) -> bool {
+    /// Two names that do not exist yet cannot be compared as files, so the system's usual rule decides for them.
+    const IGNORES_CASE: bool = cfg!(any(windows, target_os = "macos"));
+    let lowercase = |path: &Path| path.to_string_lossy().to_lowercase();
+    lowercase(one) == lowercase(other)
+        && same_file::is_same_file(one, other).unwrap_or_else(|_| IGNORES_CASE && !one.exists() && !other.exists())
 }
 
 /// The place of a file that does not exist, in a folder that does. A link to it stays a link.
