@@ -16,17 +16,41 @@ const FILE_ROWS: usize = 10_000_000;
 /// The most files of a folder. Their numbers have five digits.
 pub const MOST_PARTS: usize = 100_000;
 
+/// The most partitions of an output. Each takes a little memory, and a file that every reader has to open.
+pub const MOST_PARTITIONS: usize = 20_000;
+
+/// The most partition columns. With names of the greatest length, their paths still suit the system.
+const MOST_LEVELS: usize = 10;
+
 /// What a call does with its input.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
     /// Writes the rows with new keys, in this order: `encode`, `sort` and `tile`.
     Rewrite(Order),
+    /// Writes the rows of some files of a growing table in tiles. Every column stays as it is, even one of keys.
+    Optimize(TableKind),
     /// Writes the rows with the cells of their keys.
     Decode,
     /// Looks at the row groups, under the file's own grid unless the options ask for another.
     Inspect,
     /// Looks up the grid of an earlier output, or writes a predicate for it.
     Query,
+}
+
+/// What says which files and columns a growing table has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum TableKind {
+    /// The files themselves. Readers then want all of them to have the same types.
+    Plain,
+    /// A log, as in Delta Lake.
+    Logged,
+}
+
+impl Command {
+    /// Whether it puts rows in a new order. Only then can it write a folder.
+    fn orders_rows(self) -> bool {
+        matches!(self, Self::Rewrite(Order::Curve | Order::Tiles))
+    }
 }
 
 /// The order in which rows are written.
@@ -73,8 +97,11 @@ pub struct Job {
 impl Job {
     /// Resolves the paths of a call.
     pub fn new(command: Command, inputs: &[PathBuf], output: Option<&Path>, options: &Options) -> Result<Self> {
-        let may_be_folder = matches!(command, Command::Rewrite(Order::Curve | Order::Tiles));
-        let output = output.map(|path| Output::resolve(path, may_be_folder)).transpose()?;
+        if let Some(path) = output.filter(|_| command.orders_rows() && !options.partition_by.is_empty()) {
+            let message = "`partition_by` writes a folder; end the output's name in a slash";
+            ensure!(Output::names_folder(path), refuse(message));
+        }
+        let output = output.map(|path| Output::resolve(path, command.orders_rows())).transpose()?;
         // A mistake in the options shows before a large folder is listed.
         check(command, output.as_ref(), options)?;
         Self::resolved(command, resolve_inputs(inputs, output.as_ref())?, output, options)
@@ -97,7 +124,16 @@ impl Job {
 
     /// The order of the rows that it writes.
     pub fn order(&self) -> Order {
-        if let Command::Rewrite(order) = self.command { order } else { Order::Input }
+        match self.command {
+            Command::Rewrite(order) => order,
+            Command::Optimize(_) => Order::Tiles,
+            _ => Order::Input,
+        }
+    }
+
+    /// Whether its files join others of the same table, so that it may not add, drop or compute a column unasked.
+    pub fn keeps_columns(&self) -> bool {
+        matches!(self.command, Command::Optimize(_))
     }
 
     /// Whether it computes keys, so that those of an earlier output are stale.
@@ -152,11 +188,22 @@ impl Job {
         }
     }
 
+    /// The names of the columns by which it writes a tree of partitions. There are none for any other output.
+    pub fn partition_by(&self) -> &[String] {
+        let is_folder = self.output.as_ref().is_some_and(Output::is_folder);
+        if is_folder { &self.options.partition_by } else { &[] }
+    }
+
     /// If it writes a folder, the rows of each file.
     pub fn file_rows(&self) -> Option<usize> {
         let is_folder = self.output.as_ref().is_some_and(Output::is_folder);
-        is_folder.then(|| self.options.file_rows.map_or(FILE_ROWS, usize::from))
+        is_folder.then(|| file_rows(&self.options))
     }
+}
+
+/// The rows of each file of a folder.
+pub fn file_rows(options: &Options) -> usize {
+    options.file_rows.map_or(FILE_ROWS, usize::from)
 }
 
 /// The names of a grid's axes, if all have one.
@@ -199,5 +246,9 @@ fn check(command: Command, output: Option<&Output>, options: &Options) -> Result
     for (is_fault, message) in faults {
         ensure!(!is_fault, refuse(message));
     }
+    ensure!(
+        !is(Output::is_folder) || options.partition_by.len() <= MOST_LEVELS,
+        refuse(format!("`partition_by` takes at most {MOST_LEVELS} columns"))
+    );
     Ok(())
 }

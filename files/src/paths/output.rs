@@ -40,8 +40,13 @@ impl Output {
         Ok(output)
     }
 
+    /// Whether a path ends in a slash, or leads to a folder.
+    pub fn names_folder(path: &Path) -> bool {
+        path.to_string_lossy().ends_with(std::path::is_separator) || path.is_dir()
+    }
+
     fn locate(path: &Path, may_be_folder: bool) -> Result<Self> {
-        let is_folder = path.to_string_lossy().ends_with(std::path::is_separator) || path.is_dir();
+        let is_folder = Self::names_folder(path);
         ensure!(may_be_folder || !is_folder, Error::io(io::ErrorKind::IsADirectory, "it is a directory"));
         let (location, format, folder) = match is_folder {
             true => (Location::of_folder(path)?, Some(Format::Parquet), Some(path)),
@@ -56,6 +61,12 @@ impl Output {
             }
         }
         Ok(Self { name: path.display().to_string(), location, format, partitions })
+    }
+
+    /// Parquet files that are added to `folder`. Their columns do not depend on its path. `name` is for messages.
+    pub fn files_in(folder: &Path, name: &str) -> Self {
+        let location = Location::Folder(folder.into());
+        Self { name: name.into(), location, format: Some(Format::Parquet), partitions: Vec::new() }
     }
 
     /// An Arrow stream in a temporary file.
