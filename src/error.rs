@@ -5,16 +5,18 @@ use std::fmt;
 use crate::shape::Shape;
 use crate::{Backend, Value, ValueType};
 
-/// Why a call was refused. Rows and axes count from 0, and every `limit` is the largest valid value.
+/// The reason why a call failed.
+///
+/// Rows and axes count from 0. A field named `limit` holds the largest value that would have been valid.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
-    /// `dims` or `bits` is 0, or past [`Curve::MAX_DIMS`](crate::Curve::MAX_DIMS) or
+    /// `dims` or `bits` is 0, or is greater than [`Curve::MAX_DIMS`](crate::Curve::MAX_DIMS) or
     /// [`Curve::MAX_BITS`](crate::Curve::MAX_BITS).
     InvalidShape {
-        /// The dimensions asked for.
+        /// The number of dimensions that was asked for.
         dims: usize,
-        /// The bits an axis asked for.
+        /// The number of bits for each axis that was asked for.
         bits: u32,
     },
     /// The text is not the name of a curve.
@@ -22,7 +24,7 @@ pub enum Error {
         /// The text given.
         name: String,
     },
-    /// This processor cannot run the backend.
+    /// This processor lacks the instructions that the chosen [`Backend`] needs.
     BackendUnavailable {
         /// The backend asked for.
         backend: Backend,
@@ -36,68 +38,68 @@ pub enum Error {
     },
     /// A column's length is not the number of keys.
     ColumnLength {
-        /// The first such column.
+        /// The axis of the first column with the wrong length.
         axis: usize,
         /// The number of keys.
         expected: usize,
         /// The column's length.
         found: usize,
     },
-    /// A flat buffer (row-major points, or byte keys) does not hold exactly the rows of the call.
+    /// A flat buffer of points or of byte keys does not have the length `rows × width`.
     BufferLength {
         /// The number of rows.
         rows: usize,
-        /// Coordinates or bytes a row.
+        /// The number of coordinates, or of bytes, in each row.
         width: usize,
         /// The buffer's length.
         found: usize,
     },
-    /// The coordinate type has fewer bits than an axis.
+    /// The integer type of the coordinates has fewer bits than an axis of the curve.
     CoordTypeTooNarrow {
-        /// Bits an axis.
+        /// The number of bits for each axis.
         needed: u32,
-        /// Bits of the type.
+        /// The number of bits in the type.
         available: u32,
     },
     /// The key type has fewer bits than `dims × bits`.
     KeyTypeTooNarrow {
-        /// Bits of a key.
+        /// The number of bits in a key.
         needed: u32,
-        /// Bits of the type.
+        /// The number of bits in the type.
         available: u32,
     },
     /// A coordinate lies outside the grid.
     CoordOutOfRange {
         /// The first row with such a coordinate.
         row: usize,
-        /// Its first such axis.
+        /// The first axis on which that row has one.
         axis: usize,
         /// The coordinate.
         value: u64,
-        /// `2^bits - 1`.
+        /// The largest valid coordinate, `2^bits - 1`.
         limit: u64,
     },
-    /// An integer key lies past the last cell.
+    /// An integer key is greater than the key of the last cell.
     KeyOutOfRange {
         /// The first row with such a key.
         row: usize,
         /// The key.
         value: u128,
-        /// `2^(dims × bits) - 1`.
+        /// The largest valid key, `2^(dims × bits) - 1`.
         limit: u128,
     },
-    /// A byte key lies past the last cell.
+    /// A byte key is greater than the key of the last cell.
     ByteKeyOutOfRange {
         /// The first row with such a key.
         row: usize,
         /// The key, big-endian.
         value: Vec<u8>,
-        /// `dims × bits`: the last key is `2^key_bits - 1`.
+        /// The number of bits in a key, `dims × bits`. The largest valid key is `2^key_bits - 1`.
         key_bits: u32,
     },
     /// A box's low corner is above its high corner.
     InvertedBox {
-        /// The first such axis.
+        /// The first axis that has this fault.
         axis: usize,
         /// The low coordinate.
         lo: u64,
@@ -106,11 +108,11 @@ pub enum Error {
     },
     /// A box's corner lies outside the grid.
     BoxOutOfRange {
-        /// The first such axis.
+        /// The first axis that has this fault.
         axis: usize,
         /// The coordinate.
         value: u64,
-        /// `2^bits - 1`.
+        /// The largest valid coordinate, `2^bits - 1`.
         limit: u64,
     },
     /// A count or size is outside what the call accepts, such as `max_ranges` of 0.
@@ -124,18 +126,18 @@ pub enum Error {
     ValueOutOfRange {
         /// The first row with such a value.
         row: usize,
-        /// Its first such axis.
+        /// The first axis on which that row has one.
         axis: usize,
         /// The value.
         value: Value,
-        /// `2^bits - 1`.
+        /// The largest valid coordinate, `2^bits - 1`.
         limit: u64,
     },
     /// A value is null or NaN, and the output cannot hold a null.
     NullValue {
         /// The first row with such a value.
         row: usize,
-        /// Its first such axis.
+        /// The first axis on which that row has one.
         axis: usize,
     },
     /// A signed key is below zero.
@@ -147,21 +149,21 @@ pub enum Error {
     },
     /// A column, a bound or the side of a box cannot be compared with the values of its axis.
     TypeMismatch {
-        /// The first such axis.
+        /// The first axis that has this fault.
         axis: usize,
         /// The type of the axis.
         expected: ValueType,
         /// The type given.
         found: ValueType,
     },
-    /// The scale, the bounds or the side of a box given for an axis make no sense.
+    /// The scale or the bounds of an axis, or a box's side on that axis, are not valid.
     InvalidAxis {
-        /// The first such axis.
+        /// The first axis that has this fault.
         axis: usize,
         /// What is wrong.
         reason: String,
     },
-    /// A batch has no column of this name.
+    /// An Arrow record batch has no column of this name.
     UnknownColumn {
         /// The name asked for.
         name: String,
@@ -175,14 +177,14 @@ pub enum Error {
         /// The Arrow type.
         data_type: String,
     },
-    /// A saved grid or fit is damaged, or is something else.
+    /// The text is not a saved grid or fit, or it is a damaged one.
     DamagedGrid {
         /// What is wrong with it.
         reason: String,
     },
     /// A saved grid or fit comes from a later release.
     NewerFormat {
-        /// Its format.
+        /// The version of the format that it was saved in.
         found: u64,
         /// The latest format that this release reads.
         supported: u64,
@@ -226,7 +228,7 @@ impl fmt::Display for Error {
                 write!(f, "the column of axis {axis} has length {found}, but there are {expected} rows")
             }
             Self::BufferLength { rows, width, found } => {
-                write!(f, "the buffer has length {found}, but must hold {rows} rows of {width}")
+                write!(f, "the buffer has length {found}, but must hold {rows} rows of {width} items each")
             }
             Self::CoordTypeTooNarrow { needed, available } => {
                 write!(f, "coordinates of {needed} bits do not fit u{available}: use u{}", needed.next_power_of_two())

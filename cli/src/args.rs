@@ -23,42 +23,66 @@ pub fn items(lists: &[String]) -> Vec<String> {
 #[derive(Args)]
 #[command(next_help_heading = "Grid")]
 pub struct GridArgs {
-    /// The columns that are the axes [default: those of the saved grid, or the geometry column]
+    /// The columns to order the rows by, such as lon,lat
+    ///
+    /// Each of these columns is an axis. hcurve divides every axis into steps, which makes a grid of cells. The key of
+    /// a row is the position of its cell along a curve that visits every cell.
+    ///
+    /// The default is the axes of the --grid file or of an input that hcurve wrote, or else the geometry column. A
+    /// geometry column gives two axes: the x and the y of the centre of each shape's bounding box.
     #[arg(long, short, value_name = "X,Y")]
     pub columns: Vec<String>,
-    /// The curve [default: h]
+    /// The curve that visits the cells: the H-curve, the Hilbert curve or Z-order [default: h]
     #[arg(long, ignore_case = true, value_parser = curve_parser())]
     pub curve: Option<CurveKind>,
-    /// Bits an axis [default: the most that keep keys below 2^63]
+    /// The number of bits for each axis; with 10 bits, an axis has 1024 steps
+    ///
+    /// The default is the most that fit in a signed 64-bit key: 31 bits for two axes, and 21 for three.
     #[arg(long, value_name = "N")]
     pub bits: Option<u32>,
-    /// How values become cells, for all axes or for each [default: linear; rank for strings]
+    /// How each axis is divided into steps; give one scale for all axes, or one for each
+    ///
+    /// "linear" makes steps of equal width. "rank" makes steps with about equally many rows, which suits skewed data.
+    /// "none" takes whole numbers as the steps themselves. The default is linear, and rank for strings.
     #[arg(long, value_delimiter = ',', ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(["linear", "rank", "none"]).try_map(|name| name.parse::<Scale>()))]
     pub scale: Vec<Scale>,
-    /// Bounds of each axis, as in -180..180,-90..90, or as a box -180,-90,180,90 [default: those of the data]
+    /// The range of values that each axis covers, such as -180..180,-90..90
+    ///
+    /// You can also give all minima and then all maxima, as in -180,-90,180,90. A value outside the bounds goes to the
+    /// nearest edge cell. The default is the smallest and the largest value in the data.
     #[arg(long, value_name = "MIN..MAX,...", allow_hyphen_values = true)]
     pub bounds: Vec<String>,
-    /// Give every linear axis the same cell size, so that near on the curve means near in space
+    /// Give all linear axes steps of the same width
+    ///
+    /// Use this when the axes have one unit, such as x, y and z in metres. By default each axis is scaled to its own
+    /// range.
     #[arg(long)]
     pub same_scale: bool,
-    /// Use the grid of a --save-grid file or of an earlier output, so that the keys compare
+    /// Reuse the grid of an earlier output, or one that --save-grid wrote
+    ///
+    /// Keys can be compared only if they come from the same grid, so pass this when new rows must match earlier ones.
     #[arg(long, value_name = "FILE", conflicts_with_all = ["bits", "scale", "bounds", "same_scale"])]
     pub grid: Option<PathBuf>,
-    /// Save the grid as JSON
+    /// Save the grid to a JSON file, for later use with --grid
     #[arg(long, value_name = "FILE")]
     pub save_grid: Option<PathBuf>,
-    /// CSV columns to keep as text, even where they look like numbers, dates or geometry
-    #[arg(long, value_name = "COLUMNS")]
+    /// Keep these CSV columns as text, even if they look like numbers, dates or geometry
+    #[arg(long, value_name = "COLUMNS", help_heading = "Input")]
     pub text: Vec<String>,
-    /// CSV numbers have decimal commas [default: allowed where semicolons separate the fields]
-    #[arg(long)]
+    /// Read the comma in CSV numbers as the decimal mark, so that 1,250 is 1.25
+    ///
+    /// Without this flag, decimal commas are accepted in files whose fields are separated by semicolons.
+    #[arg(long, help_heading = "Input")]
     pub decimal_comma: bool,
-    /// CSV numbers have decimal points, so that 1,250 groups thousands
-    #[arg(long, conflicts_with = "decimal_comma")]
+    /// Read the point in CSV numbers as the decimal mark, so that 1,250 is 1250
+    #[arg(long, conflicts_with = "decimal_comma", help_heading = "Input")]
     pub decimal_point: bool,
-    /// The order of dates such as 03/04/2024: dmy, mdy or ymd [default: as some row settles it]
-    #[arg(long, value_name = "ORDER")]
+    /// How to read a CSV date such as 03/04/2024: dmy (day first), mdy (month first) or ymd (year first)
+    ///
+    /// By default hcurve looks for a date that shows the order, such as 15/03/2024, and stops with an error if there is
+    /// none.
+    #[arg(long, value_name = "ORDER", help_heading = "Input")]
     pub date_order: Option<DateOrder>,
 }
 
@@ -83,25 +107,34 @@ impl GridArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct ReadArgs {
-    /// The memory limit; the process takes at most 100MiB more
+    /// The memory limit, such as 2GiB
+    ///
+    /// The process uses at most 100MiB more than this. The input can be larger than the limit.
     #[arg(long, value_name = "SIZE", default_value = "512MiB", value_parser = parse_size)]
     pub memory: usize,
-    /// Where temporary files go [default: beside the output, or the system's place]
+    /// The folder for temporary files [default: the output's folder, or else the system's temporary folder]
     #[arg(long, value_name = "DIR")]
     pub temp_dir: Option<PathBuf>,
-    /// The encoding of CSV without a byte-order mark, such as windows-1252 [default: utf-8]
+    /// The text encoding of CSV input, such as windows-1252 [default: utf-8]
+    ///
+    /// A file that starts with a byte-order mark is read in the encoding that the mark names.
     #[arg(long, value_name = "NAME", value_parser = |name: &str| encoding_named(name).map(|_| name.to_owned()))]
     pub encoding: Option<String>,
-    /// The character between CSV fields, or "tab" [default: detected]
+    /// The character between CSV fields, or the word "tab" [default: detected from the header]
     #[arg(long, value_name = "CHAR", value_parser = parse_delimiter)]
     pub delimiter: Option<u8>,
-    /// CSV has no header row; its columns are named 1, 2, 3 and so on [default: detected for .xyz]
+    /// Read the first CSV row as data, and name the columns 1, 2, 3 and so on
+    ///
+    /// In .xyz and .pts files, a missing header is detected without this flag.
     #[arg(long)]
     pub no_header: bool,
-    /// Quotes in CSV are ordinary characters
+    /// Read quotes in CSV as ordinary characters
     #[arg(long)]
     pub no_quotes: bool,
-    /// Let the inputs differ in their columns: types widen, and a missing column is null
+    /// Accept inputs whose columns differ
+    ///
+    /// A column that an input lacks is null in that input's rows. A column with different types, such as 32-bit and
+    /// 64-bit integers, gets a type that holds both.
     #[arg(long)]
     pub union_by_name: bool,
 }
@@ -121,13 +154,22 @@ impl ReadArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct WriteArgs {
-    /// The file to write: .csv, .tsv, .parquet, .arrow or .arrows; - for CSV on standard output; for sort and tile, FOLDER/
+    /// The file to write, or - for CSV on standard output
+    ///
+    /// The extension chooses the format: .csv, .tsv, .parquet, .arrow or .arrows. For sort and tile, a name that ends
+    /// in a slash, such as sorted/, is a folder of Parquet files.
     #[arg(long, short, value_name = "OUT", default_value = "-")]
     pub output: PathBuf,
-    /// Rows in a Parquet row group or an Arrow record batch [default: 122880]
+    /// The number of rows in each Parquet row group or Arrow record batch [default: 122880]
+    ///
+    /// A row group is a block of rows that a reader can skip as a whole. Smaller groups let a small query read fewer
+    /// rows.
     #[arg(long, value_name = "ROWS")]
     pub row_group_size: Option<NonZeroUsize>,
-    /// none, snappy, gzip, brotli, lz4 or zstd, with any level as in zstd:15 [default: the input's, or snappy for Parquet]
+    /// How to compress Parquet or Arrow output: none, snappy, gzip, brotli, lz4 or zstd
+    ///
+    /// A level can follow a colon, as in zstd:15. Arrow output takes only none, lz4 or zstd. By default the output is
+    /// compressed like the input, and Parquet that is made from another format gets snappy.
     #[arg(long, value_name = "CODEC")]
     pub compression: Option<Compression>,
 }
@@ -147,10 +189,14 @@ pub struct KeyArgs {
     /// The name of the key column [default: hkey]
     #[arg(long, value_name = "NAME")]
     pub key_column: Option<String>,
-    /// Overwrite an input column of that name, even if no metadata marks it as a key
+    /// Overwrite an input column that has the name of the key column
+    ///
+    /// Keys that hcurve recognises as its own are replaced without this flag.
     #[arg(long)]
     pub replace_key: bool,
-    /// Give geometry a GeoParquet 1.1 bbox column, by which readers skip row groups
+    /// Add a column "bbox" with the bounding box of each geometry, as in GeoParquet 1.1
+    ///
+    /// Readers such as GeoPandas and DuckDB use that column to skip row groups.
     #[arg(long)]
     pub add_bbox: bool,
     #[command(flatten)]
@@ -169,10 +215,14 @@ impl KeyArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct TypeArgs {
-    /// Give all CSV columns their types in Parquet or Arrow output, where that loses nothing [default: only in tile]
+    /// Store CSV columns as numbers, dates and so on in Parquet or Arrow output
+    ///
+    /// A column stays text if a type would change one of its values, such as 00501. This is the default for tile.
     #[arg(long, overrides_with = "no_infer_types")]
     pub infer_types: bool,
-    /// Give types only to the axes, and keep the other CSV columns as strings
+    /// Store all CSV columns except the axes as strings
+    ///
+    /// This is the default for sort and encode.
     #[arg(long)]
     pub no_infer_types: bool,
 }
@@ -185,7 +235,10 @@ impl TypeArgs {
 
 #[derive(Args)]
 pub struct CutArgs {
-    /// How far a row group may differ from its size to end at a better place; 0 makes even groups
+    /// The share by which a sorted row group may be larger or smaller than --row-group-size
+    ///
+    /// With 0.25, a group may end up to 25% early or late, at the row that gives it the tightest bounding box. With 0,
+    /// the groups have equal sizes. The largest share is 0.5.
     #[arg(long, value_name = "SHARE", default_value = "0.25", value_parser = tolerance)]
     pub row_group_tolerance: f64,
 }

@@ -4,12 +4,15 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::{fmt, io};
 
-/// A failure, with a message of one line that names its cause and, where there is one, the file and the row.
+/// The reason why a call failed. Its message is one line that names the cause, and the file and the row if they are
+/// known.
 ///
-/// The message names a field of the options in backticks, as in `` `replace_key` `` or `` `scale=rank` ``.
+/// The message names options in backticks: `` `replace_key` `` is that field of [`Options`](crate::Options), and ``
+/// `scale=rank` `` is a field with a value.
 ///
-/// Its [`source`](std::error::Error::source) is the [`io::Error`] of a failed read or write, and otherwise the fault
-/// that came first, such as a decoder's. The message already includes the text of the source.
+/// If a read or a write failed, [`source`](std::error::Error::source) returns its [`io::Error`]. Otherwise it returns
+/// the underlying error, such as that of the Parquet decoder, if there is one. The message already includes the text of
+/// the source.
 #[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
@@ -22,13 +25,13 @@ pub struct Error {
 impl UnwindSafe for Error {}
 impl RefUnwindSafe for Error {}
 
-/// The sorts of [`Error`].
+/// The kind of an [`Error`], for programs that treat failures differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// An option has a value that no input could make right.
+    /// An option has a value that is wrong whatever the input is.
     Options,
-    /// The input is damaged, is past a limit, or does not suit the options.
+    /// The input is damaged, exceeds a limit, or does not suit the options.
     Input,
     /// The system could not open, read or write a file.
     Io(io::ErrorKind),
@@ -36,7 +39,7 @@ pub enum ErrorKind {
     PipeClosed,
     /// The [`Observer`](crate::Observer) asked to stop.
     Cancelled,
-    /// A fault in hcurve.
+    /// The failure is a bug in hcurve, or the system would not start its threads.
     Internal,
 }
 
@@ -45,7 +48,7 @@ impl Error {
         Self { kind, message: message.into(), causes: None }
     }
 
-    /// A refusal of ours that the system would have made too, later or less clearly.
+    /// An I/O error that hcurve raises itself, because the system would raise it later or with a less clear message.
     pub(crate) fn io(kind: io::ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
         Self::new(ErrorKind::Io(kind), &message).caused_by(io::Error::new(kind, message))
@@ -60,7 +63,7 @@ impl Error {
         Self { causes: Some(Arc::new(cause.into())), ..self }
     }
 
-    /// What sort of failure it is.
+    /// Returns the kind of the failure.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }

@@ -1,5 +1,5 @@
-//! Sorts CSV, Parquet and Arrow tables along the H-curve, within a memory limit. This is the engine of the `hcurve`
-//! command and of the Python package's file calls.
+//! Reorders the rows of CSV, Parquet and Arrow files, so that queries on several columns read less of them. This is the
+//! engine of the `hcurve` command and of the Python package's file calls.
 //!
 //! ```no_run
 //! let mut options = hcurve_files::Options::default();
@@ -9,16 +9,25 @@
 //! # Ok::<(), hcurve_files::Error>(())
 //! ```
 //!
+//! The columns that the rows are ordered by, here `lon` and `lat`, are the *axes*. A *grid* divides them into *cells*,
+//! and a curve visits every cell. The *key* of a row is the position of its cell along that curve, so rows with close
+//! keys are close on every axis.
+//!
+//! A *box query* asks for a range of values on each axis. Parquet stores rows in blocks called *row groups*, and a
+//! reader skips each group whose bounding box misses the query. *Tiles* are row groups whose bounding boxes do not
+//! overlap.
+//!
 //! | To | Call |
 //! | --- | --- |
-//! | Write rows in curve order | [`sort`], [`sort_batches`] |
-//! | Write rows in tiles, which queries read less of | [`tile`] |
-//! | Add keys, or turn them back | [`encode`], [`decode`] |
-//! | Query what was written | [`saved_grid`], [`predicate`] |
-//! | Count what queries read | [`inspect`] |
+//! | Write rows in the order of their keys | [`sort`], [`sort_batches`] |
+//! | Write rows in tiles, so that small box queries read the least | [`tile`] |
+//! | Add keys to rows, or turn keys back into coordinates | [`encode`], [`decode`] |
+//! | Get the grid of an output, or an SQL condition for a box | [`saved_grid`], [`predicate`] |
+//! | Estimate how much box queries read | [`inspect`] |
 //!
-//! Each call takes plain [`Options`], runs on threads that end with it, and reports to an [`Observer`], which can
-//! cancel it. An output appears whole or not at all. The path `-` is standard input or output.
+//! The calls that read rows take [`Options`], which include a memory limit. They report to an [`Observer`], which can
+//! cancel them, and their threads end when they return. An output appears whole or not at all. The path `-` stands for
+//! standard input or standard output.
 
 // Each module imports only those above it.
 mod error;

@@ -1,7 +1,18 @@
-"""Locality-preserving sort keys on the H-curve.
+"""Orders points and table rows so that those that are close in space end up close together.
 
-`encode`, `decode` and `ranges` work on integer cells. `Grid`, `argsort` and `tile` take floats, times, strings
-and geometry. `sort_files`, `tile_files` and `inspect_files` are the `hcurve` command. `hcurve.spark` is for Spark.
+>>> import hcurve
+>>> hcurve.argsort([[0.0, 0.0], [9.0, 9.0], [0.5, 0.1]]).tolist()
+[0, 2, 1]
+
+Each coordinate or column is an *axis*. A *grid* divides the axes into *cells*, and the H-curve visits every cell. The
+*key* of a point is the position of its cell along that curve, so points with close keys are close on every axis.
+*Tiles* are groups of points whose bounding boxes do not overlap.
+
+- `argsort` and `tile` order points in memory. They take numbers, times, strings and geometry.
+- `Grid` gives keys for such values, and can be saved so that later keys can be compared with them.
+- `encode`, `decode` and `ranges` work on points whose coordinates are already the integer numbers of cells.
+- `sort_files`, `tile_files` and `inspect_files` do for files what the `hcurve` command does.
+- `hcurve.spark` orders PySpark DataFrames.
 """
 
 from hcurve._arrow import ArrowArray

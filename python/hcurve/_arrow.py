@@ -12,10 +12,10 @@ from hcurve import _native
 
 
 class ArrowArray:
-    """The result for Arrow input from a library other than pyarrow, Polars and pandas.
+    """An Arrow array that a call returns if its input is Arrow data from outside pyarrow, Polars and pandas.
 
-    Any library with the Arrow PyCapsule interface takes it without a copy, as in `pyarrow.array(keys)`.
-    It pickles, so a worker process can return it.
+    Convert it with your own library, as in `pyarrow.array(keys)`. Any library that has the Arrow PyCapsule interface
+    takes it without a copy. It can be pickled, so a worker process can return it.
     """
 
     __module__ = "hcurve"

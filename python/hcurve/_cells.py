@@ -40,22 +40,30 @@ def encode(
     out: NDArray[Any] | None = None,
     threads: int | None = None,
 ) -> Any:
-    """The key of each point.
+    """Returns the key of each point, which is the point's position along the curve.
+
+    >>> hcurve.encode([[0, 0], [3, 3], [8, 10]], bits=5).tolist()
+    [127, 135, 29]
+
+    The coordinates must be integers. For floats, times or strings, use `Grid`.
 
     Args:
-        points: Integers from 0 to `2**bits - 1`: an (N, d) array, a list of rows, a tuple of d columns, or a table.
-        bits: Bits an axis. The default is `63 // d`. Keys of different `bits` do not compare.
-        curve: "h", "hilbert" or "z".
-        out: A NumPy array of N keys to fill and return.
-        threads: The most threads to use. The default is one for each core.
+        points: N points with d coordinates each, from 0 to `2**bits - 1`. Pass an (N, d) array, a list of rows, a tuple
+            of d columns, or a table.
+        bits: The number of bits for each axis. The default is `63 // d`. Keys can be compared only if they were made
+            with the same `bits` and `curve`.
+        curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
+        out: A NumPy array of length N, which is filled with the keys and returned.
+        threads: The largest number of threads to use. The default is one for each core.
 
     Returns:
-        `uint64` keys, or past 64 bits big-endian bytes of dtype `V`. Arrow input gives an Arrow column with its nulls
-        kept: `int64`, or past 63 bits fixed-size binary.
+        A NumPy array of `uint64`. Keys of more than 64 bits are big-endian bytes, of dtype `V`. For Arrow input the
+        result is an Arrow column of `int64`, or of fixed-size binary for keys of more than 63 bits, and a row with a
+        null gets a null key.
 
     Raises:
-        ValueError: For a coordinate out of range, with its row and axis.
-        TypeError: For anything but integers. `Grid` takes the rest.
+        ValueError: A coordinate is out of range. The message names its row and axis.
+        TypeError: The coordinates are not integers.
     """
     threads, source = check_threads(threads), Points.read(points)
     grid = _native.Grid.unscaled(check_curve(curve), source.dims, check_bits(bits))
@@ -91,22 +99,26 @@ def decode(
     out: NDArray[Any] | None = None,
     threads: int | None = None,
 ) -> Any:
-    """The point of each key: the inverse of `encode`, with the same `bits` and `curve`.
+    """Returns the point of each key. This undoes `encode`, if `bits` and `curve` are the same.
+
+    >>> keys = hcurve.encode([[3, 3], [8, 10]], bits=5)
+    >>> hcurve.decode(keys, dims=2, bits=5).tolist()
+    [[3, 3], [8, 10]]
 
     Args:
-        keys: Integers or big-endian bytes, as an array, a list or an Arrow column.
+        keys: N keys, as integers or big-endian bytes. Pass an array, a list or an Arrow column.
         dims: The number of axes.
-        bits: Bits an axis. The default is `63 // dims`.
-        curve: "h", "hilbert" or "z".
-        out: A NumPy array of integers, of shape (N, dims), to fill and return.
-        threads: The most threads to use. The default is one for each core.
+        bits: The number of bits for each axis. The default is `63 // dims`.
+        curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
+        out: A NumPy array of integers, of shape (N, dims), which is filled with the points and returned.
+        threads: The largest number of threads to use. The default is one for each core.
 
     Returns:
-        An (N, dims) array of `uint32`, or past 32 bits of `uint64`. Arrow input gives an Arrow column of fixed-size
-        lists, with its nulls kept.
+        An (N, dims) array of `uint32`, or of `uint64` if `bits` is more than 32. For Arrow input the result is an Arrow
+        column of fixed-size lists, and a null key gives a null point.
 
     Raises:
-        ValueError: For a key that is negative or past the last cell, with its row.
+        ValueError: A key is negative, or greater than the key of the last cell. The message names its row.
     """
     threads = check_threads(threads)
     grid = _native.Grid.unscaled(check_curve(curve), count("dims", dims, MAX_DIMS), check_bits(bits))
@@ -123,14 +135,20 @@ def decode(
 def ranges(
     lo: object, hi: object, bits: int | None = None, *, max_ranges: int | None = None, curve: str = "h"
 ) -> list[tuple[int, int]]:
-    """Sorted `(first, last)` ranges of keys that cover a box of cells. All ends are inclusive.
+    """Returns the ranges of keys that cover a box of cells, as a sorted list of `(first, last)` pairs.
+
+    >>> hcurve.ranges([3, 3], [8, 10], bits=5, max_ranges=2)
+    [(29, 38), (84, 172)]
+
+    The box includes both of its corners, and each range includes both of its ends.
 
     Args:
-        lo: The first cell on each axis.
-        hi: The last cell on each axis.
-        bits: Bits an axis. The default is `63 // d`. A key may have up to 128 bits.
-        max_ranges: The most ranges to return; they may then hold other cells too. By default they are exact.
-        curve: "h", "hilbert" or "z".
+        lo: The smallest coordinate of the box on each of the d axes.
+        hi: The largest coordinate of the box on each axis.
+        bits: The number of bits for each axis. The default is `63 // d`, and `d * bits` can be at most 128.
+        max_ranges: The largest number of ranges to return. Fewer ranges still cover the box, but also cover cells
+            outside it. By default there is no limit, and the ranges cover exactly the box.
+        curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
     """
     lo, hi = items("lo", lo), items("hi", hi)
     grid = _native.Grid.unscaled(check_curve(curve), len(lo), check_bits(bits))

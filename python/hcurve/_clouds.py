@@ -18,7 +18,7 @@ from hcurve._warnings import warn, warn_of_counts
 def argsort_clouds(sorter: _native.Grid | _native.Options, source: Points, batch: object, threads: int | None) -> Any:
     """The order under a grid, or under the grid that the options give for each cloud."""
     if batch is not None and source.stack is not None:
-        raise ValueError("an array of shape (B, N, d) is a batch already: batch goes with points of shape (N, d)")
+        raise ValueError("an array of shape (B, N, d) is a batch already: pass batch= only with points of shape (N, d)")
     numbers = None if batch is None else _read_numbers(batch)
     split: int | NDArray[np.int64] | None = None
     if numbers is not None:
@@ -47,7 +47,7 @@ def _read_numbers(batch: Any) -> NDArray[Any]:
         numbers = as_array(batch)
     except TypeError as error:
         found = type(batch).__name__
-        raise TypeError(f"batch must be an integer for each point that NumPy can read, not this {found}") from error
+        raise TypeError(f"batch must hold an integer for each point, but NumPy cannot read this {found}") from error
     if numbers.ndim != 1:
         raise ValueError(f"batch must have one dimension, with an integer for each point, not shape {numbers.shape}")
     if is_masked(numbers) and np.ma.is_masked(numbers):

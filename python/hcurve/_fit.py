@@ -66,8 +66,8 @@ def _paired(bounds: Bounds, dims: int) -> object:
     if len(ends) != 2 * dims:
         # With a value for each axis, it is the values that have the wrong type.
         raise (TypeError if len(ends) == dims else ValueError)(
-            f"bounds needs (min, max) or None for each of the {dims} axes, or {2 * dims} values: "
-            f"all minima and then all maxima, but it has {len(ends)} values"
+            f"bounds needs (min, max) or None for each of the {dims} axes, or {2 * dims} values "
+            f"(all minima and then all maxima), but it has {len(ends)} values"
         )
     return list(zip(ends[:dims], ends[dims:]))
 

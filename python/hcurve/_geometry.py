@@ -46,7 +46,7 @@ def holds_geometry(chunks: list[Part], when_empty: bool) -> bool:
 def centres(chunks: list[Part], axis: int) -> list[list[Part]]:
     """The chunks of x, and those of y. Both are null for a null or empty shape."""
     if any(chunk.form not in ("arrow", "text") for chunk in chunks):
-        raise TypeError(f"axis {axis} is of the centres of geometry, but its column holds numbers or times")
+        raise TypeError(f"axis {axis} of the grid was fitted to geometry, but its column holds numbers or times")
     first_rows = accumulate((chunk.rows for chunk in chunks), initial=0)
     pairs = [_native.centres(_as_arrow(chunk), first_row) for chunk, first_row in zip(chunks, first_rows)]
     return [[from_arrow(chunk) for chunk in coordinate] for coordinate in zip(*pairs)]

@@ -19,10 +19,17 @@ from hcurve._warnings import warn_of_counts
 
 
 class Grid:
-    """A curve, and for each axis a map from values to cells that keeps their order.
+    """Turns values such as floats, times and strings into keys.
 
-    Make one with `fit` or `from_json`, and keep it: keys compare only if they come from the same grid.
-    A grid is immutable, and pickles.
+    >>> grid = hcurve.Grid.fit([[0.0, 0.0], [9.0, 9.0]], bits=4)
+    >>> grid.encode([[0.5, 0.1], [8.0, 7.5]]).tolist()
+    [31, 154]
+
+    A grid divides each axis (a column of the data) into steps, which makes cells. The key of a row is the position of
+    its cell along a curve that visits every cell.
+
+    Make a grid with `fit` or `from_json`, and keep it: keys can be compared only if they come from the same grid. A
+    grid never changes, and it can be pickled.
     """
 
     # Pickles name the class by this, and hold its JSON.
@@ -44,39 +51,45 @@ class Grid:
         same_scale: bool = False,
         threads: int | None = None,
     ) -> Grid:
-        """Fits a grid to numbers, decimals, dates, times, booleans, strings or geometry.
+        """Returns a grid that covers the values in `columns`.
 
-        A geometry column is two axes: the x and the y of the centre of each shape's box.
+        The values can be numbers, decimals, dates, times, booleans, strings or geometry. A geometry column gives two
+        axes: the x and the y of the centre of each shape's bounding box.
 
         Args:
-            columns: A tuple of d columns, an (N, d) array, a list of rows, or a table, whose names the axes get.
-            bits: Bits an axis. The default is `63 // d`.
-            curve: "h", "hilbert" or "z".
-            scale: "linear", "rank" or "none": one for all axes, a list, or a dict by name. The default is "linear",
-                and "rank" for strings. Use "rank" for skewed data.
-            bounds: `(min, max)` or None for each axis, as a list or a dict by name; or all minima and then all
-                maxima, such as GeoPandas' `total_bounds`. The default is the data's.
-            same_scale: Whether every linear axis gets the same cell size, so that near on the curve means near in
-                space. Each is widened upwards to the width of the widest. Numbers and times get a size each.
-            threads: The most threads to use. The default is one for each core.
+            columns: N rows with d axes. Pass a tuple of d columns, an (N, d) array, a list of rows, or a table. The
+                column names of a table become the names of the axes.
+            bits: The number of bits for each axis. With 10 bits, an axis has 1,024 steps. The default is `63 // d`.
+            curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
+            scale: How an axis is divided into steps. "linear" makes steps of equal width. "rank" makes steps with about
+                equally many rows, which suits skewed data. "none" takes integers as the steps themselves. Pass one
+                scale for all axes, a list with one for each, or a dict by the axes' names. The default is "linear", and
+                "rank" for strings.
+            bounds: The range of values that each axis covers, such as `[(-180, 180), (-90, 90)]`, or a dict of such
+                pairs by the axes' names. A flat list of all minima and then all maxima also works, such as GeoPandas'
+                `total_bounds`. An axis with None, or with no bounds, covers the range of its data.
+            same_scale: Whether all linear axes get steps of the same width. Use it when the axes have one unit, such as
+                x, y and z in metres. The upper bound of each axis is raised until the axis is as wide as the widest.
+                Axes of numbers share one width, and axes of times share another.
+            threads: The largest number of threads to use. The default is one for each core.
         """
         source = Points.read(columns)
         return cls._of(fit_points(fit_options(source, bits, curve, scale, bounds, same_scale), source, threads))
 
     @classmethod
     def from_json(cls, json: str | bytes) -> Grid:
-        """Reads what `to_json`, or the command's `--save-grid`, wrote."""
+        """Reads a grid from the JSON that `to_json`, or the command's `--save-grid`, wrote."""
         if not isinstance(json, (str, bytes)):
             raise TypeError(f"expected the text of a saved grid, not {type(json).__name__}")
         return cls._of(_native.Grid.from_json(json if isinstance(json, str) else json.decode(detect_encoding(json))))
 
     def to_json(self) -> str:
-        """The grid in the form that the command's `--grid`, and every later release, reads."""
+        """Returns the grid as JSON. `from_json` and the command's `--grid` read it, also in every later release."""
         return self._grid.to_json()
 
     @property
     def curve(self) -> str:
-        """Which curve it is: "h", "hilbert" or "z"."""
+        """The name of the curve: "h", "hilbert" or "z"."""
         return self._grid.curve
 
     @property
@@ -86,12 +99,12 @@ class Grid:
 
     @property
     def bits(self) -> int:
-        """Bits an axis."""
+        """The number of bits for each axis."""
         return self._grid.bits
 
     @property
     def names(self) -> tuple[str | None, ...]:
-        """The name of each axis, where it has one."""
+        """The name of each axis, or None for an axis that has no name."""
         return tuple(self._grid.names)
 
     @overload
@@ -99,11 +112,15 @@ class Grid:
     @overload
     def encode(self, points: object, *, out: NDArray[Any] | None = ..., threads: int | None = ...) -> Any: ...
     def encode(self, points: object, *, out: NDArray[Any] | None = None, threads: int | None = None) -> Any:
-        """The key of each row, in the types of `hcurve.encode`. Named axes pick their columns from a table.
+        """Returns the key of each row, in the same types as `hcurve.encode`.
 
-        A row with a null or NaN gets a null key for Arrow input and masked arrays, and is a `ValueError` otherwise.
-        Values outside the bounds go to the edge cell, and fractions on an axis of integers are rounded off. A
-        `GridWarning` counts each.
+        If the axes have names and `points` is a table, the columns with those names are used.
+
+        A row with a null or NaN gets a null key if `points` is Arrow data or a masked array. For other input it raises
+        `ValueError`, since a plain array cannot hold a null.
+
+        A value outside the grid's bounds goes to the nearest edge cell, and a value such as 2.5 on an axis that was
+        fitted to integers loses its fraction. In both cases a `GridWarning` says how many values were affected.
         """
         threads, source = check_threads(threads), Points.read(points, self._grid)
         keys, counts = encode_points(self._grid, source, out, threads)
@@ -115,22 +132,28 @@ class Grid:
     @overload
     def argsort(self, points: object, *, batch: object = ..., threads: int | None = ...) -> Any: ...
     def argsort(self, points: object, *, batch: object = None, threads: int | None = None) -> Any:
-        """The rows in the order of their keys. Ties keep their order, and rows with a null or NaN come last.
+        """Returns the indices that put the rows in the order of their keys, like `numpy.argsort`.
 
-        Like `hcurve.argsort`, it takes a (B, N, d) array or `batch`, and sorts each cloud on its own.
+        Rows with equal keys keep their order, and rows with a null or NaN come last.
+
+        To sort several point clouds, each on its own, pass a (B, N, d) array or `batch`, as for `hcurve.argsort`.
         """
         return argsort_clouds(self._grid, Points.read(points, self._grid, may_be_stack=True), batch, threads)
 
     def ranges(self, lo: object, hi: object, *, max_ranges: int | None = 32) -> list[tuple[int, int]]:
-        """Sorted, inclusive `(first, last)` ranges of keys that hold every row inside a box of values.
+        """Returns ranges of keys that hold every row inside a box of values, as sorted `(first, last)` pairs.
 
-        They hold other rows too, so apply the box to the rows that they select. A row that is null on an axis has a
-        null key, so where both sides of an axis are open, select the null keys as well. Shapes count by their centres.
+        The box includes both of its corners, and each range includes both of its ends. The ranges also hold some rows
+        outside the box, so filter the rows that they select by the box itself. A shape counts as inside if the centre
+        of its bounding box is.
+
+        A row that is null on any axis has a null key, which no range holds. So if the box sets no limit on an axis,
+        select the rows with null keys as well.
 
         Args:
-            lo: The least value on each axis, or None for an open side.
-            hi: The greatest value on each axis, or None.
-            max_ranges: The most ranges to return, or None for all the runs of the box's cells.
+            lo: The smallest value of the box on each axis. None sets no lower limit on that axis.
+            hi: The largest value of the box on each axis. None sets no upper limit on that axis.
+            max_ranges: The largest number of ranges to return. With None, they cover exactly the cells of the box.
         """
         lo, hi = (
             [None if side is None else tagged(side, axis) for axis, side in enumerate(corner)]
@@ -195,17 +218,28 @@ def argsort(
     batch: object = None,
     threads: int | None = None,
 ) -> Any:
-    """The rows in curve order, as `int64`: fits a grid, encodes and sorts. The options are those of `Grid.fit`.
+    """Returns the indices that put points in their order along the curve, so that close points end up together.
 
-    Ties keep their order, and rows with a null or NaN come last. Arrow input gives an Arrow column.
+    >>> hcurve.argsort([[0.0, 0.0], [9.0, 9.0], [0.5, 0.1]]).tolist()
+    [0, 2, 1]
 
-    Each cloud of a batch gets a grid of its own, and so the order that a call on it alone would give.
+    As with `numpy.argsort`, `points[hcurve.argsort(points)]` is the sorted array. The call fits a grid to the points,
+    computes their keys and sorts by them. `Grid.fit` describes `bits`, `curve`, `scale`, `bounds`, `same_scale` and
+    `threads`.
+
+    One call can also sort a batch of point clouds. Each cloud then gets a grid of its own, so its order is the same as
+    if it were sorted alone.
 
     Args:
-        points: One cloud, as for `Grid.fit`. Or a (B, N, d) array of B clouds, for which the result has the shape
-            (B, N), and each cloud's rows count from 0.
-        batch: For clouds of any sizes that lie in one `points`, the integer of each point's cloud, sorted or not.
-            The rows are then ordered by that integer, and within each cloud by the curve.
+        points: One cloud, in any form that `Grid.fit` takes, or a (B, N, d) array of B clouds with N points each.
+        batch: For clouds of different sizes that are joined in `points`, the number of each point's cloud, such as `[0,
+            0, 0, 1, 1]`. The numbers need not be sorted. The result is ordered by cloud number, and within each cloud
+            along the curve.
+
+    Returns:
+        An array of `int64`, or an Arrow column for Arrow input. Points with equal keys keep their order, and points
+        with a null or NaN come last. For a (B, N, d) array the result has the shape (B, N), and the indices of each
+        cloud count from 0.
     """
     source = Points.read(points, may_be_stack=True)
     return argsort_clouds(fit_options(source, bits, curve, scale, bounds, same_scale), source, batch, threads)

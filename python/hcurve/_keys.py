@@ -55,7 +55,7 @@ def _from_array(array: NDArray[Any], key_bits: int) -> Part:
     if dtype.kind not in "iu":
         raise TypeError(f"keys must be integers or bytes, not {dtype}")
     if key_bits > 64:
-        raise TypeError(f"keys of {key_bits} bits do not fit {dtype}: they are bytes, of dtype V{width}")
+        raise TypeError(f"keys of {key_bits} bits do not fit {dtype}: pass them as bytes, of dtype V{width}")
     return from_array(array.astype(f"{dtype.kind}8", copy=False), 0)
 
 

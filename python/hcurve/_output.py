@@ -45,8 +45,8 @@ class Output:
         if out.dtype.kind in "VS" and out.dtype.names is None and out.itemsize == key_bytes(key_bits):
             return cls(source, shape, f"{out.dtype.kind}{out.itemsize}", out)
         if _capacity(out.dtype) < key_bits:
-            wider = "uint64" if key_bits <= 64 else f"{as_bytes}, which is bytes"
-            raise TypeError(f"keys of {key_bits} bits do not fit an out of dtype {out.dtype}: use {wider}")
+            wider = "uint64" if key_bits <= 64 else f"{as_bytes}, NumPy's type for raw bytes"
+            raise TypeError(f"keys of {key_bits} bits do not fit out's dtype {out.dtype}: use {wider}")
         return cls(source, shape, "u8", out)
 
     @classmethod
@@ -56,7 +56,7 @@ class Output:
             return cls(source, shape, dtype, None)
         _check_out(out, shape)
         if _capacity(out.dtype) < bits:
-            raise TypeError(f"coordinates of {bits} bits do not fit an out of dtype {out.dtype}: use {np.dtype(dtype)}")
+            raise TypeError(f"coordinates of {bits} bits do not fit out's dtype {out.dtype}: use {np.dtype(dtype)}")
         return cls(source, shape, "u8" if out.itemsize == 8 else dtype, out)
 
     @property

@@ -175,7 +175,7 @@ def _integers(values: Sequence[Any], axis: int) -> Part:
         pass
     for row, number in enumerate(numbers):
         if not -_WIDE_LIMIT <= number < _WIDE_LIMIT:
-            raise ValueError(f"row {row}, axis {axis}: coordinate {number} is out of range (integers end at 128 bits)")
+            raise ValueError(f"row {row}, axis {axis}: coordinate {number} is out of range (it needs over 128 bits)")
     return Part("wide", numbers)
 
 

@@ -79,7 +79,11 @@ class Points:
         return [[part.pack() for part in batch] for batch in self.batches] if self.plain is None else self.plain
 
     def may_overlap(self, out: NDArray[Any]) -> bool:
-        """Arrow data counts, since it can be a view of a NumPy array. So do no rows, which Rust takes to overlap."""
+        """Whether the input may share memory with `out`.
+
+        Arrow data may, since it can be a view of a NumPy array. An input with no rows counts as overlapping too,
+        because the borrow check on the Rust side treats it so.
+        """
         if self.rows == 0:
             return True
         if self.plain is not None:

@@ -22,7 +22,7 @@ def check_tuple(columns: tuple[Any, ...]) -> None:
     if not (isinstance(first, (tuple, list)) or _is_vector(first)) or not 0 < len(first) < len(columns):
         return
     message = (
-        f"a tuple holds columns, so this one is {len(columns)} columns of {len(first)} rows: "
+        f"a tuple is read as columns, so this one is {len(columns)} columns of {len(first)} rows: "
         f"if it holds {len(columns)} points, pass np.asarray(points)"
     )
     if len(columns) > MAX_DIMS:
@@ -34,7 +34,7 @@ def check_shape(rows: int, dims: int) -> None:
     """Many models keep their points as (3, N), with the axes first."""
     if dims >= MANY_DIMS and 2 <= rows <= USUAL_DIMS:
         warn(
-            f"the shape ({rows}, {dims}) is {rows} points with {dims} axes each: "
+            f"the shape ({rows}, {dims}) is read as {rows} points with {dims} axes each: "
             f"if it holds {dims} points, pass np.asarray(points).swapaxes(-1, -2)"
         )
 

@@ -50,14 +50,23 @@ def tile(
     same_scale: bool = False,
     threads: int | None = None,
 ) -> tuple[Any, NDArray[np.int64]]:
-    """Cuts points into tiles, whose boxes do not overlap. Returns `order` and `offsets`.
+    """Divides points into tiles, which are groups of nearby points whose bounding boxes do not overlap.
 
-    Tile `i` holds the rows `order[offsets[i]:offsets[i + 1]]`, in curve order. `order` has the type that `argsort`
-    gives, and `offsets` is a NumPy array. Rows with a null or NaN come last, in tiles of their own.
+    >>> order, offsets = hcurve.tile([[0, 0], [9, 9], [1, 0], [8, 9]], rows=2)
+    >>> order.tolist(), offsets.tolist()
+    ([0, 2, 1, 3], [0, 2, 4])
+
+    `Grid.fit` describes `bits`, `curve`, `scale`, `bounds`, `same_scale` and `threads`.
 
     Args:
-        points: As for `Grid.fit`, like the arguments after `rows`.
-        rows: The most rows of a tile. There are as few tiles as that allows, in sizes that differ by 1 at most.
+        points: The points, in any form that `Grid.fit` takes.
+        rows: The largest number of points in a tile. The call makes as few tiles as that allows, and their sizes differ
+            by at most 1.
+
+    Returns:
+        `order` and `offsets`. Tile `i` holds the points with the indices `order[offsets[i]:offsets[i + 1]]`, in their
+        order along the curve. Points with a null or NaN come last, in tiles of their own. `order` has the type that
+        `argsort` returns, and `offsets` is a NumPy array.
     """
     rows, source = count("rows", rows), Points.read(points)
     grid = fit_points(fit_options(source, bits, curve, scale, bounds, same_scale), source, threads)

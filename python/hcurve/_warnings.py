@@ -13,10 +13,14 @@ Counts = tuple[int, int, int, Optional[int]]
 
 
 class GridWarning(UserWarning):
-    """A call gave a result, but likely not the one that was meant. The message has the cause.
+    """Warns that a call gave a result, but probably not the one that you meant. The message names the cause.
 
-    Values lay outside a grid's bounds or between its steps, rows with a null were put last, outliers have spoilt a
-    grid, or rows and columns seem to be swapped.
+    The possible causes are these:
+
+    - Values lay outside the grid's bounds, or lost their fractions on an axis that was fitted to a coarser type.
+    - Rows with a null or NaN were put last.
+    - Outliers have stretched an axis, or most points share a cell, so the order is poor.
+    - The rows and the columns of the input seem to be swapped.
     """
 
     __module__ = "hcurve"
@@ -31,19 +35,23 @@ def warn(message: str) -> None:
 
 
 def warn_of_counts(counts: Counts, grid: _native.Grid | None, nulls_went_last: bool) -> None:
-    """`grid` is needed only if it was fitted to other values, since it holds its own without rounding."""
+    """Warns of nulls, and of clamped and rounded values.
+
+    `grid` names the axis that was rounded. It may be None for a grid that was fitted to these very values, since such a
+    grid rounds nothing.
+    """
     nulls, clamped, rounded, axis = counts
     if nulls and nulls_went_last:
-        warn(f"{_count(nulls, 'row')} with a null or NaN went last")
+        warn(f"{_count(nulls, 'row')} with a null or NaN went last in the order")
     if clamped:
-        warn(f"{_count(clamped, 'value')} outside the bounds went to an edge cell")
+        warn(f"{_count(clamped, 'value')} outside the grid's bounds went to the nearest edge cell")
     if axis is not None and grid is not None:
         fitted, name = grid.types[axis], grid.names[axis]
         place = f"axis {axis}" if name is None else f"axis {axis} ({name!r})"
         cure = "times of the finer unit" if fitted.startswith(("timestamp", "duration")) else "floats"
         warn(
             f"fractions were dropped from {_count(rounded, 'value')}, since {place} was fitted to {fitted} values: "
-            f"fit the grid to {cure}"
+            f"to keep them, fit the grid to {cure}"
         )
 
 

@@ -1,4 +1,10 @@
-"""Clustering for PySpark. Needs `pip install "hcurve[spark]"` on the driver and on the executors."""
+"""Orders PySpark DataFrames by several columns at once, so that queries on those columns read less of the output.
+
+For example, `hcurve.spark.tile(df, ["lon", "lat"], rows=1_000_000).write.parquet("places")` writes files that each
+cover their own area. `help(hcurve)` explains axes, grids, keys and tiles.
+
+Run `pip install "hcurve[spark]"` on the driver and on the executors.
+"""
 
 from __future__ import annotations
 
@@ -46,15 +52,18 @@ def cluster(
     bounds: Bounds = None,
     same_scale: bool = False,
 ) -> DataFrame:
-    """`df` with a key column, range-partitioned and sorted by it. Null keys come last.
+    """Returns `df` with a key column, range-partitioned and sorted by that key. Rows with a null key come last.
+
+    `bits`, `curve`, `scale`, `bounds` and `same_scale` say how to fit a new grid, as in `Grid.fit`. They cannot be
+    combined with `grid`.
 
     Args:
-        df: The rows. It is evaluated for the fit, at once, and twice for the sort.
-        columns: The axes: names, nested fields such as "position.x", or column expressions.
-        grid: The grid to use. By default one is fitted, and `saved_grid` gets it from the result.
-        partitions: The number of partitions. By default Spark decides.
+        df: The rows to sort. Spark evaluates it once during this call to fit the grid, and twice more when the sort
+            runs, so cache it if it is costly to compute.
+        columns: The axes to order by: column names, nested fields such as "position.x", or column expressions.
+        grid: An existing grid to use. By default a new one is fitted, which `saved_grid` can get from the result.
+        partitions: The number of partitions in the result. By default Spark decides.
         key_column: The name of the key column.
-        bits: As for `Grid.fit`, like `curve`, `scale`, `bounds` and `same_scale`. None of the five goes with `grid`.
     """
     partitions = None if partitions is None else count("partitions", partitions)
     _old_key(df, key_column)
@@ -78,19 +87,22 @@ def tile(
     bounds: Bounds = None,
     same_scale: bool = False,
 ) -> DataFrame:
-    """`df` with a tile in each partition, after one shuffle. The tiles' boxes do not overlap; each is in curve order.
+    """Returns `df` with one tile in each partition. Tiles are groups of rows whose bounding boxes do not overlap.
 
-    Equal points stay together, so there can be fewer and larger tiles. Rows with a null or NaN come last.
+    This takes one shuffle, and each tile is sorted along the curve. Equal points stay in one tile, so there can be
+    fewer and larger tiles than you asked for. Rows with a null or NaN come last.
+
+    `columns`, `grid`, `bits`, `curve`, `scale`, `bounds` and `same_scale` mean the same as in `cluster`.
 
     Args:
-        df: The rows. It is evaluated at once for the fit, a count and a sample, and later for the shuffle.
-        columns: As for `cluster`, like `grid`, `bits`, `curve`, `scale`, `bounds` and `same_scale`.
-        rows: About how many rows a tile has.
-        partitions: The number of tiles, in place of `rows`. The default is `spark.sql.shuffle.partitions`.
-        key_column: The name of a key column to add. By default there is none.
+        df: The rows to order. Spark evaluates it during this call to fit the grid, to count the rows and to sample
+            them, and once more when the shuffle runs. Cache it if it is costly to compute.
+        rows: The approximate number of rows in a tile.
+        partitions: The number of tiles, as an alternative to `rows`. The default is `spark.sql.shuffle.partitions`.
+        key_column: The name of a key column to add. By default none is added.
     """
     if rows is not None and partitions is not None:
-        raise ValueError("pass either rows or partitions")
+        raise ValueError("pass either rows or partitions, not both")
     rows = None if rows is None else count("rows", rows)
     partitions = None if partitions is None else count("partitions", partitions)
     kept = df.drop(key_column) if key_column is not None and _old_key(df, key_column) else df
@@ -119,14 +131,19 @@ def fit(
     bounds: Bounds = None,
     same_scale: bool = False,
 ) -> Grid:
-    """The grid that `Grid.fit` would give for all rows, in one pass. The driver gets at most 4,096 of them."""
+    """Returns the grid that `Grid.fit` would give for all rows of `df`, with the same options.
+
+    Spark reads `df` once. Only a summary and a sample of at most 4,096 rows are sent to the driver.
+    """
     return _fit(df, columns, bits, curve, scale, bounds, same_scale)
 
 
 def encode(df: DataFrame, columns: Columns, grid: Grid, *, key_column: str = "hkey") -> DataFrame:
-    """`df` with a key column, `bigint` or past 63 bits `binary`, and with no shuffle. A null or NaN gives a null key.
+    """Returns `df` with a key column, and leaves its rows where they are, with no shuffle.
 
-    The key column of an earlier call is replaced. Any other column of that name is an error.
+    The keys are `bigint`, or `binary` if they have more than 63 bits. A row with a null or NaN gets a null key.
+
+    A key column that an earlier call added is replaced. Any other column named `key_column` raises `ValueError`.
     """
     axes = _checked_axes(df, columns, grid)
     kept = df.drop(key_column) if _old_key(df, key_column) else df
@@ -136,7 +153,11 @@ def encode(df: DataFrame, columns: Columns, grid: Grid, *, key_column: str = "hk
 
 
 def saved_grid(df: DataFrame, key_column: str = "hkey") -> Grid:
-    """The grid behind a key column of `cluster` or `encode`, also after Spark has written it to Parquet and read it."""
+    """Returns the grid that the keys in `key_column` were made with.
+
+    `cluster` and `encode` store the grid in the metadata of that column, so it is still there after Spark has written
+    the DataFrame to Parquet and read it back.
+    """
     field = _field(df, key_column)
     if field is None or _METADATA not in field.metadata:
         raise ValueError(f"there is no column {key_column!r} with a saved grid: the columns are {df.columns}")
@@ -207,9 +228,9 @@ def _given_or_fitted(
     if grid is None:
         return _fit(df, columns, bits, "h" if curve is None else curve, scale, bounds, same_scale)
     if any(option is not None for option in (bits, curve, scale, bounds)):
-        raise ValueError("a grid has its own bits, curve, scale and bounds: pass either it or them")
+        raise ValueError("a grid has its own bits, curve, scale and bounds: pass either grid or those options")
     if flag("same_scale", same_scale):
-        raise ValueError("same_scale chooses bounds, and a grid has its own: pass same_scale to the fit of the grid")
+        raise ValueError("same_scale chooses bounds, and a grid has its own: pass same_scale when you fit the grid")
     return grid
 
 

@@ -14,7 +14,10 @@ pub fn crowding(grid: &Grid, columns: &[Column]) -> Result<Option<String>, Error
     let found = Crowding::find(grid, columns, rows.clamp(*CROWDING_ROWS.start(), *CROWDING_ROWS.end()))?;
     Ok(found.map(|found| {
         let (points, cells) = (found.points(), found.cells());
-        format!("most points share a cell: a sample has {points} distinct points in {cells} of the cells")
+        format!(
+            "most points share a cell, and so a key: the {points} distinct points of a sample fall in only {cells} \
+             of the cells"
+        )
     }))
 }
 
@@ -36,7 +39,8 @@ pub fn warning(crowding: Option<String>, outliers: Vec<String>) -> Option<String
     }
     let faults: Vec<String> = outliers.into_iter().chain(crowding).collect();
     Some(format!(
-        "outliers spoil the order: {}; drop no-data values or make them NaN, or pass bounds or scale='rank'",
+        "outliers spoil the order: {}; drop placeholder values such as -9999 or make them NaN, or pass bounds or \
+         scale='rank'",
         faults.join("; ")
     ))
 }

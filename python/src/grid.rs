@@ -176,7 +176,8 @@ fn pairs(ranges: Result<Vec<RangeInclusive<u128>>, Error>) -> PyResult<Vec<(u128
     match ranges {
         Ok(ranges) => Ok(ranges.into_iter().map(RangeInclusive::into_inner).collect()),
         Err(Error::KeyTypeTooNarrow { needed, available }) => Err(PyValueError::new_err(format!(
-            "ranges take keys of up to {available} bits, and these have {needed}: use fewer bits"
+            "ranges take keys of up to {available} bits, and these keys have {needed} bits: use fewer bits for each \
+             axis"
         ))),
         Err(error) => Err(raise(error)),
     }

@@ -33,8 +33,8 @@ pub fn fix_size<'a>(
             let (other, size) = *first.get_or_insert((row, length));
             if length != size {
                 return Err(PyTypeError::new_err(format!(
-                    "lists of different lengths cannot be an axis, nor points: row {row} has {length} values, \
-                     but row {other} has {size}"
+                    "a column of lists is read as points, so its lists cannot have different lengths: row {row} has \
+                     {length} values, but row {other} has {size}"
                 )));
             }
         }

@@ -36,7 +36,9 @@ impl Memory {
     #[new]
     fn new(rows: usize, width: usize) -> PyResult<Self> {
         let words = rows.checked_mul(width).and_then(|bytes| bytemuck::try_zeroed_vec(bytes.div_ceil(8)).ok());
-        let words = words.ok_or_else(|| PyMemoryError::new_err(format!("no room for {rows} rows of {width} bytes")))?;
+        let words = words.ok_or_else(|| {
+            PyMemoryError::new_err(format!("there is not enough memory for {rows} rows of {width} bytes"))
+        })?;
         Ok(Self { words, rows, width })
     }
 

@@ -108,7 +108,8 @@ def test_the_output_is_the_command_s(cli, command, source, flags, options):
 
 @pytest.mark.parametrize("command", CALLS)
 def test_the_keywords_are_the_command_s_flags(cli, command):
-    flags = set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", cli(f"{command} --help"), re.MULTILINE)) - {"help", "output"}
+    listed = re.findall(r"^  (?:-\w, |    )--([\w-]+)", cli(f"{command} --help"), re.MULTILINE)
+    flags = set(listed) - {"help", "output"}
     assert {keyword.replace("_", "-") for keyword in CALLS[command].__annotations__} == flags
     for keyword in CALLS[command].__annotations__.keys() - {"quiet", *_file_options.NEGATIONS}:
         with pytest.raises((TypeError, ValueError), match=f"^{keyword}: (?!there is no such option)"):

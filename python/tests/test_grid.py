@@ -101,7 +101,7 @@ def test_degenerate_input():
 def test_values_outside_the_bounds_are_counted():
     grid = Grid.fit(([-np.inf, 0.0, 0.5, 1.0, np.inf],), bits=4)
     assert grid == Grid.fit(([0.5],), bits=4, bounds=[(0, 1)])
-    with pytest.warns(GridWarning, match="3 values outside the bounds") as caught:
+    with pytest.warns(GridWarning, match="3 values outside the grid's bounds") as caught:
         assert grid.encode(([-np.inf, 0.5, 7, np.inf],)).tolist() == [0, 8, 15, 15]
     assert caught[0].filename == __file__
 

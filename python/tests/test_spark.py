@@ -132,7 +132,7 @@ def test_mistakes_show_on_the_driver(df):
     grid = hcurve.spark.fit(df, ["x", "id"], bounds=[(0, 1), (0, 9)])
     for error, message, call in [
         (ValueError, "already a column 'city'", lambda: hcurve.spark.cluster(df, ["x"], key_column="City")),
-        (ValueError, "either it or them", lambda: hcurve.spark.cluster(df, ["x", "id"], grid=grid, bits=8)),
+        (ValueError, "either grid or those options", lambda: hcurve.spark.cluster(df, ["x", "id"], grid=grid, bits=8)),
         (ValueError, "a grid has its own", lambda: hcurve.spark.tile(df, ["x", "id"], grid=grid, same_scale=True)),
         (ValueError, "in the order", lambda: hcurve.spark.encode(df, ["id", "x"], grid)),
         (ValueError, "expected 2 columns", lambda: hcurve.spark.encode(df, ["x"], grid)),

@@ -45,7 +45,7 @@ def test_each_cure_for_a_no_data_value_works(rng):
     points[0, 0] = -9999
     with pytest.warns(GridWarning, match="from -9999.0 to"):
         assert median_step(points) > 5 * median_step(clean)
-    with pytest.warns(GridWarning, match="^1 value outside the bounds"):
+    with pytest.warns(GridWarning, match="^1 value outside the grid's bounds"):
         assert median_step(points, bounds=[(0, 1), None, None]) < 1.1 * median_step(clean)
     assert median_step(points, scale="rank") < 1.1 * median_step(clean)
     assert median_step(points, same_scale=True) < 1.1 * median_step(clean)
@@ -86,7 +86,7 @@ def test_real_files_are_silent(data):
 @pytest.mark.parametrize(
     ("fitted", "whole", "finer", "message"),
     [
-        ([0, 9], [2.0], [2.5], "integer values: fit the grid to floats"),
+        ([0, 9], [2.0], [2.5], "integer values: to keep them, fit the grid to floats"),
         ([False, True], [1.0], [0.4], "integer values"),
         ([0, 9], [Decimal("2.00")], [Decimal("2.50")], "integer values"),
         ([Decimal("0.00"), Decimal("9.00")], np.array([0.29], "f4"), [0.295], r"decimal\(2\) values"),
@@ -94,7 +94,7 @@ def test_real_files_are_silent(data):
             [dt.date(2024, 1, 1), dt.date(2024, 2, 1)],
             [dt.datetime(2024, 1, 9)],
             pa.array([dt.datetime(2024, 1, 9, 12)]),
-            r"timestamp\(day\) values: fit the grid to times of the finer unit",
+            r"timestamp\(day\) values: to keep them, fit the grid to times of the finer unit",
         ),
     ],
 )
@@ -132,7 +132,7 @@ def test_a_tuple_of_rows_is_still_columns_but_not_silently(rng, row):
 def test_points_with_their_axes_first(rng):
     points = rng.random((3, 500))
     for given in (points, points.tolist(), points[None]):
-        with pytest.warns(GridWarning, match=r"\(3, 500\) is 3 points with 500 axes each: .*swapaxes"):
+        with pytest.warns(GridWarning, match=r"\(3, 500\) is read as 3 points with 500 axes each: .*swapaxes"):
             argsort(given)
 
 

@@ -9,24 +9,31 @@ use rayon::prelude::*;
 use super::print::print;
 use crate::args::curve_parser;
 
+/// Compare the curves by how many ranges of keys a box needs
+///
+/// Example: hcurve clusters --dims 2 --sides 4,8
+///
+/// A curve passes through a box of cells in several separate runs, which are called clusters. Each cluster is one range
+/// of keys to look up, so fewer is better. This command places cubes at random and prints the mean number of clusters
+/// for each curve, like the table in Netay's paper on the H-curve. It reads no file.
 #[derive(clap::Args)]
 pub struct Args {
-    /// The dimensions
+    /// The numbers of dimensions to try
     #[arg(long, value_name = "N,...", value_delimiter = ',', default_value = "2,3,4")]
     dims: Vec<usize>,
-    /// The sides of the queries, in cells [default: 2 to 15]
+    /// The side lengths of the cubes, in cells [default: 2 to 15]
     #[arg(long, value_name = "N,...", value_delimiter = ',')]
     sides: Vec<u64>,
-    /// The curves
+    /// The curves to compare
     #[arg(long, value_delimiter = ',', default_value = "z,hilbert,h", ignore_case = true, value_parser = curve_parser())]
     curve: Vec<CurveKind>,
-    /// Bits an axis
+    /// The number of bits for each axis; with 10 bits, an axis has 1024 cells
     #[arg(long, value_name = "N", default_value = "10")]
     bits: u32,
-    /// Random queries for each figure
+    /// The number of random cubes behind each figure
     #[arg(long, value_name = "N", default_value = "10000")]
     queries: usize,
-    /// The seed of their places
+    /// The seed of the random numbers that place the cubes
     #[arg(long, value_name = "N", default_value = "1")]
     seed: u64,
 }

@@ -9,30 +9,42 @@ use hcurve_files::{DecodeOptions, Options};
 use crate::args::{ReadArgs, WriteArgs, curve_parser, items};
 use crate::terminal::Terminal;
 
+/// Turn a column of keys back into coordinates
+///
+/// Example: hcurve decode sorted.parquet -o decoded.csv
+///
+/// A key names one cell of a grid, which hcurve laid over the columns (the axes) that the key was made from. decode
+/// adds a column for each axis, with the value at the centre of that cell. So the result is close to the original
+/// value, but seldom equal to it.
+///
+/// Parquet and Arrow files that hcurve wrote hold their grid. For CSV, pass --grid. With no grid at all, pass --dims,
+/// and decode writes the number of the cell on each axis.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A file with a key column; - for standard input
+    /// The file with the key column, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The grid of the keys: a --save-grid file or an earlier output [default: the input's own]
+    /// Take the grid from an earlier output, or from a file that --save-grid wrote [default: the input's own grid]
     #[arg(long, value_name = "FILE")]
     grid: Option<PathBuf>,
-    /// Write cells even though the grid is known
+    /// Write the number of the cell on each axis, instead of the value at its centre
     #[arg(long)]
     cells: bool,
-    /// Names of the new columns; one that is taken gets the suffix _decoded [default: the grid's, or x,y,z]
+    /// The names of the new columns [default: the names of the grid's axes, or x,y,z]
+    ///
+    /// If the input already has a column lon, the new one is named lon_decoded.
     #[arg(long, short, value_name = "X,Y")]
     columns: Vec<String>,
-    /// The number of axes, if neither a grid nor --columns tells
+    /// The number of axes in each key; needed only if there is no grid and no --columns
     #[arg(long, value_name = "N")]
     dims: Option<usize>,
-    /// Bits an axis, if there is no grid [default: the most that keep keys below 2^63]
+    /// The number of bits for each axis, if there is no grid [default: 63 divided by the number of axes]
     #[arg(long, value_name = "N")]
     bits: Option<u32>,
-    /// The curve, if there is no grid [default: h]
+    /// The curve that the keys were made with, if there is no grid [default: h]
     #[arg(long, ignore_case = true, value_parser = curve_parser())]
     curve: Option<CurveKind>,
-    /// The column of the keys [default: the one that the metadata names, or hkey]
+    /// The column that holds the keys [default: the one that the file's metadata names, or hkey]
     #[arg(long, value_name = "NAME")]
     key_column: Option<String>,
     #[command(flatten)]

@@ -8,9 +8,15 @@ use hcurve_files::Options;
 use crate::args::{GridArgs, KeyArgs, ReadArgs, WriteArgs};
 use crate::terminal::Terminal;
 
+/// Add a key column to a file, and leave its rows in their order
+///
+/// Example: hcurve encode places.csv -o keyed.csv --columns lon,lat
+///
+/// This adds the column hkey. Rows that are close in lon and lat mostly get close keys, so another tool, such as a
+/// database, can sort or index by hkey. The memory that encode needs does not grow with the file.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A CSV, TSV, Parquet or Arrow file; - for standard input
+    /// The CSV, TSV, Parquet or Arrow file to read, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]

@@ -11,18 +11,32 @@ use super::print::print;
 use crate::args::{CutArgs, GridArgs, ReadArgs};
 use crate::terminal::Terminal;
 
+/// Estimate how much of a file queries read now, and would read after tile or sort
+///
+/// Example: hcurve inspect places.csv --columns lon,lat
+///
+/// inspect tries many box queries, each of which asks for a small range of lon and of lat. A reader of Parquet skips
+/// every row group (a block of rows) whose minimum and maximum values lie outside the box. inspect counts the groups
+/// and the rows that are left to read: in the file's present order, after hcurve tile, and after hcurve sort along each
+/// curve. It does not change the file.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A CSV, TSV, Parquet or Arrow file, or a folder of them; - for standard input
+    /// The CSV, TSV, Parquet or Arrow file to inspect, a folder of such files, or - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
-    /// The side of a query box, as a share of the axis: one for all, or one for each; "all" for no filter on it
+    /// The size of each query box, as a share of each axis; 0.02 is 2% of the axis
+    ///
+    /// Give one share for all axes, or one for each. The word "all" sets no limit on an axis, so 0.02,all measures a
+    /// filter on the first column alone.
     #[arg(long, value_name = "SHARES", default_value = "0.02", value_delimiter = ',', value_parser = parse_side)]
     box_size: Vec<f64>,
-    /// The number of queries, each centred on a row
+    /// The number of queries to try; each is a box around one row of the file
     #[arg(long, value_name = "N", default_value = "2000")]
     queries: NonZeroUsize,
-    /// Rows in a group [default: the file's own groups; if it has one or none, a hundredth of its rows]
+    /// The number of rows in each row group
+    ///
+    /// By default hcurve uses the file's own row groups. If the file has only one, or is CSV, each group gets a
+    /// hundredth of the rows.
     #[arg(long, value_name = "ROWS")]
     row_group_size: Option<NonZeroUsize>,
     #[command(flatten)]

@@ -12,24 +12,38 @@ use crate::args::{CutArgs, GridArgs, ReadArgs};
 use crate::plot;
 use crate::terminal::Terminal;
 
+/// Draw a curve, or the row groups of a file, as an SVG picture
+///
+/// Example: hcurve plot -o curve.svg
+///
+/// Without FILE, plot draws the curve that --curve names. The default for --bits is then 4 in two dimensions and 2 in
+/// three.
+///
+/// Example: hcurve plot places.csv --columns lon,lat --layouts all -o groups.svg
+///
+/// With FILE, plot draws the bounding box of each row group (a block of rows that a reader can skip). The less the
+/// boxes overlap, the less a query reads.
 #[derive(clap::Args)]
-#[command(after_help = "Without FILE, draws --curve with --bits (by default 4 in 2-D and 2 in 3-D).\n\
-    With FILE, draws its row groups; --curve adds a second panel, with the groups that a sort would give.\n\
-    --layouts all puts tiles and the three curves beside them.")]
 pub struct Args {
-    /// A file or folder whose row groups to draw, over its first two axes
+    /// The file or folder whose row groups to draw; the picture shows its first two axes
     #[arg(value_name = "FILE")]
     input: Option<PathBuf>,
-    /// The SVG file to write; - for standard output
+    /// The SVG file to write, or - for standard output
     #[arg(long, short, value_name = "OUT", default_value = "-")]
     output: PathBuf,
-    /// The dimensions of the curve: 2 or 3 [default: 2]
+    /// The number of dimensions of the curve, if there is no FILE: 2 or 3 [default: 2]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=3), conflicts_with = "input")]
     dims: Option<u8>,
-    /// Rows in a group [default: the file's own groups; if it has one or none, a hundredth of its rows]
+    /// The number of rows in each row group
+    ///
+    /// By default hcurve uses the file's own row groups. If the file has only one, or is CSV, each group gets a
+    /// hundredth of the rows.
     #[arg(long, value_name = "ROWS", requires = "input")]
     row_group_size: Option<NonZeroUsize>,
-    /// The panels: some of present, tiles, h, hilbert and z, or all [default: present, and that of --curve]
+    /// The orders of the rows to draw side by side: any of present, tiles, h, hilbert and z, or all
+    ///
+    /// "present" is the file as it is, "tiles" is the result of hcurve tile, and the name of a curve is the result of
+    /// hcurve sort along that curve. The default is present, and also the curve that --curve names, if you pass it.
     #[arg(long, value_name = "NAMES", requires = "input", value_delimiter = ',', value_parser = layouts)]
     layouts: Vec<&'static [Candidate]>,
     #[command(flatten)]
@@ -48,7 +62,11 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
         let GridArgs { columns, scale, bounds, grid, save_grid, curve, bits, .. } = &args.grid;
         let about_data =
             !(columns.is_empty() && scale.is_empty() && bounds.is_empty()) || grid.is_some() || save_grid.is_some();
-        ensure!(!about_data, "options about columns and grids need the FILE to draw");
+        ensure!(
+            !about_data,
+            "the options about columns and grids are for drawing a file; name the FILE, or leave them out to draw a \
+             curve"
+        );
         let dims = usize::from(args.dims.unwrap_or(2));
         let curve = Curve::new(curve.unwrap_or_default(), dims, bits.unwrap_or(if dims == 2 { 4 } else { 2 }))?;
         return Ok(destination.deliver(&plot::curve(&curve)?)?);

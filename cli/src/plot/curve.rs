@@ -16,7 +16,11 @@ const GRID_COLOUR: &str = "#dcdcdc";
 /// Draws every cell of the curve. Axis 0 points right and the last axis up.
 pub fn curve(curve: &Curve) -> Result<String> {
     let most_bits = MOST_KEY_BITS / curve.dims() as u32;
-    ensure!(curve.bits() <= most_bits, "a picture in {} dimensions takes --bits up to {most_bits}", curve.dims());
+    ensure!(
+        curve.bits() <= most_bits,
+        "a picture in {} dimensions would have too many cells; pass --bits {most_bits} or fewer",
+        curve.dims()
+    );
     let (side, cells) = (1u32 << curve.bits(), 1u32 << curve.key_bits());
     // Centres of cells in the unit square or cube.
     let mut path = Vec::new();

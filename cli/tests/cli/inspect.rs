@@ -58,7 +58,9 @@ fn arrow_batches_have_no_statistics() {
     let printed = dir.run("inspect out.arrow");
     let [groups, by_box, _] = inspected(&printed.out, "present");
     assert!(groups > 1.0 && by_box == groups && rows_read(&printed.out, "present") == 8000.0, "{}", printed.out);
-    assert!(printed.notes.contains("missing: an Arrow file has no statistics; pass --row-group-size"));
+    assert!(
+        printed.notes.contains("missing: an Arrow file has no statistics by which to skip rows; pass --row-group-size")
+    );
     assert!(inspected(&dir.run("inspect out.arrow --row-group-size 100").out, "present")[1] < 4.0);
 }
 

@@ -128,7 +128,7 @@ fn rows_never_merge_silently() {
     write("pipe");
     dir.fails("sort in.tsv -c x", &["line 2", "never closed", "--no-quotes"]);
     write("12\"");
-    assert!(dir.run("sort in.tsv -c x").notes.contains("line 2: quotes make one row"));
+    assert!(dir.run("sort in.tsv -c x").notes.contains("line 2: a quoted field spans several lines"));
     assert_eq!(Dir::with_csv("x,address\n1,\"High St\nLeeds, UK\"\n").run("sort in.csv -c x").notes, "");
 }
 

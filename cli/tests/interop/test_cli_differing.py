@@ -248,7 +248,10 @@ def test_an_output_merges_with_more_csv(cli, command):
     Path("none.csv").write_text(header)
     cli(f"{command} grown.parquet none.csv -o grown.parquet")
     assert pq.read_table("grown.parquet").equals(pq.read_table("all.parquet"))
-    for row, words in [("1,many,3,4,2024-03-05,", "line 2"), ("1,007,3,4,2024-03-05,", "would change a value")]:
+    for row, words in [
+        ("1,many,3,4,2024-03-05,", "line 2"),
+        ("1,007,3,4,2024-03-05,", "would change one of its values"),
+    ]:
         Path("mar.csv").write_text(header + row)
         assert words in cli(f"{command} grown.parquet mar.csv -o grown.parquet", status=1).stderr
 

@@ -136,15 +136,15 @@ def test_degrees_and_metres_never_mix(cli, first, second):
     PLACES[second](f"metres_{second}", True)
     write_geoarrow("none.arrow", None)
     for inputs in (f"none.arrow degrees_{first} metres_{second}", f"metres_{second} none.arrow degrees_{first}"):
-        assert "another crs" in cli(f"tile {inputs} -o out.parquet", status=1).stderr
+        assert "a different crs" in cli(f"tile {inputs} -o out.parquet", status=1).stderr
     assert "states no CRS" in cli(f"tile none.arrow also_{first} metres_{second} -o out.parquet").stderr
-    assert "another crs" in cli(f"tile out.parquet degrees_{first} -o out.parquet", status=1).stderr
+    assert "a different crs" in cli(f"tile out.parquet degrees_{first} -o out.parquet", status=1).stderr
 
 
 def test_nor_inside_a_list(cli):
     for name, crs in [("none", None), ("degrees", "OGC:CRS84"), ("metres", "EPSG:3857")]:
         write_geoarrow(f"{name}.arrow", crs, nested=True)
-    assert "another crs" in cli("sort none.arrow degrees.arrow metres.arrow -c id", status=1).stderr
+    assert "a different crs" in cli("sort none.arrow degrees.arrow metres.arrow -c id", status=1).stderr
 
 
 @pytest.mark.parametrize("output", ["out.parquet", "out.arrow"])

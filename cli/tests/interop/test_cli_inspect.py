@@ -143,5 +143,6 @@ def test_shapes_count_by_their_boxes(cli, points, statistics):
     expected = pruned("covered.parquet", [meets(lo, hi) for lo, hi in boxes(points, SIDE)])
     printed = cli(f"inspect in.parquet --box-size {SIDE}")
     assert_agree(printed, expected if statistics else (ROWS / GROUP, ROWS))
-    assert ("neither a bbox covering nor geospatial statistics" in printed.stderr) == (statistics is None)
+    lack = "neither a bbox covering (a column of bounding boxes) nor geospatial statistics"
+    assert (lack in printed.stderr) == (statistics is None)
     assert_agree(cli(f"inspect in.parquet --box-size {SIDE} --row-group-size {GROUP}"), expected)

@@ -54,7 +54,7 @@ def test_inputs_that_overlap_are_read_once(cli, inputs):
     write("d/a.parquet")
     write("d/sub/b.parquet", [2.0])
     os.symlink("d/sub", "link")
-    assert "read once" in cli(f"sort {inputs} -o out.parquet -c x,y").stderr
+    assert "read only once" in cli(f"sort {inputs} -o out.parquet -c x,y").stderr
     assert stored("out.parquet")["x"].to_pylist() == [1, 2]
 
 

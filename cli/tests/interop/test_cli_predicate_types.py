@@ -174,7 +174,7 @@ def test_times_that_are_stored_as_text_get_ranges_alone(cli, tmp_path):
     (tmp_path / "in.csv").write_text("id,t\n0,2016-12-30T00:00:00\n1,2016-12-31T23:59:60\n2,2017-01-02T00:00:00\n")
     cli("sort in.csv -o out.parquet -c t")
     done = cli("ranges out.parquet --min 2016-12-31 --max 2017-01-01T12:00:00")
-    assert list(map(int, select(done.stdout))) == [1] and "add its filter yourself" in done.stderr
+    assert list(map(int, select(done.stdout))) == [1] and "add that filter yourself" in done.stderr
 
 
 @pytest.fixture(scope="module")

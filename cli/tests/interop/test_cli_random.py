@@ -134,6 +134,6 @@ def test_a_predicate_equals_a_scan(cli, seed):
         for source in ("out.parquet", "grid.json"):
             done = cli(f"ranges {source}", *box, status=None)
             if done.returncode != 0:
-                assert source == "grid.json" and "a time of day from a duration" in done.stderr
+                assert source == "grid.json" and "times of day or durations" in done.stderr
                 continue
             assert connection.sql(f"SELECT id FROM whole WHERE {done.stdout} ORDER BY id").fetchall() == expected

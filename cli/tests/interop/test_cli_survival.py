@@ -170,7 +170,7 @@ def test_geoparquet_metadata_holds_for_all_inputs(cli):
     assert json.loads(pq.read_metadata("out.parquet").metadata[b"geo"]) == geo
     cli("sort a.parquet b.parquet -o box.parquet -c bbox.xmin,bbox.ymin")
     assert pq.read_table("out.parquet").equals(pq.read_table("box.parquet"))
-    assert "another crs" in cli("sort a.parquet c.parquet", status=1).stderr
+    assert "a different crs" in cli("sort a.parquet c.parquet", status=1).stderr
 
 
 @pytest.mark.parametrize("interleaved", [False, True])

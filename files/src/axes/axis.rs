@@ -89,7 +89,11 @@ impl Axes {
             all.extend(find(&schema, name, table.is_text()).with_context(|| table.name().to_owned())?);
         }
         for (index, axis) in all.iter().enumerate() {
-            ensure!(all[..index].iter().all(|other| other.path != axis.path), "{:?} is named twice", axis.name());
+            ensure!(
+                all[..index].iter().all(|other| other.path != axis.path),
+                "column {:?} is named twice as an axis",
+                axis.name()
+            );
         }
         let mut columns: Vec<usize> = all.iter().map(|axis| axis.column).collect();
         columns.sort_unstable();
@@ -151,7 +155,11 @@ impl Axes {
                     let survey = TextSurvey::of(column.as_string(), |row| chunk.place(row));
                     if let Some(word) = survey.first_word() {
                         let (place, name) = (&word.place, axis.name());
-                        bail!("{place}: column {name:?} has {}, but the grid's axis is not text", word.value);
+                        bail!(
+                            "{place}: column {name:?} has the text {}, but the saved grid was not made for text on \
+                             this axis",
+                            word.value
+                        );
                     }
                     read(column, &survey.axis(&axis.name(), &self.conventions)?).map_err(locate)
                 }
@@ -172,7 +180,10 @@ impl Axes {
             }
             Error::InvalidAxis { axis, reason, .. } => anyhow::anyhow!("column {:?}: {reason}", name(axis)),
             Error::TypeMismatch { axis, expected, found, .. } => {
-                anyhow::anyhow!("column {:?}: {found} values do not compare with {expected} values", name(axis))
+                anyhow::anyhow!(
+                    "column {:?}: {found} values cannot be compared with the {expected} values of its axis",
+                    name(axis)
+                )
             }
             other => other.into(),
         }

@@ -53,7 +53,11 @@ impl GroupStatistics {
                     (_, Some(footer)) => {
                         FileFooter { footer, schema: &source.schema, table: &table.schema }.ranges(axis)
                     }
-                    (_, None) => Err("an Arrow file has no statistics; pass `row_group_size` to suppose some".into()),
+                    (_, None) => {
+                        Err("an Arrow file has no statistics by which to skip rows; pass `row_group_size` to see \
+                             what row groups with statistics would give"
+                            .into())
+                    }
                 };
                 let ranges = ranges.and_then(|ranges| check_type(ranges, axis, grid.axes()[index].value_type()));
                 let lack = match &ranges {
@@ -117,8 +121,8 @@ impl FileFooter<'_> {
         match leaf.filter(|&leaf| self.chunks(leaf).any(|chunk| chunk.geo_statistics().is_some())) {
             Some(leaf) => Ok(self.chunks(leaf).map(|chunk| geospatial(chunk, index)).collect()),
             None => Err(format!(
-                "{column:?} has neither a bbox covering nor geospatial statistics; hcurve tile adds a covering, and \
-                 so does hcurve sort with `add_bbox`"
+                "{column:?} has neither a bbox covering (a column of bounding boxes) nor geospatial statistics; \
+                 hcurve tile adds a covering, and so does hcurve sort with `add_bbox`"
             )),
         }
     }
@@ -131,7 +135,7 @@ impl FileFooter<'_> {
         });
         match self.leaf(|own| own == path).zip(field) {
             Some((leaf, field)) => self.of_leaf(leaf, field, &name),
-            None => Err(format!("a file has no column {name:?}")),
+            None => Err(format!("one of the files has no column {name:?}")),
         }
     }
 
@@ -144,8 +148,8 @@ impl FileFooter<'_> {
             ColumnOrder::UNDEFINED if type_order != SortOrder::UNSIGNED && type_order != SortOrder::UNDEFINED => {}
             ColumnOrder::IEEE_754_TOTAL_ORDER => {
                 return Err(format!(
-                    "{name:?} has its minima and maxima in IEEE 754 total order, which most readers ignore; \
-                     hcurve sort and hcurve tile write them anew"
+                    "{name:?} has its minima and maxima in IEEE 754 total order, which most readers ignore; hcurve \
+                     sort and hcurve tile write them in the order that readers accept"
                 ));
             }
             _ => return Err(format!("{name:?} has no minima and maxima in an order that common readers accept")),

@@ -22,7 +22,9 @@ pub fn parse(text: &str, value_type: Option<ValueType>) -> Result<Value> {
                 Ok(Value::Decimal { digits, scale: scale @ 0..=9 }) => digits.checked_mul(10i128.pow(9 - scale as u32)),
                 _ => string_to_time_nanoseconds(text).ok().map(i128::from),
             };
-            nanos.map(Value::Duration).with_context(|| format!("{text:?} is not a time such as 08:30:00, or seconds"))
+            nanos
+                .map(Value::Duration)
+                .with_context(|| format!("{text:?} is not a time such as 08:30:00, or a number of seconds"))
         }
         Some(_) => number().with_context(|| format!("{text:?} is not a number")),
     }
@@ -41,6 +43,9 @@ pub fn bounds(items: &[String], dims: usize) -> Result<Vec<Option<[&str; 2]>>> {
     } else if items.len() == 2 * dims && !items.iter().any(|item| item.contains("..")) {
         Ok((0..dims).map(|axis| Some([items[axis].as_str(), items[dims + axis].as_str()])).collect())
     } else {
-        bail!("`bounds` needs MIN..MAX for each of the {dims} axes, or all {dims} minima and then all {dims} maxima")
+        bail!(
+            "`bounds` needs MIN..MAX for each of the {dims} axes, such as -180..180, or else all {dims} minima and \
+             then all {dims} maxima"
+        )
     }
 }

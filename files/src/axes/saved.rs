@@ -17,10 +17,13 @@ use crate::read::Table;
 /// Far more than the largest grid, and less than a data file given by mistake could take.
 const MOST_JSON: u64 = 256 << 20;
 
-/// The grid of a Parquet or Arrow output or of a folder, or of a file that [`Options::save_grid`] named.
+/// Reads the grid from a Parquet file, an Arrow file or a folder that hcurve wrote, or from the JSON file that
+/// [`Options::save_grid`] saved.
+///
+/// Pass the result as [`Options::grid`] to give new rows keys that can be compared with the earlier ones.
 ///
 /// # Errors
-/// If the file cannot be read or holds no grid.
+/// Fails if the file cannot be read or holds no grid.
 pub fn saved_grid(path: impl AsRef<Path>) -> Result<Grid, Error> {
     let path = path.as_ref();
     session::run(&Options::default(), &mut (), || Ok(load(path)?.grid))
@@ -43,12 +46,21 @@ pub fn load(path: &Path) -> Result<Saved> {
     match format {
         Some(Format::Parquet | Format::IpcFile | Format::IpcStream) => {
             let table = Table::open(Job::new(Command::Query, &[path.into()], None, &Options::default())?)?;
-            ensure!(table.same_grid, "{}: its files do not share one grid; sort them together", name());
+            ensure!(
+                table.same_grid,
+                "{}: the files in this folder do not share one grid; sort them together in one run, or name one of \
+                 them",
+                name()
+            );
             let grid = keys::grid(&table.schema).with_context(name)?;
-            let grid = grid.with_context(|| format!("{} has no saved grid: hcurve did not write it", name()))?;
+            let grid = grid.with_context(|| format!("{} has no saved grid; name a file that hcurve wrote", name()))?;
             Ok(Saved { grid, key_column: keys::marked_column(&table.schema), table: Some(table) })
         }
-        Some(_) => bail!("{}: a text table has no grid; use the file that `save_grid` wrote", name()),
+        Some(_) => bail!(
+            "{}: a CSV or TSV file cannot hold a grid; save the grid with `save_grid` when you make the keys, and \
+             name that file",
+            name()
+        ),
         None => {
             let mut json = Vec::new();
             std::fs::File::open(path)

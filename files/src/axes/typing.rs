@@ -52,7 +52,7 @@ pub fn settle(table: &mut Table, axes: &mut Axes, grid: Option<&Grid>) -> Result
         }
         match survey.inferred(name, &conventions) {
             Ok(reading) => conversions[*column] = reading.map_or(Conversion::Strings, Conversion::Parsed),
-            Err(doubt) => note(format!("{doubt}; for now it stays text")),
+            Err(doubt) => note(format!("{doubt}; for now the column stays text")),
         }
     }
     axes.keep(parsed.into_chunks(&readings));
@@ -70,7 +70,10 @@ fn is_named_as_text(table: &Table, name: &str) -> bool {
 fn check_text_option(table: &Table, axes: &Axes, infers: bool) -> Result<()> {
     for name in &table.job.options.text {
         match axes.all.iter().find(|axis| same_name(&axis.name(), name)) {
-            Some(axis) => ensure!(axis.is_text(), "`text` is for CSV input; other files declare their types"),
+            Some(axis) => ensure!(
+                axis.is_text(),
+                "`text` applies only to CSV input, since Parquet and Arrow files declare the types of their columns"
+            ),
             None if infers && table.schema.fields().iter().any(|field| same_name(field.name(), name)) => {}
             None if table.job.infers_types() && !infers => {}
             None => bail!("`text` names {name:?}, which is not {}", if infers { "a column" } else { "an axis" }),
@@ -121,7 +124,10 @@ fn axis_reading(name: &str, survey: &TextSurvey, conventions: &Conventions, has_
             word.place, word.value
         )),
         Some(word) => {
-            note(format!("{}: {} is no number or date, so column {name:?} is ordered as text", word.place, word.value));
+            note(format!(
+                "{}: {} is not a number or a date, so column {name:?} is ordered as text",
+                word.place, word.value
+            ));
         }
         None => {}
     }
@@ -135,7 +141,8 @@ fn storage(name: &str, reading: Reading) -> (Conversion, Reading) {
         DataType::Null => (Conversion::Parsed(Reading::plain(DataType::Float64)), reading),
         data_type if reading.is_lossy => {
             note(format!(
-                "column {name:?} is stored as text, since {data_type} would change a value; its keys go by value"
+                "column {name:?} is stored as text, since storing it as {data_type} would change a value; its keys \
+                 are still computed from its numbers or times"
             ));
             let conversion =
                 if data_type.is_numeric() { Conversion::PlainNumbers(reading.mark) } else { Conversion::Strings };

@@ -83,14 +83,18 @@ impl Budget {
     /// Says so if `what`, which cannot be taken in parts, does not fit beside the rest.
     pub fn warn_if_large(self, what: &str, bytes: usize) {
         if bytes > self.0 / 3 + 48 * MIB {
-            session::warn(format!("{what}, about {}, is read at once, so `memory` may be exceeded", Size(bytes)));
+            session::warn(format!(
+                "{what} takes about {} and cannot be read in parts, so hcurve may use more than `memory` allows",
+                Size(bytes)
+            ));
         }
     }
 
     /// The message for a row past [`row_bytes`](Self::row_bytes).
     pub fn row_too_large(self) -> String {
         format!(
-            "the row is larger than the limit of {} (a sixteenth of `memory`, 4MiB to 512MiB)",
+            "the row is larger than the limit of {} (a row may take a sixteenth of `memory`, but at least 4MiB and \
+             at most 512MiB)",
             Size(self.row_bytes())
         )
     }

@@ -40,7 +40,9 @@ pub fn position(fields: &Fields, name: &str) -> Result<Option<usize>> {
         let mut found = (0..fields.len()).filter(|&index| test(fields[index].name(), name));
         match (found.next(), found.next()) {
             (Some(index), None) => return Ok(Some(index)),
-            (Some(a), Some(b)) => bail!("the name {name:?} fits both column {} and column {}", a + 1, b + 1),
+            (Some(a), Some(b)) => {
+                bail!("the name {name:?} matches both column {} and column {}; rename one of them", a + 1, b + 1)
+            }
             _ => {}
         }
     }

@@ -13,9 +13,11 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
-/// A message with each option in it, which stands in backticks, spelled by `spell` from its name and any value.
+/// Rewrites the options that a message names in backticks. The command uses it to turn `` `scale=rank` `` into `--scale
+/// rank`.
 ///
-/// Backticks around what `spell` does not know are the user's own, and stay.
+/// `spell` gets the name of an option and its value, if any. Where it returns `None`, the backticks are part of the
+/// user's data, and stay.
 pub fn spell_options(message: &str, spell: impl Fn(&str, Option<&str>) -> Option<String>) -> String {
     let (mut spelled, mut rest) = (String::new(), message);
     while let Some((before, after)) = rest.split_once('`') {

@@ -45,7 +45,13 @@ pub struct Coordinates<'a> {
 impl<'a> Shapes<'a> {
     /// Resolves the layout.
     pub fn of(array: &'a dyn Array) -> Result<Self> {
-        let unknown = || format!("geometry of type {} is not WKB, WKT or native coordinates", array.data_type());
+        let unknown = || {
+            format!(
+                "a column of type {} cannot be read as geometry, which must be WKB, WKT or GeoArrow's native \
+                 coordinates",
+                array.data_type()
+            )
+        };
         let doubles = |array: &'a ArrayRef| array.as_primitive_opt::<Float64Type>();
         let lists = |offsets, items: &'a ArrayRef| Ok(Self::Lists { array, offsets, items: Self::of(items)?.into() });
         match array.data_type() {
@@ -122,7 +128,10 @@ impl<'a> Shapes<'a> {
             Self::Mixed { array, members } => rows.try_for_each(|row| {
                 let member = members.iter().find(|(id, _)| *id == array.type_id(row));
                 let at = array.value_offset(row);
-                member.context("the mixed geometry has an undeclared type id")?.1.visit(at..at + 1, visitor)
+                member
+                    .context("a value of mixed geometry has a type id that its column does not declare")?
+                    .1
+                    .visit(at..at + 1, visitor)
             }),
         }
     }

@@ -13,7 +13,7 @@ pub fn visit(wkt: &str, visitor: &mut impl Visitor) -> Result<()> {
     let kind = cursor.tag().ok_or_else(|| cursor.expected("a geometry type such as POINT"))?;
     cursor.body(kind, 0, visitor)?;
     if cursor.peek().is_some() {
-        return Err(cursor.expected("the end"));
+        return Err(cursor.expected("the end of the geometry"));
     }
     visitor.geometry(Some(kind.code(cursor.extra)));
     Ok(())

@@ -48,7 +48,7 @@ pub fn drawing(
         let job = Job::new(Command::Inspect, &inputs, None, options)?;
         let grid_file = GridFile::create(&job, Some(output))?;
         let inspected = Inspected::open(job, |dims| {
-            ensure!(dims >= 2, "a plot needs at least two axes");
+            ensure!(dims >= 2, "a plot needs at least two axes; name them with `columns`");
             Ok(())
         })?;
         let sample = Sample::read(&inspected, options)?;

@@ -23,12 +23,14 @@ use crate::options::{Options, refuse};
 /// A layout is worth a rewrite, or a change of scale, if it reads at most this share of the rows.
 const MUCH_LESS: f64 = 0.75;
 
-/// Counts what box queries read: in the present order, in tiles, and after a [`sort`](crate::sort) along each curve.
+/// Estimates how many row groups and rows box queries read: in the present order, after [`tile`](crate::tile), and
+/// after [`sort`](crate::sort) along each curve.
 ///
-/// The file's own row groups count by their statistics, as a reader would see them.
+/// The file's own row groups are judged by the statistics in its footer, as a reader would judge them.
 ///
 /// # Errors
-/// See [`ErrorKind`](crate::ErrorKind).
+/// Fails if an option is wrong, or if an input cannot be read or does not suit the options. [`Error::kind`] tells
+/// which.
 pub fn inspect(
     inputs: &[impl AsRef<Path>],
     options: &Options,

@@ -4,14 +4,16 @@ use std::num::NonZeroUsize;
 
 use hcurve::Scale;
 
-/// The queries of [`inspect`](crate::inspect()).
+/// The box queries that [`inspect`](crate::inspect()) tries.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct InspectOptions {
-    /// The side of a query box, as a share of the axis: one for all axes, or one for each. Infinity stands for no
-    /// filter on that axis. By default, 0.02.
+    /// The size of each query box, as a share of each axis. The default is 0.02, which is 2% of the axis.
+    ///
+    /// Give one share for all axes, or one for each. Infinity sets no limit on an axis, so `[0.02, f64::INFINITY]`
+    /// measures a filter on the first column alone.
     pub box_size: Vec<f64>,
-    /// The number of queries, each centred on a row. By default, 2,000.
+    /// The number of queries. Each is a box around one row of the input. The default is 2,000.
     pub queries: NonZeroUsize,
 }
 
@@ -25,39 +27,41 @@ impl Default for InspectOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Inspection {
-    /// The rows of the input.
+    /// The number of rows in the input.
     pub rows: u64,
     /// The names of the axes.
     pub axes: Vec<String>,
-    /// The figures come from one row in this many.
+    /// How the input was sampled: 10 means that the figures come from one row in ten, and 1 that all rows count.
     pub one_in: u64,
-    /// The rows of a group.
+    /// The number of rows in a row group.
     pub group_rows: usize,
-    /// Whether that is the mean of the file's own groups, and not supposed.
+    /// Whether `group_rows` is the mean size of the file's own row groups. If not, the figures suppose groups of that
+    /// size.
     pub own_groups: bool,
-    /// The present order, tiles, and the three curves.
+    /// What a query reads from each layout: the present order, tiles, and a sort along each of the three curves.
     pub layouts: Vec<LayoutReads>,
-    /// The statistics that the file's own groups lack, and by which readers therefore cannot skip them.
+    /// A message for each statistic that the file's row groups lack. Readers cannot skip groups without it.
     pub missing: Vec<String>,
-    /// The best layout, on any scale, if it reads at least a quarter fewer rows than the present one.
+    /// The best layout, if a query reads at least a quarter fewer rows from it than from the present one. It may use
+    /// another scale than the options give.
     pub advice: Option<LayoutReads>,
 }
 
-/// What a query reads from one layout, on average.
+/// What a query reads, on average, from one layout. A layout is one way to order the rows and cut them into row groups.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LayoutReads {
-    /// `present`, `tiles`, or the name of a curve.
+    /// The name of the layout: `present`, `tiles`, `h`, `hilbert` or `z`.
     pub order: String,
-    /// The scale of its numbers and times, if that is not as in the grid of the queries.
+    /// The scale that this layout uses for axes of numbers and times, if it differs from the one that was inspected.
     pub scale: Option<Scale>,
-    /// The row groups that there are.
+    /// The number of row groups in the layout.
     pub groups: usize,
-    /// Those whose minima and maxima meet the query.
+    /// The mean number of row groups that a query reads if the reader skips groups by their minima and maxima.
     pub by_box: f64,
-    /// Those whose range of keys has a cell in it too.
+    /// The mean number of row groups that a query reads if the reader also skips groups by their range of keys.
     pub by_keys: f64,
-    /// The rows of the groups that `by_box` counts.
+    /// The mean number of rows in the row groups that `by_box` counts.
     pub rows: f64,
 }
 

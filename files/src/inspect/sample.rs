@@ -62,7 +62,11 @@ impl Sample {
         for arrays in parallel::map(chunks, budget.in_flight_bytes(), Chunk::weight, task) {
             rows.update(rows.rows(), &views(&arrays?)?).map_err(|error| axes.explain(error))?;
         }
-        ensure!(!rows.is_empty(), "{} has no row with a value on every axis", table.name());
+        ensure!(
+            !rows.is_empty(),
+            "{} has no row with a value on every axis, so there is nothing to measure or draw",
+            table.name()
+        );
 
         let own_groups = table.group_rows().filter(|groups| groups.len() > 1 && options.row_group_size.is_none());
         let group_rows = match (options.row_group_size, &own_groups) {

@@ -27,9 +27,11 @@ pub fn merge_field_metadata(members: &[Member], path: &str) -> Result<Metadata> 
             Some(value) => drop(merged.insert(key, value)),
             None if key == FIELD_ID && agreed(values().flatten()).is_none() => warn(format!(
                 "the inputs give column {path:?} different field ids, so these may be different columns under one \
-                 name; the id is left out"
+                 name; the output has no id for it"
             )),
-            None => note(format!("the inputs differ in the metadata {key:?} of column {path:?}, so it is left out")),
+            None => note(format!(
+                "the inputs differ in the metadata {key:?} of column {path:?}, so that metadata is left out"
+            )),
         }
     }
     Ok(merged)
@@ -48,10 +50,10 @@ fn extension_type<'a>(members: &[Member<'a>], path: &str) -> Result<Option<&'a F
         let is_wkb = [name, other].iter().all(|name| ["ogc.wkb", "geoarrow.wkb"].contains(name));
         ensure!(name == other || is_wkb, differs(format!("{other}, not {name}")));
         let (ours, theirs) = (parameters(first.field), parameters(member.field));
-        ensure!(is_geometry || ours == theirs, differs(format!("{other} with {theirs}, not with {ours}")));
+        ensure!(is_geometry || ours == theirs, differs(format!("{other} with the parameters {theirs}, not {ours}")));
     }
     if !is_geometry && typed.len() < members.len() {
-        note(format!("only some inputs mark column {path:?} as {name}, so the output does not"));
+        note(format!("only some inputs mark column {path:?} as {name}, so the output does not mark it"));
         return Ok(None);
     }
     // Bytes beside geometry are taken for geometry. The longest parameters say most, such as a CRS in full.
@@ -72,7 +74,8 @@ pub fn drop_shared_ids(fields: &mut [Field]) {
     for (id, indices) in holders.into_iter().filter(|(_, indices)| indices.len() > 1) {
         let names: Vec<&String> = indices.iter().map(|&index| fields[index].name()).collect();
         warn(format!(
-            "the columns {names:?} share the field id {id}, so one may have been renamed; the id is left out"
+            "the columns {names:?} share the field id {id}, so one may have been renamed to the other; the output \
+             has no id for them"
         ));
         indices.into_iter().for_each(|index| drop(fields[index].metadata_mut().remove(FIELD_ID)));
     }

@@ -120,6 +120,9 @@ pub(super) fn parse<T: DeserializeOwned>(schema: &Schema, key: &str, known: u64)
     let damaged = || format!("the file's {key} metadata is damaged");
     let Some(text) = schema.metadata().get(key) else { return Ok(None) };
     let Version { format } = serde_json::from_str(text).with_context(damaged)?;
-    ensure!(format == known, "the file's {key} metadata has format {format}, and this release reads {known}: upgrade");
+    ensure!(
+        format == known,
+        "the file's {key} metadata has format {format}, and this release reads only format {known}; upgrade hcurve"
+    );
     serde_json::from_str(text).with_context(damaged)
 }

@@ -127,8 +127,8 @@ pub fn merge_calendars(declarations: &[Declaration]) -> Result<Metadata> {
 fn one_calendar<'a, T: PartialEq>(all: &[Calendar<'a>], of: impl Fn(&Calendar<'a>) -> Option<T>) -> Result<Option<T>> {
     let mut stated = all.iter().filter_map(|calendar| Some((&calendar.declaration.file, of(calendar)?)));
     let Some((first, ours)) = stated.next() else { return Ok(None) };
-    let reason = "its dates and times are in another calendar (that of Spark before 3.0, or of its LEGACY rebase mode); \
-                  rewrite one of them with Spark";
+    let reason = "the two files count dates and times in different calendars (Spark uses an older one before 3.0, \
+                  and in its LEGACY rebase mode); rewrite one of the files with Spark";
     stated.find(|(_, theirs)| *theirs != ours).map_or(Ok(Some(ours)), |(file, _)| Err(mismatch(first, file, reason)))
 }
 

@@ -53,7 +53,7 @@ pub fn resolve_inputs(paths: &[PathBuf], output: Option<&Output>) -> Result<Vec<
     }
     if let Some(first) = resolver.repeated.first() {
         let files = count(resolver.repeated.len() as u64, "file");
-        note(format!("the inputs lead more than once to {files}, such as {first}; each is read once"));
+        note(format!("the inputs overlap in {files}, such as {first}; each file is read only once"));
     }
     // A pattern that the shell has expanded looks just like an output with new files, so this cannot be refused.
     if let Some(output) = output
@@ -108,8 +108,8 @@ impl Resolver {
         // Leaving the earlier output out could lose rows, since it may be the only copy of some.
         ensure!(
             !(in_output && elsewhere),
-            "the output is among the files there, so the rows of an earlier run would be read twice; remove it, write \
-             elsewhere, or name the inputs one by one"
+            "the output is among the files of this input, so the rows of an earlier run would be read twice; remove \
+             the earlier output, write elsewhere, or name the inputs one by one"
         );
         if let Some(output) = output.filter(|_| elsewhere)
             && let Ok(folder) = path.canonicalize()

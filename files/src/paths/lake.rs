@@ -24,7 +24,8 @@ fn has_snapshots(table: &Path) -> bool {
 /// Why the files of such a table cannot be read as they lie.
 pub fn explain((format, table): (&str, &Path)) -> String {
     format!(
-        "{} is a table of {format}, whose files can hold deleted rows; export it with its own reader",
+        "{} is a table of {format}, whose files can still hold deleted rows; export the table with a reader for \
+         {format}, and give hcurve the export",
         table.display()
     )
 }

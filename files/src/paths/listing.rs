@@ -49,7 +49,7 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
     // `**` matches a folder and also what is in it.
     files.sort();
     files.dedup();
-    ensure!(!files.is_empty(), "there is no CSV, Parquet or Arrow file there");
+    ensure!(!files.is_empty(), "this folder or pattern has no CSV, Parquet or Arrow file");
     if let Some(first) = others.first() {
         note(format!(
             "left out {} that hcurve does not read, such as {}",
@@ -81,11 +81,14 @@ impl Listing {
             if is_data(path) { &mut self.files } else { &mut self.others }.push(path.into());
             ensure!(
                 self.files.len() + self.others.len() <= MOST_FILES,
-                "it has more files than the limit of {MOST_FILES}"
+                "this folder or pattern has more files than the limit of {MOST_FILES}"
             );
             return Ok(());
         }
-        ensure!(level < MOST_LEVELS, "its folders are nested deeper than the limit of {MOST_LEVELS} levels");
+        ensure!(
+            level < MOST_LEVELS,
+            "the folders of this input are nested deeper than the limit of {MOST_LEVELS} levels"
+        );
         if let Some(table) = lake::table_around(&path.canonicalize().with_context(name)?) {
             bail!(lake::explain(table));
         }

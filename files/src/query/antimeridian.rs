@@ -20,7 +20,9 @@ pub fn split(sides: Vec<Sides>, grid: &Grid, table: Option<&(Table, Axes)>) -> V
         ends.is_some_and(|(west, east)| west > east) && is_longitude(axis, grid, table)
     };
     let Some(axis) = (0..sides.len()).find(crosses) else { return vec![sides] };
-    note("the longitude of `min` is above that of `max`, so the box is taken to cross the antimeridian");
+    note(
+        "the longitude of `min` is above that of `max`, so the box is taken to cross the antimeridian (longitude 180)",
+    );
     // An open side would let NaN in.
     let [mut west, mut east] = [sides.clone(), sides];
     west[axis].high = Some(Value::Float(f64::INFINITY));

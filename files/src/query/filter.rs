@@ -119,7 +119,8 @@ impl Comparison<'_> {
                 format!("{}'{}'", if tick == 1 { "" } else { "TIME " }, time_of_day(nanos))
             }),
             _ => bail!(
-                "the grid alone does not tell a time of day from a duration; name the sorted file, or pass `keys_only`"
+                "a saved grid does not say whether the column holds times of day or durations; name the sorted file \
+                 instead of the grid, or pass `keys_only`"
             ),
         })
     }

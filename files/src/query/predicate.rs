@@ -20,32 +20,42 @@ use crate::options::{KEY_COLUMN, Options};
 /// The cap on a predicate's ranges unless the query gives one.
 const SQL_RANGES: usize = 32;
 
-/// A box of values, and how to write its [`predicate`].
+/// A box query, which is a range of values on each axis, and the options for its [`predicate`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Query {
-    /// The low corner, inclusive, with each value as text. An empty one leaves that side open.
+    /// The smallest value on each axis that is inside the box, as text such as `"12.5"` or `"2024-05-31"`. An empty
+    /// string sets no lower limit on that axis.
     pub min: Vec<String>,
-    /// The high corner, likewise. A longitude below that of `min` makes the box cross the antimeridian.
+    /// The largest value on each axis that is inside the box, written like `min`. If a longitude here is below the one
+    /// in `min`, the box crosses the antimeridian.
     pub max: Vec<String>,
-    /// The most ranges of keys. By default, 32.
+    /// The largest number of key ranges in the predicate. The default is 32.
     pub max_ranges: Option<NonZeroUsize>,
-    /// The key column. By default the one that the metadata names, or `hkey`.
+    /// The name of the key column. The default is the one that the file's metadata names, or `hkey`.
     pub key_column: Option<String>,
-    /// Whether to leave the box's own filter out.
+    /// Whether the predicate has only the ranges of keys, and does not compare the columns with the box. It may then
+    /// also select rows outside the box.
     pub keys_only: bool,
-    /// Whether a shape is in the box only if its centre is. By default it is if its own box meets the query's.
+    /// Whether to select only the shapes whose centres are in the box. By default a shape is selected if its bounding
+    /// box meets the box.
     pub centres: bool,
 }
 
-/// An SQL predicate for the rows of a box. `path` is an output, or a saved grid.
+/// Returns a condition for an SQL `WHERE` clause that selects the rows inside a box, such as `(("hkey" BETWEEN 29 AND
+/// 172) AND "x" >= 3 AND "x" <= 8)`.
 ///
-/// It is true of every row in the box, including those that are null on an axis with two open sides. For geometry
-/// this reads one column: the covering, to see whether a box in it crosses the antimeridian, or without one the shapes,
-/// to see how far their centres lie from the box.
+/// `path` is a file or folder that hcurve wrote, or a grid that [`Options::save_grid`] saved.
+///
+/// The condition selects every row in the box. If the box sets no limit on an axis, that includes the rows that are
+/// null on that axis.
+///
+/// For geometry, this call reads one column of the file. If there is a `bbox` column, it reads that to see whether a
+/// box in it crosses the antimeridian. Otherwise it reads the shapes, to see how far their centres lie from the query's
+/// box.
 ///
 /// # Errors
-/// If the file holds no grid, or the box does not suit it.
+/// Fails if the file holds no grid, or if the box does not suit the grid's axes.
 pub fn predicate(path: impl AsRef<Path>, query: &Query, observer: &mut dyn Observer) -> Result<String, Error> {
     let path = path.as_ref();
     session::run(&Options::default(), observer, || build(load(path)?, query))
@@ -58,9 +68,16 @@ fn build(Saved { grid, table, key_column }: Saved, query: &Query) -> Result<Stri
         None => Some(KEY_COLUMN.into()),
     };
     let key_column = query.key_column.clone().or(key_column);
-    ensure!(key_column.is_some() || !query.keys_only, "`keys_only` needs a key column, and the file has none");
+    ensure!(
+        key_column.is_some() || !query.keys_only,
+        "`keys_only` needs a key column, and the file has none; leave it out to get a filter on the columns"
+    );
     let key_bits = grid.curve().key_bits();
-    ensure!(key_column.is_none() || key_bits <= 128, "ranges need keys of at most 128 bits, and these have {key_bits}");
+    ensure!(
+        key_column.is_none() || key_bits <= 128,
+        "ranges need keys of at most 128 bits, and these keys have {key_bits} bits; write the keys again with fewer \
+         `bits`"
+    );
 
     let wanted = PredicateParts { keys: key_column.is_some(), filter: !query.keys_only, centres: query.centres };
     let table = match table.zip(axis_names(&grid)) {
@@ -119,9 +136,19 @@ fn key_ranges(grid: &Grid, selections: &[Selection], most: usize) -> Result<Vec<
 
 /// The sides on each axis.
 fn parse_box(grid: &Grid, Query { min, max, .. }: &Query) -> Result<Vec<Sides>> {
-    ensure!(min.len() == max.len(), "`min` has {} values and `max` has {}", min.len(), max.len());
+    ensure!(
+        min.len() == max.len(),
+        "`min` has {} values and `max` has {}, but each needs one value for every axis",
+        min.len(),
+        max.len()
+    );
     let (dims, listed) = (grid.curve().dims(), axis_names(grid).map(|names| format!(" ({})", names.join(","))));
-    ensure!(min.len() == dims, "the grid has {dims} axes{}, but the box has {}", listed.unwrap_or_default(), min.len());
+    ensure!(
+        min.len() == dims,
+        "the grid has {dims} axes{}, but the box has {}; give `min` and `max` one value for every axis",
+        listed.unwrap_or_default(),
+        min.len()
+    );
     let sides = grid.axes().iter().zip(min.iter().zip(max)).map(|(axis, (min, max))| {
         let parse = |text: &str| (!text.is_empty()).then(|| literals::parse(text, Some(axis.value_type()))).transpose();
         Ok(Sides { low: parse(min)?, high: parse(max)? })

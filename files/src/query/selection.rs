@@ -60,13 +60,14 @@ impl Selection {
         }
         if maybe_shapes {
             note(
-                "the grid alone does not tell how far shapes reach from their centres, so the predicate does not limit \
-                 them; name the sorted file or, for points, pass `centres`",
+                "a saved grid does not say how large the shapes are, so the predicate does not filter by geometry; \
+                 name the sorted file instead of the grid, or pass `centres` if the shapes are points",
             );
         }
         if unfiltered && wanted.filter {
             note(
-                "the grid alone does not tell which column each axis is, so add the box's own filter to this predicate",
+                "a saved grid does not say which column each axis comes from, so the predicate also selects rows \
+                 outside the box; add your own filter on the columns, or name the sorted file instead of the grid",
             );
         }
         Ok(selection)
@@ -94,7 +95,10 @@ impl Selection {
                 let Some((name, parsed)) = parsed_as(value_type) else {
                     selection.limit_keys(index, SqlType::Like(value_type), sides);
                     if wanted.filter && !sides.is_open() {
-                        note(format!("column {column} holds times as text, so add its filter yourself"));
+                        note(format!(
+                            "column {column} holds times as text, so the predicate does not compare it with the box; \
+                             add that filter yourself"
+                        ));
                     }
                     continue;
                 };
@@ -146,7 +150,10 @@ impl Selection {
             }
             None => {
                 if filter {
-                    note("add the filter on the geometry yourself; with a covering column the predicate would have it");
+                    note(
+                        "the file has no bbox column, so the predicate also selects shapes outside the box; add the \
+                         filter on the geometry yourself, or write the file again with `add_bbox`",
+                    );
                 }
                 if keys && !centres { shapes::widen_to_centres(table, column, &asked)? } else { asked }
             }

@@ -55,11 +55,16 @@ fn array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {
         (from @ (Int64 | UInt64 | Decimal128(..)), Float64) => {
             let floats = plain::cast(values, to)?;
             let is_exact = plain::cast(&floats, from).is_ok_and(|back| back == values.clone());
-            ensure!(is_exact, "another input has floats there, and a float cannot hold every integer of this one");
+            ensure!(
+                is_exact,
+                "another input has floats in this column, and a float cannot hold every integer of this input exactly"
+            );
             Ok(floats)
         }
         (Date32 | Date64 | Timestamp(..) | Duration(_), Timestamp(..) | Duration(_)) => plain::cast(values, to)
-            .with_context(|| format!("the inputs merge into {to}, which cannot hold every value of this one")),
+            .with_context(|| {
+                format!("the common type of the inputs is {to}, which cannot hold every value of this input")
+            }),
         _ => plain::cast(values, to),
     }
 }

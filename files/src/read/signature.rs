@@ -63,7 +63,8 @@ pub fn refuse_foreign(path: Option<&Path>, start: &[u8]) -> Result<()> {
     const TO_POINTS: &str =
         "convert it in Python with pandas.DataFrame(laspy.read(IN).xyz, columns=list('xyz')).to_parquet(OUT)";
     const TO_CSV: &str = "save the sheet as CSV, or convert it in Python with pandas.read_excel(IN).to_csv(OUT)";
-    const UNPACK: &str = "unpack it, or pipe it in; only gzip and zstd are read directly";
+    const UNPACK: &str =
+        "unpack it first, or pipe the unpacker's output into hcurve; only gzip and zstd are read directly";
     let extension = path.and_then(extension).unwrap_or_default();
     let is_named = |names: &[&str]| names.contains(&extension.as_str());
     let holds = |part: &[u8]| memchr::memmem::find(start, part).is_some();

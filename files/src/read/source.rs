@@ -71,7 +71,7 @@ impl Source {
             }
             Format::Parquet => {
                 let file = guard(BAD_PARQUET, || ParquetFile::open(storage.file()?))?;
-                job.budget.warn_if_large(&format!("{name}: a page of each column"), file.page_bytes());
+                job.budget.warn_if_large(&format!("{name}: a set of one page from each column"), file.page_bytes());
                 let first = file.footer.row_groups().iter().find(|group| group.num_rows() > 0).cloned();
                 let footer = ParquetMetaData::new(file.footer.file_metadata().clone(), first.into_iter().collect());
                 let schema = guard(BAD_PARQUET, || Ok(file.schema()))?;

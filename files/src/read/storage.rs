@@ -40,7 +40,12 @@ impl Storage {
         if job.reads_text_once() && format.is_text() {
             return Ok((Self::Stream(Cell::new(Some(bytes))), format));
         }
-        let failed = || format!("cannot copy it to a temporary file in {}", job.temp_dir.display());
+        let failed = || {
+            format!(
+                "cannot copy this input to a temporary file in {} (`temp_dir` chooses another folder)",
+                job.temp_dir.display()
+            )
+        };
         let mut spool = tempfile::tempfile_in(&job.temp_dir).with_context(failed)?;
         io::copy(&mut bytes, &mut spool).with_context(failed)?;
         Ok((Self::Spooled(Arc::new(spool)), format))

@@ -36,7 +36,10 @@ pub fn unpack(input: Box<dyn Read>, budget: Budget) -> Result<Box<dyn Read>> {
     let mut start = Vec::new();
     unpacked.by_ref().take(signature::LEN).read_to_end(&mut start)?;
     if Packing::of(&start).is_some() || signature::binary_format(&start).is_some() {
-        bail!("only text is read through {}, and this holds a binary file; unpack it first", packing.name());
+        bail!(
+            "this {} file holds a binary file, and only text can be read while it is compressed; unpack it first",
+            packing.name()
+        );
     }
     signature::refuse_foreign(None, &start)?;
     Ok(Box::new(Cursor::new(start).chain(unpacked)))
@@ -69,7 +72,10 @@ impl Unpacked {
             error
         } else if error.to_string().contains("too much memory") {
             let limit = Size(self.window);
-            io::Error::other(format!("the zstd window is larger than the limit of {limit} (a quarter of `memory`)"))
+            io::Error::other(format!(
+                "unpacking this file needs a zstd window larger than the limit of {limit} (a quarter of `memory`); \
+                 raise `memory`, or unpack the file first"
+            ))
         } else {
             io::Error::other(format!("the {} data is truncated or corrupt: {error}", self.packing.name()))
         }
@@ -82,7 +88,8 @@ impl Read for Unpacked {
         self.bytes += read as u64;
         if self.bytes > FREE_BYTES + MOST_EXPANSION * self.packed_bytes.get() {
             return Err(io::Error::other(format!(
-                "the {} data expands past the limit of {MOST_EXPANSION} times its size; if that is right, unpack it first",
+                "the {} data expands past the limit of {MOST_EXPANSION} times its size; if you trust the file, \
+                 unpack it first",
                 self.packing.name()
             )));
         }

@@ -16,7 +16,7 @@ use arrow_schema::{DataType, Field, Fields, TimeUnit};
 
 use crate::base::plain;
 
-const DAMAGED: &str = "a Variant is damaged";
+const DAMAGED: &str = "a Variant value is damaged";
 /// The lowest two bits of a value's first byte tell what it is. They are 0 for a primitive.
 const SHORT_STRING: u8 = 1;
 const OBJECT: u8 = 2;
@@ -172,7 +172,7 @@ impl Typed {
             Float32 => (14, own, None),
             Time64(TimeUnit::Microsecond) => (17, own, None),
             FixedSizeBinary(16) => (20, own, None),
-            other => bail!("a Variant is shredded as {other}, which is not one of its types"),
+            other => bail!("a Variant is shredded as {other}, which is not a type that the Variant format allows"),
         };
         let scale = if let Decimal128(_, scale) = stored { Some(scale as u8) } else { None };
         let (stride, data) = (stored.primitive_width().unwrap_or(16), plain::cast(array, &stored)?.to_data());

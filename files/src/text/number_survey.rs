@@ -17,7 +17,7 @@ pub struct NumberSurvey {
     sure: [Seen; 2],
     /// Those of them that group thousands with the other mark: `1,250.5`, `1,250,000`.
     grouped: [Seen; 2],
-    /// Numbers in which this mark may be decimal or may group thousands: `1.250`.
+    /// Numbers in which this mark may be the decimal mark or may group thousands: `1.250`.
     doubtful: [Seen; 2],
     /// The magnitudes of small integers, or-ed together, which bounds their digits.
     small_bits: u64,
@@ -185,7 +185,11 @@ impl NumberSurvey {
             conventions.mark.or(shown_by(&self.grouped)).or(shown_by(&self.sure)).or(usual).unwrap_or(Mark::Point);
         let (ours, other) = (mark as usize, mark.other() as usize);
         if let Some(Example { place, value }) = self.sure[other].first.as_deref() {
-            bail!("{place}: column {name:?} has decimal {}s, so {value} is ambiguous", mark.name());
+            bail!(
+                "{place}: column {name:?} has decimal {}s, so {value} is ambiguous; write all its numbers with the \
+                 same decimal mark",
+                mark.name()
+            );
         }
         if conventions.mark.is_some() {
             return Ok(mark);
@@ -204,8 +208,8 @@ impl NumberSurvey {
         match open {
             None => Ok(mark),
             Some(Example { place, value }) => bail!(
-                "{place}: in column {name:?}, {value} is ambiguous, since a point or a comma may be decimal or may \
-                 group thousands; pass `decimal_comma` or `decimal_point`"
+                "{place}: in column {name:?}, {value} is ambiguous, since a point or a comma may be the decimal mark \
+                 or may group thousands; pass `decimal_comma` or `decimal_point`"
             ),
         }
     }

@@ -94,7 +94,8 @@ impl Parser {
             self.nulls[self.rows / 8] |= 1 << (self.rows % 8);
             return Ok(T::default());
         }
-        let misfit = || RowError::new(index, format!("{} does not fit {}", excerpt(value), self.reading.data_type));
+        let misfit =
+            || RowError::new(index, format!("{} does not fit the type {}", excerpt(value), self.reading.data_type));
         parse(value.trim()).ok_or_else(misfit)
     }
 

@@ -143,7 +143,10 @@ impl TextSurvey {
             (Sort::Time, Some(stray)) => ("times", stray),
             (Sort::Number, Some(stray)) => ("numbers", stray),
         };
-        bail!("{place}: column {name:?} holds {plural}, but here {value}; correct it, or name the column in `text`")
+        bail!(
+            "{place}: column {name:?} holds {plural}, but this row has {value}; correct the value, or name the \
+             column in `text` to order it as text"
+        )
     }
 
     /// How to read the column `name`, which is no axis, if some type is beyond doubt and loses nothing.

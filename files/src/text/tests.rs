@@ -60,7 +60,7 @@ fn spellings_give_their_values() {
     assert_eq!(shown("01/02/2024|3/4/69", &with(DateOrder::DayFirst)), "2024-02-01|1969-04-03");
     assert_eq!(shown("01/02/2024|15-Mar-68", &with(DateOrder::MonthFirst)), "2024-01-02|2068-03-15");
     assert_eq!(shown("24-03-15", &with(DateOrder::YearFirst)), "2024-03-15");
-    assert!(shown("15.03.2024", &with(DateOrder::MonthFirst)).contains("no date under `date_order=mdy`"));
+    assert!(shown("15.03.2024", &with(DateOrder::MonthFirst)).contains("not a valid date with `date_order=mdy`"));
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn doubt_is_an_error_that_names_the_way_out() {
         ("01/02/2024|03/04/2024", "`date_order=dmy` or `date_order=mdy`"),
         ("13/02/2024|02/13/2024", "month first in \"02/13/2024\", but the day first in \"13/02/2024\""),
         ("3/15/24", "century"),
-        ("2024-02-28|2024-02-29|2024-02-30", "holds times, but here \"2024-02-30\""),
+        ("2024-02-28|2024-02-29|2024-02-30", "holds times, but this row has \"2024-02-30\""),
         ("1,250|30", "`decimal_comma` or `decimal_point`"),
         ("1,250|0.5", "`decimal_comma` or `decimal_point`"),
         ("1,5|2.5", "has decimal commas, so \"2.5\" is ambiguous"),

@@ -104,25 +104,27 @@ impl TimeSurvey {
         let against = |order: DateOrder| self.against[order as usize].first.as_deref();
         if let Some(order) = conventions.order {
             let Some(Example { place, value }) = against(order) else { return Ok(order) };
-            bail!("{place}: in column {name:?}, {value} is no date under `date_order={order}`");
+            bail!("{place}: in column {name:?}, {value} is not a valid date with `date_order={order}`");
         }
         if let Some(Example { place, value }) = self.short_years.first.as_deref() {
             bail!(
                 "{place}: in column {name:?}, {value} does not show its century or which part is the year; pass \
-                 `date_order` as dmy, mdy or ymd to read years from 1969 to 2068, or name the column in `text`"
+                 `date_order` as dmy, mdy or ymd, which reads such years as 1969 to 2068, or name the column in \
+                 `text` to keep it as text"
             );
         }
         match (against(DateOrder::DayFirst), against(DateOrder::MonthFirst), self.doubtful.first.as_deref()) {
             (Some(month_first), Some(day_first), _) => bail!(
-                "{}: column {name:?} has the month first in {}, but the day first in {} ({})",
+                "{}: column {name:?} has the month first in {}, but the day first in {} ({}); write all its dates in \
+                 one order",
                 month_first.place,
                 month_first.value,
                 day_first.value,
                 day_first.place
             ),
             (None, None, Some(Example { place, value })) => bail!(
-                "{place}: in column {name:?}, {value} may have the day or the month first, and no row settles it; \
-                 pass `date_order=dmy` or `date_order=mdy`"
+                "{place}: in column {name:?}, {value} may have the day or the month first, and no other row shows \
+                 which; pass `date_order=dmy` or `date_order=mdy`"
             ),
             (Some(_), ..) => Ok(DateOrder::MonthFirst),
             _ => Ok(DateOrder::DayFirst),

@@ -94,14 +94,17 @@ fn check(claims: &[Claim], name: &str) -> Result<()> {
             bail!(mismatch(
                 first,
                 file,
-                format!("geometry column {name:?} has another {aspect}: {theirs}, not {ours}")
+                format!("geometry column {name:?} has a different {aspect}: {theirs}, not {ours}")
             ));
         }
     }
     if let Some(silent) = claims.iter().find(|claim| claim.crs().is_none())
         && claims.iter().any(|claim| claim.crs().is_some())
     {
-        warn(format!("{} states no CRS for {name:?}, and is taken to have the others' CRS", silent.declaration.file));
+        warn(format!(
+            "{} states no CRS (coordinate reference system) for {name:?}, so hcurve assumes that of the other inputs",
+            silent.declaration.file
+        ));
     }
     Ok(())
 }
@@ -227,7 +230,7 @@ fn merge_column(claims: &[Claim], name: &str, extents: &Extents) -> Map<String, 
             _ => agreed(values()).flatten().cloned(),
         };
         if value.is_none() && member == "orientation" {
-            note(format!("the inputs do not share the {member} of {name:?}, so the output does not claim it"));
+            note(format!("the inputs do not share the {member} of {name:?}, so the output does not state one"));
         }
         about.extend(value.map(|value| (member.clone(), value)));
     }

@@ -29,7 +29,11 @@ fn listing(schema: &Schema, field: &Field) -> Option<Value> {
     let mut geo = geo.unwrap_or_else(|| json!({"primary_column": field.name(), "columns": {}}));
     let about = description(schema, field);
     if !is_listed && about.get("crs") == Some(&Value::Null) && crs::states_crs(field) {
-        note(format!("the CRS of {:?} is not PROJJSON, so GeoParquet's metadata calls it unknown", field.name()));
+        note(format!(
+            "the CRS of {:?} is not written as PROJJSON, which GeoParquet requires, so the output's GeoParquet \
+             metadata calls it unknown",
+            field.name()
+        ));
     }
     geo["columns"][field.name()] = about;
     version::raise(&mut geo).then_some(geo)

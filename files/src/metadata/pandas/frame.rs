@@ -90,7 +90,7 @@ impl Frame {
                     *label = label.as_str().and_then(parse).unwrap_or_else(|| label.clone());
                 }
             } else {
-                note("pandas will read the labels of the columns as text, since the new columns have names");
+                note("pandas will read all column labels as text, since the columns that hcurve adds have text labels");
             }
             level.insert("pandas_type".into(), "mixed".into());
             level.insert("numpy_type".into(), "object".into());

@@ -82,7 +82,10 @@ fn index(frames: &[&Frame], merged: &Fields) -> Vec<Value> {
     let all: Vec<Vec<Value>> = all.filter(|levels| !levels.is_empty()).collect();
     let index = agreed(&all).cloned();
     if index.is_none() && !all.is_empty() {
-        note("the inputs have different pandas indexes, so pandas will read those as ordinary columns");
+        note(
+            "the inputs have different pandas indexes, so pandas will read the index columns of the output as \
+             ordinary columns",
+        );
     }
     index.unwrap_or_default()
 }

@@ -56,7 +56,7 @@ impl CsvFile {
         if let Some(title) = &header.title {
             let (skipped, table) =
                 (count(header.lines_above, "line"), if header.has_row { "header" } else { "first row" });
-            note(format!("{name}: left out {skipped} above the {table}, from {}", excerpt(title)));
+            note(format!("{name}: left out {skipped} above the {table}, starting with {}", excerpt(title)));
         }
         let has_keys = header.names.iter().any(|name| name == KEY_COLUMN);
         let keeps_empty_rows = has_keys || header.names.len() <= wanted.len();

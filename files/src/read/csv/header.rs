@@ -117,7 +117,10 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
         (0..lines.len()).filter_map(move |index| Some((merit(lines, index, dialect, search)?, dialect, lines, index)))
     });
     let Some((merit, dialect, lines, index)) = candidates.rev().max_by_key(|&(merit, ..)| merit) else {
-        ensure!(!is_past_top(text), "there is no header or row within the limit of {MOST_LINES_ABOVE} lines");
+        ensure!(
+            !is_past_top(text),
+            "the file has no header or row in its first {MOST_LINES_ABOVE} lines, which is the limit of the search"
+        );
         ensure!(text.has_ended(), "line 1: {}, or a quote is never closed", budget.row_too_large());
         // Reports an unclosed quote, if that is why there is no record.
         Splitter::new(&text.unread, search.dialects[0], 1).next(&mut Vec::new(), 0)?;
@@ -127,7 +130,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
         );
     };
     let first = &lines[index];
-    ensure!(!first.values.iter().any(|name| name.contains('\0')), "this is not CSV, Parquet or Arrow IPC");
+    ensure!(!first.values.iter().any(|name| name.contains('\0')), "the file is not CSV, Parquet or Arrow IPC");
     ensure!(first.width <= MOST_COLUMNS, "the file has {} columns, and the limit is {MOST_COLUMNS}", first.width);
     let has_header = match search.presence {
         Presence::Optional => merit.named.is_some() || !first.values.iter().any(|value| is_number(value)),

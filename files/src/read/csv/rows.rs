@@ -56,12 +56,12 @@ impl Oddities {
             note(format!("{file}: left out {} with nothing but delimiters", count(self.empty_rows, "row")));
         }
         if let Some(line) = self.first_comment {
-            note(format!("{file}: left out {}, from line {line}", count(self.comments, "comment line")));
+            note(format!("{file}: left out {}, starting at line {line}", count(self.comments, "comment line")));
         }
         if let Some(line) = self.merged_line {
             warn(format!(
-                "{file}: line {line}: quotes make one row of lines that each look like a row; if quotes are ordinary \
-                 characters in this file, pass `no_quotes`"
+                "{file}: line {line}: a quoted field spans several lines that each look like a row, and they are \
+                 read as one row; if quotes are ordinary characters in this file, pass `no_quotes`"
             ));
         }
         if let Some((line, true)) = self.last_row {

@@ -174,7 +174,7 @@ impl<'a> Splitter<'a> {
         let (text, line, mut at) = (self.text, self.line, opening + 1);
         loop {
             let Some(len) = memchr3(b'"', b'\n', b'\r', &text[at..]) else {
-                bail!("line {line}: a quote is never closed; the file may be truncated, or {ADVICE}");
+                bail!("line {line}: a quote is never closed, so the file may be truncated; {ADVICE}");
             };
             at += len + 1;
             match (text[at - 1], text.get(at)) {
@@ -188,7 +188,7 @@ impl<'a> Splitter<'a> {
         let after = || text[at..].iter().find(|&&byte| !self.dialect.is_padding(byte));
         if self.line > line && after().is_some_and(|&byte| !self.dialect.ends_field(byte)) {
             bail!(
-                "line {line}: a quote opens here, and the next is in the middle of a field on line {}; {ADVICE}",
+                "line {line}: a quote opens here, and the next quote is in the middle of a field on line {}; {ADVICE}",
                 self.line
             );
         }

@@ -145,11 +145,15 @@ impl Filler<'_> {
             match range.or((name == UNNAMED_INDEX && is_numeric).then_some((0, 1))) {
                 Some((start, step)) if is_numeric => *place = Place::Counter { start, step },
                 Some(_) => {
-                    bail!("{}: its pandas index {name:?} has integers, and another input has {data_type}", source.name)
+                    bail!(
+                        "{}: its pandas index {name:?} holds integers, but in another input that column is {data_type}",
+                        source.name
+                    )
                 }
                 None => ensure!(
                     job.options.union_by_name,
-                    "{}: it has no column {name:?}, which another input has; `union_by_name` fills in nulls",
+                    "{}: it has no column {name:?}, which another input has; pass `union_by_name` to fill the column \
+                     with nulls",
                     source.name
                 ),
             }
@@ -219,8 +223,8 @@ fn check_unmarked_keys(declarations: &[Declaration], name: &str) -> Result<()> {
         (declarations.iter().find(has_it), declarations.iter().find(|own| !has_it(own)))
     {
         bail!(UnmarkedKeys(format!(
-            "{} does not match {}: it has no column {name:?}; `replace_key` drops earlier keys, and `union_by_name` \
-             fills in nulls",
+            "{} does not match {}: it has no column {name:?}; pass `replace_key` if that column holds earlier keys \
+             that may be dropped, or `union_by_name` to fill it with nulls",
             other.file, holder.file
         )));
     }

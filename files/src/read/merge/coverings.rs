@@ -79,7 +79,8 @@ fn share(all: &[Declaration], geometry: String, mut stored: Vec<Option<usize>>, 
     }
     if shapes.iter().any(|(own, field)| !geoparquet::has_planar_boxes(&own.schema, field)) {
         note(format!(
-            "left out the covering {:?}: the inputs do not share it, and its edges run on the sphere",
+            "left out the bbox column {:?}: the inputs do not all have it in the same form, and it cannot be \
+             computed for shapes whose edges run on the sphere",
             first.name()
         ));
         return Some(SharedCovering { geometry, field: None, stored, is_read: false });
@@ -90,7 +91,8 @@ fn share(all: &[Declaration], geometry: String, mut stored: Vec<Option<usize>>, 
     let is_read = are_alike && sides(first).len() == covering::SIDES.len() && sides(first).iter().all(is_computable);
     if !is_read {
         note(format!(
-            "the inputs do not share the fields of the covering {:?}, so it is computed anew in x and y",
+            "the inputs differ in the fields of the bbox column {:?}, so it is computed anew for all rows, in x and \
+             y only",
             first.name()
         ));
     }

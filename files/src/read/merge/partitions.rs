@@ -52,15 +52,21 @@ pub fn values(field: &mut Field, names: &StringArray, is_text: bool, job: &Job) 
             let wider = || inferred().filter(|wider| other.is_signed_integer() && wider.data_type().is_integer());
             parse(names, other, infers).or_else(wider).unwrap_or_else(|| {
                 note(format!(
-                    "column {:?} becomes text, since {other} cannot spell the name of every folder",
+                    "column {:?} becomes text, since the name of a partition folder gives it a value that {other} \
+                     cannot hold as it is written",
                     field.name()
                 ));
                 text
             })
         }
         other => {
-            let unsuited =
-                || format!("column {:?} is {other} in some inputs, and a folder's name is not", field.name());
+            let unsuited = || {
+                format!(
+                    "column {:?} is {other} in some inputs, but the name of a partition folder gives it a value that \
+                     is not of that type",
+                    field.name()
+                )
+            };
             plain::cast(&text, other).with_context(unsuited)?
         }
     };

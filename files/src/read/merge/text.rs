@@ -108,12 +108,17 @@ fn convert(
     conventions: &Conventions,
 ) -> Result<(DataType, Conversion)> {
     if let Some(word) = survey.first_word() {
-        bail!("{}: column {name:?} has {}, but another input stores it as {wanted}", word.place, word.value);
+        bail!(
+            "{}: column {name:?} has the text {}, but another input stores the column as {wanted}",
+            word.place,
+            word.value
+        );
     }
     let mut reading = survey.axis(name, conventions)?;
     ensure!(
         !reading.is_lossy,
-        "column {name:?} is {wanted} in one input, which would change a value that the text has"
+        "column {name:?} is {wanted} in one input, and converting the CSV input to that type would change one of its \
+         values"
     );
     if reading.data_type.is_null() {
         return Ok((DataType::Null, Conversion::Parsed(Reading::plain(DataType::Float64))));

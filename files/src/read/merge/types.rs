@@ -54,8 +54,11 @@ pub fn fields(
                 !own.iter().any(|field| members.iter().any(|member| std::ptr::eq(member.field, &**field)))
             };
             let &(file, own) = lists.iter().find(lacks).unwrap_or(&lists[0]);
-            let reason =
-                format!("it has no column {:?}, only {}; `union_by_name` fills in nulls", path(name), list_fields(own));
+            let reason = format!(
+                "it has no column {:?}, only {}; pass `union_by_name` to fill the column with nulls",
+                path(name),
+                list_fields(own)
+            );
             bail!(mismatch(holder, file, reason));
         }
         let mut field = field(members, &path(name), leeway)?;
@@ -96,7 +99,11 @@ fn data_type(members: &[Member], path: &str, leeway: Leeway) -> Result<DataType>
     if members.iter().any(|member| is_variant(member.field)) {
         if let Some(other) = members.iter().find(|member| !is_variant(member.field)) {
             let holder = members.iter().find(|member| is_variant(member.field)).unwrap_or(other);
-            bail!(mismatch(holder.file, other.file, format!("column {path:?} is not a Variant")));
+            bail!(mismatch(
+                holder.file,
+                other.file,
+                format!("column {path:?} is a Variant in only one of the two files")
+            ));
         }
         // Where a value lies depends on how its file shreds, and so does its type.
         if agreed(members.iter().map(|member| unshred::shredding(member.field.data_type()))).is_none() {
@@ -166,7 +173,9 @@ fn widen(members: &[Member], types: &[&DataType], path: &str, leeway: Leeway) ->
         other => other,
     };
     match types.iter().position(|of| stored(of) != stored(types[0])) {
-        Some(other) if !leeway.widens => Err(differ([0, other], "; `union_by_name` widens it")),
+        Some(other) if !leeway.widens => {
+            Err(differ([0, other], "; pass `union_by_name` to use a type that holds both"))
+        }
         _ => Ok(wider),
     }
 }
