@@ -15,6 +15,11 @@ pub fn curve_parser() -> impl TypedValueParser<Value = CurveKind> {
     PossibleValuesParser::new(["h", "hilbert", "z"]).try_map(|name| name.parse::<CurveKind>())
 }
 
+/// Parses a count. The standard parser would refuse 0 with "number would be zero for non-zero type".
+pub fn at_least_one(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number of 1 or more")
+}
+
 /// The items of an option that takes a comma-separated list and may be repeated.
 pub fn items(lists: &[String]) -> Vec<String> {
     lists.iter().flat_map(|list| split_list(list)).collect()
@@ -164,7 +169,7 @@ pub struct WriteArgs {
     ///
     /// A row group is a block of rows that a reader can skip as a whole. Smaller groups let a small query read fewer
     /// rows.
-    #[arg(long, value_name = "ROWS")]
+    #[arg(long, value_name = "ROWS", value_parser = at_least_one)]
     pub row_group_size: Option<NonZeroUsize>,
     /// How to compress Parquet or Arrow output: none, snappy, gzip, brotli, lz4 or zstd
     ///
@@ -217,7 +222,7 @@ impl KeyArgs {
 pub struct TypeArgs {
     /// Store CSV columns as numbers, dates and so on in Parquet or Arrow output
     ///
-    /// A column stays text if a type would change one of its values, such as 00501. This is the default for tile.
+    /// This is the default for tile. A column stays text if a type would change one of its values, such as 00501.
     #[arg(long, overrides_with = "no_infer_types")]
     pub infer_types: bool,
     /// Store all CSV columns except the axes as strings

@@ -4,11 +4,10 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::{fmt, io};
 
-/// The reason why a call failed. Its message is one line that names the cause, and the file and the row if they are
-/// known.
+/// The reason why a call failed. Its message is one line, which names the cause and any file and row.
 ///
-/// The message names options in backticks: `` `replace_key` `` is that field of [`Options`](crate::Options), and ``
-/// `scale=rank` `` is a field with a value.
+/// The message names fields of [`Options`](crate::Options) in backticks, as in `` `replace_key` ``.
+/// It names a field with a value as in `` `scale=rank` ``.
 ///
 /// If a read or a write failed, [`source`](std::error::Error::source) returns its [`io::Error`]. Otherwise it returns
 /// the underlying error, such as that of the Parquet decoder, if there is one. The message already includes the text of
@@ -76,7 +75,7 @@ impl Error {
                 message = format!("{message}: {cause}");
             }
         }
-        // A context is no link of the chain, so it is looked for apart.
+        // `chain()` does not yield an error that was attached as a context, but `downcast_ref` finds it.
         let kind = chain.chain().find_map(kind_of).or_else(|| chain.downcast_ref().map(Self::kind));
         Self { kind: kind.unwrap_or(ErrorKind::Input), message, causes: Some(Arc::new(chain)) }
     }

@@ -13,6 +13,15 @@ Each coordinate or column is an *axis*. A *grid* divides the axes into *cells*, 
 - `encode`, `decode` and `ranges` work on points whose coordinates are already the integer numbers of cells.
 - `sort_files`, `tile_files` and `inspect_files` do for files what the `hcurve` command does.
 - `hcurve.spark` orders PySpark DataFrames.
+
+A call on fewer than half a million values (rows times axes) runs on the calling thread, whatever `threads` says. For a
+batch of point clouds that limit is 65,536 values. No thread outlives a call, so the process can fork at any time
+between calls.
+
+Most input is read where it lies, and a plain NumPy array or tensor costs the least for each call. These are copied
+first: strided, unaligned and big-endian arrays, NumPy booleans, Arrow lists that have nulls and no fixed size, and keys
+of a type narrower than 64 bits. A pandas column counts as Arrow input if pyarrow is installed, and otherwise gives a
+NumPy result.
 """
 
 from hcurve._arrow import ArrowArray

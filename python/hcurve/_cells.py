@@ -45,7 +45,7 @@ def encode(
     >>> hcurve.encode([[0, 0], [3, 3], [8, 10]], bits=5).tolist()
     [127, 135, 29]
 
-    The coordinates must be integers. For floats, times or strings, use `Grid`.
+    The coordinates must be integers, and `uint32` is the fastest type. For floats, times or strings, use `Grid`.
 
     Args:
         points: N points with d coordinates each, from 0 to `2**bits - 1`. Pass an (N, d) array, a list of rows, a tuple
@@ -53,7 +53,10 @@ def encode(
         bits: The number of bits for each axis. The default is `63 // d`. Keys can be compared only if they were made
             with the same `bits` and `curve`.
         curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
-        out: A NumPy array of length N, which is filled with the keys and returned.
+        out: A NumPy array of length N, which is filled with the keys and returned. It can have any integer type that is
+            wide enough, and it may overlap the input. The keys are written to it directly only if it is C-contiguous,
+            has 64 bits, and does not overlap the input, and the input is not Arrow data. Otherwise it costs a copy.
+            After an error its content is undefined.
         threads: The largest number of threads to use. The default is one for each core.
 
     Returns:
@@ -110,7 +113,9 @@ def decode(
         dims: The number of axes.
         bits: The number of bits for each axis. The default is `63 // dims`.
         curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
-        out: A NumPy array of integers, of shape (N, dims), which is filled with the points and returned.
+        out: A NumPy array of shape (N, dims), which is filled with the points and returned. It can have any integer
+            type that is wide enough. As in `encode` it may cost a copy, but here types of 32 and of 64 bits are both
+            written directly.
         threads: The largest number of threads to use. The default is one for each core.
 
     Returns:

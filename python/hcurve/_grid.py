@@ -54,7 +54,8 @@ class Grid:
         """Returns a grid that covers the values in `columns`.
 
         The values can be numbers, decimals, dates, times, booleans, strings or geometry. A geometry column gives two
-        axes: the x and the y of the centre of each shape's bounding box.
+        axes: the x and the y of the centre of each shape's bounding box. A column of bytes with no geometry metadata
+        counts as geometry if its first 64 values are WKB.
 
         Args:
             columns: N rows with d axes. Pass a tuple of d columns, an (N, d) array, a list of rows, or a table. The

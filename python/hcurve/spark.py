@@ -133,7 +133,9 @@ def fit(
 ) -> Grid:
     """Returns the grid that `Grid.fit` would give for all rows of `df`, with the same options.
 
-    Spark reads `df` once. Only a summary and a sample of at most 4,096 rows are sent to the driver.
+    Spark reads `df` once, or not at all if `bounds` covers every axis and no axis has the scale "rank". Each partition
+    gives a summary of bounded size, and the executors merge those. The driver gets the ends of each axis, at most 8,192
+    points for rank scaling, and 4,096 random rows from which it judges whether to warn.
     """
     return _fit(df, columns, bits, curve, scale, bounds, same_scale)
 
@@ -142,6 +144,7 @@ def encode(df: DataFrame, columns: Columns, grid: Grid, *, key_column: str = "hk
     """Returns `df` with a key column, and leaves its rows where they are, with no shuffle.
 
     The keys are `bigint`, or `binary` if they have more than 63 bits. A row with a null or NaN gets a null key.
+    Each task computes its keys on one thread.
 
     A key column that an earlier call added is replaced. Any other column named `key_column` raises `ValueError`.
     """

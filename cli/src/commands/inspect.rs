@@ -8,7 +8,7 @@ use hcurve_files::internal::{count, parse_side};
 use hcurve_files::{InspectOptions, LayoutReads, Observer, Options};
 
 use super::print::print;
-use crate::args::{CutArgs, GridArgs, ReadArgs};
+use crate::args::{CutArgs, GridArgs, ReadArgs, at_least_one};
 use crate::terminal::Terminal;
 
 /// Estimate how much of a file queries read now, and would read after tile or sort
@@ -31,13 +31,13 @@ pub struct Args {
     #[arg(long, value_name = "SHARES", default_value = "0.02", value_delimiter = ',', value_parser = parse_side)]
     box_size: Vec<f64>,
     /// The number of queries to try; each is a box around one row of the file
-    #[arg(long, value_name = "N", default_value = "2000")]
+    #[arg(long, value_name = "N", default_value = "2000", value_parser = at_least_one)]
     queries: NonZeroUsize,
     /// The number of rows in each row group
     ///
     /// By default hcurve uses the file's own row groups. If the file has only one, or is CSV, each group gets a
     /// hundredth of the rows.
-    #[arg(long, value_name = "ROWS")]
+    #[arg(long, value_name = "ROWS", value_parser = at_least_one)]
     row_group_size: Option<NonZeroUsize>,
     #[command(flatten)]
     cut: CutArgs,

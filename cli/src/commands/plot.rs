@@ -8,7 +8,7 @@ use hcurve::Curve;
 use hcurve_files::Options;
 use hcurve_files::internal::{Candidate, Destination, drawing};
 
-use crate::args::{CutArgs, GridArgs, ReadArgs};
+use crate::args::{CutArgs, GridArgs, ReadArgs, at_least_one};
 use crate::plot;
 use crate::terminal::Terminal;
 
@@ -38,7 +38,7 @@ pub struct Args {
     ///
     /// By default hcurve uses the file's own row groups. If the file has only one, or is CSV, each group gets a
     /// hundredth of the rows.
-    #[arg(long, value_name = "ROWS", requires = "input")]
+    #[arg(long, value_name = "ROWS", requires = "input", value_parser = at_least_one)]
     row_group_size: Option<NonZeroUsize>,
     /// The orders of the rows to draw side by side: any of present, tiles, h, hilbert and z, or all
     ///

@@ -9,16 +9,17 @@ use hcurve::{Curve, CurveKind, Grid};
 use hcurve_files::Query;
 
 use super::print::print;
-use crate::args::{curve_parser, items};
+use crate::args::{at_least_one, curve_parser, items};
 use crate::terminal::Terminal;
 
 /// Print an SQL condition, or the ranges of keys, for the rows inside a box
 ///
 /// Example: hcurve ranges sorted.parquet --min 12,47 --max 13,48
 ///
-/// A box is a range of values on each of the columns that the file was ordered by: here lon from 12 to 13 and lat from
-/// 47 to 48. The command prints a predicate, which is a condition for a WHERE clause. The predicate limits the key
-/// column to a few ranges, and compares the columns themselves with the box.
+/// A box is a range of values on each axis, and the axes are the columns that the file was ordered by: here lon from 12
+/// to 13 and lat from 47 to 48. The command prints a predicate, which is a condition for a WHERE clause. The predicate
+/// compares those columns with the box. If the file has a key column, it also limits the keys to a few ranges, which
+/// lets a reader skip more.
 ///
 /// Example: hcurve ranges --bits 5 --min 3,3 --max 8,10
 ///
@@ -43,7 +44,7 @@ pub struct Args {
     /// Print at most this many ranges of keys [default: 32 with FILE, and no limit without it]
     ///
     /// Fewer ranges still cover the whole box, but they also cover some cells outside it.
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = at_least_one)]
     max_ranges: Option<NonZeroUsize>,
     /// The number of bits for each axis, if there is no FILE [default: 63 divided by the number of axes]
     #[arg(long, value_name = "N")]

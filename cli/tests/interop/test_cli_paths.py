@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import duckdb
@@ -87,6 +88,10 @@ def test_links_keep_the_partitions_that_they_stand_in(cli):
     + [["2024-1-1", "2024-01-01"], ["2024-01-01", "2024-01-01 00:00:00"], [str(2**64), "1"]],
 )
 def test_the_spelling_of_a_partition_survives(cli, names, flag):
+    if sys.platform != "linux" and len({name.lower() for name in names}) < len(names):
+        pytest.skip("the usual file systems of macOS and Windows ignore the case of a name")
+    if sys.platform == "win32" and ":" in "".join(names):
+        pytest.skip("Windows allows no colon in a name")
     for row, name in enumerate(names):
         write(f"t/k={name}/p.parquet", [float(row)])
     cli(f"tile t -o out.parquet -c x,y {flag}")

@@ -28,7 +28,8 @@ pub struct Axes {
     pub(super) is_verbatim: bool,
     /// How text is spelled, for axes that are settled chunk by chunk.
     pub(super) conventions: Conventions,
-    /// The values of all rows, if they are at hand for the next [`scan`](Self::scan).
+    /// The axes' values in all rows, if an earlier pass has kept them so that the next [`scan`](Self::scan) need not
+    /// read them.
     kept: Arc<Mutex<Option<Vec<Chunk>>>>,
 }
 
@@ -46,16 +47,17 @@ pub struct Axis {
 /// How an axis gets its values from its column.
 #[derive(Clone)]
 pub enum AxisValues {
-    /// As they are, or from the struct field at these indices.
+    /// The values are stored in the column itself, or in the struct field that these indices lead to.
     Stored(Vec<usize>, DataType),
-    /// As the x (0) or y (1) of the centres of geometries.
+    /// The values are the x (0) or the y (1) of the centres of geometries.
     Centre(usize),
-    /// From text by this reading, or by whatever each chunk holds if the column was not surveyed.
+    /// The values are parsed from text with this reading. Without one, the column was not surveyed, and each chunk gets
+    /// the reading that its own values suggest.
     Fields(Option<Reading>),
 }
 
 impl Axis {
-    /// The name that finds it again.
+    /// The axis's name, in the form that [`Axes::find`] takes.
     pub fn name(&self) -> String {
         self.path.join(".")
     }
@@ -119,7 +121,7 @@ impl Axes {
         })
     }
 
-    /// A chunk has either all columns of the table or just ours.
+    /// The column of `axis` in a chunk, which has either all columns of the table or only those of the axes.
     pub fn column<'a>(&self, chunk: &'a Chunk, axis: &Axis) -> &'a ArrayRef {
         let just_ours = chunk.batch.num_columns() == self.columns.len();
         chunk.batch.column(if just_ours { self.columns.partition_point(|&c| c < axis.column) } else { axis.column })

@@ -19,7 +19,7 @@ pub enum AxisRange {
     Between([Value; 2]),
     /// There is no value, so any filter on the axis skips the group.
     Null,
-    /// Nothing.
+    /// The statistics say nothing, so a reader cannot skip the group.
     Unknown,
 }
 
@@ -73,7 +73,7 @@ impl GroupStatistics {
     }
 }
 
-/// Numbers and times can be stored as text, whose order is not theirs.
+/// Refuses the ranges of an axis of numbers or times that is stored as text, since text sorts in another order.
 fn check_type(ranges: Vec<AxisRange>, axis: &Axis, value_type: ValueType) -> AxisRanges {
     match value_type != ValueType::Text
         && ranges.iter().any(|range| matches!(range, AxisRange::Between([Value::Text(_), _])))
@@ -100,7 +100,10 @@ impl FileFooter<'_> {
         }
     }
 
-    /// The x (0) or y (1) of a geometry column, from the first kind of statistics that the file has for it.
+    /// The ranges of the x (0) or y (1) of a geometry column. They bound whole shapes, not only their centres.
+    ///
+    /// A footer can state them through a GeoParquet covering, GeoArrow's coordinate fields or Parquet's geospatial
+    /// statistics. This takes the first kind that the file has, although not every reader uses every kind.
     fn of_shapes(&self, column: &str, index: usize) -> AxisRanges {
         let coordinate = ["x", "y"][index];
         if let Some(sides) = covering::paths(self.table, column) {

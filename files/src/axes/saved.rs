@@ -14,7 +14,8 @@ use crate::metadata::keys;
 use crate::options::Options;
 use crate::read::Table;
 
-/// Far more than the largest grid, and less than a data file given by mistake could take.
+/// The most bytes that are read as a saved grid. No grid is nearly so large, and the limit keeps a data file that was
+/// named by mistake from being read whole.
 const MOST_JSON: u64 = 256 << 20;
 
 /// Reads the grid from a Parquet file, an Arrow file or a folder that hcurve wrote, or from the JSON file that

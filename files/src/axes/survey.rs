@@ -27,7 +27,8 @@ pub struct Subject {
     pub column: usize,
     /// Its name.
     pub name: String,
-    /// Otherwise its survey may stop at the first word.
+    /// Whether the column is an axis. The survey of any other column may stop at its first word, since it then stays
+    /// text.
     pub is_axis: bool,
 }
 
@@ -96,7 +97,7 @@ fn of_strings(table: &Table, column: usize) -> Result<TextSurvey> {
 /// What is done with each chunk of one file.
 struct Task {
     file: Arc<str>,
-    /// Each with its place in the file, if it has one.
+    /// Each column to survey, with its index in this file if the file has it.
     subjects: Vec<(Subject, Option<usize>)>,
     conventions: Conventions,
     parses: Arc<AtomicBool>,
@@ -192,7 +193,8 @@ impl Parsed {
         self.bytes
     }
 
-    /// What a scan of the axes would give under the `readings` of their whole columns, if these values are that.
+    /// Turns the early values into the chunks that a scan of the axes would give. `readings` are those that the whole
+    /// columns settled on. Returns `None` if the early values cannot be converted to them.
     pub fn into_chunks(self, readings: &[Reading]) -> Option<Vec<Chunk>> {
         let chunk = |ParsedChunk { file, first_row, axes, .. }| {
             let columns = axes.iter().zip(readings).map(|(parsed, reading)| Some(("", join(parsed, reading)?, true)));
@@ -203,7 +205,7 @@ impl Parsed {
     }
 }
 
-/// The values that `reading` would have given, if the parsed ones tell them.
+/// Joins the parsed parts into the array that `reading` would have given. Returns `None` if that needs the text again.
 fn join(parsed: &ParsedValues, reading: &Reading) -> Option<ArrayRef> {
     let convert = |(guess, values): &(Reading, ArrayRef)| match (&guess.data_type, &reading.data_type) {
         (DataType::Null, to) => Some(new_null_array(to, values.len())),

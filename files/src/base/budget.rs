@@ -29,58 +29,62 @@ impl Budget {
         self.0
     }
 
-    /// The rows that one task reads, keys and sorts.
+    /// The most bytes of a chunk: the rows that one task reads, keys and sorts.
     pub fn chunk_bytes(self) -> usize {
         (self.0 / 48).clamp(2 * MIB, 32 * MIB)
     }
 
-    /// The input of all tasks under way in one stage. A task needs up to three times its input.
+    /// The most bytes of input that the running tasks of one stage may hold together. A task needs up to three times
+    /// its input.
     pub fn in_flight_bytes(self) -> usize {
         self.0 / 24 + 4 * MIB
     }
 
-    /// Sorted runs that may stay in memory. The allocator cannot be counted on to reuse their space for the merge.
+    /// The most bytes of sorted runs that stay in memory and are not spilled to disk. The merge needs memory of its
+    /// own, since the allocator may not reuse that of the runs.
     ///
-    /// Several row groups of `group` bytes are under way in the writer, so large ones leave little. And the allocator
-    /// keeps freed memory for each worker.
+    /// `group` is the size of a row group in bytes. The writer holds several groups at once, so large groups leave
+    /// little for the runs. The allocator also keeps freed memory for each worker.
     pub fn unspilled_bytes(self, group: usize) -> usize {
         const KEPT_A_WORKER: usize = 40 * MIB;
         let most = (self.0 / 3 * 2).saturating_sub(KEPT_A_WORKER * session::workers().saturating_sub(2));
         most.saturating_sub(6 * group.min(self.group_bytes())).max(most.min(8 * MIB))
     }
 
-    /// The current blocks of all spilled runs in one merge.
+    /// The most bytes that a merge holds of spilled runs. It holds one block of each run.
     pub fn merge_bytes(self) -> usize {
         (self.0 / 8).clamp(6 * MIB, 256 * MIB)
     }
 
-    /// One block of a run, if there are to be about `runs`. Each column of a block costs time, so few runs have large ones.
+    /// The size in bytes of the blocks that a run is stored in, if there are to be about `runs` runs. Every column of
+    /// every block costs time, so the blocks are as large as the number of runs allows.
     pub fn block_bytes(self, runs: usize, columns: usize) -> usize {
         let least = (48 * KIB).max(2 * KIB * columns);
         (self.merge_bytes() / 2 / runs.max(128)).clamp(least, least.max(256 * KIB))
     }
 
-    /// One row group, before compression.
+    /// The most bytes of one row group, before compression.
     pub fn group_bytes(self) -> usize {
         (self.0 / 20).clamp(5 * MIB, 1024 * MIB)
     }
 
-    /// One tile. A smaller one would change the output, so it takes what it can of the 100 MiB beyond the limit.
+    /// The most bytes of one tile. Ending a tile early would change the output, so this limit also draws on the 100 MiB
+    /// that the process may take beyond `memory`.
     pub fn tile_bytes(self) -> usize {
         (self.0 / 16 + 12 * MIB).min(1024 * MIB)
     }
 
-    /// The categories of one column of Parquet output.
+    /// The most bytes of the categories of one dictionary column in Parquet output.
     pub fn category_bytes(self) -> usize {
         (self.0 / 8).max(16 * MIB)
     }
 
-    /// One row.
+    /// The most bytes of one row.
     pub fn row_bytes(self) -> usize {
         (self.0 / 16).clamp(4 * MIB, 512 * MIB)
     }
 
-    /// Says so if `what`, which cannot be taken in parts, does not fit beside the rest.
+    /// Warns if `what`, which cannot be read in parts, is so large that the process may exceed the limit.
     pub fn warn_if_large(self, what: &str, bytes: usize) {
         if bytes > self.0 / 3 + 48 * MIB {
             session::warn(format!(

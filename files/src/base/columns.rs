@@ -5,7 +5,7 @@ use arrow_schema::{DataType, Fields, Schema};
 
 use super::words::excerpt;
 
-/// Names listed in a message.
+/// The most column names that a message lists.
 const LISTED: usize = 100;
 
 /// Whether two names differ at most in letter case and surrounding space.

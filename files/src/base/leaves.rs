@@ -14,7 +14,8 @@ use super::plain;
 pub struct Leaf<'a> {
     /// The index of its column.
     pub column: usize,
-    /// What finds the same leaf in another input, whatever that calls the items of lists and in any letter case.
+    /// A path that identifies the same leaf in any input. It ignores letter case, and the names that writers give to
+    /// list items.
     pub path: String,
     /// The leaf itself.
     pub field: &'a Field,

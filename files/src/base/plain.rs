@@ -136,7 +136,8 @@ pub fn cast(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
     Ok(cast_with_options(array, to, &CastOptions { safe: false, ..Default::default() })?)
 }
 
-/// A slice on its own. A cast would convert all the list items or dictionary values that it shares with others.
+/// Copies a slice so that it shares no list items or dictionary values with other rows. A cast would otherwise convert
+/// all of those too.
 pub fn detach(slice: &ArrayRef) -> Result<ArrayRef> {
     Ok(match slice.as_any_dictionary_opt() {
         Some(dictionary) => take(dictionary.values(), dictionary.keys(), None)?,

@@ -13,8 +13,7 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
-/// Rewrites the options that a message names in backticks. The command uses it to turn `` `scale=rank` `` into `--scale
-/// rank`.
+/// Rewrites the options that a message names in backticks, so that the command can print them as flags.
 ///
 /// `spell` gets the name of an option and its value, if any. Where it returns `None`, the backticks are part of the
 /// user's data, and stay.

@@ -42,8 +42,9 @@ pub struct Inspection {
     pub layouts: Vec<LayoutReads>,
     /// A message for each statistic that the file's row groups lack. Readers cannot skip groups without it.
     pub missing: Vec<String>,
-    /// The best layout, if a query reads at least a quarter fewer rows from it than from the present one. It may use
-    /// another scale than the options give.
+    /// The best layout, if a query reads at least a quarter fewer rows from it than from the present one.
+    ///
+    /// It uses another scale than the options give only if that saves a further quarter.
     pub advice: Option<LayoutReads>,
 }
 

@@ -15,7 +15,7 @@ use crate::geometry;
 use crate::options::{GROUP_ROWS, Options};
 use crate::read::Chunk;
 
-/// The points held, at least and at most, if they are numbers.
+/// The least and the most points that a sample holds, for axes of numbers.
 const POINTS: [usize; 2] = [1 << 16, 2 << 20];
 /// The memory that working on a point takes: this much for each of its values, and the rest for the point itself.
 const BYTES_A_VALUE: usize = 24;

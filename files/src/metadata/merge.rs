@@ -33,9 +33,9 @@ pub struct Gatherer {
 
 /// The metadata of a table.
 pub struct Merged {
-    /// The entries that hold. If the inputs have different grids of hcurve's, it has one of those.
+    /// The entries on which the inputs agree. If the inputs have different grids of hcurve's, this has one of those.
     pub entries: Metadata,
-    /// The names of the entries that do not.
+    /// The names of the entries on which the inputs differ.
     pub disputed: Vec<String>,
     /// Whether all inputs have one grid of hcurve's, or none has any.
     pub same_grid: bool,

@@ -68,7 +68,8 @@ struct Calendar<'a> {
 }
 
 impl<'a> Calendar<'a> {
-    /// Releases before 3.0 have no marks and only the legacy calendar. So has 3.0 for INT96.
+    /// Reads the calendar of an input. Spark before 3.0 writes no marks and has only the legacy calendar. Spark 3.0
+    /// also uses the legacy calendar for INT96 times.
     fn of(declaration: &'a Declaration) -> Option<Self> {
         let (schema, metadata) = (&declaration.schema, declaration.schema.metadata());
         let has = |test: fn(&DataType) -> bool| {

@@ -141,7 +141,7 @@ impl Resolver {
         }
     }
 
-    /// A stream has no identity.
+    /// Returns the input at `path`, and its identity unless it is a stream.
     fn resolve(&mut self, path: &Path) -> Result<(Input, Option<Identity>)> {
         let name = if is_standard(path) { "standard input".into() } else { path.to_string_lossy().into() };
         let location = Location::of_file(path)?;

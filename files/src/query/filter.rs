@@ -133,7 +133,7 @@ impl Comparison<'_> {
                 bail!("{string} is not a UUID such as 123e4567-e89b-12d3-a456-426614174000")
             }
             SqlType::Blob => self.with(&format!("unhex('{}')", sql::hex(text))),
-            // The column may be of strings or of bytes, and their digits have the order of either.
+            // The column may hold strings or bytes. Hexadecimal digits compare in the same order as both.
             SqlType::Like(_) if !is_same_as_bytes => {
                 format!("hex({}) {} '{}'", self.column, self.end.operator(), sql::hex(text))
             }

@@ -42,17 +42,18 @@ pub struct Query {
     pub centres: bool,
 }
 
-/// Returns a condition for an SQL `WHERE` clause that selects the rows inside a box, such as `(("hkey" BETWEEN 29 AND
-/// 172) AND "x" >= 3 AND "x" <= 8)`.
+/// Returns a condition for an SQL `WHERE` clause that selects the rows inside a box.
+///
+/// For `x` from 3 to 8, the condition has the form `(("hkey" BETWEEN ... AND ...) AND "x" >= 3 AND "x" <= 8)`.
 ///
 /// `path` is a file or folder that hcurve wrote, or a grid that [`Options::save_grid`] saved.
 ///
 /// The condition selects every row in the box. If the box sets no limit on an axis, that includes the rows that are
 /// null on that axis.
 ///
-/// For geometry, this call reads one column of the file. If there is a `bbox` column, it reads that to see whether a
-/// box in it crosses the antimeridian. Otherwise it reads the shapes, to see how far their centres lie from the query's
-/// box.
+/// For geometry, this call reads one column of the file, so the condition is valid only for the rows that the file has
+/// now. If there is a `bbox` column, the call reads that to see whether a box in it crosses the antimeridian. Otherwise
+/// it reads the shapes, to see how far their centres lie from the query's box.
 ///
 /// # Errors
 /// Fails if the file holds no grid, or if the box does not suit the grid's axes.
@@ -83,7 +84,7 @@ fn build(Saved { grid, table, key_column }: Saved, query: &Query) -> Result<Stri
     let table = match table.zip(axis_names(&grid)) {
         Some((table, names)) => match Axes::find(&table, &names) {
             Ok(axes) => Some((table, axes)),
-            // The keys can outlive their axes.
+            // A file may still have its keys after the columns of its axes were dropped.
             Err(_) if query.keys_only => None,
             Err(error) => return Err(error),
         },

@@ -25,7 +25,10 @@ pub enum Storage {
 }
 
 impl Storage {
-    /// Also returns the format of the bytes.
+    /// Opens an input, and also returns the format of its bytes.
+    ///
+    /// Piped input is copied to a temporary file, since most jobs read it twice or seek in it. The exception is CSV
+    /// that the job [reads only once](Job::reads_text_once): in `decode`, or with a saved grid and CSV output.
     pub fn open(input: &Input, job: &Job) -> Result<(Self, Format)> {
         let bytes: Box<dyn Read> = match &input.location {
             Location::Standard => Box::new(io::stdin()),
@@ -69,7 +72,7 @@ impl Storage {
     }
 }
 
-/// A binary format's own mark counts for more than the extension.
+/// Chooses the format. If the first bytes are those of Parquet or Arrow, that overrides the extension.
 fn format_of(path: &Path, start: &[u8]) -> Result<Format> {
     if let Some(format) = signature::binary_format(start) {
         return Ok(format);

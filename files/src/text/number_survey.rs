@@ -26,7 +26,7 @@ pub struct NumberSurvey {
     traits: Traits,
 }
 
-/// Each is set if some number has it.
+/// Flags that describe the numbers of a column. Each flag is set if at least one number has that trait.
 #[derive(Clone, Copy, Default)]
 struct Traits(u16);
 
@@ -51,7 +51,8 @@ impl Traits {
     }
 }
 
-/// Telephone numbers have spaces, versions have points, footnotes have brackets, and grades may end in a minus.
+/// Whether a whole number may really be a code. Telephone numbers have spaces, versions have points, footnotes have
+/// brackets, and grades may end in a minus.
 fn is_like_a_code(integer: &str) -> bool {
     integer.contains([' ', '.', '(']) || integer.ends_with('-')
 }

@@ -149,7 +149,8 @@ impl TextSurvey {
         )
     }
 
-    /// How to read the column `name`, which is no axis, if some type is beyond doubt and loses nothing.
+    /// How to read the column `name`, which is not an axis. Returns `None` if the column stays text: it has no value,
+    /// mixes sorts of values, may hold codes or lists, or has a value that its type would change.
     ///
     /// An error tells of an ambiguity that an option would settle.
     pub fn inferred(&self, name: &str, conventions: &Conventions) -> Result<Option<Reading>> {

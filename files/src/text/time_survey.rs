@@ -78,7 +78,11 @@ impl TimeSurvey {
         self.is_inexact |= later.is_inexact;
     }
 
-    /// Dates, or timestamps in the coarser unit that holds them; in UTC if any has a zone.
+    /// How to read the column: as dates, or as timestamps in microseconds, or in nanoseconds if a value needs them. The
+    /// timestamps are in UTC if any value has a zone.
+    ///
+    /// The reading is lossy, so that the column is stored as text, if it has a leap second, digits past the nanosecond,
+    /// or both nanoseconds and a time outside the years 1677 to 2262.
     pub fn reading(&self, name: &str, conventions: &Conventions) -> Result<Reading> {
         let in_nanoseconds = self.has_nanoseconds && !self.is_past_nanoseconds;
         let unit = if in_nanoseconds { TimeUnit::Nanosecond } else { TimeUnit::Microsecond };

@@ -40,7 +40,7 @@ fn union((a, b): (Vec<f64>, &Vec<f64>)) -> Option<Vec<f64>> {
         .then(|| (0..a.len()).map(|i| if i < half { a[i].min(b[i]) } else { a[i].max(b[i]) }).collect())
 }
 
-/// What one input says of one geometry column, in either place.
+/// What one input says of one geometry column, in its GeoParquet metadata or in the column's GeoArrow type.
 struct Claim<'a> {
     declaration: &'a Declaration,
     field: &'a Field,
@@ -201,7 +201,8 @@ fn is_in(merged: &Fields, covering: &Value) -> bool {
     covering["bbox"].as_object().is_none_or(|sides| sides.values().all(exists))
 }
 
-/// The description of a column, from claims that do not contradict each other.
+/// The description of a column, from claims that do not contradict each other. A member such as the orientation stays
+/// only if all inputs agree on it.
 fn merge_column(claims: &[Claim], name: &str, extents: &Extents) -> Map<String, Value> {
     let members: BTreeSet<&String> = claims.iter().filter_map(|claim| claim.listed).flat_map(Map::keys).collect();
     let mut about = Map::new();

@@ -37,7 +37,8 @@ impl Frame {
         self.columns.iter().position(|entry| field_name(entry) == Some(name))
     }
 
-    /// Describes a column whose dtype is pyarrow's default for its type. An earlier entry gives only its label.
+    /// Describes a column with the dtype that pyarrow gives its type by default. If the column already has an entry,
+    /// only the label of that entry is kept.
     pub fn describe(&mut self, field: &Field, label: Value) {
         let [pandas_type, numpy_type]: [String; 2] = match field.data_type() {
             number if number.is_integer() || number.is_floating() => {
@@ -70,7 +71,8 @@ impl Frame {
         }
     }
 
-    /// Labels are stored as text, and cast back to their level's type. A new column's name would fail that cast.
+    /// Lets the column labels include text. pandas casts every label to the type of its level, which would fail for the
+    /// name of a new column. Integer, float and boolean labels keep their type, and others become text.
     pub fn allow_text_labels(&mut self) {
         let is_single = self.column_indexes.len() == 1;
         for level in &mut self.column_indexes {

@@ -48,7 +48,7 @@ pub struct Header {
 pub enum Presence {
     Present,
     Absent,
-    /// Unless the first row has a number, as in point clouds.
+    /// The first row is the header unless it has a number in it. This is for point clouds.
     Optional,
 }
 
@@ -58,7 +58,7 @@ pub struct Search<'a> {
     pub dialects: &'a [Dialect],
     /// Columns that the header should have.
     pub wanted: &'a [String],
-    /// Whether there is one.
+    /// Whether the file has a header row.
     pub presence: Presence,
 }
 
@@ -72,7 +72,7 @@ struct Line {
     is_marked: bool,
 }
 
-/// How well a line would do as the first of the table. Greater is better, field by field.
+/// How likely a line is to be the first line of the table. Merits compare field by field, and the greater one wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Merit {
     /// Set if it has the wanted names.
@@ -80,13 +80,14 @@ struct Merit {
     /// Whether it has several fields. White space counts as a delimiter only where it parts numbers.
     is_likely_split: bool,
     lines_as_wide: usize,
-    /// Where there may be no header, the numbers in a row. They tell `1.5, 2.5` from `1,5 2,5`.
+    /// If the file may lack a header, how many numbers a row has in this dialect. That count tells the delimiter of
+    /// `1.5, 2.5` from that of `1,5 2,5`.
     numbers: usize,
     earliness: Reverse<usize>,
     width: usize,
 }
 
-/// Likewise among lines that have the wanted names. A comment or a title may mention them too.
+/// Ranks the lines that have the wanted names, since a comment or a title may mention them too.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Named {
     is_no_comment: bool,
@@ -94,7 +95,10 @@ struct Named {
     earliness: Reverse<usize>,
 }
 
-/// The header is the first row that has all wanted names; failing that, the first of the usual width.
+/// Finds the header, which is the first row that has all wanted names, or else the first row of the usual width.
+///
+/// A line with a comment marker, such as `# x,y`, is the header if it has the wanted names and no plain line does. Runs
+/// of spaces are the delimiter if they separate the wanted names, or numbers.
 pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> {
     let mut size = PREVIEW_BYTES;
     let previews = loop {
@@ -222,7 +226,7 @@ fn merit(lines: &[Line], index: usize, dialect: Dialect, search: &Search) -> Opt
     if may_be_prose && !may_lead {
         return None;
     }
-    // Those of the last row as wide, so that the count is the same for a header and the rows below it.
+    // The numbers are counted in the last row of this width, so that a header and its rows get the same count.
     let numbers = || {
         let last = lines.iter().rfind(|row| is_as_wide(row) && !row.is_marked);
         last.map_or(0, |row| row.values.iter().filter(|value| is_number(value) && !value.ends_with(',')).count())

@@ -17,7 +17,8 @@ use crate::metadata::{Declaration, agreed, covering, geoparquet};
 pub struct SharedCovering {
     /// The name of the geometry column, as some input spells it.
     pub geometry: String,
-    /// The table's column for it. None if it is left out, since it cannot be computed for the inputs that lack it.
+    /// The covering's column in the merged table. `None` if it is left out, because it cannot be computed for the
+    /// inputs that lack it.
     pub field: Option<Field>,
     /// For each declaration, the column in which it has a covering of that geometry.
     pub stored: Vec<Option<usize>>,

@@ -15,7 +15,10 @@ use crate::job::Job;
 use crate::paths::Partition;
 use crate::read::source::Source;
 
-/// The types that names get beside strings. With inferred types they are those that DuckDB and Polars agree on.
+/// The types that folder values can get, other than strings. Without `infer_types` that is `Int32`, as in pyarrow.
+///
+/// With it, they are the types that DuckDB and Polars agree on. Only Polars also infers fractions and booleans, so
+/// those stay strings. DuckDB leaves a time as text if its colons are escaped.
 const USUAL: [DataType; 1] = [DataType::Int32];
 const INFERRED: [DataType; 3] = [DataType::Int64, DataType::Date32, DataType::Timestamp(TimeUnit::Microsecond, None)];
 /// Beside names of an inferred type, these stand for null, as they do in CSV.
@@ -76,7 +79,8 @@ pub fn values(field: &mut Field, names: &StringArray, is_text: bool, job: &Job) 
     Ok(values)
 }
 
-/// The names as integers, dates or times, if each is the one spelling of its value.
+/// Parses folder values as integers, dates or times. Returns `None` unless each value prints back as it was written, so
+/// that `007` does not become 7.
 ///
 /// With `has_nulls`, the names in [`NULLS`] are null.
 fn parse(names: &StringArray, to: &DataType, has_nulls: bool) -> Option<ArrayRef> {
