@@ -15,7 +15,7 @@ pub enum Target {
     /// One file or stream, until it is taken.
     File(Option<Destination>),
     /// A folder.
-    Folder(Folder),
+    Folder(Box<Folder>),
 }
 
 impl Target {
@@ -23,7 +23,7 @@ impl Target {
     pub fn open(job: &Job) -> Result<Self> {
         let Output { location, name, .. } = job.output.as_ref().ok_or_else(|| Error::internal("there is no output"))?;
         Ok(match location {
-            Location::Folder(path) => Self::Folder(Folder::create(path, name, &job.inputs)?),
+            Location::Folder(path) => Self::Folder(Folder::create(path, name, &job.inputs)?.into()),
             _ => Self::File(Some(Destination::at(location, name)?)),
         })
     }
