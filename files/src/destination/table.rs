@@ -1,5 +1,7 @@
 //! Where a table goes: one file, or a folder of them.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use super::atomic::Destination;
@@ -13,7 +15,7 @@ pub enum Target {
     /// One file or stream, until it is taken.
     File(Option<Destination>),
     /// A folder.
-    Folder(Folder),
+    Folder(Box<Folder>),
 }
 
 impl Target {
@@ -21,9 +23,15 @@ impl Target {
     pub fn open(job: &Job) -> Result<Self> {
         let Output { location, name, .. } = job.output.as_ref().ok_or_else(|| Error::internal("there is no output"))?;
         Ok(match location {
-            Location::Folder(path) => Self::Folder(Folder::create(path, name, &job.inputs)?),
+            Location::Folder(path) => Self::Folder(Folder::create(path, name, &job.inputs)?.into()),
             _ => Self::File(Some(Destination::at(location, name)?)),
         })
+    }
+
+    /// Makes the folder of a `partition`, and puts the next files there.
+    pub fn enter(&mut self, partition: &Path) -> Result<()> {
+        let Self::Folder(folder) = self else { return Err(Error::internal("only a folder has partitions").into()) };
+        folder.enter(partition)
     }
 
     /// The file to write next.
