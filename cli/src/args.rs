@@ -15,6 +15,11 @@ pub fn curve_parser() -> impl TypedValueParser<Value = CurveKind> {
     PossibleValuesParser::new(["h", "hilbert", "z"]).try_map(|name| name.parse::<CurveKind>())
 }
 
+/// Parses an item of `--scale`.
+pub fn scale_parser() -> impl TypedValueParser<Value = Scale> {
+    PossibleValuesParser::new(["linear", "rank", "none"]).try_map(|name| name.parse::<Scale>())
+}
+
 /// Parses a count. The standard parser would refuse 0 with "number would be zero for non-zero type".
 pub fn at_least_one(text: &str) -> Result<NonZeroUsize, &'static str> {
     text.parse().map_err(|_| "expected a whole number of 1 or more")
@@ -50,7 +55,7 @@ pub struct GridArgs {
     /// "linear" makes steps of equal width. "rank" makes steps with about equally many rows, which suits skewed data.
     /// "none" takes whole numbers as the steps themselves. The default is linear, and rank for strings.
     #[arg(long, value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = PossibleValuesParser::new(["linear", "rank", "none"]).try_map(|name| name.parse::<Scale>()))]
+    #[arg(value_parser = scale_parser())]
     pub scale: Vec<Scale>,
     /// The range of values that each axis covers, such as -180..180,-90..90
     ///

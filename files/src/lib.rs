@@ -21,6 +21,7 @@
 //! | --- | --- |
 //! | Write rows in the order of their keys | [`sort`], [`sort_batches`] |
 //! | Write rows in tiles, so that small box queries read the least | [`tile`] |
+//! | Keep a growing folder in tiles, without rewriting all of it | [`optimize`] |
 //! | Add keys to rows, or turn keys back into coordinates | [`encode`], [`decode`] |
 //! | Get the grid of an output, or an SQL condition for a box | [`saved_grid`], [`predicate`] |
 //! | Estimate how much box queries read | [`inspect`] |
@@ -58,6 +59,7 @@ mod order;
 
 mod write;
 
+mod growth;
 mod inspect;
 mod query;
 
@@ -65,7 +67,9 @@ mod calls;
 
 pub use crate::axes::saved_grid;
 pub use crate::base::observer::Observer;
-pub use crate::calls::{DecodeOptions, Summary, decode, encode, sort, sort_batches, tile};
+pub use crate::calls::{
+    DecodeOptions, OptimizeOptions, Optimized, Summary, decode, encode, optimize, sort, sort_batches, tile,
+};
 pub use crate::error::{Error, ErrorKind};
 pub use crate::inspect::{InspectOptions, Inspection, LayoutReads, inspect};
 pub use crate::options::{Compression, DateOrder, Options};
@@ -77,6 +81,7 @@ pub mod internal {
     pub use crate::base::budget::parse_size;
     pub use crate::base::row_error::RowError;
     pub use crate::base::words::{count, spell_options};
+    pub use crate::calls::{AddedFile, LoggedPartition, LoggedSwap, new_file_stem, optimize_logged};
     pub use crate::destination::Destination;
     pub use crate::geometry::{ShapeSurvey, boxes, centres, is_whole_wkb, survey};
     pub use crate::inspect::{Candidate, Drawing, Panel, drawing, parse_side};

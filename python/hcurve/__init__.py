@@ -11,7 +11,7 @@ Each coordinate or column is an *axis*. A *grid* divides the axes into *cells*, 
 - `argsort` and `tile` order points in memory. They take numbers, times, strings and geometry.
 - `Grid` gives keys for such values, and can be saved so that later keys can be compared with them.
 - `encode`, `decode` and `ranges` work on points whose coordinates are already the integer numbers of cells.
-- `sort_files`, `tile_files` and `inspect_files` do for files what the `hcurve` command does.
+- `sort_files`, `tile_files`, `inspect_files` and `optimize` do for files what the `hcurve` command does.
 - `hcurve.spark` orders PySpark DataFrames.
 
 A call on fewer than half a million values (rows times axes) runs on the calling thread, whatever `threads` says. For a
@@ -38,6 +38,7 @@ from hcurve._files import (
 )
 from hcurve._grid import Grid, argsort
 from hcurve._native import VERSION as _VERSION
+from hcurve._optimize import Optimized, optimize
 from hcurve._tile import tile
 from hcurve._warnings import GridWarning
 
@@ -48,11 +49,13 @@ __all__ = [
     "GridWarning",
     "Inspection",
     "LayoutReads",
+    "Optimized",
     "Summary",
     "argsort",
     "decode",
     "encode",
     "inspect_files",
+    "optimize",
     "ranges",
     "saved_grid",
     "sort_files",

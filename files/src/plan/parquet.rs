@@ -4,14 +4,15 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef};
-use parquet::arrow::ArrowSchemaConverter;
+use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef, TimeUnit};
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowSchemaConverter};
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
 use crate::base::leaves::{self, Leaf};
 use crate::base::plain;
 use crate::base::session::note;
+use crate::job::{Command, Job, TableKind};
 use crate::metadata::{Declaration, agreed, geoparquet, variant};
 use crate::read::{Model, Table};
 
@@ -21,6 +22,8 @@ pub struct ParquetPlan {
     root: String,
     /// One for each leaf.
     pub leaves: Vec<LeafPlan>,
+    /// Whether the footer goes without Arrow's schema. Beside files that have none, it would give readers other types.
+    pub omits_arrow_schema: bool,
 }
 
 /// What one leaf takes over from the inputs.
@@ -34,6 +37,8 @@ pub struct LeafPlan {
     is_in_variant: bool,
     /// Whether some input stores it as INT96.
     pub was_int96: bool,
+    /// Whether it must stay INT96, because it joins files whose readers would not take another type.
+    pub stays_int96: bool,
     /// The leaf of the [model](crate::read::Model) input whose codec, encoding and Bloom filter it gets.
     pub model: Option<usize>,
 }
@@ -129,7 +134,8 @@ impl ParquetPlan {
             let mut plan = LeafPlan {
                 has_geometry_type: annotated.as_deref().is_some_and(is_geometry),
                 is_in_variant: leaf.parent.is_some_and(variant::is_variant),
-                was_int96: inputs.iter().flatten().any(|input| input.get_physical_type() == Physical::INT96),
+                was_int96: inputs.iter().any(is_int96),
+                stays_int96: keeps_int96(&table.job, leaf.field) && !inputs.is_empty() && inputs.iter().all(is_int96),
                 model: in_model.get(&leaf.path).copied().filter(|_| origins[leaf.column].is_some()),
                 annotated,
             };
@@ -150,7 +156,8 @@ impl ParquetPlan {
         // Parquet's annotation marks a Variant, and not all readers take Arrow's mark beside it.
         *schema = (*plain::map_schema(schema, &variant::unmark)).clone();
         let roots = table.declarations.iter().map(|own| own.parquet.as_ref().map(|parquet| parquet.name()));
-        Self { root: agreed(roots).flatten().unwrap_or("schema").into(), leaves: plans }
+        let omits_arrow_schema = table.job.keeps_columns() && !has_arrow_schema(table.style.model());
+        Self { root: agreed(roots).flatten().unwrap_or("schema").into(), leaves: plans, omits_arrow_schema }
     }
 
     /// The Parquet schema for arrays of these plain `types`.
@@ -260,5 +267,26 @@ fn keeps_meaning(ours: Option<&LogicalType>, theirs: Option<&LogicalType>) -> bo
         (Some(LogicalType::Integer(_) | LogicalType::Decimal(_)), Some(_)) => ours == theirs,
         (None, Some(LogicalType::Integer(theirs))) => theirs.is_signed && theirs.bit_width >= 32,
         _ => theirs != Some(&LogicalType::Unknown),
+    }
+}
+
+fn has_arrow_schema(input: &Model) -> bool {
+    let Model::Parquet { footer, .. } = input else { return true };
+    footer.file_metadata().key_value_metadata().into_iter().flatten().any(|pair| pair.key == ARROW_SCHEMA_META_KEY)
+}
+
+fn is_int96(leaf: &Option<TypePtr>) -> bool {
+    leaf.as_ref().is_some_and(|leaf| leaf.get_physical_type() == Physical::INT96)
+}
+
+/// 64-bit times have statistics, which INT96 lacks. But Polars refuses a folder that has both, and Spark refuses
+/// nanoseconds.
+fn keeps_int96(job: &Job, leaf: &Field) -> bool {
+    match job.command {
+        Command::Optimize(TableKind::Plain) => true,
+        Command::Optimize(TableKind::Logged) => {
+            matches!(leaf.data_type(), DataType::Timestamp(TimeUnit::Nanosecond, _))
+        }
+        _ => false,
     }
 }
