@@ -152,6 +152,19 @@ def test_hcurve_gets_every_value_and_type_back(cli, command, names):
     assert b"hcurve.partitions" not in pq.read_schema("out.parquet").metadata
 
 
+@pytest.mark.parametrize(
+    ("values", "literal"),
+    [([True, False], "true"), (["1", "2"], "1"), ([date(2024, 1, 31), date(2024, 2, 1)], "2024-01-31")],
+)
+def test_ranges_and_inspect_know_the_type_of_an_axis_that_is_a_partition_column(cli, values, literal):
+    pq.write_table(pa.table({"x": [0, 1, 2, 3], "p": values * 2}), "in.parquet")
+    cli("tile in.parquet -o tree/ -c x,p --partition-by p")
+    cli("tile in.parquet -o whole.parquet -c x,p")
+    box = f"--min 1,{literal} --max 3,{literal}"
+    assert cli(f"ranges tree {box}").stdout == cli(f"ranges whole.parquet {box}").stdout
+    assert "as text" not in cli("inspect tree").stderr
+
+
 def test_nans_share_a_partition(cli):
     pq.write_table(pa.table({"i": [1, 2], "p": np.array([np.nan, -np.nan])}), "in.parquet")
     cli("tile in.parquet -o tree/ -c i --partition-by p")

@@ -12,7 +12,7 @@ use crate::error::ErrorKind;
 use crate::job::MOST_PARTS;
 use crate::metadata::keys;
 use crate::paths::{Partition, is_hidden};
-use crate::plan::TREE_KEY;
+use crate::read::path_types;
 
 const PREFIX: &str = "part-";
 const SUFFIX: &str = ".parquet";
@@ -79,7 +79,7 @@ fn is_part(entry: &fs::DirEntry, needs_tree: bool) -> bool {
     let has_our_metadata = || {
         let footer = ParquetMetaDataReader::new().parse_and_finish(&File::open(entry.path())?)?;
         let entries = || footer.file_metadata().key_value_metadata().into_iter().flatten().map(|pair| &*pair.key);
-        Ok(entries().any(keys::is_ours) && (!needs_tree || entries().any(|key| key == TREE_KEY)))
+        Ok(entries().any(keys::is_ours) && (!needs_tree || entries().any(|key| key == path_types::KEY)))
     };
     is_part_name(&entry.file_name().to_string_lossy())
         && entry.file_type().is_ok_and(|kind| kind.is_file())

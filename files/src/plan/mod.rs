@@ -25,7 +25,6 @@ pub use self::keys::{GridSource, KeyPlan};
 pub use self::output::OutputPlan;
 pub use self::parquet::ParquetPlan;
 pub use self::partitions::copied_columns;
-pub use self::tree::types::KEY as TREE_KEY;
 pub use self::tree::{RowsByPartition, TreePlan};
 use crate::job::Job;
 use crate::read::Table;
@@ -47,7 +46,7 @@ pub struct Plan {
 impl Plan {
     /// Plans a job that writes rows with new keys.
     pub fn new(job: Job) -> Result<Self> {
-        let mut table = tree::types::open_table(job)?;
+        let mut table = Table::open(job)?;
         let mut keys = KeyPlan::new(&table)?;
         let mut derived = Derived::new(&table, &keys)?;
         let partition_columns = tree::partition_columns(&table, &keys.axes, &derived.origins())?;

@@ -5,12 +5,11 @@ use arrow_schema::{DataType, Field, Schema};
 
 use super::dictionary::{Dictionaries, has_dictionary};
 use super::parquet::{ParquetPlan, check_annotations, storable};
-use super::tree;
 use crate::base::plain;
 use crate::base::session::note;
 use crate::job::MOST_PARTS;
 use crate::metadata;
-use crate::read::Table;
+use crate::read::{Table, path_types};
 
 /// What an output declares.
 pub struct OutputPlan {
@@ -66,7 +65,7 @@ impl OutputPlan {
         let dictionaries = Dictionaries::collect(table, &schema, &origins, most_bytes)?;
         let schema = dictionaries.declare(&schema, output.is_parquet());
         let mut metadata = metadata::rewrite(&schema, &origins, table.schema.fields().len());
-        tree::types::record(table, &origins, &mut metadata)?;
+        path_types::record(&table.schema, table.job.partition_by(), &origins, &mut metadata)?;
         let (mut schema, mut parquet) = ((*schema).clone().with_metadata(metadata), ParquetPlan::default());
         if output.is_parquet() {
             schema = (*storable(&schema)?).clone();

@@ -6,6 +6,7 @@ pub mod csv;
 mod ipc;
 mod merge;
 mod parquet;
+pub mod path_types;
 mod place;
 mod raw;
 mod reshape;

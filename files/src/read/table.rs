@@ -9,6 +9,7 @@ use arrow_schema::{Schema, SchemaRef};
 use super::chunk::Chunk;
 use super::chunker;
 use super::merge::{Gathered, MergedColumns};
+use super::path_types;
 use super::place::Place;
 use super::raw::{ArrayForm, RawChunk};
 use super::source::Source;
@@ -47,13 +48,14 @@ impl Table {
     /// Reads the header or footer of each file, and merges what they declare.
     pub fn open(job: Job) -> Result<Self> {
         let mut gathered = Gathered::open(&job)?;
-        let MergedColumns { fields, places, stale_keys, coverings } = MergedColumns::of(&mut gathered, &job)?;
+        let MergedColumns { fields, mut places, stale_keys, coverings } = MergedColumns::of(&mut gathered, &job)?;
         let Gathered { sources, declarations, metadata, style, .. } = gathered;
         let Merged { entries, disputed, same_grid, same_axes } = metadata.finish(&declarations, &fields)?;
         let mut schema = Schema::new_with_metadata(fields.clone(), entries);
         for [geometry, boxes] in coverings {
             covering::declare(&mut schema, fields[geometry].name(), fields[boxes].name())?;
         }
+        path_types::restore(&mut schema, &sources, &mut places)?;
         let (schema, is_text) = (Arc::new(schema), sources.iter().all(Source::is_text));
         Ok(Self {
             schema,

@@ -8,11 +8,10 @@ use arrow_array::ArrayRef;
 use arrow_row::{RowConverter, SortField};
 
 use super::row_map::RowMap;
-use super::types;
 use crate::base::{parallel, plain};
 use crate::job::MOST_PARTITIONS;
 use crate::paths::check_folder_name;
-use crate::read::{Chunk, Table};
+use crate::read::{Chunk, Table, path_types};
 
 /// The partitions, numbered in the order in which they first come.
 pub struct Census {
@@ -94,8 +93,8 @@ fn sightings(converter: &RowConverter, columns: &[ArrayRef]) -> Result<Vec<Sight
 fn text_of(column: &str, value: &ArrayRef) -> Result<Option<String>> {
     let stored = plain::cast(value, &plain::in_parquet(value.data_type()))?;
     let unsuited = || format!("column {column:?} has a value that cannot be written in the name of a folder");
-    let Some(text) = types::to_text(&stored).with_context(unsuited)? else { return Ok(None) };
+    let Some(text) = path_types::to_text(&stored).with_context(unsuited)? else { return Ok(None) };
     check_folder_name(column, &text)?;
-    ensure!(types::reads_back(&text, stored.data_type()), "{}: {text}", unsuited());
+    ensure!(path_types::reads_back(&text, stored.data_type()), "{}: {text}", unsuited());
     Ok(Some(text))
 }

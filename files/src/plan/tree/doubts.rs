@@ -5,11 +5,11 @@
 
 use arrow_schema::{DataType, Field};
 
-use super::types::reads_back;
 use crate::base::plain;
 use crate::base::session::{note, warn};
 use crate::base::words::excerpt;
 use crate::paths::NULL_FOLDER;
+use crate::read::path_types::reads_back;
 
 /// Looks at the `values` that a column has in each partition. The fields of a table that `is_text` never had a type.
 pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) {

@@ -7,7 +7,6 @@ mod census;
 mod columns;
 mod doubts;
 mod row_map;
-pub mod types;
 
 use std::ops::Range;
 use std::path::PathBuf;
