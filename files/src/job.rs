@@ -174,7 +174,8 @@ impl Job {
         self.order() != Order::Input && self.output.as_ref().is_some_and(Output::is_parquet)
     }
 
-    /// Whether the cuts between row groups are meant to be shared among the axes. One scale gives a short axis few.
+    /// Whether every axis is meant to have a fair share of the cuts between row groups. With `same_scale` it is not,
+    /// since a short axis is then meant to get few.
     pub fn shares_cuts(&self) -> bool {
         self.is_for_pruning() && !self.options.same_scale
     }
@@ -219,12 +220,12 @@ fn check(command: Command, output: Option<&Output>, options: &Options) -> Result
     let faults = [
         (
             options.file_rows.is_some() && is(|output| !output.is_folder()),
-            "`file_rows` is for a folder; end the output's name in a slash",
+            "`file_rows` applies only if the output is a folder; end the output's name in a slash",
         ),
-        (codec.is_some() && is(Output::is_text), "`compression` is for Parquet and Arrow output"),
+        (codec.is_some() && is(Output::is_text), "`compression` applies only to Parquet and Arrow output"),
         (
             is_arrow && !matches!(codec, None | Some(Codec::Lz4 | Codec::Zstd)),
-            "Arrow files take only `compression` lz4, zstd or none",
+            "for Arrow output, `compression` must be lz4, zstd or none",
         ),
         (
             options.no_key && command == Command::Rewrite(Order::Input),
@@ -232,7 +233,7 @@ fn check(command: Command, output: Option<&Output>, options: &Options) -> Result
         ),
         (
             options.add_bbox == Some(true) && command != Command::Decode && is(Output::is_text),
-            "`add_bbox` is for Parquet and Arrow output",
+            "`add_bbox` applies only to Parquet and Arrow output",
         ),
         (
             options.grid.is_some() && options.same_scale && command != Command::Decode,
@@ -240,7 +241,7 @@ fn check(command: Command, output: Option<&Output>, options: &Options) -> Result
         ),
         (
             options.grid.is_some() && options.shapes_a_fit() && command != Command::Decode,
-            "a `grid` has its own `bits`, `scale` and `bounds`: pass either it or them",
+            "a saved grid has its own `bits`, `scale` and `bounds`: pass either `grid` or those options",
         ),
     ];
     for (is_fault, message) in faults {

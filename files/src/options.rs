@@ -16,80 +16,112 @@ pub const GROUP_ROWS: usize = 122_880;
 /// The least memory limit.
 pub const LEAST_MEMORY: usize = 64 << 10;
 
-/// How to read, key and write a table. Start from the default and set fields; each is a flag of the command.
+/// The options of a call. Start from the default, and set the fields that you need:
 ///
-/// A call ignores the fields that have no bearing on it.
+/// ```
+/// let mut options = hcurve_files::Options::default();
+/// options.columns = vec!["lon".into(), "lat".into()];
+/// options.memory = 2 << 30;
+/// ```
+///
+/// Each field is also a flag of the `hcurve` command. A call ignores the fields that do not concern it. The [crate's
+/// front page](crate) explains axes, grids, keys and row groups.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The axes: columns, struct fields as in `bbox.xmin`, or a geometry column. By default, those of the saved grid,
-    /// or else the geometry column.
+    /// The columns to order the rows by, such as `lon` and `lat`. Each is an axis of the grid.
+    ///
+    /// A name such as `bbox.xmin` is a field of a struct. A geometry column gives two axes: the x and the y of the
+    /// centre of each shape's bounding box. The default is the axes of `grid` or of an input that hcurve wrote, or else
+    /// the geometry column.
     pub columns: Vec<String>,
-    /// The curve. By default, that of `grid`, or else H.
+    /// The curve that visits the cells. The default is the curve of `grid`, or else the H-curve.
     pub curve: Option<CurveKind>,
-    /// Bits an axis. By default, the most that keep keys below 2^63.
+    /// The number of bits for each axis. With 10 bits, an axis has 1,024 steps. The default is the most that fit in a
+    /// signed 64-bit key: 31 for two axes, and 21 for three.
     pub bits: Option<u32>,
-    /// One scale for all axes, or one for each. By default linear, and rank for strings.
+    /// How each axis is divided into steps. Give one scale for all axes, or one for each. The default is
+    /// [`Scale::Linear`], and [`Scale::Rank`] for strings.
     pub scale: Vec<Scale>,
-    /// `MIN..MAX` for each axis, where an empty item is fitted; or all minima and then all maxima.
+    /// The range of values that each axis covers, such as `["-180..180", "-90..90"]`.
+    ///
+    /// You can also give all minima and then all maxima, as in `["-180", "-90", "180", "90"]`. An axis with an empty
+    /// string, or with no bounds, covers the range of its data.
     pub bounds: Vec<String>,
-    /// Gives every linear axis the same cell size, by widening its bounds.
+    /// Whether all linear axes get steps of the same width, which widens the bounds of the shorter ones. Use it when
+    /// the axes have one unit, such as x, y and z in metres.
     pub same_scale: bool,
-    /// A grid to use, in place of `bits`, `scale` and `bounds`, so that the keys compare with earlier ones.
+    /// An existing grid to use, so that the new keys can be compared with earlier ones. It cannot be combined with
+    /// `bits`, `scale`, `bounds` or `same_scale`. [`saved_grid`](crate::saved_grid) reads one from a file.
     pub grid: Option<Grid>,
-    /// Where to save the grid as JSON.
+    /// A file to save the grid to, as JSON.
     pub save_grid: Option<PathBuf>,
 
-    /// CSV columns to keep as text, even where they look like numbers, dates or geometry.
+    /// The CSV columns to keep as text, even if they look like numbers, dates or geometry.
     pub text: Vec<String>,
-    /// Whether CSV numbers have decimal commas. They are allowed anyway where semicolons separate the fields.
+    /// Whether the comma in CSV numbers is the decimal mark, so that `1,250` is 1.25. Without this option, decimal
+    /// commas are accepted in files whose fields are separated by semicolons.
     pub decimal_comma: bool,
-    /// Whether CSV numbers have decimal points, so that `1,250` groups thousands.
+    /// Whether the point in CSV numbers is the decimal mark, so that `1,250` is 1250.
     pub decimal_point: bool,
-    /// The order of dates such as `03/04/2024`. By default, some row has to settle it.
+    /// How to read a CSV date such as `03/04/2024`. By default the call looks for a date that shows the order, such as
+    /// `15/03/2024`, and fails if there is none.
     pub date_order: Option<DateOrder>,
-    /// Whether all CSV columns get types in Parquet or Arrow output, and not only the axes. By default only in `tile`.
+    /// Whether all CSV columns are stored as numbers, dates and so on in Parquet or Arrow output. Otherwise only the
+    /// axes are, and the other columns are strings. By default only [`tile`](crate::tile) gives all columns types.
     pub infer_types: Option<bool>,
     /// Whether CSV has no header row. Its columns are then named 1, 2, 3 and so on.
     pub no_header: bool,
     /// Whether quotes in CSV are ordinary characters.
     pub no_quotes: bool,
-    /// The encoding of CSV without a byte-order mark, such as `windows-1252`. By default, UTF-8.
+    /// The text encoding of CSV input, such as `windows-1252`. The default is UTF-8. A file that starts with a
+    /// byte-order mark is read in the encoding that the mark names.
     pub encoding: Option<String>,
-    /// The byte between CSV fields. By default it is detected.
+    /// The character between CSV fields. By default it is detected from the header.
     pub delimiter: Option<u8>,
 
-    /// Whether inputs may differ in their columns: types then widen, and a missing column is null.
+    /// Whether the inputs may differ in their columns. A column that an input lacks is then null in that input's rows,
+    /// and a column with different types gets a type that holds them all.
     pub union_by_name: bool,
 
-    /// Rows in a Parquet row group or an Arrow record batch. By default, 122,880.
+    /// The number of rows in each Parquet row group or Arrow record batch. The default is 122,880.
     pub row_group_size: Option<NonZeroUsize>,
-    /// The share, up to 0.5, by which a sorted group may differ from its size to end at a better place.
+    /// The share by which a row group of [`sort`](crate::sort) may be larger or smaller than `row_group_size`.
+    ///
+    /// With the default of 0.25, a group may end up to 25% early or late, at the row that gives it the tightest
+    /// bounding box. With 0, the groups have equal sizes. The largest share is 0.5.
     pub row_group_tolerance: f64,
-    /// The codec of Parquet or Arrow output. By default the input's, or Snappy for Parquet.
+    /// How to compress Parquet or Arrow output. By default the output is compressed like the input, and Parquet that is
+    /// made from another format gets Snappy.
     pub compression: Option<Compression>,
-    /// The name of the key column. By default, `hkey`.
+    /// The name of the key column. The default is `hkey`.
     pub key_column: Option<String>,
-    /// Whether to overwrite an input column of that name, even if no metadata marks it as a key.
+    /// Whether to overwrite an input column that has the name of the key column. Keys that hcurve recognises as its own
+    /// are replaced without this option.
     pub replace_key: bool,
     /// Whether to leave the key column out. [`tile`](crate::tile) does so anyway, unless `key_column` names one.
     pub no_key: bool,
-    /// Whether to add a GeoParquet 1.1 `bbox` covering to geometry that has none. By default only
-    /// [`tile`](crate::tile) does, where readers would have nothing else to skip row groups by.
+    /// Whether to add a column `bbox` with the bounding box of each geometry, as in GeoParquet 1.1, unless there is
+    /// one. By default only [`tile`](crate::tile) adds it, and only if readers could not skip row groups without it.
     pub add_bbox: Option<bool>,
-    /// For a folder as the output, the rows of each file. By default, ten million.
+    /// The number of rows in each file, if the output is a folder. The default is ten million.
     pub file_rows: Option<NonZeroUsize>,
-    /// For a folder as the output of [`sort`](crate::sort) or [`tile`](crate::tile), the columns whose values name the
-    /// folders inside it, as in `year=2024/country=se`. Each partition is ordered on its own, and all share one grid.
+    /// The columns by which [`sort`](crate::sort) and [`tile`](crate::tile) split an output folder into partitions.
     ///
-    /// The files do not store these columns. There may be up to 10 columns and 20,000 partitions.
+    /// With `["year", "country"]`, the rows go to folders such as `year=2024/country=se`, and the files do not store
+    /// those two columns. Each partition is ordered on its own, and all share one grid. There may be up to 10 columns
+    /// and 20,000 partitions.
     pub partition_by: Vec<String>,
 
-    /// The memory limit in bytes, at least 64 KiB. The call takes at most 100 MiB more. By default, 512 MiB.
+    /// The memory limit in bytes. The call uses at most 100 MiB more than this. The default is 512 MiB, and the
+    /// smallest limit is 64 KiB.
     pub memory: usize,
-    /// Where temporary files go. By default beside the output, or in the system's place.
+    /// The folder for temporary files. The default is the output's folder, or else the system's temporary folder.
     pub temp_dir: Option<PathBuf>,
-    /// The worker threads. By default, one for each core. Each thread past the second needs 128 MiB of `memory`.
+    /// The number of worker threads. The default is one for each core.
+    ///
+    /// A small `memory` can lower the number. Two threads are always allowed, and each further thread needs 128 MiB, so
+    /// the default of 512 MiB allows six.
     pub threads: Option<NonZeroUsize>,
 }
 
@@ -149,8 +181,11 @@ impl Options {
         let faults = [
             (self.memory < LEAST_MEMORY, "`memory` must be 64KiB or more"),
             (!(0.0..=0.5).contains(&self.row_group_tolerance), "`row_group_tolerance` must be from 0 to 0.5"),
-            (self.delimiter.is_some_and(is_bad_delimiter), "`delimiter` must be ASCII, and no quote or line end"),
-            (self.decimal_comma && self.decimal_point, "pass either `decimal_comma` or `decimal_point`"),
+            (
+                self.delimiter.is_some_and(is_bad_delimiter),
+                "`delimiter` must be an ASCII character other than a quote or a line end",
+            ),
+            (self.decimal_comma && self.decimal_point, "pass either `decimal_comma` or `decimal_point`, not both"),
             (self.key_name().trim().is_empty(), "`key_column` needs a name"),
             (self.no_key && self.key_column.is_some(), "`no_key` and `key_column` contradict each other"),
         ];
@@ -179,15 +214,16 @@ pub fn refuse(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Options, message)
 }
 
-/// The order of the parts of a date. It parses from, and prints as, `mdy`, `dmy` or `ymd`.
+/// The order of the day, the month and the year in a date. As text it is `mdy`, `dmy` or `ymd`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DateOrder {
-    /// As in `03/15/2024`.
+    /// The month comes first, as in `03/15/2024`.
     MonthFirst,
-    /// As in `15.03.2024`.
+    /// The day comes first, as in `15.03.2024`.
     DayFirst,
-    /// As in `24-03-15`. A year of four digits shows itself, whatever the order.
+    /// The year comes first, as in `24-03-15`. A date that starts with a year of four digits is read this way under
+    /// every order.
     YearFirst,
 }
 
@@ -211,7 +247,10 @@ impl FromStr for DateOrder {
     }
 }
 
-/// A codec. It parses from its name and, after a colon, a level: `snappy`, `zstd:15`.
+/// A way to compress the output. Parse one from text, such as `"snappy".parse()` or `"zstd:15".parse()`.
+///
+/// The names are `none`, `snappy`, `gzip`, `brotli`, `lz4` and `zstd`. For `gzip`, `brotli` and `zstd`, a level can
+/// follow a colon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Compression {
     pub(crate) codec: Codec,
@@ -243,9 +282,11 @@ impl FromStr for Compression {
             _ => return Err(refuse(format!("{name:?} is not none, snappy, gzip, brotli, lz4 or zstd"))),
         };
         let level = level.map(|level| {
-            let levels = levels.ok_or_else(|| refuse(format!("{name} has no levels")))?;
+            let levels = levels.ok_or_else(|| refuse(format!("{name} has no compression levels")))?;
             let parsed = level.parse().ok().filter(|level| levels.contains(level));
-            parsed.ok_or_else(|| refuse(format!("{name} has levels {} to {}", levels.start(), levels.end())))
+            parsed.ok_or_else(|| {
+                refuse(format!("the compression level of {name} must be from {} to {}", levels.start(), levels.end()))
+            })
         });
         Ok(Self { codec, level: level.transpose()? })
     }

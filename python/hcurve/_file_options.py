@@ -108,7 +108,7 @@ def for_engine(given: Mapping[str, Any], known: type, besides: Sequence[str] = (
             raise TypeError(f"there is no option {name!r}: the options are {', '.join(known.__annotations__)}")
     options = {name: value for name, value in given.items() if value is not None and name != "quiet"}
     if "grid" in options and any(name in options for name in _SET_BY_A_GRID):
-        raise ValueError("a grid has its own bits, scale and bounds: pass either it or them")
+        raise ValueError("a grid has its own bits, scale and bounds: pass either grid or those options")
     for negation, name in NEGATIONS.items():
         if options.pop(negation, False) and options.setdefault(name, False):
             raise ValueError(f"{negation} and {name} contradict each other")
@@ -131,7 +131,7 @@ def for_engine(given: Mapping[str, Any], known: type, besides: Sequence[str] = (
 def _list(name: str, given: Any, columns: Any) -> list[Any]:
     if isinstance(given, Mapping):
         if columns is None or isinstance(columns, str):
-            raise ValueError(f"{name} by name needs columns as a list of the axes")
+            raise ValueError(f"to give {name} as a dict, pass columns as a list of the axes")
         given = each_axis(name, given, list(columns))
     values = items(name, given)
     if name == "bounds":

@@ -20,7 +20,7 @@ Inputs = Union[FilePath, Iterable[FilePath]]
 
 
 class FileWarning(GridWarning):
-    """What the command would print as a note or a warning."""
+    """A note or a warning from a call on files. The `hcurve` command prints the same text."""
 
     __module__ = "hcurve"
 
@@ -35,73 +35,97 @@ class Summary:
 
 @dataclass(frozen=True)
 class LayoutReads:
-    """What a query reads from one layout, on average."""
+    """What a query reads, on average, from one layout: one way to order the rows and cut them into row groups.
 
-    #: "present", "tiles", or the name of a curve.
+    Attributes:
+        order: The name of the layout: "present", "tiles", "h", "hilbert" or "z".
+        scale: The scale that the layout uses for numbers and times, or None if it is the one that was inspected.
+        groups: The number of row groups in the layout.
+        by_box: The mean number of groups that a query reads if the reader skips groups by their minima and maxima.
+        by_keys: The mean number of groups that a query reads if the reader also skips groups by their range of keys.
+        rows: The mean number of rows in the groups that `by_box` counts.
+    """
+
     order: str
-    #: The scale of its numbers and times, where it is not the grid's own.
     scale: str | None
-    #: The row groups that there are.
     groups: int
-    #: Those whose minima and maxima meet the query.
     by_box: float
-    #: Those whose range of keys has a cell in it too.
     by_keys: float
-    #: The rows of the groups of `by_box`.
     rows: float
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """The report of `hcurve inspect`."""
+    """What `inspect_files` found.
+
+    Attributes:
+        rows: The number of rows in the input.
+        axes: The names of the axes.
+        one_in: How the input was sampled: 10 means that the figures come from one row in ten.
+        group_rows: The number of rows in a row group.
+        own_groups: Whether `group_rows` is the mean size of the file's own row groups. If not, the figures suppose
+            groups of that size.
+        layouts: What a query reads from the present order, from tiles, and after a sort along each curve.
+        missing: A message for each statistic that the file's row groups lack. Readers cannot skip groups without it.
+        advice: The best layout, if a query reads at least a quarter fewer rows from it than now. Otherwise None.
+    """
 
     rows: int
     axes: list[str]
-    #: The figures come from one row in this many.
     one_in: int
-    #: The rows of a group, and whether that is the mean of the file's own groups and not supposed.
     group_rows: int
     own_groups: bool
-    #: The present order, and then the others.
     layouts: list[LayoutReads]
-    #: The statistics that the file lacks, without which readers cannot skip its groups.
     missing: list[str]
-    #: A layout that would read much less than the present one, if there is one.
     advice: LayoutReads | None
 
 
 def sort_files(inputs: Inputs, output: FilePath, **options: Unpack[SortOptions]) -> Summary:
-    """Writes the rows of CSV, Parquet or Arrow files in curve order, exactly as `hcurve sort` does.
+    """Sorts the rows of CSV, Parquet or Arrow files along the curve, and writes them with a key column.
 
-    The output appears whole or not at all, also after Ctrl-C. Each note of the command is a `FileWarning`.
+    For example, `sort_files("places.csv", "sorted.parquet", columns=["lon", "lat"])` writes the same file as `hcurve
+    sort places.csv -o sorted.parquet --columns lon,lat`.
+
+    The output appears whole or not at all, even after Ctrl-C. Each note that the command would print becomes a
+    `FileWarning`, unless you pass `quiet=True`.
 
     Args:
-        inputs: A file, a folder or a pattern with `*`, or a list of them.
-        output: The file to write, whose extension names its format; or a folder, if it ends in a slash, exists as one,
-            or goes with `file_rows` or `partition_by`.
-        options: The command's flags, with `_` for `-`: `columns=["lon", "lat"]`, `row_group_size=50_000`,
-            `memory="2GiB"` and so on. `scale` and `bounds` may also be given as for `Grid.fit`, and `grid` as a `Grid`.
-            `partition_by=["year"]` writes a folder for each year, as in `year=2024/`, and orders each on its own.
+        inputs: A file, a folder or a pattern such as "new/*.csv", or a list of them.
+        output: The file to write, whose extension chooses its format. It is a folder of Parquet files if the name ends
+            in a slash, if that folder exists, or if the name has no extension and you pass `file_rows` or
+            `partition_by`.
+        options: The flags that `hcurve sort --help` lists, with `_` for `-`, such as `row_group_size=50_000` or
+            `memory="2GiB"`. `memory` also takes a number of bytes, `scale` and `bounds` take the forms that `Grid.fit`
+            takes, and `grid` takes a `Grid`. `partition_by=["year"]` writes a folder for each year, such as
+            `year=2024/`, and orders each folder on its own.
 
     Raises:
-        ValueError: For an option that is wrong, and for input that is damaged or does not suit the options.
-        OSError: If a file cannot be opened, read or written.
+        ValueError: An option is wrong, or an input is damaged or does not suit the options.
+        OSError: A file cannot be opened, read or written.
     """
     return _write(_native.sort_files, inputs, output, for_engine(options, SortOptions), options.get("quiet"))
 
 
 def tile_files(inputs: Inputs, output: FilePath, **options: Unpack[TileOptions]) -> Summary:
-    """Writes the rows of files in row groups whose boxes do not overlap, exactly as `hcurve tile` does.
+    """Writes the rows of files in tiles, so that a query for a small area reads little of the output.
 
-    The arguments and errors are as for `sort_files`. There is no key column unless `key_column` names one.
+    For example, `tile_files("places.csv", "tiled.parquet", columns=["lon", "lat"])` writes a file in which each row
+    group covers its own rectangle of lon and lat. It is the same file that `hcurve tile` writes.
+
+    The arguments and errors are those of `sort_files`, and `hcurve tile --help` lists the options. No key column is
+    added unless `key_column` names one.
     """
     return _write(_native.tile_files, inputs, output, for_engine(options, TileOptions), options.get("quiet"))
 
 
 def inspect_files(inputs: Inputs, **options: Unpack[InspectOptions]) -> Inspection:
-    """Counts the row groups and the rows that box queries read, now and in other layouts, as `hcurve inspect` does.
+    """Estimates how many row groups and rows box queries read now, and would read after tiling or sorting.
 
-    The arguments and errors are as for `sort_files`. In `box_size`, None is an axis with no filter.
+    For example, `inspect_files("places.parquet", columns=["lon", "lat"]).advice` is the best layout for the file, or
+    None if no layout is much better than the present one.
+
+    `inputs` and the errors are those of `sort_files`, and `hcurve inspect --help` lists the options. In `box_size`,
+    None sets no limit on an axis, so `box_size=[0.02, None]` measures a filter on the first column alone.
     """
     keywords, warn = for_engine(options, InspectOptions), warner(options.get("quiet"), stacklevel=3)
     found = _native.inspect_files(_paths(inputs), keywords, warn)
@@ -111,7 +135,10 @@ def inspect_files(inputs: Inputs, **options: Unpack[InspectOptions]) -> Inspecti
 
 
 def saved_grid(path: FilePath) -> Grid:
-    """The grid of a Parquet or Arrow file or a folder that hcurve wrote, or of a file that `save_grid` named."""
+    """Reads the grid from a file or folder that hcurve wrote, or from the JSON file that the option `save_grid` saved.
+
+    Pass the result as `grid` to give new rows keys that can be compared with the earlier ones.
+    """
     return Grid._of(_native.saved_grid(os.fspath(path)))
 
 

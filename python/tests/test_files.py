@@ -182,7 +182,7 @@ def test_a_warning_that_is_an_error_stops_the_call():
         (ValueError, "memory: expected a size", {"memory": "lots"}),
         (ValueError, "compression: ", {"compression": "zip"}),
         (ValueError, "row_group_tolerance", {"row_group_tolerance": 2}),
-        (ValueError, "either it or them", {"grid": "in.parquet", "bits": 3}),
+        (ValueError, "either grid or those options", {"grid": "in.parquet", "bits": 3}),
         (ValueError, "no saved grid", {"grid": "in.parquet"}),
         (ValueError, r"must be \(min, max\)", {"bounds": [(0, 1, 2), None]}),
         (TypeError, "no option 'colums'", {"colums": "x"}),

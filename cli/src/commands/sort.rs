@@ -7,12 +7,24 @@ use anyhow::Result;
 use hcurve_files::Options;
 
 use crate::allocator;
-use crate::args::{CutArgs, GridArgs, KeyArgs, ReadArgs, WriteArgs, items};
+use crate::args::{CutArgs, GridArgs, KeyArgs, ReadArgs, WriteArgs, at_least_one, items};
 use crate::terminal::Terminal;
 
+/// Sort the rows along the curve, and add a column with their keys
+///
+/// Example: hcurve sort places.csv -o sorted.parquet --columns lon,lat
+///
+/// This gives each row a key from its lon and lat, stores the key in the column hkey, and sorts by it. Rows that are
+/// close in lon and lat mostly end up close in the file, so a query for an area reads only a part of it. Rows with
+/// equal keys keep their order. A row with a null in one of the columns gets a null key and comes last.
+///
+/// Choose sort if you want the keys, or one order from the first row to the last. If you only want small queries to
+/// read less, hcurve tile usually does better.
 #[derive(clap::Args)]
 pub struct Args {
-    /// CSV, TSV, Parquet or Arrow files, folders of them or quoted patterns; - for standard input
+    /// The CSV, TSV, Parquet or Arrow files to read as one table, or - for standard input
+    ///
+    /// An input can also be a folder, or a pattern in quotes such as 'new/*.csv'.
     #[arg(value_name = "IN", required = true)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -23,13 +35,16 @@ pub struct Args {
     cut: CutArgs,
     #[command(flatten)]
     keys: KeyArgs,
-    /// Write no key column
+    /// Leave the key column out of the output
     #[arg(long, conflicts_with = "key_column", help_heading = "Output")]
     no_key: bool,
-    /// With -o FOLDER/, the rows of each Parquet file in it [default: 10000000]
-    #[arg(long, value_name = "ROWS", help_heading = "Output")]
+    /// The number of rows in each Parquet file, if the output is a folder [default: 10000000]
+    #[arg(long, value_name = "ROWS", value_parser = at_least_one, help_heading = "Output")]
     file_rows: Option<NonZeroUsize>,
-    /// With -o FOLDER/, write a folder for each value of these columns, as in year=2024/, and order each on its own
+    /// Write a folder for each value of these columns, such as year=2024/
+    ///
+    /// The output must be a folder, as in -o trips/. Each of these folders, called a partition, is ordered on its own.
+    /// The values are stored in the folders' names, and not in the files.
     #[arg(long, value_name = "COLUMNS", help_heading = "Output")]
     partition_by: Vec<String>,
     #[command(flatten)]

@@ -79,7 +79,7 @@ fn values_out_of_bounds_go_to_the_edge_and_are_counted() {
     assert_eq!(cells("-inf 0 8 inf", " --bits 3"), [0, 0, 7, 7]);
     let dir = Dir::with_csv("x,y\n-9.5,0\n0.5,0\n1,99\n");
     let printed = dir.run("encode in.csv --columns x,y --bounds -1..1,0..10");
-    assert!(printed.notes.contains("2 values outside the bounds"));
+    assert!(printed.notes.contains("2 values outside the grid's bounds"));
     assert_eq!(dir.run("encode in.csv --columns x,y --bounds -1,0,1,10").out, printed.out);
     dir.fails("encode in.csv --columns x,y --bounds 1..-1,0..10", &["\"x\"", "inverted"]);
     dir.fails("encode in.csv --columns x,y --bounds 0..1", &["--bounds", "2 axes"]);

@@ -41,7 +41,11 @@ fn missing_files_and_directories_are_named() {
     let dir = Dir::with_places();
     dir.fails("sort absent.csv --columns x", &["absent.csv"]);
     dir.fails(&format!("{SORT} -o absent/out.csv"), &["cannot write absent/out.csv"]);
-    dir.fails(&format!("{SORT} --memory 64KiB --temp-dir absent -o out.csv"), &["cannot spill to absent"]);
+    dir.fails(
+        &format!("{SORT} --memory 64KiB --temp-dir absent -o out.csv"),
+        &["do not fit in memory to a temporary \
+                                                                                 file in absent"],
+    );
     dir.fails("sort in.csv", &["--columns", "\"lon\", \"lat\""]);
     dir.fails(&format!("{SORT} --bits 65"), &["bits 1 to 64"]);
 }

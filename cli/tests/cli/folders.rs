@@ -154,7 +154,7 @@ fn a_folder_is_replaced_whole_and_only_if_it_is_ours() {
     assert_eq!((names_in(&dir, "out"), dir.read("out/part-00001.parquet")), before);
     for foreign in ["out/part-00002.parquet", "out/mine.parquet"] {
         write_x(&dir, foreign, 1);
-        dir.fails("sort in.csv -c x -o out/", &[&foreign[4..], "no part of an earlier output"]);
+        dir.fails("sort in.csv -c x -o out/", &[&foreign[4..], "not part of an earlier output"]);
         fs::remove_file(dir.path(foreign)).unwrap();
     }
 }
@@ -191,7 +191,7 @@ fn replacing_a_folder_with_some_of_its_parts_gets_a_warning() {
     for input in ["in.csv", "in.csv", "out"] {
         assert_eq!(dir.run(&line(input)).notes, "");
     }
-    assert!(dir.run(&line("out/part-00000.parquet")).notes.contains("no inputs: 1 of 2"));
+    assert!(dir.run(&line("out/part-00000.parquet")).notes.contains("not among the inputs: 1 of 2"));
 }
 
 #[test]

@@ -36,7 +36,7 @@ def test_a_column_that_is_hardly_ever_cut_gets_a_warning(cli, command):
     pq.write_table(pa.table(columns | {"same": np.zeros(20_000)}), "in.parquet")
     line = f"{command} in.parquet -o out.parquet --row-group-size 200"
     (warning,) = cli(f"{line} -c a,tail,b").stderr.splitlines()[-1:]
-    assert '"tail"' in warning and "hardly ever cut" in warning and "--scale rank" in warning
+    assert '"tail"' in warning and "little effect on the order" in warning and "--scale rank" in warning
     for flags in ("-c a,tail,b --scale rank", "-c a,b", "-c a,b,same"):
         assert "hardly" not in cli(f"{line} {flags}").stderr
 
@@ -102,5 +102,5 @@ def test_a_large_job_says_when_memory_limits_its_threads(cli):
     pq.write_table(pa.table({"x": np.zeros(1_000_000, "int8")}), "large.parquet")
     pq.write_table(pa.table({"x": [1]}), "small.parquet")
     line = "encode -o out.parquet -c x --threads 32"
-    assert "6 threads of 32; with --memory 3840MiB" in cli(f"{line} large.parquet").stderr
+    assert "6 threads of 32; pass --memory 3840MiB" in cli(f"{line} large.parquet").stderr
     assert cli(f"{line} small.parquet").stderr == ""

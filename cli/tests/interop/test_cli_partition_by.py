@@ -201,7 +201,7 @@ def test_an_input_that_another_tool_partitioned(cli):
         cli(f"tile theirs -o tree/ -c x,y --partition-by {columns}")
         assert tree_rows() == rows_of("in.parquet")
     before = files("theirs")
-    assert "no part of an earlier output" in cli("tile theirs -o theirs/ -c x,y --partition-by b", status=1).stderr
+    assert "not part of an earlier output" in cli("tile theirs -o theirs/ -c x,y --partition-by b", status=1).stderr
     assert files("theirs") == before
 
 
@@ -230,14 +230,14 @@ def test_foreign_data_in_a_tree_is_refused(cli, foreign):
     Path("tree", foreign).parent.mkdir(exist_ok=True)
     shutil.copy("in.parquet", Path("tree", foreign))
     before = files()
-    assert "no part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
+    assert "not part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
     assert files() == before
 
 
 def test_partitions_that_were_written_one_by_one_are_replaced_only_if_they_are_read(cli):
     points()
     cli("tile in.parquet -o tree/year=2024/ -c x,y")
-    assert "no part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
+    assert "not part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
     cli("tile tree -o tree/ --partition-by a")
     assert tree_rows() == rows_of("in.parquet") and set(pq.read_table("tree")["year"].to_pylist()) == {2024}
 

@@ -66,7 +66,10 @@ def test_the_key_is_delta_encoded(cli):
     pq.write_table(mixed().select(["x", "y"]), "in.parquet")
     cli("sort in.parquet -o out.parquet -c x,y")
     assert encodings("out.parquet")["hkey"] - {"RLE"} == {"DELTA_BINARY_PACKED"}
-    assert "levels 1 to 22" in cli("sort in.parquet -o out.parquet -c x --compression zstd:23", status=2).stderr
+    assert (
+        "level of zstd must be from 1 to 22"
+        in cli("sort in.parquet -o out.parquet -c x --compression zstd:23", status=2).stderr
+    )
 
 
 def test_bloom_filters_find_every_value_and_exclude_others(cli):

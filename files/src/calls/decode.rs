@@ -26,22 +26,24 @@ use crate::read::{Chunk, Table};
 use crate::text::{self, Reading};
 use crate::write::Writer;
 
-/// What only [`decode`] takes.
+/// The options that only [`decode`] takes.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DecodeOptions {
-    /// Whether to write cells even though the grid is known.
+    /// Whether to write the number of the cell on each axis, instead of the value at its centre.
     pub cells: bool,
-    /// The number of axes, if neither a grid nor [`Options::columns`] tells.
+    /// The number of axes in each key. It is needed only if there is no grid and [`Options::columns`] is empty.
     pub dims: Option<usize>,
 }
 
-/// Writes the rows of `input` with a new column for each axis: the centre of the key's cell, or with no grid the cell.
+/// Turns the keys of `input` back into coordinates, and writes its rows to `output` with a new column for each axis.
 ///
-/// The grid is [`Options::grid`], or else the input's own. [`Options::columns`] names the new columns.
+/// A key names a cell of the grid, and the new columns hold the values at the centre of that cell. The grid is
+/// [`Options::grid`], or else the one that the input holds. With no grid, the new columns hold the number of the cell
+/// on each axis. [`Options::columns`] names the new columns.
 ///
 /// # Errors
-/// As for [`sort`](crate::sort).
+/// Fails for the same reasons as [`sort`](crate::sort), and if a key is out of range.
 pub fn decode(
     input: impl AsRef<Path>,
     output: impl AsRef<Path>,
@@ -72,7 +74,7 @@ fn plan(table: &Table, decoding: &DecodeOptions) -> Result<(Decoder, OutputPlan)
     let key_name = own.as_ref().map_or(asked.key_name().to_owned(), |own| own.name.clone());
     let key = columns::position(table.schema.fields(), &key_name)?;
     let key = key.ok_or_else(|| columns::unknown(&table.schema, &key_name)).with_context(|| table.name().to_owned())?;
-    ensure!(asked.grid.is_some() || table.same_grid, "the files do not share one grid; decode them one by one");
+    ensure!(asked.grid.is_some() || table.same_grid, "the input files do not share one grid; decode them one by one");
     let grid = asked.grid.clone().or(own.map(|own| own.grid));
     let (curve, names) = curve_and_names(asked, decoding.dims, grid.as_ref())?;
 
@@ -106,12 +108,17 @@ fn curve_and_names(asked: &Options, dims: Option<usize>, grid: Option<&Grid>) ->
     let names = Some(asked.columns.clone()).filter(|names| !names.is_empty());
     let known = grid.map(Grid::curve);
     let dims = dims.or(names.as_ref().map(Vec::len)).or(known.map(Curve::dims));
-    let dims = dims.context("the keys' grid is not known: pass `grid` for values, or `dims` and `bits` for cells")?;
+    let dims = dims.context(
+        "the input does not hold the grid that its keys were made with; pass `grid` to get values, or `dims` and \
+         `bits` to get the numbers of the cells",
+    )?;
     let bits = asked.bits.or(known.map(Curve::bits)).unwrap_or(Grid::default_bits(dims));
     let curve = Curve::new(asked.curve.or(known.map(Curve::kind)).unwrap_or_default(), dims, bits)?;
     if let Some(known) = known.filter(|&known| *known != curve) {
         let (kind, dims, bits) = (known.kind(), known.dims(), known.bits());
-        bail!("the options contradict the grid, which has curve {kind}, {dims} axes and {bits} bits");
+        bail!(
+            "the options contradict the grid, which has curve {kind}, {dims} axes and {bits} bits; leave those options out"
+        );
     }
     let invent = |axis: usize| if dims <= 3 { ["x", "y", "z"][axis].into() } else { format!("x{axis}") };
     let names = names.or(grid.and_then(axis_names)).unwrap_or_else(|| (0..dims).map(invent).collect());

@@ -31,19 +31,23 @@ use crate::write::Writer;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The rows.
+    /// The number of rows.
     pub rows: u64,
-    /// The grid of their keys.
+    /// The grid that the rows were ordered with.
     pub grid: Grid,
 }
 
-/// Writes the rows of `inputs` in curve order, with their keys. Ties keep their order, and null keys come last.
+/// Sorts the rows of `inputs` by their keys, and writes them to `output` with a key column.
 ///
-/// An input is a file, a folder or a glob pattern. The extension of `output` names its format, and a final slash makes
-/// it a folder of Parquet files, which [`Options::partition_by`] splits into partitions. It may be one of the inputs.
+/// Rows with equal keys keep their order. A row with a null on an axis gets a null key and comes last.
+///
+/// Each input is a file, a folder or a glob pattern. The extension of `output` chooses its format, and a name that ends
+/// in a slash, such as `sorted/`, is a folder of Parquet files. [`Options::partition_by`] splits that folder into
+/// partitions. The output may be one of the inputs.
 ///
 /// # Errors
-/// See [`ErrorKind`]. A failure leaves any earlier output as it was.
+/// Fails if an option is wrong, if an input is damaged or does not suit the options, or if a file cannot be read or
+/// written. [`Error::kind`] tells which. After a failure, any earlier output is as it was.
 pub fn sort(
     inputs: &[impl AsRef<Path>],
     output: impl AsRef<Path>,
@@ -53,14 +57,17 @@ pub fn sort(
     rewrite_files(&owned(inputs), output.as_ref(), Order::Curve, options, observer)
 }
 
-/// Writes the rows of `inputs` in tiles: row groups whose boxes do not overlap, each in curve order. A box query reads
-/// fewer rows from them than after a [`sort`].
+/// Writes the rows of `inputs` to `output` in tiles, which are row groups whose bounding boxes do not overlap.
 ///
-/// There are no more groups than even ones would need, and none is more than a quarter over its size. By default there
-/// is no key column, CSV columns get their types, and geometry that has no statistics gets a `bbox` column.
+/// A small box query reads fewer rows from tiles than from the output of [`sort`]. Within a tile, the rows are in the
+/// order of their keys. A tile has at most 1.25 times [`Options::row_group_size`] rows, and there are no more tiles
+/// than groups of exactly that size would need.
+///
+/// The arguments are those of [`sort`], but three defaults differ. There is no key column, all CSV columns get types,
+/// and geometry gets a `bbox` column if readers could not skip row groups without one.
 ///
 /// # Errors
-/// As for [`sort`].
+/// Fails for the same reasons as [`sort`].
 pub fn tile(
     inputs: &[impl AsRef<Path>],
     output: impl AsRef<Path>,
@@ -70,10 +77,11 @@ pub fn tile(
     rewrite_files(&owned(inputs), output.as_ref(), Order::Tiles, options, observer)
 }
 
-/// Writes the rows of `inputs` in the order that they have, with their keys, in constant memory.
+/// Adds a key column to the rows of `inputs`, and writes them to `output` in the order that they have. The memory that
+/// this needs does not grow with the input.
 ///
 /// # Errors
-/// As for [`sort`].
+/// Fails for the same reasons as [`sort`].
 pub fn encode(
     inputs: &[impl AsRef<Path>],
     output: impl AsRef<Path>,
@@ -83,20 +91,22 @@ pub fn encode(
     rewrite_files(&owned(inputs), output.as_ref(), Order::Input, options, observer)
 }
 
-/// [`sort`] for a stream of record batches. The result has a batch for each row group.
+/// Sorts a stream of Arrow record batches as [`sort`] sorts files. The result has one batch for each row group.
 ///
 /// The stream and the result pass through temporary files, so that neither has to fit in memory.
 ///
 /// # Errors
-/// As for [`sort`], and any error of the stream.
+/// Fails for the same reasons as [`sort`], and if the stream gives an error.
 pub fn sort_batches(
     batches: impl RecordBatchReader,
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Box<dyn RecordBatchReader + Send>, Error> {
     let temp_dir = options.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
-    let temporary =
-        || tempfile::tempfile_in(&temp_dir).with_context(|| format!("cannot write in {}", temp_dir.display()));
+    let temporary = || {
+        tempfile::tempfile_in(&temp_dir)
+            .with_context(|| format!("cannot write a temporary file in {}", temp_dir.display()))
+    };
     let spooled = temporary().and_then(|file| spool(batches, file, observer)).map_err(Error::from_chain)?;
     session::run(options, observer, || {
         let sorted = temporary()?;

@@ -33,7 +33,8 @@ pub fn plan(mut job: Job) -> Result<Plan> {
     Plan::new(job)
 }
 
-/// Whether the input has nothing under the name of the keys, or else earlier keys.
+/// Whether replacing the key column loses nothing of this input: it has no column of that name, or the column holds
+/// earlier keys.
 fn may_lose_key_column(input: &Input, job: &Job) -> Result<bool> {
     // A stream cannot be opened again.
     if !matches!(input.location, Location::File(_)) {

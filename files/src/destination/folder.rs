@@ -53,15 +53,22 @@ impl Folder {
         if let Some(earlier) = &earlier {
             let is_current = std::env::current_dir().and_then(fs::canonicalize).is_ok_and(|current| current == target);
             // These two are no I/O errors, since the system would allow them.
-            ensure!(!is_current, "it is the current folder, which would be replaced; leave it first, or {way_out}");
+            ensure!(
+                !is_current,
+                "the output is the current folder, which would be replaced whole; run hcurve from another folder, or \
+                 {way_out}"
+            );
             if let Some(other) = earlier.others.iter().find(|other| !is_hidden(&last_name(other))) {
-                bail!("it holds {other:?}, which is no part of an earlier output; name a new or an empty folder");
+                bail!(
+                    "the folder holds {other:?}, which is not part of an earlier output; name a new or an empty folder"
+                );
             }
             replace::check_mount(target, &way_out)?;
         }
         let beside = target.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(target);
         let staged = tempfile::Builder::new().prefix(".hcurve-").suffix(".tmp").tempdir_in(beside);
-        let staged = staged.with_context(|| format!("it is put together in {}", beside.display()))?;
+        let staged =
+            staged.with_context(|| format!("cannot make a temporary folder for it in {}", beside.display()))?;
         session::stage(staged.path());
         let (mut access, mut partition_access) = (None, None);
         if let Some(earlier) = earlier {
@@ -101,8 +108,8 @@ impl Folder {
     fn make_partition(&self, folder: &Path) -> Result<()> {
         match fs::create_dir(folder) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => bail!(
-                "this file system takes its name for that of another partition, from which it differs only in letter \
-                 case or in how an accent is encoded"
+                "the name of this partition differs from that of another only in letter case or in how an accent is \
+                 encoded, and this file system treats the two names as one"
             ),
             made => made?,
         }
@@ -153,7 +160,8 @@ impl Folder {
         }
         if let Err(error) = replace::sync_folder(parent).and_then(|()| self.clear_away(staged)) {
             warn(format!(
-                "{} is written, but some of what it held is left in {}: {error}",
+                "{} was written, but some of its earlier contents could not be cleared away and are left in {}: \
+                 {error}",
                 self.name,
                 staged.display()
             ));
@@ -173,7 +181,7 @@ impl Folder {
                 fs::create_dir_all(to.parent().unwrap_or(&self.target))?;
                 fs::rename(from, to)?;
                 if !is_hidden(&name) {
-                    warn(format!("{other:?} came into {} during the run, and stays there as it is", self.name));
+                    warn(format!("{other:?} appeared in {} during the run, and was left there unchanged", self.name));
                 }
             }
         }
@@ -188,7 +196,8 @@ fn warn_of_unread_parts(name: &str, parts: &[PathBuf], read: &HashSet<PathBuf>) 
     let unread = parts.iter().filter(|&part| !read.contains(part)).count();
     if 0 < unread && unread < parts.len() {
         warn(format!(
-            "{name} is replaced whole, so it loses the rows of the files there that are no inputs: {unread} of {}",
+            "{name} is replaced whole, so it loses the rows of its files that are not among the inputs: {unread} of \
+             {} files",
             parts.len()
         ));
     }

@@ -109,29 +109,34 @@ impl Keyer {
     pub fn report(&self) {
         let (report, crowding, outliers) = &*self.tally.lock().unwrap_or_else(PoisonError::into_inner);
         if report.nulls > 0 {
-            note(format!("{} got a null key, for a null, a NaN or an empty geometry", count(report.nulls, "row")));
+            note(format!(
+                "{} got a null key, because an axis has a null, a NaN or an empty geometry there",
+                count(report.nulls, "row")
+            ));
         }
         if report.clamped > 0 {
-            note(format!("{} outside the bounds went to an edge cell", count(report.clamped, "value")));
+            note(format!("{} outside the grid's bounds went to the nearest edge cell", count(report.clamped, "value")));
         }
         if let Some(axis) = report.rounded_axis {
             let (name, fitted) = (self.axes.all[axis].name(), self.grid.axes()[axis].value_type());
             warn(format!(
-                "fractions were dropped from {}, since the grid has {name:?} as {fitted}; fit a new grid to keep them",
+                "fractions were dropped from {}, since the saved grid was fitted to {fitted} values of {name:?}; to \
+                 keep the fractions in the keys, leave out `grid`",
                 count(report.rounded, "value")
             ));
         }
         for (axis, [least, greatest]) in outliers.stretched() {
             let (name, (lo, hi)) = (self.axes.all[axis].name(), self.grid.axes()[axis].bounds());
             warn(format!(
-                "outliers spoil the order: {name:?} runs from {lo} to {hi}, but most of its values lie from {least} to \
-                 {greatest}; make no-data values null, or pass `bounds` or `scale=rank`"
+                "outliers spoil the order: {name:?} runs from {lo} to {hi}, but most of its values lie from {least} \
+                 to {greatest}; make placeholder values such as -9999 null, or pass `bounds` or `scale=rank`"
             ));
         }
         if crowding.is_crowded() {
             let (points, cells) = (crowding.points(), count(crowding.cells(), "cell"));
             warn(format!(
-                "{points} distinct points that were checked share {cells}; try `scale=rank`, `bounds` or more `bits`"
+                "many points share a cell, and so a key: the {points} distinct points that were checked fall in only \
+                 {cells}; try `scale=rank`, `bounds` or more `bits`"
             ));
         }
     }

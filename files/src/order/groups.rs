@@ -35,7 +35,10 @@ pub fn of(
         let size = if fitting < size.min(queue.rows) { fitting } else { size };
         if size == fitting && rows.is_some_and(|rows| size < rows) && std::mem::take(&mut warn) {
             let limit = Size(budget.group_bytes());
-            note(format!("row groups end early, at {limit}, which is all that `memory` allows for one"));
+            note(format!(
+                "some row groups end early, since `memory` allows only {limit} for one group; raise `memory` to get \
+                 groups of the full size"
+            ));
         }
         let rows = match &mut cutter {
             Some((cutter, key)) => {

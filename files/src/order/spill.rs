@@ -30,7 +30,13 @@ impl SpillFile {
 
     /// Appends a run.
     pub fn write(&self, blocks: impl Iterator<Item = Result<RecordBatch>>) -> Result<Run> {
-        let failed = || format!("cannot spill to {} (`temp_dir` names another place)", self.directory.display());
+        let failed = || {
+            format!(
+                "cannot write the rows that do not fit in memory to a temporary file in {} (`temp_dir` chooses \
+                 another folder)",
+                self.directory.display()
+            )
+        };
         self.append(blocks).with_context(failed)
     }
 
@@ -64,7 +70,9 @@ impl SpillFile {
             }
             Ok(reader.as_mut().and_then(Iterator::next).transpose()?)
         };
-        let blocks = std::iter::from_fn(move || read().context("cannot read a spilled run back").transpose());
+        let blocks = std::iter::from_fn(move || {
+            read().context("cannot read sorted rows back from a temporary file").transpose()
+        });
         Ok(Run { blocks: Box::new(blocks), largest_block, widening: 0 })
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! That happens to a column with a long tail. On a linear scale most of its rows lie in a few cells, and the cuts go to
 //! the other axes. It is judged from the groups that are written, by the cells of a few keys of each.
+//!
+//! The warning is given only for Parquet output. It is not given with `same_scale`, since a short axis is then meant to
+//! get few cuts.
 
 use anyhow::Result;
 use arrow_array::Array;
@@ -67,11 +70,11 @@ impl<'a> StarvedAxes<'a> {
             names.iter().enumerate().filter(|&(axis, _)| self.grid.axes()[axis].scale() == Scale::Linear)
         {
             let Some([share, ties]) = self.shares(axis) else { continue };
-            // No scale parts equal values.
+            // No scale can separate equal values, so their share is allowed for.
             if share >= LEAST_SHARE && share >= LEAST_EXCESS * fair_share.max(ties) {
                 warn(format!(
-                    "the row groups are hardly ever cut along {name:?}, so a filter on it alone reads about {:.0}% of \
-                     them; `scale=rank` shares the cuts among the axes",
+                    "column {name:?} has little effect on the order, so a filter on it alone reads about {:.0}% of \
+                     the row groups; pass `scale=rank` to give every axis a fair share",
                     100.0 * share
                 ));
             }

@@ -19,9 +19,15 @@ const RISKY_ENDINGS: [&str; 3] = [".", "._COPYING_", ".parquet"];
 pub fn check_column_name(name: &str) -> Result<()> {
     ensure!(!name.is_empty(), "the column has no name");
     if let Some(bad) = name.chars().find(|&letter| letter.is_control() || "/\\=%:*?\"<>|".contains(letter)) {
-        bail!("readers would not get the {bad:?} in its name back from a folder; rename the column");
+        bail!(
+            "the column's name contains {bad:?}, which readers cannot get back from the name of a folder; rename the \
+             column"
+        );
     }
-    ensure!(!name.starts_with(['.', '_']), "readers pass over folders that start with . or _; rename the column");
+    ensure!(
+        !name.starts_with(['.', '_']),
+        "the column's name starts with . or _, and readers skip folders with such names; rename the column"
+    );
     Ok(())
 }
 

@@ -47,7 +47,10 @@ impl Output {
 
     fn locate(path: &Path, may_be_folder: bool) -> Result<Self> {
         let is_folder = Self::names_folder(path);
-        ensure!(may_be_folder || !is_folder, Error::io(io::ErrorKind::IsADirectory, "it is a directory"));
+        ensure!(
+            may_be_folder || !is_folder,
+            Error::io(io::ErrorKind::IsADirectory, "the path names a folder, and this command writes a single file")
+        );
         let (location, format, folder) = match is_folder {
             true => (Location::of_folder(path)?, Some(Format::Parquet), Some(path)),
             false => (Location::of_file(path)?, Format::of(path), path.parent()),
@@ -57,7 +60,11 @@ impl Output {
             partitions = hive::partitions(folder)?;
             let real_folder = if is_folder { real } else { real.parent().unwrap_or(real) };
             if let Some((format, table)) = lake::table_around(real_folder).filter(|_| real.exists()) {
-                anyhow::bail!("it belongs to {}, a table of {format} whose log would no longer fit", table.display());
+                anyhow::bail!(
+                    "the output belongs to {}, a table of {format}, and replacing it would break the table's log; \
+                     write somewhere else",
+                    table.display()
+                );
             }
         }
         Ok(Self { name: path.display().to_string(), location, format, partitions })

@@ -23,7 +23,7 @@ pub fn on_threads(table: &Table) {
     let sizes = table.job.inputs.iter().filter_map(|input| Some(input.location.path()?.metadata().ok()?.len()));
     if used < wanted && (table.rows() >= Some(LARGE_ROWS) || sizes.sum::<u64>() >= LARGE_BYTES) {
         let needed = Size(session::memory_for(wanted));
-        note(format!("`memory` allows only {used} threads of {wanted}; with `memory={needed}` all would be used"));
+        note(format!("`memory` allows only {used} threads of {wanted}; pass `memory={needed}` to use them all"));
     }
 }
 
@@ -39,8 +39,8 @@ pub fn on_unmarked_geometry(table: &Table, axes: &Axes) -> Result<()> {
         if 2 * probed.iter().filter(|&&is_wkb| is_wkb).count() > probed.len() {
             let name = axis.name();
             warn(format!(
-                "column {name:?} looks like WKB, but no metadata says so, and it is ordered by its bytes; to order it \
-                 by place, pass `columns={name}.x,{name}.y`"
+                "column {name:?} looks like WKB geometry, but no metadata says so, and it is therefore ordered by \
+                 its bytes; to order it by place, pass `columns={name}.x,{name}.y`"
             ));
         }
     }

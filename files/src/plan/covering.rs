@@ -43,9 +43,12 @@ impl Covering {
             return Ok(None);
         }
         if !geoparquet::has_planar_boxes(schema, shapes) {
-            let reason = format!("the edges of {name:?} run on the sphere, where they can leave the box of their ends");
+            let reason = format!(
+                "the edges of the shapes in {name:?} run on the sphere, so they can bulge out of the box around \
+                 their vertices"
+            );
             if wanted == NewCovering::Always {
-                bail!("`add_bbox` cannot be done: {reason}");
+                bail!("`add_bbox` cannot compute bounding boxes: {reason}");
             }
             note(format!("no bbox column is added: {reason}"));
             return Ok(None);

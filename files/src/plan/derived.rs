@@ -53,7 +53,7 @@ impl Derived {
             true => writes_key.then_some(RowColumn::Key),
             false if table.stale_keys.contains(&index) => {
                 note(format!(
-                    "left out the earlier keys {:?}, which only some inputs have",
+                    "left out the earlier keys in column {:?}, which only some inputs have",
                     table.schema.field(index).name()
                 ));
                 None
@@ -142,16 +142,20 @@ fn replaced_column(table: &Table, axes: &Axes, name: &str, is_carried: bool, has
     if !has_key && !is_key {
         return Ok(None);
     }
-    ensure!(!axes.columns.contains(&index), "column {name:?} is an axis; give the key another name with `key_column`");
+    ensure!(
+        !axes.columns.contains(&index),
+        "column {name:?} is an axis, so it cannot also be the key column; give the key another name with `key_column`"
+    );
     ensure!(
         is_key,
         keys::UnmarkedKeys(format!(
-            "{} already has a column {name:?}; pass `replace_key` to overwrite it, or name another `key_column`",
+            "{} already has a column {name:?}; pass `replace_key` to overwrite it, or give the key another name with \
+             `key_column`",
             table.name()
         ))
     );
     if !has_key {
-        note(format!("left out the earlier keys, {name:?}; to have new ones, pass `key_column={name}`"));
+        note(format!("left out the earlier keys in column {name:?}; to write new keys, pass `key_column={name}`"));
     }
     Ok(Some(index))
 }

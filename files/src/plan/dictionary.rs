@@ -130,7 +130,9 @@ impl Dictionaries {
             DataType::Dictionary(key_type, value_type) => {
                 let dictionary = self.0.get(place).context("the input changed while it was read")?;
                 let keys = plain::cast(&dictionary.keys(array)?, key_type);
-                let keys = keys.ok().with_context(|| format!("there are too many categories for {key_type} codes"))?;
+                let keys = keys.ok().with_context(|| {
+                    format!("the column has more categories than its dictionary's {key_type} codes can number")
+                })?;
                 (keys.to_data(), vec![dictionary.declared(value_type)?.to_data()])
             }
             data_type => {

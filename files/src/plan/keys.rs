@@ -102,7 +102,10 @@ fn find_axes(table: &Table) -> Result<Axes> {
     let names = own_grid(table)?.as_ref().and_then(axis_names).or_else(geometry);
     let names = names.or(text_geometry::first_in_csv(table).map(|name| vec![format!("{name}.x"), format!("{name}.y")]));
     let (name, columns) = (table.name(), list_names(&table.schema));
-    Axes::find(table, &names.with_context(|| format!("name the axes with `columns`; {name} has {columns}"))?)
+    Axes::find(
+        table,
+        &names.with_context(|| format!("name the columns to order by with `columns`; {name} has {columns}"))?,
+    )
 }
 
 /// A saved grid under the names of the axes, and on the curve that the options ask for.
@@ -111,7 +114,11 @@ fn adopt(grid: Grid, table: &Table, axes: &Axes) -> Result<Grid> {
     ensure!(names.len() == dims, "the grid has {dims} axes, but `columns` gives {}", names.len());
     if let Some(theirs) = axis_names(&grid).filter(|theirs| *theirs != names) {
         let reordered = names.iter().all(|name| theirs.contains(name));
-        ensure!(!reordered, "the grid's axes are in the order {}, and `columns` has another", theirs.join(","));
+        ensure!(
+            !reordered,
+            "the grid's axes are in the order {}, but `columns` lists them in another order",
+            theirs.join(",")
+        );
     }
     let grid = renamed(grid, &names)?;
     match table.job.options.curve {

@@ -221,7 +221,7 @@ fn note_lost_annotation(inputs: &[Option<TypePtr>], column: &str) {
             }
             _ => continue,
         };
-        note(format!("only some inputs mark column {column:?} as {name}, so the output does not"));
+        note(format!("only some inputs mark column {column:?} as {name}, so the output does not mark it"));
     }
 }
 

@@ -44,10 +44,13 @@ fn is_given(table: &Table, column: usize, output: &Output) -> Result<bool> {
     let is_given =
         !table.text_files().any(|file| file.csv.is_stream()) && has_only(table, column, given.value.as_deref())?;
     match is_given {
-        true => note(format!("left out column {name:?}, since the path of {} gives its one value", output.name)),
+        true => note(format!(
+            "left out column {name:?}, since all rows have the value that the path of {} already gives it",
+            output.name
+        )),
         false => warn(format!(
-            "the path of {} gives {name:?} one value, which not every row may have; the column is stored so that no \
-             value is lost, but some readers will take the path's value or refuse the folder",
+            "the path of {} gives column {name:?} one value, but some rows may have another; the column is stored so \
+             that no value is lost, but some readers will take the path's value or refuse the folder",
             output.name
         )),
     }

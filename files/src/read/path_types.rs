@@ -93,7 +93,7 @@ fn parse(text: &str) -> Result<Schema> {
     let StoredPartitions { format, schema } = serde_json::from_str(text).context(damaged.clone())?;
     ensure!(
         format == FORMAT,
-        "the file's {KEY} metadata has format {format}, and this release reads {FORMAT}: upgrade"
+        "the file's {KEY} metadata has format {format}, and this release reads only format {FORMAT}; upgrade hcurve"
     );
     let decode = || Ok(try_schema_from_ipc_buffer(&BASE64_STANDARD.decode(schema)?)?);
     session::catch(ErrorKind::Input, "no schema", decode).context(damaged)

@@ -106,7 +106,8 @@ fn uncut_tiles(
         let fitting = queue.rows_within(budget.tile_bytes());
         if fitting < size.min(rows) {
             note(format!(
-                "tiles end early, at {}, which is all that `memory` allows for one",
+                "some tiles end early, since `memory` allows only {} for one tile; raise `memory` to get tiles of \
+                 the full size",
                 Size(budget.tile_bytes())
             ));
             (rows, tiles) = (fitting, 1);

@@ -34,13 +34,14 @@ fn check(table: &Table, axes: &Axes, column: usize, origins: &[Option<usize>]) -
     {
         bail!("the path of {} gives that column a value already", output.name);
     }
-    ensure!(origins.contains(&Some(column)), "it holds the keys of an earlier run, which are not kept");
+    ensure!(origins.contains(&Some(column)), "the column holds the keys of an earlier run, which are not kept");
     let is_shape = axes.all.iter().any(|axis| axis.column == column && matches!(axis.values, AxisValues::Centre(_)));
-    ensure!(!is_shape && covering::paths(&table.schema, name).is_none(), "it holds geometry");
+    ensure!(!is_shape && covering::paths(&table.schema, name).is_none(), "the column holds geometry");
     let data_type = plain::of_type(field.data_type());
     ensure!(
         can_be_spelled(&data_type),
-        "it has the type {data_type}, and the name of a folder can only hold text, a number, a boolean, a date or a time"
+        "the column has the type {data_type}, and the name of a folder can only hold text, a number, a boolean, a \
+         date or a time"
     );
     check_column_name(name)
 }

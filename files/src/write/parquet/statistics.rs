@@ -123,7 +123,10 @@ fn index_in_type_order(index: &ColumnIndexMetaData, physical: Physical) -> Optio
 pub fn add_geospatial(close: &mut ColumnCloseResult, values: &ArrayRef) -> Result<()> {
     let column = close.metadata.column_descr();
     let Ok(survey) = geometry::survey(values) else {
-        note(format!("column {} has damaged geometry, whose row groups get no box", column.path()));
+        note(format!(
+            "column {} has damaged geometry, and the row groups that hold it get no bounding box in their statistics",
+            column.path()
+        ));
         return Ok(());
     };
     let codes = survey.type_codes().unwrap_or_default();
@@ -132,7 +135,8 @@ pub fn add_geospatial(close: &mut ColumnCloseResult, values: &ArrayRef) -> Resul
     let has_box = is_planar || codes.iter().all(|code| [1, 4].contains(&(code % 1000)));
     if !has_box {
         note(format!(
-            "column {} is geography with edges, so its row groups get no box, and readers cannot skip them by it",
+            "column {} is geography with edges, which can bulge on the sphere, so its row groups get no bounding box \
+             and readers cannot skip them by this column",
             column.path()
         ));
     }
