@@ -152,6 +152,19 @@ def test_hcurve_gets_every_value_and_type_back(cli, command, names):
     assert b"hcurve.partitions" not in pq.read_schema("out.parquet").metadata
 
 
+@pytest.mark.parametrize(
+    ("values", "literal"),
+    [([True, False], "true"), (["1", "2"], "1"), ([date(2024, 1, 31), date(2024, 2, 1)], "2024-01-31")],
+)
+def test_ranges_and_inspect_know_the_type_of_an_axis_that_is_a_partition_column(cli, values, literal):
+    pq.write_table(pa.table({"x": [0, 1, 2, 3], "p": values * 2}), "in.parquet")
+    cli("tile in.parquet -o tree/ -c x,p --partition-by p")
+    cli("tile in.parquet -o whole.parquet -c x,p")
+    box = f"--min 1,{literal} --max 3,{literal}"
+    assert cli(f"ranges tree {box}").stdout == cli(f"ranges whole.parquet {box}").stdout
+    assert "as text" not in cli("inspect tree").stderr
+
+
 def test_nans_share_a_partition(cli):
     pq.write_table(pa.table({"i": [1, 2], "p": np.array([np.nan, -np.nan])}), "in.parquet")
     cli("tile in.parquet -o tree/ -c i --partition-by p")
@@ -188,7 +201,7 @@ def test_an_input_that_another_tool_partitioned(cli):
         cli(f"tile theirs -o tree/ -c x,y --partition-by {columns}")
         assert tree_rows() == rows_of("in.parquet")
     before = files("theirs")
-    assert "no part of an earlier output" in cli("tile theirs -o theirs/ -c x,y --partition-by b", status=1).stderr
+    assert "not part of an earlier output" in cli("tile theirs -o theirs/ -c x,y --partition-by b", status=1).stderr
     assert files("theirs") == before
 
 
@@ -217,14 +230,14 @@ def test_foreign_data_in_a_tree_is_refused(cli, foreign):
     Path("tree", foreign).parent.mkdir(exist_ok=True)
     shutil.copy("in.parquet", Path("tree", foreign))
     before = files()
-    assert "no part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
+    assert "not part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
     assert files() == before
 
 
 def test_partitions_that_were_written_one_by_one_are_replaced_only_if_they_are_read(cli):
     points()
     cli("tile in.parquet -o tree/year=2024/ -c x,y")
-    assert "no part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
+    assert "not part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
     cli("tile tree -o tree/ --partition-by a")
     assert tree_rows() == rows_of("in.parquet") and set(pq.read_table("tree")["year"].to_pylist()) == {2024}
 

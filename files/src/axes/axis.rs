@@ -28,7 +28,8 @@ pub struct Axes {
     pub(super) is_verbatim: bool,
     /// How text is spelled, for axes that are settled chunk by chunk.
     pub(super) conventions: Conventions,
-    /// The values of all rows, if they are at hand for the next [`scan`](Self::scan).
+    /// The axes' values in all rows, if an earlier pass has kept them so that the next [`scan`](Self::scan) need not
+    /// read them.
     kept: Arc<Mutex<Option<Vec<Chunk>>>>,
 }
 
@@ -46,16 +47,17 @@ pub struct Axis {
 /// How an axis gets its values from its column.
 #[derive(Clone)]
 pub enum AxisValues {
-    /// As they are, or from the struct field at these indices.
+    /// The values are stored in the column itself, or in the struct field that these indices lead to.
     Stored(Vec<usize>, DataType),
-    /// As the x (0) or y (1) of the centres of geometries.
+    /// The values are the x (0) or the y (1) of the centres of geometries.
     Centre(usize),
-    /// From text by this reading, or by whatever each chunk holds if the column was not surveyed.
+    /// The values are parsed from text with this reading. Without one, the column was not surveyed, and each chunk gets
+    /// the reading that its own values suggest.
     Fields(Option<Reading>),
 }
 
 impl Axis {
-    /// The name that finds it again.
+    /// The axis's name, in the form that [`Axes::find`] takes.
     pub fn name(&self) -> String {
         self.path.join(".")
     }
@@ -86,7 +88,11 @@ impl Axes {
         let all = axes_named(&plain::schema(&table.schema), names, table.is_text());
         let all = all.with_context(|| table.name().to_owned())?;
         for (index, axis) in all.iter().enumerate() {
-            ensure!(all[..index].iter().all(|other| other.path != axis.path), "{:?} is named twice", axis.name());
+            ensure!(
+                all[..index].iter().all(|other| other.path != axis.path),
+                "column {:?} is named twice as an axis",
+                axis.name()
+            );
         }
         let mut columns: Vec<usize> = all.iter().map(|axis| axis.column).collect();
         columns.sort_unstable();
@@ -112,7 +118,7 @@ impl Axes {
         })
     }
 
-    /// A chunk has either all columns of the table or just ours.
+    /// The column of `axis` in a chunk, which has either all columns of the table or only those of the axes.
     pub fn column<'a>(&self, chunk: &'a Chunk, axis: &Axis) -> &'a ArrayRef {
         let just_ours = chunk.batch.num_columns() == self.columns.len();
         chunk.batch.column(if just_ours { self.columns.partition_point(|&c| c < axis.column) } else { axis.column })
@@ -148,7 +154,11 @@ impl Axes {
                     let survey = TextSurvey::of(column.as_string(), |row| chunk.place(row));
                     if let Some(word) = survey.first_word() {
                         let (place, name) = (&word.place, axis.name());
-                        bail!("{place}: column {name:?} has {}, but the grid's axis is not text", word.value);
+                        bail!(
+                            "{place}: column {name:?} has the text {}, but the saved grid was not made for text on \
+                             this axis",
+                            word.value
+                        );
                     }
                     read(column, &survey.axis(&axis.name(), &self.conventions)?).map_err(locate)
                 }
@@ -169,7 +179,10 @@ impl Axes {
             }
             Error::InvalidAxis { axis, reason, .. } => anyhow::anyhow!("column {:?}: {reason}", name(axis)),
             Error::TypeMismatch { axis, expected, found, .. } => {
-                anyhow::anyhow!("column {:?}: {found} values do not compare with {expected} values", name(axis))
+                anyhow::anyhow!(
+                    "column {:?}: {found} values cannot be compared with the {expected} values of its axis",
+                    name(axis)
+                )
             }
             other => other.into(),
         }

@@ -15,7 +15,7 @@ use crate::geometry;
 use crate::options::{GROUP_ROWS, Options};
 use crate::read::Chunk;
 
-/// The points held, at least and at most, if they are numbers.
+/// The least and the most points that a sample holds, for axes of numbers.
 const POINTS: [usize; 2] = [1 << 16, 2 << 20];
 /// The memory that working on a point takes: this much for each of its values, and the rest for the point itself.
 const BYTES_A_VALUE: usize = 24;
@@ -62,7 +62,11 @@ impl Sample {
         for arrays in parallel::map(chunks, budget.in_flight_bytes(), Chunk::weight, task) {
             rows.update(rows.rows(), &views(&arrays?)?).map_err(|error| axes.explain(error))?;
         }
-        ensure!(!rows.is_empty(), "{} has no row with a value on every axis", table.name());
+        ensure!(
+            !rows.is_empty(),
+            "{} has no row with a value on every axis, so there is nothing to measure or draw",
+            table.name()
+        );
 
         let own_groups = table.group_rows().filter(|groups| groups.len() > 1 && options.row_group_size.is_none());
         let group_rows = match (options.row_group_size, &own_groups) {

@@ -40,7 +40,7 @@ fn union((a, b): (Vec<f64>, &Vec<f64>)) -> Option<Vec<f64>> {
         .then(|| (0..a.len()).map(|i| if i < half { a[i].min(b[i]) } else { a[i].max(b[i]) }).collect())
 }
 
-/// What one input says of one geometry column, in either place.
+/// What one input says of one geometry column, in its GeoParquet metadata or in the column's GeoArrow type.
 struct Claim<'a> {
     declaration: &'a Declaration,
     field: &'a Field,
@@ -94,14 +94,17 @@ fn check(claims: &[Claim], name: &str) -> Result<()> {
             bail!(mismatch(
                 first,
                 file,
-                format!("geometry column {name:?} has another {aspect}: {theirs}, not {ours}")
+                format!("geometry column {name:?} has a different {aspect}: {theirs}, not {ours}")
             ));
         }
     }
     if let Some(silent) = claims.iter().find(|claim| claim.crs().is_none())
         && claims.iter().any(|claim| claim.crs().is_some())
     {
-        warn(format!("{} states no CRS for {name:?}, and is taken to have the others' CRS", silent.declaration.file));
+        warn(format!(
+            "{} states no CRS (coordinate reference system) for {name:?}, so hcurve assumes that of the other inputs",
+            silent.declaration.file
+        ));
     }
     Ok(())
 }
@@ -198,7 +201,8 @@ fn is_in(merged: &Fields, covering: &Value) -> bool {
     covering["bbox"].as_object().is_none_or(|sides| sides.values().all(exists))
 }
 
-/// The description of a column, from claims that do not contradict each other.
+/// The description of a column, from claims that do not contradict each other. A member such as the orientation stays
+/// only if all inputs agree on it.
 fn merge_column(claims: &[Claim], name: &str, extents: &Extents) -> Map<String, Value> {
     let members: BTreeSet<&String> = claims.iter().filter_map(|claim| claim.listed).flat_map(Map::keys).collect();
     let mut about = Map::new();
@@ -227,7 +231,7 @@ fn merge_column(claims: &[Claim], name: &str, extents: &Extents) -> Map<String, 
             _ => agreed(values()).flatten().cloned(),
         };
         if value.is_none() && member == "orientation" {
-            note(format!("the inputs do not share the {member} of {name:?}, so the output does not claim it"));
+            note(format!("the inputs do not share the {member} of {name:?}, so the output does not state one"));
         }
         about.extend(value.map(|value| (member.clone(), value)));
     }
