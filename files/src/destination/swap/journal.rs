@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::destination::new_files::PREFIX;
-use crate::destination::replace::sync_folder;
+use crate::destination::replace::{sync_file, sync_folder};
 use crate::paths::{JOURNAL, Stamp};
 
 const FORMAT: u64 = 1;
@@ -80,7 +80,7 @@ impl Journal {
         let (path, draft) = (work.join(JOURNAL), work.join(JOURNAL).with_extension("draft"));
         let mut file = File::create(&draft)?;
         file.write_all(&serde_json::to_vec(self)?)?;
-        file.sync_all()?;
+        sync_file(&file)?;
         drop(file);
         fs::rename(draft, &path)?;
         let synced = work.ancestors().take(2).try_for_each(sync_folder);
