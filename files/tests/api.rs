@@ -12,7 +12,8 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{ArrayRef, Int64Array, RecordBatch, RecordBatchIterator};
 use arrow_schema::ArrowError;
-use hcurve_files::{ErrorKind, Observer, Options, Query};
+use hcurve_files::{ErrorKind, Observer, OptimizeOptions, Options, Query};
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use tempfile::TempPath;
 
 /// A CSV file of 8,000 scattered places. It is removed when it is dropped.
@@ -199,4 +200,31 @@ fn a_stream_is_sorted_in_batches_of_the_group_size() {
     assert!(
         hcurve_files::sort_batches(broken, &options, &mut ()).is_err_and(|error| error.to_string().contains("lost"))
     );
+}
+
+#[test]
+fn optimize_counts_what_it_does_and_ignores_the_options_of_keys() {
+    let (folder, csv) = (tempfile::tempdir().unwrap(), places());
+    let (mut options, mut how) = (by(&["lon", "lat"]), OptimizeOptions::default());
+    options.no_key = true;
+    for name in ["a.parquet", "b.parquet"] {
+        hcurve_files::sort(&[&csv], folder.path().join(name), &options, &mut ()).unwrap();
+    }
+    (options.no_key, options.key_column) = (false, Some("key".into()));
+    let mut log = Log::default();
+    for (dry_run, expected) in
+        [(true, [2, 16_000, 0, 0, 0]), (false, [2, 16_000, 1, 0, 0]), (false, [0, 0, 0, 1, 16_000])]
+    {
+        how.dry_run = dry_run;
+        let done = hcurve_files::optimize(&folder, &options, &how, &mut log).unwrap();
+        assert_eq!(
+            [done.rewritten_files, done.rewritten_rows, done.new_files, done.left_files, done.left_rows],
+            expected
+        );
+    }
+    assert!(log.stages.contains(&("writing".into(), 16_000)));
+    let file = File::open(folder.path().read_dir().unwrap().next().unwrap().unwrap().path()).unwrap();
+    assert_eq!(ParquetRecordBatchReaderBuilder::try_new(file).unwrap().schema().fields().len(), 3);
+    let refusal = hcurve_files::optimize(&folder, &Options::default(), &how, &mut ()).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::Options);
 }

@@ -10,6 +10,9 @@ OLD_POLARS = "polars==1.31.0"
 #: DuckDB's Delta reader. It brings the one release of DuckDB that it was built for.
 DUCKDB_DELTA = "duckdb-extension-delta==1.5.5"
 
+# deltalake 1.7 needs Python 3.11.
+collect_ignore = ["test_delta.py"] if sys.version_info < (3, 11) else []
+
 
 @pytest.fixture
 def cli(binary, tmp_path, monkeypatch):
