@@ -18,28 +18,41 @@ use hcurve_files::{Error, ErrorKind, Options};
 use crate::commands::{clusters, decode, encode, inspect, optimize, plot as draw, ranges, sort, tile};
 use crate::terminal::Terminal;
 
-/// Clusters CSV, Parquet and Arrow files along the H-curve, so that box queries read less of them.
+/// Reorders the rows of CSV, Parquet and Arrow files, so that queries on several columns read less
+///
+/// Example: hcurve tile places.csv -o tiled.parquet --columns lon,lat
+///
+/// A key is one number for a row, computed from columns such as lon and lat. It is the row's position along the
+/// H-curve, a path that winds through all their values. Rows with close keys are close in every one of those columns.
+///
+/// Parquet stores rows in blocks called row groups, and a reader skips each group whose minimum and maximum values rule
+/// it out. Tiles are row groups that do not overlap, so a query for a small area reads only a few of them.
+///
+/// Use tile to make such queries read less, sort if you also want the keys, and optimize for a folder that keeps
+/// getting new files. inspect shows what you would gain. Run hcurve COMMAND --help for an example and the options of a
+/// command.
 #[derive(Parser)]
 #[command(name = "hcurve", version)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Worker threads; each one past the second needs 128MiB of --memory [default: one for each core]
+    /// The number of worker threads [default: one for each core]
+    ///
+    /// A small --memory can lower the number. Two threads are always allowed, and each further thread needs 128MiB, so
+    /// the default of 512MiB allows six.
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     #[arg(help_heading = "General")]
     threads: Option<u16>,
-    /// Print nothing but errors to standard error
+    /// Print no notes, warnings or progress bars; errors are still printed
     #[arg(long, short, global = true, help_heading = "General")]
     quiet: bool,
 }
 
+// A command with no doc comment here takes its help from that of its `Args`.
 #[derive(Subcommand)]
 enum Command {
-    /// Add a key column, streaming in constant memory
     Encode(encode::Args),
-    /// Write the rows in curve order, with their keys; ties keep their order and null keys come last
     Sort(sort::Args),
-    /// Write the rows in row groups whose boxes do not overlap, which queries read less of than after a sort
     Tile(tile::Args),
     /// Keep a growing folder of Parquet files in tiles, in place, by rewriting its new files and a few older ones
     ///
@@ -51,15 +64,10 @@ enum Command {
     /// being swapped may see rows twice, or find a file gone.
     #[command(verbatim_doc_comment)]
     Optimize(optimize::Args),
-    /// Turn keys back into cells, or into cell centres when the grid is known
     Decode(decode::Args),
-    /// Print the key ranges of a box of cells, or an SQL predicate for a box of values
     Ranges(ranges::Args),
-    /// Count the row groups that box queries read, in the present order and along each curve
     Inspect(inspect::Args),
-    /// Print the paper's table: the mean number of key runs in a cubic query
     Clusters(clusters::Args),
-    /// Draw a curve, or the row groups of a file, as SVG
     Plot(draw::Args),
 }
 

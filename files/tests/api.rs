@@ -63,7 +63,7 @@ fn a_sort_reports_and_leaves_its_grid() {
     options.bounds = vec!["0..1".into(), String::new()];
     let summary = hcurve_files::sort(&[places()], &output, &options, &mut log).unwrap();
     assert_eq!((summary.rows, log.stages.last()), (8000, Some(&("writing".into(), 8000))));
-    assert!(log.notes.iter().any(|note| note.contains("outside the bounds")), "{:?}", log.notes);
+    assert!(log.notes.iter().any(|note| note.contains("outside the grid's bounds")), "{:?}", log.notes);
     assert_eq!(hcurve_files::saved_grid(&output).unwrap().to_json(), summary.grid.to_json());
 
     let mut query = Query::default();

@@ -6,6 +6,7 @@ mod decode;
 mod failures;
 mod folders;
 mod formats;
+mod help;
 mod inspect;
 mod real_data;
 mod reports;

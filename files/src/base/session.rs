@@ -26,10 +26,10 @@ use crate::options::Options;
 
 /// Stack of every thread. The Parquet and Arrow crates recurse over schemas before we can check their depth.
 const STACK: usize = 64 << 20;
-/// Past two, a thread needs this much of the limit. It would find no task otherwise, and the allocator keeps memory
-/// for each.
+/// The share of the memory limit that each worker after the second needs. With less there would be too few tasks at a
+/// time to keep it busy, and the allocator keeps freed memory for each thread.
 const MEMORY_A_THREAD: usize = 128 << 20;
-/// The longest time between two questions whether to stop.
+/// The longest time between two calls of [`Observer::is_cancelled`].
 const POLL: Duration = Duration::from_millis(25);
 
 struct Session {

@@ -30,7 +30,8 @@ impl Access {
         let strictest = all.iter().min_by_key(|access| system::rights(&access.permissions))?;
         if all.iter().any(|access| access != strictest) {
             warn(format!(
-                "the files in {name} differ in their permissions or owners, and all new ones get those of the strictest"
+                "the files in {name} differ in their permissions or owners, so all new files get those of the \
+                 strictest earlier file"
             ));
         }
         Some(strictest.clone())

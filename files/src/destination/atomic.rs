@@ -138,7 +138,10 @@ impl Write for Destination {
 
 impl Sink {
     fn stage(target: &Path, name: &str) -> Result<Self> {
-        ensure!(!target.is_dir(), Error::io(io::ErrorKind::IsADirectory, "it is a directory"));
+        ensure!(
+            !target.is_dir(),
+            Error::io(io::ErrorKind::IsADirectory, "the path names a folder, where a file is needed")
+        );
         let (file, staged_as) = match unnamed::create(directory_of(target)) {
             Some(file) => (file, None),
             None => {

@@ -26,7 +26,12 @@ impl GridFile {
             _ => written.chain(job.inputs.iter().map(|input| &input.location)).any(|other| location.holds(other)),
         };
         let destination = Destination::at(&location, &name)?;
-        ensure!(!is_taken, refuse(format!("`save_grid` {name} would overwrite the input or the output")));
+        ensure!(
+            !is_taken,
+            refuse(format!(
+                "`save_grid` {name} would overwrite the input or the output; choose another name for the grid"
+            ))
+        );
         Ok(Self(Some(destination)))
     }
 

@@ -22,7 +22,10 @@ pub fn check(earlier: &Path, ours: &fs::Metadata, way_out: &str) -> Result<()> {
         const STICKY: u32 = 0o1000;
         let folder = fs::metadata(earlier.parent().unwrap_or(earlier))?;
         let may_replace = folder.mode() & STICKY == 0 || [0, metadata.uid(), folder.uid()].contains(&ours.uid());
-        ensure!(may_replace, Error::io(denied, "it is another user's, in a folder where only they may replace it"));
+        ensure!(
+            may_replace,
+            Error::io(denied, "it belongs to another user, and its folder lets only the owner replace it")
+        );
     }
     #[cfg(windows)]
     {
