@@ -38,7 +38,7 @@ def test_a_column_that_is_hardly_ever_cut_gets_a_warning(cli, command):
     (warning,) = cli(f"{line} -c a,tail,b").stderr.splitlines()[-1:]
     assert '"tail"' in warning and "little effect on the order" in warning and "--scale rank" in warning
     for flags in ("-c a,tail,b --scale rank", "-c a,b", "-c a,b,same"):
-        assert "hardly" not in cli(f"{line} {flags}").stderr
+        assert "little effect" not in cli(f"{line} {flags}").stderr
 
 
 @pytest.mark.parametrize("command", ["sort", "tile"])
@@ -47,13 +47,13 @@ def test_a_short_axis_is_meant_to_be_hardly_cut_on_one_scale(cli, command):
         pa.table(dict(zip("xyz", np.random.default_rng(1).random((3, 20_000)) * [[100], [100], [1]]))), "in.parquet"
     )
     line = f"{command} in.parquet -o out.parquet --row-group-size 200 -c x,y,z"
-    assert "hardly" in cli(f"{line} --bounds 0..100,0..100,0..100").stderr
+    assert "little effect" in cli(f"{line} --bounds 0..100,0..100,0..100").stderr
     assert cli(f"{line} --same-scale").stderr == ""
 
 
 def test_the_delay_of_flights_is_such_a_column(cli, data):
     notes = cli("tile -o out.parquet -c delay,distance,time --row-group-size 1000", data / "flights.arrow").stderr
-    assert [line.split('"')[1] for line in notes.splitlines() if "hardly" in line] == ["delay"]
+    assert [line.split('"')[1] for line in notes.splitlines() if "little effect" in line] == ["delay"]
 
 
 def test_an_old_reader_opens_a_file_whose_nans_are_counted(cli, old_polars):
