@@ -117,7 +117,8 @@ fn curve_and_names(asked: &Options, dims: Option<usize>, grid: Option<&Grid>) ->
     if let Some(known) = known.filter(|&known| *known != curve) {
         let (kind, dims, bits) = (known.kind(), known.dims(), known.bits());
         bail!(
-            "the options contradict the grid, which has curve {kind}, {dims} axes and {bits} bits; leave those options out"
+            "the options contradict the grid, which has curve {kind}, {dims} axes and {bits} bits; leave those \
+             options out"
         );
     }
     let invent = |axis: usize| if dims <= 3 { ["x", "y", "z"][axis].into() } else { format!("x{axis}") };
