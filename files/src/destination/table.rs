@@ -1,9 +1,12 @@
 //! Where a table goes: one file, or a folder of them.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use super::atomic::Destination;
 use super::folder::Folder;
+use super::new_files::NewFiles;
 use crate::error::Error;
 use crate::job::Job;
 use crate::paths::{Location, Output};
@@ -14,6 +17,8 @@ pub enum Target {
     File(Option<Destination>),
     /// A folder.
     Folder(Folder),
+    /// Files that are added to a folder.
+    NewFiles(NewFiles),
 }
 
 impl Target {
@@ -26,6 +31,12 @@ impl Target {
         })
     }
 
+    /// Makes the folder of a `partition`, and puts the next files there.
+    pub fn enter(&mut self, partition: &Path) -> Result<()> {
+        let Self::Folder(folder) = self else { return Err(Error::internal("only a folder has partitions").into()) };
+        folder.enter(partition)
+    }
+
     /// The file to write next.
     pub fn next_file(&mut self) -> Result<Destination> {
         match self {
@@ -33,6 +44,7 @@ impl Target {
                 Ok(destination.take().ok_or_else(|| Error::internal("one file was written twice"))?)
             }
             Self::Folder(folder) => folder.next_file(),
+            Self::NewFiles(files) => files.next_file(),
         }
     }
 
@@ -41,6 +53,7 @@ impl Target {
         match self {
             Self::File(_) => file.commit(),
             Self::Folder(folder) => folder.close_file(file),
+            Self::NewFiles(files) => files.close_file(file),
         }
     }
 
@@ -49,6 +62,7 @@ impl Target {
         match self {
             Self::File(_) => Ok(()),
             Self::Folder(folder) => folder.commit(),
+            Self::NewFiles(files) => files.finish(),
         }
     }
 }

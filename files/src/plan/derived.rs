@@ -68,6 +68,12 @@ impl Derived {
         Ok(Self { columns, key, key_field, writes_key, covering })
     }
 
+    /// Leaves out the copies of these columns of the table.
+    pub fn leave_out(&mut self, columns: &[usize]) {
+        self.columns.retain(|column| !matches!(column, RowColumn::Copied(index) if columns.contains(index)));
+        self.key = self.columns.iter().position(|&column| column == RowColumn::Key).expect("the keys are no copy");
+    }
+
     /// The key column of the output, if it has one.
     pub fn written_key(&self) -> Option<usize> {
         self.writes_key.then_some(self.key)
@@ -83,6 +89,13 @@ impl Derived {
     pub fn schema(&self, table: &Table) -> Result<Schema> {
         let mut schema = Schema::new_with_metadata(self.fields(table, self.written()), table.schema.metadata().clone());
         schema.metadata.retain(|key, _| !keys::is_ours(key));
+        // Keys that are copied still belong to their grid, but the rows are no longer in their order.
+        if table.job.keeps_columns()
+            && table.same_grid
+            && let Some(earlier) = keys::read(&table.schema)?
+        {
+            schema.metadata.insert(keys::KEY, keys::to_text(&earlier.grid, &earlier.name, false)?);
+        }
         if let Some(Covering { geometry, field }) = &self.covering {
             covering::declare(&mut schema, table.schema.field(*geometry).name(), field.name())?;
         }
