@@ -4,12 +4,14 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::{fmt, io};
 
-/// A failure, with a message of one line that names its cause and, where there is one, the file and the row.
+/// The reason why a call failed. Its message is one line, which names the cause and any file and row.
 ///
-/// The message names a field of the options in backticks, as in `` `replace_key` `` or `` `scale=rank` ``.
+/// The message names fields of [`Options`](crate::Options) in backticks, as in `` `replace_key` ``.
+/// It names a field with a value as in `` `scale=rank` ``.
 ///
-/// Its [`source`](std::error::Error::source) is the [`io::Error`] of a failed read or write, and otherwise the fault
-/// that came first, such as a decoder's. The message already includes the text of the source.
+/// If a read or a write failed, [`source`](std::error::Error::source) returns its [`io::Error`]. Otherwise it returns
+/// the underlying error, such as that of the Parquet decoder, if there is one. The message already includes the text of
+/// the source.
 #[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
@@ -22,13 +24,13 @@ pub struct Error {
 impl UnwindSafe for Error {}
 impl RefUnwindSafe for Error {}
 
-/// The sorts of [`Error`].
+/// The kind of an [`Error`], for programs that treat failures differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// An option has a value that no input could make right.
+    /// An option has a value that is wrong whatever the input is.
     Options,
-    /// The input is damaged, is past a limit, or does not suit the options.
+    /// The input is damaged, exceeds a limit, or does not suit the options.
     Input,
     /// The system could not open, read or write a file.
     Io(io::ErrorKind),
@@ -36,7 +38,7 @@ pub enum ErrorKind {
     PipeClosed,
     /// The [`Observer`](crate::Observer) asked to stop.
     Cancelled,
-    /// A fault in hcurve.
+    /// The failure is a bug in hcurve, or the system would not start its threads.
     Internal,
 }
 
@@ -45,7 +47,7 @@ impl Error {
         Self { kind, message: message.into(), causes: None }
     }
 
-    /// A refusal of ours that the system would have made too, later or less clearly.
+    /// An I/O error that hcurve raises itself, because the system would raise it later or with a less clear message.
     pub(crate) fn io(kind: io::ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
         Self::new(ErrorKind::Io(kind), &message).caused_by(io::Error::new(kind, message))
@@ -60,7 +62,7 @@ impl Error {
         Self { causes: Some(Arc::new(cause.into())), ..self }
     }
 
-    /// What sort of failure it is.
+    /// Returns the kind of the failure.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
@@ -73,7 +75,7 @@ impl Error {
                 message = format!("{message}: {cause}");
             }
         }
-        // A context is no link of the chain, so it is looked for apart.
+        // `chain()` does not yield an error that was attached as a context, but `downcast_ref` finds it.
         let kind = chain.chain().find_map(kind_of).or_else(|| chain.downcast_ref().map(Self::kind));
         Self { kind: kind.unwrap_or(ErrorKind::Input), message, causes: Some(Arc::new(chain)) }
     }

@@ -108,7 +108,8 @@ def test_the_output_is_the_command_s(cli, command, source, flags, options):
 
 @pytest.mark.parametrize("command", CALLS)
 def test_the_keywords_are_the_command_s_flags(cli, command):
-    flags = set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", cli(f"{command} --help"), re.MULTILINE)) - {"help", "output"}
+    listed = re.findall(r"^  (?:-\w, |    )--([\w-]+)", cli(f"{command} --help"), re.MULTILINE)
+    flags = set(listed) - {"help", "output"}
     assert {keyword.replace("_", "-") for keyword in CALLS[command].__annotations__} == flags
     for keyword in CALLS[command].__annotations__.keys() - {"quiet", *_file_options.NEGATIONS}:
         with pytest.raises((TypeError, ValueError), match=f"^{keyword}: (?!there is no such option)"):
@@ -181,7 +182,7 @@ def test_a_warning_that_is_an_error_stops_the_call():
         (ValueError, "memory: expected a size", {"memory": "lots"}),
         (ValueError, "compression: ", {"compression": "zip"}),
         (ValueError, "row_group_tolerance", {"row_group_tolerance": 2}),
-        (ValueError, "either it or them", {"grid": "in.parquet", "bits": 3}),
+        (ValueError, "either grid or those options", {"grid": "in.parquet", "bits": 3}),
         (ValueError, "no saved grid", {"grid": "in.parquet"}),
         (ValueError, r"must be \(min, max\)", {"bounds": [(0, 1, 2), None]}),
         (TypeError, "no option 'colums'", {"colums": "x"}),

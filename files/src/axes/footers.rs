@@ -22,7 +22,7 @@ pub enum AxisRange {
     Between([Value; 2]),
     /// There is no value, so any filter on the axis skips the group.
     Null,
-    /// Nothing.
+    /// The statistics say nothing, so a reader cannot skip the group.
     Unknown,
 }
 
@@ -69,7 +69,11 @@ impl GroupStatistics {
                     (_, Some(footer)) => {
                         FileFooter { footer, schema: &source.schema, table: &table.schema }.ranges(axis)
                     }
-                    (_, None) => Err("an Arrow file has no statistics; pass `row_group_size` to suppose some".into()),
+                    (_, None) => {
+                        Err("an Arrow file has no statistics by which to skip rows; pass `row_group_size` to see \
+                             what row groups with statistics would give"
+                            .into())
+                    }
                 };
                 let ranges = ranges.and_then(|ranges| check_type(ranges, axis, grid.axes()[index].value_type()));
                 let lack = match &ranges {
@@ -85,7 +89,7 @@ impl GroupStatistics {
     }
 }
 
-/// Numbers and times can be stored as text, whose order is not theirs.
+/// Refuses the ranges of an axis of numbers or times that is stored as text, since text sorts in another order.
 fn check_type(ranges: Vec<AxisRange>, axis: &Axis, value_type: ValueType) -> AxisRanges {
     match value_type != ValueType::Text
         && ranges.iter().any(|range| matches!(range, AxisRange::Between([Value::Text(_), _])))
@@ -114,7 +118,10 @@ impl FileFooter<'_> {
         }
     }
 
-    /// The x (0) or y (1) of a geometry column, from the first kind of statistics that the file has for it.
+    /// The ranges of the x (0) or y (1) of a geometry column. They bound whole shapes, not only their centres.
+    ///
+    /// A footer can state them through a GeoParquet covering, GeoArrow's coordinate fields or Parquet's geospatial
+    /// statistics. This takes the first kind that the file has, although not every reader uses every kind.
     fn of_shapes(&self, column: &str, index: usize) -> AxisRanges {
         let coordinate = ["x", "y"][index];
         if let Some(sides) = covering::paths(self.table, column) {
@@ -135,8 +142,8 @@ impl FileFooter<'_> {
         match leaf.filter(|&leaf| self.chunks(leaf).any(|chunk| chunk.geo_statistics().is_some())) {
             Some(leaf) => Ok(self.chunks(leaf).map(|chunk| geospatial(chunk, index)).collect()),
             None => Err(format!(
-                "{column:?} has neither a bbox covering nor geospatial statistics; hcurve tile adds a covering, and \
-                 so does hcurve sort with `add_bbox`"
+                "{column:?} has neither a bbox covering (a column of bounding boxes) nor geospatial statistics; \
+                 hcurve tile adds a covering, and so does hcurve sort with `add_bbox`"
             )),
         }
     }
@@ -149,7 +156,7 @@ impl FileFooter<'_> {
         });
         match self.leaf(|own| own == path).zip(field) {
             Some((leaf, field)) => self.of_leaf(leaf, field, &name),
-            None => Err(format!("a file has no column {name:?}")),
+            None => Err(format!("one of the files has no column {name:?}")),
         }
     }
 
@@ -162,8 +169,8 @@ impl FileFooter<'_> {
             ColumnOrder::UNDEFINED if type_order != SortOrder::UNSIGNED && type_order != SortOrder::UNDEFINED => {}
             ColumnOrder::IEEE_754_TOTAL_ORDER => {
                 return Err(format!(
-                    "{name:?} has its minima and maxima in IEEE 754 total order, which most readers ignore; \
-                     hcurve sort and hcurve tile write them anew"
+                    "{name:?} has its minima and maxima in IEEE 754 total order, which most readers ignore; hcurve \
+                     sort and hcurve tile write them in the order that readers accept"
                 ));
             }
             _ => return Err(format!("{name:?} has no minima and maxima in an order that common readers accept")),

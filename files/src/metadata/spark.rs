@@ -68,7 +68,8 @@ struct Calendar<'a> {
 }
 
 impl<'a> Calendar<'a> {
-    /// Releases before 3.0 have no marks and only the legacy calendar. So has 3.0 for INT96.
+    /// Reads the calendar of an input. Spark before 3.0 writes no marks and has only the legacy calendar. Spark 3.0
+    /// also uses the legacy calendar for INT96 times.
     fn of(declaration: &'a Declaration) -> Option<Self> {
         let (schema, metadata) = (&declaration.schema, declaration.schema.metadata());
         let has = |test: fn(&DataType) -> bool| {
@@ -127,8 +128,8 @@ pub fn merge_calendars(declarations: &[Declaration]) -> Result<Metadata> {
 fn one_calendar<'a, T: PartialEq>(all: &[Calendar<'a>], of: impl Fn(&Calendar<'a>) -> Option<T>) -> Result<Option<T>> {
     let mut stated = all.iter().filter_map(|calendar| Some((&calendar.declaration.file, of(calendar)?)));
     let Some((first, ours)) = stated.next() else { return Ok(None) };
-    let reason = "its dates and times are in another calendar (that of Spark before 3.0, or of its LEGACY rebase mode); \
-                  rewrite one of them with Spark";
+    let reason = "the two files count dates and times in different calendars (Spark uses an older one before 3.0, \
+                  and in its LEGACY rebase mode); rewrite one of the files with Spark";
     stated.find(|(_, theirs)| *theirs != ours).map_or(Ok(Some(ours)), |(file, _)| Err(mismatch(first, file, reason)))
 }
 

@@ -59,7 +59,7 @@ pub fn resolve_inputs(paths: &[PathBuf], output: Option<&Output>) -> Result<Vec<
     }
     if let Some(first) = resolver.repeated.first() {
         let files = count(resolver.repeated.len() as u64, "file");
-        note(format!("the inputs lead more than once to {files}, such as {first}; each is read once"));
+        note(format!("the inputs overlap in {files}, such as {first}; each file is read only once"));
     }
     // A pattern that the shell has expanded looks just like an output with new files, so this cannot be refused.
     if let Some(output) = output
@@ -114,8 +114,8 @@ impl Resolver {
         // Leaving the earlier output out could lose rows, since it may be the only copy of some.
         ensure!(
             !(in_output && elsewhere),
-            "the output is among the files there, so the rows of an earlier run would be read twice; remove it, write \
-             elsewhere, or name the inputs one by one"
+            "the output is among the files of this input, so the rows of an earlier run would be read twice; remove \
+             the earlier output, write elsewhere, or name the inputs one by one"
         );
         if let Some(output) = output.filter(|_| elsewhere)
             && let Ok(folder) = path.canonicalize()
@@ -147,7 +147,7 @@ impl Resolver {
         }
     }
 
-    /// A stream has no identity.
+    /// Returns the input at `path`, and its identity unless it is a stream.
     fn resolve(&mut self, path: &Path) -> Result<(Input, Option<Identity>)> {
         let name = if is_standard(path) { "standard input".into() } else { path.to_string_lossy().into() };
         let location = Location::of_file(path)?;
