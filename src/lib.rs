@@ -129,6 +129,10 @@ mod pages {
     struct Internals;
 
     #[cfg(feature = "serde")]
+    #[doc = include_str!("../docs/queries.md")]
+    struct Queries;
+
+    #[cfg(feature = "serde")]
     #[doc = include_str!("../docs/pipelines.md")]
     struct Pipelines;
 }

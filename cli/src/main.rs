@@ -54,15 +54,6 @@ enum Command {
     Encode(encode::Args),
     Sort(sort::Args),
     Tile(tile::Args),
-    /// Keep a growing folder of Parquet files in tiles, in place, by rewriting its new files and a few older ones
-    ///
-    /// Run it after each load. For example:
-    ///
-    ///     hcurve optimize trips/ --columns lon,lat
-    ///
-    /// No row is ever missing from the folder, even if the command is killed. But a reader that runs while files are
-    /// being swapped may see rows twice, or find a file gone.
-    #[command(verbatim_doc_comment)]
     Optimize(optimize::Args),
     Decode(decode::Args),
     Ranges(ranges::Args),

@@ -85,6 +85,7 @@ pub mod internal {
     pub use crate::destination::Destination;
     pub use crate::geometry::{ShapeSurvey, boxes, centres, is_whole_wkb, survey};
     pub use crate::inspect::{Candidate, Drawing, Panel, drawing, parse_side};
+    pub use crate::metadata::delta::DescribedColumn;
     pub use crate::metadata::geoparquet::is_geometry as is_geometry_column;
     pub use crate::options::parse_delimiter;
     pub use crate::read::csv::{encoding_named, split_list};

@@ -44,7 +44,7 @@ def optimize_table(root: Path, dry_run: bool, keywords: dict[str, Any], warn: Ca
     stem = _native.new_file_stem()
     try:
         counts, swaps = _native.optimize_partitions(
-            listed, schema.local_times(), None if dry_run else stem, keywords, warn
+            listed, schema.described(), None if dry_run else stem, keywords, warn
         )
         _commit(table, [action for own, swap in zip(partitions, swaps) for action in _actions(root, own, *swap)])
     except BaseException:

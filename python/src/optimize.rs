@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use hcurve_files::internal::{LoggedPartition, LoggedSwap, optimize_logged};
+use hcurve_files::internal::{DescribedColumn, LoggedPartition, LoggedSwap, optimize_logged};
 use hcurve_files::{OptimizeOptions, Optimized};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -43,19 +43,22 @@ pub fn split_list(list: &str) -> Vec<String> {
     hcurve_files::internal::split_list(list)
 }
 
-/// Each of `partitions` is a folder for the new files, and the files that may be rewritten.
+/// Each of `partitions` is a folder for the new files, and the files that may be rewritten. Each of `described` has
+/// the fields of a [`DescribedColumn`].
 #[pyfunction]
 pub fn optimize_partitions(
     partitions: Vec<(PathBuf, Vec<PathBuf>)>,
-    local_times: Vec<Vec<String>>,
+    described: Vec<(Vec<String>, bool)>,
     stem: Option<String>,
     options: &Bound<PyDict>,
     warn: Bound<PyAny>,
 ) -> PyResult<(Counts, Vec<Swap>)> {
     let options = FileOptions::read(options)?.engine;
     let partitions = Vec::from_iter(partitions.into_iter().map(|(folder, files)| LoggedPartition { folder, files }));
+    let described = described.into_iter().map(|(path, is_local_time)| DescribedColumn { path, is_local_time });
+    let described = Vec::from_iter(described);
     let (done, swaps) =
-        call(warn, |caller| optimize_logged(&partitions, &local_times, stem.as_deref(), &options, caller))?;
+        call(warn, |caller| optimize_logged(&partitions, &described, stem.as_deref(), &options, caller))?;
     let swap =
         |LoggedSwap { removed, added }| (removed, added.into_iter().map(|file| (file.path, file.statistics)).collect());
     Ok((counts(done), swaps.into_iter().map(swap).collect()))

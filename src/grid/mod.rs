@@ -37,7 +37,3 @@ pub use options::GridOptions;
 pub use outliers::Outliers;
 pub use query::CellBox;
 pub use report::Report;
-
-#[cfg(all(doctest, feature = "serde"))]
-#[doc = include_str!("../../docs/pipelines.md")]
-struct Manual;

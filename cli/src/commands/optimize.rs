@@ -10,9 +10,18 @@ use hcurve_files::{Compression, OptimizeOptions, Optimized, Options};
 
 use super::print::print;
 use crate::allocator;
-use crate::args::{curve_parser, items, scale_parser};
+use crate::args::{at_least_one, curve_parser, items, scale_parser};
 use crate::terminal::Terminal;
 
+/// Keep a growing folder of Parquet files in tiles, in place
+///
+/// Example: hcurve optimize trips/ --columns lon,lat
+///
+/// Run it after each load. It tiles the new files together with a few older ones, and leaves the rest alone. Each
+/// partition of the folder is handled on its own, and no column or value changes.
+///
+/// No row is ever missing from the folder, even if the command is killed. But a reader that runs while old files are
+/// being swapped for new ones may see rows twice, or find that a file has gone.
 #[derive(clap::Args)]
 pub struct Args {
     /// A folder of Parquet files, which may have partitions such as day=2026-01-31
@@ -41,15 +50,18 @@ pub struct Args {
     bits: Option<u32>,
 
     /// The number of rows in a row group of the new files [default: 122880]
-    #[arg(long, value_name = "ROWS", help_heading = "Output")]
+    #[arg(long, value_name = "ROWS", value_parser = at_least_one, help_heading = "Output")]
     row_group_size: Option<NonZeroUsize>,
     /// The number of rows in a new file; files under half of this size are merged sooner [default: 10000000]
-    #[arg(long, value_name = "ROWS", help_heading = "Output")]
+    #[arg(long, value_name = "ROWS", value_parser = at_least_one, help_heading = "Output")]
     file_rows: Option<NonZeroUsize>,
     /// The codec: none, snappy, gzip, brotli, lz4 or zstd, with any level as in zstd:15 [default: that of the old files]
     #[arg(long, value_name = "CODEC", help_heading = "Output")]
     compression: Option<Compression>,
     /// Give geometry a GeoParquet bbox column, by which readers skip row groups
+    ///
+    /// It is better to have your loader write that column. Until a load has it, some readers refuse the folder, and a
+    /// filter on the column misses the rows of that load.
     #[arg(long, help_heading = "Output")]
     add_bbox: bool,
 

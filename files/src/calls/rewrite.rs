@@ -184,7 +184,7 @@ pub(super) fn write_planned(
     });
     match writer.write(target, groups).map_err(Error::from_chain) {
         Ok(()) => {
-            keyer.report();
+            keyer.report(table.job.keeps_columns());
             starved.inspect(|starved| starved.report(&keyer.axes.names()));
         }
         // A reader that has seen enough is no failure, and the keys that it saw need their grid.

@@ -9,6 +9,7 @@ use tempfile::TempPath;
 
 use super::access::Access;
 use super::replace;
+use super::write_back::WriteBack;
 use crate::base::session;
 use crate::error::{Error, ErrorKind};
 use crate::paths::Location;
@@ -17,6 +18,8 @@ use crate::paths::Location;
 pub struct Destination {
     name: String,
     sink: Sink,
+    /// Set if the file is going to be synced.
+    write_back: Option<WriteBack>,
 }
 
 enum Sink {
@@ -41,17 +44,19 @@ impl Destination {
     /// [`create`](Self::create) for a path that is resolved already. `name` is for messages.
     pub(crate) fn at(location: &Location, name: &str) -> Result<Self> {
         let sink = match location {
-            Location::Standard => return Ok(Self { name: "standard output".into(), sink: Sink::Stdout(io::stdout()) }),
+            Location::Standard => {
+                return Ok(Self { name: "standard output".into(), sink: Sink::Stdout(io::stdout()), write_back: None });
+            }
             Location::Device(path) => File::options().write(true).open(path).map(Sink::Direct).map_err(Into::into),
             Location::Unnamed(file) => file.try_clone().map(Sink::Direct).map_err(Into::into),
             Location::File(path) | Location::Folder(path) => Sink::stage(path, name),
         };
-        Ok(Self { sink: sink.with_context(|| format!("cannot write {name}"))?, name: name.into() })
+        Ok(Self { sink: sink.with_context(|| format!("cannot write {name}"))?, name: name.into(), write_back: None })
     }
 
     /// A file that is open already, and keeps whatever name it has.
     pub(crate) fn open(file: File, name: &str) -> Self {
-        Self { name: name.into(), sink: Sink::Direct(file) }
+        Self { name: name.into(), sink: Sink::Direct(file), write_back: None }
     }
 
     /// The directory of the file, or None for a stream.
@@ -101,6 +106,11 @@ impl Destination {
         }
     }
 
+    /// Sends the bytes of a new file to the disk as they come, so that [`sync`](Self::sync) has little to wait for.
+    pub(super) fn expecting_sync(self) -> Self {
+        Self { write_back: Some(WriteBack::default()), ..self }
+    }
+
     /// Waits until a file's bytes are on the disk.
     pub(crate) fn sync(&self) -> io::Result<()> {
         match &self.sink {
@@ -128,7 +138,11 @@ impl Destination {
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.attempt(|sink| sink.write(bytes))
+        let written = self.attempt(|sink| sink.write(bytes))?;
+        if let (Some(write_back), Sink::Staged { file, .. }) = (&mut self.write_back, &self.sink) {
+            write_back.add(file, written);
+        }
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {

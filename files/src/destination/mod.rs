@@ -11,6 +11,7 @@ mod new_files;
 mod replace;
 mod swap;
 mod table;
+mod write_back;
 
 pub use self::atomic::Destination;
 pub use self::grid_file::GridFile;

@@ -69,7 +69,7 @@ impl NewFiles {
         let file = Destination::at(&Location::File(self.numbering.path(self.started)), &self.name)?;
         self.access.iter().for_each(|access| file.grant(access));
         self.started += 1;
-        Ok(file)
+        Ok(file.expecting_sync())
     }
 
     /// Takes back a file that is complete.

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
@@ -78,12 +78,17 @@ fn is_mount_point(path: &Path) -> bool {
 
 /// Removes Hadoop's checksum of a file that has been replaced. Spark would refuse the new file for it.
 pub fn remove_checksum(file: &Path) {
+    if let Some(checksum) = remove_checksum_quietly(file) {
+        note(format!("removed {}, which was the checksum of the earlier file", checksum.display()));
+    }
+}
+
+/// Removes Hadoop's checksum of a file, if it has one, and returns the path that the checksum had.
+pub fn remove_checksum_quietly(file: &Path) -> Option<PathBuf> {
     let checksum = file.with_file_name(format!(".{}.crc", file.file_name().unwrap_or_default().display()));
     let mut start = [0; 4];
     let is_read = checksum.is_file() && File::open(&checksum).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-    if is_read && start == *b"crc\0" && fs::remove_file(&checksum).is_ok() {
-        note(format!("removed {}, which was the checksum of the earlier file", checksum.display()));
-    }
+    (is_read && start == *b"crc\0" && fs::remove_file(&checksum).is_ok()).then_some(checksum)
 }
 
 /// Waits until the bytes of a file are on the disk. The file must be open for writing, or Windows refuses.

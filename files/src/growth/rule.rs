@@ -14,8 +14,9 @@ use hcurve::layout::RowSample;
 use super::boxes::RowBox;
 use super::survey::{Layout, TableFile};
 use crate::base::order::compare;
-use crate::job::Job;
+use crate::job::{Job, file_rows};
 use crate::key::sample_points;
+use crate::options::Options;
 use crate::plan::KeyPlan;
 use crate::read::Table;
 
@@ -35,11 +36,11 @@ struct Standing<'a> {
 
 /// The files to rewrite, in the order of `files`. There are none if no row is new.
 ///
-/// `file_rows` is the target size of a file. `job_for` gives a job that reads some of the files, which is needed only if
-/// the sizes of the files do not settle the choice.
+/// `job_for` gives a job that reads some of the files. It is needed only if the
+/// sizes of the files do not settle the choice.
 pub fn choose<'a>(
     files: impl Iterator<Item = &'a TableFile>,
-    file_rows: usize,
+    options: &Options,
     job_for: impl Fn(&[&TableFile]) -> Result<Job>,
 ) -> Result<Vec<&'a TableFile>> {
     let (mut taken, mut standing) = (Vec::new(), Vec::new());
@@ -59,8 +60,7 @@ pub fn choose<'a>(
     loop {
         let taken_rows: f64 = taken.iter().map(|file| file.rows as f64).sum();
         let is_outweighed = |own: &Standing, weight: f64| own.file.rows as f64 <= RATIO * weight;
-        let weight =
-            |own: &Standing| if own.file.rows < file_rows.div_ceil(2) as u64 { taken_rows } else { own.inside };
+        let weight = |own: &Standing| if is_small(own.file, options) { taken_rows } else { own.inside };
         let before = taken.len();
         taken.extend(standing.extract_if(.., |own| is_outweighed(own, weight(own))).map(|own| own.file));
         if taken.len() > before {
@@ -75,6 +75,15 @@ pub fn choose<'a>(
         standing.iter_mut().for_each(|own| own.inside += rows_a_point * own.around.count_inside(&points) as f64);
         counted = taken.len();
     }
+}
+
+/// Whether a tiled file is under half the target size.
+///
+/// Tiles come out a little under or over their size. A large run writes many files that were meant to be just half full,
+/// and one small load must not set off a rewrite of all those. So a tile that is nearly full counts as full.
+fn is_small(file: &TableFile, options: &Options) -> bool {
+    let rows = (file.groups as f64 * options.group_rows() as f64).clamp(file.rows as f64, 1.25 * file.rows as f64);
+    rows < file_rows(options) as f64 / 2.0
 }
 
 /// Some points of a job's inputs, sorted on their first axis, and the rows that each point stands for.

@@ -17,7 +17,7 @@ use crate::base::file::SharedFile;
 use crate::base::session::{self, note, warn};
 use crate::base::{parallel, plain};
 use crate::error::ErrorKind;
-use crate::metadata::keys;
+use crate::metadata::{covering, keys};
 use crate::options::Options;
 use crate::paths::{Input, Stamp};
 use crate::read::ParquetFile;
@@ -39,8 +39,12 @@ pub struct TableFile {
     pub stamp: Stamp,
     /// The number of its rows.
     pub rows: u64,
-    /// How those are laid out.
+    /// The number of its row groups.
+    pub groups: usize,
+    /// How the rows are laid out.
     pub layout: Layout,
+    /// Whether it is tiled by a geometry that has the covering `bbox`, as `tile` adds it.
+    pub has_bbox: bool,
 }
 
 /// How the rows of a file are laid out.
@@ -99,9 +103,13 @@ fn look_at(
     options: &Options,
     most_boxes: usize,
 ) -> Result<Option<TableFile>> {
-    let Some(stamp) = Stamp::of(&path)? else { return Ok(None) };
+    let gone = || {
+        note(format!("{name} was listed, but it is not there"));
+        Ok(None)
+    };
+    let Some(stamp) = Stamp::of(&path)? else { return gone() };
     let file = match File::open(&path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return gone(),
         opened => SharedFile::new(Arc::new(opened?))?,
     };
     let open = || ParquetFile::open(file).map(|file| (file.schema(), file));
@@ -112,14 +120,20 @@ fn look_at(
             return Ok(None);
         }
     };
-    let layout = match axes_named(&plain::schema(&schema), &options.columns, false) {
-        Err(error) => Layout::LacksAxes(format!("{error:#}")),
-        Ok(asked) => tiled_on(&file, &schema, &asked)
-            .and_then(|axes| group_boxes(&file, &schema, &axes, options))
-            .map_or(Layout::Untiled, |boxes| Layout::Tiled(at_most(most_boxes, boxes))),
+    let asked = axes_named(&plain::schema(&schema), &options.columns, false);
+    let tiled = asked.as_ref().ok().and_then(|asked| tiled_on(&file, &schema, asked));
+    // A job adds a covering only to the first geometry among its axes.
+    let geometry = tiled.iter().flatten().find(|axis| matches!(axis.values, AxisValues::Centre(_)));
+    let covering = geometry.map(|axis| covering::paths(&schema, &axis.path[0]));
+    let needs_covering = options.add_bbox == Some(true) && covering == Some(None);
+    let has_bbox = covering.flatten().is_some_and(|paths| paths[0][0] == "bbox");
+    let layout = match (asked, tiled) {
+        (Err(error), _) => Layout::LacksAxes(format!("{error:#}")),
+        (_, Some(axes)) if !needs_covering => Layout::Tiled(at_most(most_boxes, group_boxes(&file, &schema, &axes))),
+        _ => Layout::Untiled,
     };
     let rows = file.group_rows().iter().fold(0, |sum: u64, &rows| sum.saturating_add(rows as u64));
-    Ok(Some(TableFile { number, path, name, stamp, rows, layout }))
+    Ok(Some(TableFile { number, path, name, stamp, rows, groups: file.footer.num_row_groups(), layout, has_bbox }))
 }
 
 /// The axes of a file's tiles, if they are the `asked` ones in any order. They are returned in the asked order.
@@ -135,17 +149,16 @@ fn tiled_on(file: &ParquetFile, schema: &Schema, asked: &[Axis]) -> Option<Vec<A
     axes_named(&plain::schema(schema), &names, false).ok().filter(|_| is_same)
 }
 
-/// The box of each row group. None if the file has to be rewritten to get the covering that the options ask for.
-fn group_boxes(file: &ParquetFile, schema: &Schema, axes: &[Axis], options: &Options) -> Option<Vec<RowBox>> {
+/// The box of each row group. This warns of an axis that has no statistics.
+fn group_boxes(file: &ParquetFile, schema: &Schema, axes: &[Axis]) -> Vec<RowBox> {
     let footer = FileFooter { footer: &file.footer, schema, table: schema };
     let mut boxes = Vec::from_iter(file.group_rows().into_iter().map(|rows| RowBox::open(rows as u64, axes.len())));
     for (index, axis) in axes.iter().enumerate() {
         match (footer.ranges(axis), &axis.values) {
             (Ok(ranges), _) => boxes.iter_mut().zip(ranges).for_each(|(own, range)| own.sides[index] = range),
-            (Err(_), AxisValues::Centre(_)) if options.add_bbox == Some(true) => return None,
             (Err(_), AxisValues::Centre(_)) => warn(format!(
                 "readers cannot skip row groups by the geometry {:?}, since it has no bbox column; have your loader \
-                 write one, or pass `add_bbox`",
+                 write one",
                 axis.path[0]
             )),
             (Err(_), _) => {
@@ -153,7 +166,7 @@ fn group_boxes(file: &ParquetFile, schema: &Schema, axes: &[Axis], options: &Opt
             }
         }
     }
-    Some(boxes)
+    boxes
 }
 
 /// For each of `dims` axes, the rows and the ends of each box of the files that are `left`, where those are known.

@@ -106,15 +106,17 @@ impl Keyer {
     }
 
     /// Tells the user about null keys, clamped and rounded values, outliers, and a grid that is too coarse.
-    pub fn report(&self) {
+    ///
+    /// A job that `keeps_columns` has no keys or cells that the user could see, so it tells only what harms the order.
+    pub fn report(&self, keeps_columns: bool) {
         let (report, crowding, outliers) = &*self.tally.lock().unwrap_or_else(PoisonError::into_inner);
-        if report.nulls > 0 {
+        if report.nulls > 0 && !keeps_columns {
             note(format!(
                 "{} got a null key, because an axis has a null, a NaN or an empty geometry there",
                 count(report.nulls, "row")
             ));
         }
-        if report.clamped > 0 {
+        if report.clamped > 0 && !keeps_columns {
             note(format!("{} outside the grid's bounds went to the nearest edge cell", count(report.clamped, "value")));
         }
         if let Some(axis) = report.rounded_axis {

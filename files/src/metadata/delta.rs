@@ -31,36 +31,45 @@ struct DeltaStatistics {
     null_count: ByColumn,
 }
 
+/// A column, or a field of a struct, that a table keeps statistics of.
+pub struct DescribedColumn {
+    /// The names that lead to it in the files.
+    pub path: Vec<String>,
+    /// Whether it holds times without a zone. That is for the table's schema to say, and a file may say otherwise.
+    pub is_local_time: bool,
+}
+
 /// The `stats` of the action that adds the file with this `footer` and `schema` to a table.
-///
-/// `local_times` are the paths of the times that have no zone by the table's schema. The file may say otherwise.
-pub fn statistics(footer: &ParquetMetaData, schema: &Schema, local_times: &[Vec<String>]) -> Result<String> {
+pub fn statistics(footer: &ParquetMetaData, schema: &Schema, described: &[DescribedColumn]) -> Result<String> {
     // Spark may have written early dates in another calendar than that of the log.
     let first_year = if spark::is_writer(schema.metadata()) { 1900 } else { 1 };
-    let columns = DeltaFile { footer, local_times, first_year }.of_fields(plain::schema(schema).fields(), &[])?;
+    let columns = DeltaFile { footer, described, first_year }.of_fields(plain::schema(schema).fields(), &[])?;
     Ok(serde_json::to_string(&DeltaStatistics { num_records: footer.file_metadata().num_rows(), ..columns })?)
 }
 
 struct DeltaFile<'a> {
     footer: &'a ParquetMetaData,
-    local_times: &'a [Vec<String>],
+    described: &'a [DescribedColumn],
     /// Dates before this year get no bounds.
     first_year: i32,
 }
 
 impl DeltaFile<'_> {
-    /// The statistics of the `fields` of the struct at `parent`. Lists, maps and Variants have none.
+    /// The statistics of the `fields` of the struct at `parent`.
     fn of_fields(&self, fields: &Fields, parent: &[String]) -> Result<DeltaStatistics> {
         let mut all = DeltaStatistics::default();
         for field in fields {
             let path = [parent, std::slice::from_ref(field.name())].concat();
             let [min, max, nulls] = match field.data_type() {
-                DataType::Struct(inner) if !looks_like_variant(inner) => {
+                DataType::Struct(inner) => {
                     let DeltaStatistics { min_values, max_values, null_count, .. } = self.of_fields(inner, &path)?;
                     [min_values, max_values, null_count]
                         .map(|object| to_raw_value(&object).ok().filter(|_| !object.is_empty()))
                 }
-                _ => self.of_leaf(field, &path),
+                _ => match self.described.iter().find(|column| column.path == path) {
+                    Some(column) => self.of_leaf(field, column),
+                    None => continue,
+                },
             };
             for (object, value) in
                 [(&mut all.min_values, min), (&mut all.max_values, max), (&mut all.null_count, nulls)]
@@ -72,15 +81,15 @@ impl DeltaFile<'_> {
     }
 
     /// The minimum, the maximum and the number of nulls.
-    fn of_leaf(&self, field: &Field, path: &[String]) -> [Option<Box<RawValue>>; 3] {
+    fn of_leaf(&self, field: &Field, column: &DescribedColumn) -> [Option<Box<RawValue>>; 3] {
         let leaves = self.footer.file_metadata().schema_descr().columns();
-        let Some(leaf) = leaves.iter().position(|leaf| leaf.path().parts() == path && leaf.max_rep_level() == 0) else {
+        let Some(leaf) = leaves.iter().position(|leaf| leaf.path().parts() == column.path) else {
             return [None, None, None];
         };
         let nulls = self.footer.row_groups().iter().map(|group| group.column(leaf).statistics()?.null_count_opt());
         let nulls = nulls.sum::<Option<u64>>().and_then(|nulls| to_raw_value(&nulls).ok());
         let spell = |[min, max]: [Value; 2]| {
-            self.spell(&min, field.data_type(), path).zip(self.spell(&max, field.data_type(), path))
+            self.spell(&min, field.data_type(), column).zip(self.spell(&max, field.data_type(), column))
         };
         let (min, max) = self.bounds(leaf, field).and_then(spell).unzip();
         [min, max, nulls]
@@ -109,7 +118,7 @@ impl DeltaFile<'_> {
     }
 
     /// A value as Delta's protocol spells it, if it has a spelling.
-    fn spell(&self, value: &Value, data_type: &DataType, path: &[String]) -> Option<Box<RawValue>> {
+    fn spell(&self, value: &Value, data_type: &DataType, column: &DescribedColumn) -> Option<Box<RawValue>> {
         match value {
             Value::Int(flag) if *data_type == DataType::Boolean => to_raw_value(&(*flag != 0)).ok(),
             Value::Float(float) if float.is_finite() => to_raw_value(float).ok(),
@@ -119,7 +128,7 @@ impl DeltaFile<'_> {
                 let time = timestamp_us_to_datetime(i64::try_from(nanos / 1000).ok()?)?;
                 let text = match data_type {
                     DataType::Timestamp(..) => {
-                        let zone = if self.local_times.iter().any(|local| local == path) { "" } else { "Z" };
+                        let zone = if column.is_local_time { "" } else { "Z" };
                         format!("{}T{}{zone}", time.date(), time.time())
                     }
                     _ => time.date().to_string(),
@@ -129,9 +138,4 @@ impl DeltaFile<'_> {
             _ => None,
         }
     }
-}
-
-/// Writers of Delta do not always mark a Variant in its file, and in the log it is no struct.
-fn looks_like_variant(fields: &Fields) -> bool {
-    fields.find("metadata").is_some_and(|(_, field)| field.data_type().is_binary())
 }

@@ -32,17 +32,29 @@ pub fn explain((format, table): (&str, &Path)) -> String {
     )
 }
 
-/// Why `optimize` must not swap the files in `folder`, if a log lists them. The path has no links in it.
+/// Why `optimize` must not swap the files in `folder`, if some reader goes by their names. The path has no links in it.
 pub fn against_optimize(folder: &Path) -> Option<String> {
+    let names = fs::read_dir(folder).into_iter().flatten().flatten();
+    let names: Vec<String> = names.map(|entry| entry.file_name().to_string_lossy().into()).collect();
+    if names.iter().any(|name| is_bucket(name)) {
+        return Some(format!(
+            "{} holds a bucketed table of Spark, whose rows must stay in their files",
+            folder.display()
+        ));
+    }
     // These two can be read as they lie, but their own readers would not find a new file.
-    let of_spark =
-        || Some(("Spark's file sink", folder.ancestors().find(|table| table.join("_spark_metadata").is_dir())?));
-    let is_ducklake = |entry: fs::DirEntry| entry.file_name().to_string_lossy().starts_with("ducklake-");
-    let of_ducklake = || fs::read_dir(folder).ok()?.flatten().any(is_ducklake).then_some(("DuckLake", folder));
-    let (format, table) = table_around(folder).or_else(of_spark).or_else(of_ducklake)?;
+    let sink = || folder.ancestors().find(|table| table.join("_spark_metadata").is_dir());
+    let of_ducklake = || names.iter().any(|name| name.starts_with("ducklake-")).then_some(("DuckLake", folder));
+    let (format, table) = table_around(folder).or_else(|| Some(("Spark's file sink", sink()?))).or_else(of_ducklake)?;
     let way_out = match format {
         DELTA => "call hcurve.optimize on the whole table from Python, which commits to that log",
         _ => "hcurve cannot commit to that log",
     };
     Some(format!("{} is a table of {format}, which lists its files in a log; {way_out}", table.display()))
+}
+
+/// Spark puts the number of a bucket into the name, as in `part-00000-ID_00003.c000.snappy.parquet`.
+fn is_bucket(name: &str) -> bool {
+    let number = name.strip_prefix("part-").and_then(|rest| rest.split_once(".c0")?.0.rsplit_once('_'));
+    number.is_some_and(|(_, digits)| digits.len() == 5 && digits.bytes().all(|digit| digit.is_ascii_digit()))
 }

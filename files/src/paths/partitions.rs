@@ -1,6 +1,6 @@
 //! The folders of a table that `optimize` works on in place, and the Parquet files in each.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -43,8 +43,8 @@ pub struct PartitionFolder {
 /// What lies directly in one folder, apart from hidden names.
 #[derive(Default)]
 pub struct FolderFiles {
-    /// The Parquet files, in name order.
-    pub parquet: Vec<PathBuf>,
+    /// The Parquet files in name order, by their extension with its dot. A pattern such as `*.parquet` tells those apart.
+    pub parquet: BTreeMap<String, Vec<PathBuf>>,
     /// The files that `optimize` does not take for the table's.
     pub others: Vec<PathBuf>,
 }
@@ -77,16 +77,25 @@ impl PartitionFolder {
         Ok(all)
     }
 
+    /// The files that the symbolic links in `folders` lead to.
+    pub fn linked_files(folders: &[Self]) -> Result<BTreeSet<PathBuf>> {
+        let mut linked = BTreeSet::new();
+        for folder in folders {
+            let is_link = |entry: &fs::DirEntry| entry.file_type().is_ok_and(|kind| kind.is_symlink());
+            linked.extend(
+                folder.entries()?.into_iter().filter(is_link).filter_map(|link| link.path().canonicalize().ok()),
+            );
+        }
+        Ok(linked)
+    }
+
     /// The files that it has now.
     ///
-    /// A link is left alone, and so is a file beside it that it leads to, since that would break the link. So is a name
-    /// such as `a.parquet.tmp`, whose writer means to rename it.
-    pub fn files(&self) -> Result<FolderFiles> {
-        let entries = self.entries()?;
-        let links = entries.iter().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_symlink()));
-        let linked: BTreeSet<PathBuf> = links.filter_map(|link| link.path().canonicalize().ok()).collect();
+    /// A link is left alone, and so are the `linked` files, since their links would break. So is a name such as
+    /// `a.parquet.tmp`, whose writer means to rename it.
+    pub fn files(&self, linked: &BTreeSet<PathBuf>) -> Result<FolderFiles> {
         let mut files = FolderFiles::default();
-        for entry in entries {
+        for entry in self.entries()? {
             let (path, is_plain) = (entry.path(), entry.file_type().is_ok_and(|kind| kind.is_file()));
             // Hive's files have no extension.
             let is_parquet = match path.extension() {
@@ -94,7 +103,8 @@ impl PartitionFolder {
                 None => starts_with(&path, &[b"PAR1"]),
             };
             if is_plain && is_parquet && entry.file_name().to_str().is_some() && !linked.contains(&path) {
-                files.parquet.push(path);
+                let extension = path.extension().map(|extension| format!(".{}", extension.display()));
+                files.parquet.entry(extension.unwrap_or_default()).or_default().push(path);
             } else if !path.is_dir() {
                 files.others.push(path);
             }

@@ -38,6 +38,11 @@ impl Stamp {
         Ok(Some(Self { bytes: metadata.len(), modified, inode, changed }))
     }
 
+    /// Whether this may be a copy of the file that had the stamp `earlier`, or that file with other permissions.
+    pub fn looks_like(self, earlier: Self) -> bool {
+        (self.bytes, self.modified) == (earlier.bytes, earlier.modified)
+    }
+
     /// Whether this is the file that had the stamp `earlier`, with nothing but a rename since.
     pub fn is_renamed(self, earlier: Self) -> bool {
         Self { changed: earlier.changed, ..self } == earlier

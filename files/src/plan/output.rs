@@ -4,6 +4,7 @@ use anyhow::{Context, Result, ensure};
 use arrow_schema::{DataType, Field, Schema};
 
 use super::dictionary::{Dictionaries, has_dictionary};
+use super::likeness::{self, ArrowEntry};
 use super::parquet::{ParquetPlan, check_annotations, storable};
 use crate::base::plain;
 use crate::base::session::note;
@@ -65,11 +66,14 @@ impl OutputPlan {
         let dictionaries = Dictionaries::collect(table, &schema, &origins, most_bytes)?;
         let schema = dictionaries.declare(&schema, output.is_parquet());
         let mut metadata = metadata::rewrite(&schema, &origins, table.schema.fields().len());
+        likeness::check_codes(table, &schema)?;
+        likeness::repeat_pandas(table, &schema, &mut metadata);
+        let arrow_entry = ArrowEntry::of(table, &schema);
         path_types::record(&table.schema, table.job.partition_by(), &origins, &mut metadata)?;
         let (mut schema, mut parquet) = ((*schema).clone().with_metadata(metadata), ParquetPlan::default());
         if output.is_parquet() {
             schema = (*storable(&schema)?).clone();
-            parquet = ParquetPlan::new(table, &mut schema, &origins);
+            parquet = ParquetPlan::new(table, &mut schema, &origins, arrow_entry);
         }
         Ok(Self { schema, origins, key, dictionaries, parquet })
     }

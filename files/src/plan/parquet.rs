@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef, TimeUnit};
-use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowSchemaConverter};
+use parquet::arrow::ArrowSchemaConverter;
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
+use super::likeness::ArrowEntry;
 use crate::base::leaves::{self, Leaf};
 use crate::base::plain;
 use crate::base::session::note;
@@ -22,8 +23,8 @@ pub struct ParquetPlan {
     root: String,
     /// One for each leaf.
     pub leaves: Vec<LeafPlan>,
-    /// Whether the footer goes without Arrow's schema. Beside files that have none, it would give readers other types.
-    pub omits_arrow_schema: bool,
+    /// The Arrow schema of its footer.
+    pub arrow_entry: ArrowEntry,
 }
 
 /// What one leaf takes over from the inputs.
@@ -119,7 +120,7 @@ impl ParquetPlan {
     ///
     /// Geometry has Parquet's own type only if it had that in all inputs, since Polars refuses it. Otherwise GeoParquet's
     /// metadata describes it, and this enters that in `schema`.
-    pub fn new(table: &Table, schema: &mut Schema, origins: &[Option<usize>]) -> Self {
+    pub fn new(table: &Table, schema: &mut Schema, origins: &[Option<usize>], arrow_entry: ArrowEntry) -> Self {
         let (stored, types, listed) = (StoredLeaves::of(table), plain::schema(schema), geoparquet::listed(schema));
         let mut in_model = HashMap::new();
         if let Model::Parquet { schema, .. } = table.style.model() {
@@ -156,8 +157,7 @@ impl ParquetPlan {
         // Parquet's annotation marks a Variant, and not all readers take Arrow's mark beside it.
         *schema = (*plain::map_schema(schema, &variant::unmark)).clone();
         let roots = table.declarations.iter().map(|own| own.parquet.as_ref().map(|parquet| parquet.name()));
-        let omits_arrow_schema = table.job.keeps_columns() && !has_arrow_schema(table.style.model());
-        Self { root: agreed(roots).flatten().unwrap_or("schema").into(), leaves: plans, omits_arrow_schema }
+        Self { root: agreed(roots).flatten().unwrap_or("schema").into(), leaves: plans, arrow_entry }
     }
 
     /// The Parquet schema for arrays of these plain `types`.
@@ -268,11 +268,6 @@ fn keeps_meaning(ours: Option<&LogicalType>, theirs: Option<&LogicalType>) -> bo
         (None, Some(LogicalType::Integer(theirs))) => theirs.is_signed && theirs.bit_width >= 32,
         _ => theirs != Some(&LogicalType::Unknown),
     }
-}
-
-fn has_arrow_schema(input: &Model) -> bool {
-    let Model::Parquet { footer, .. } = input else { return true };
-    footer.file_metadata().key_value_metadata().into_iter().flatten().any(|pair| pair.key == ARROW_SCHEMA_META_KEY)
 }
 
 fn is_int96(leaf: &Option<TypePtr>) -> bool {

@@ -20,7 +20,7 @@ mod unpack;
 mod unshred;
 
 pub use self::chunk::Chunk;
-pub use self::parquet::ParquetFile;
+pub use self::parquet::{ParquetFile, stored_arrow_schema};
 pub use self::place::Place;
 pub use self::reshape::conform_array;
 pub use self::source::Reader;

@@ -15,7 +15,7 @@ use crate::destination::{Numbering, unique_stem};
 use crate::error::Error;
 use crate::growth;
 use crate::job::TableKind;
-use crate::metadata::delta;
+use crate::metadata::delta::{self, DescribedColumn};
 use crate::options::Options;
 use crate::read::ParquetFile;
 
@@ -52,13 +52,13 @@ pub fn new_file_stem() -> String {
 /// Writes new files for each of `partitions`, and removes none. Without a `stem` it is a dry run.
 ///
 /// The name of each new file starts with `stem`. By that the caller removes them, if this call or the commit fails.
-/// `local_times` are the paths of the columns of times that have no zone.
+/// The statistics of the new files have the `described` columns.
 ///
 /// # Errors
 /// As for [`optimize`](super::optimize).
 pub fn optimize_logged(
     partitions: &[LoggedPartition],
-    local_times: &[Vec<String>],
+    described: &[DescribedColumn],
     stem: Option<&str>,
     options: &Options,
     observer: &mut dyn Observer,
@@ -72,13 +72,14 @@ pub fn optimize_logged(
             let (name, files) = (folder.display().to_string(), growth::survey(named.collect(), &options)?);
             let partition = Retiling { name: &name, files: &files, kind: TableKind::Logged, options: &options };
             let (taken, mut swap) = (partition.choose()?, LoggedSwap::default());
-            if let Some(stem) = stem.filter(|_| !taken.is_empty()) {
+            if stem.is_none() && !taken.is_empty() {
+                partition.plan(&taken, folder)?;
+            } else if let Some(stem) = stem.filter(|_| !taken.is_empty()) {
                 let (stem, ending) = (format!("{stem}-{number}"), ".parquet".into());
                 let numbering = Numbering { folder: folder.clone(), stem, ending };
                 partition.write(&taken, numbering.clone())?;
                 swap.removed = taken.iter().map(|file| file.number).collect();
-                swap.added =
-                    numbering.written().iter().map(|path| describe(path, local_times)).collect::<Result<_>>()?;
+                swap.added = numbering.written().iter().map(|path| describe(path, described)).collect::<Result<_>>()?;
             }
             tally.add(&files, &taken, swap.added.len());
             swaps.push(swap);
@@ -87,10 +88,10 @@ pub fn optimize_logged(
     })
 }
 
-fn describe(path: &Path, local_times: &[Vec<String>]) -> Result<AddedFile> {
+fn describe(path: &Path, described: &[DescribedColumn]) -> Result<AddedFile> {
     let statistics = || {
         let file = ParquetFile::open(SharedFile::new(Arc::new(File::open(path)?))?)?;
-        delta::statistics(&file.footer, &file.schema(), local_times)
+        delta::statistics(&file.footer, &file.schema(), described)
     };
     Ok(AddedFile { path: path.into(), statistics: statistics().with_context(|| path.display().to_string())? })
 }

@@ -1,14 +1,17 @@
 //! Chooses files of one partition and tiles their rows into new ones. This is all that folders and Delta tables share.
 
+use std::path::Path;
+
 use anyhow::{Result, ensure};
 use arrow_schema::Schema;
 use hcurve::{Grid, Scale};
 use parquet::arrow::PARQUET_FIELD_ID_META_KEY as FIELD_ID;
 
+use crate::base::session::warn;
 use crate::calls::rewrite::write_planned;
 use crate::destination::{GridFile, NewFiles, Numbering, Target};
 use crate::growth::{self, TableFile};
-use crate::job::{Command, Job, TableKind, file_rows};
+use crate::job::{Command, Job, TableKind};
 use crate::options::{Options, refuse};
 use crate::paths::Output;
 use crate::plan::{GridSource, Plan};
@@ -57,15 +60,28 @@ impl<'a> Retiling<'a> {
     pub fn choose(&self) -> Result<Vec<&'a TableFile>> {
         // A file without an axis is taken for another table's, unless the files of this one are known to differ.
         let belongs = |file: &&TableFile| self.options.union_by_name || !file.lacks_axes();
-        growth::choose(self.files.iter().filter(belongs), file_rows(self.options), |some| self.job(some, None))
+        growth::choose(self.files.iter().filter(belongs), self.options, |some| self.job(some, None))
+    }
+
+    /// Refuses whatever can be refused of a rewrite of the `taken` files. Any temporary files are to go in `folder`.
+    pub fn plan(&self, taken: &[&TableFile], folder: &Path) -> Result<Plan> {
+        let mut job = self.job(taken, Some(Output::files_in(folder, self.name)))?;
+        job.temp_dir = self.options.temp_dir.clone().unwrap_or_else(|| folder.into());
+        // A filter on the covering would miss the rows of a file that alone has none.
+        if self.kind == TableKind::Plain && self.files.iter().any(|file| file.has_bbox) {
+            job.options.add_bbox = Some(true);
+        }
+        let plan = Plan::new(job)?;
+        match self.kind {
+            TableKind::Logged => check_nothing_changes(&plan)?,
+            TableKind::Plain => warn_of_new_covering(&plan),
+        }
+        Ok(plan)
     }
 
     /// Writes the rows of the `taken` files to new ones. It changes no file that exists.
     pub fn write(&self, taken: &[&TableFile], numbering: Numbering) -> Result<()> {
-        let plan = Plan::new(self.job(taken, Some(Output::files_in(&numbering.folder, self.name)))?)?;
-        if self.kind == TableKind::Logged {
-            check_nothing_changes(&plan)?;
-        }
+        let plan = self.plan(taken, &numbering.folder)?;
         let left = Vec::from_iter(self.files.iter().filter(|file| !file.is_among(taken)));
         let mut rest = growth::rest_of_table(&left, plan.keys.axes.all.len());
         if let GridSource::Fit { is_bounded, .. } = &plan.keys.grid {
@@ -88,6 +104,16 @@ impl<'a> Retiling<'a> {
     fn job(&self, files: &[&TableFile], output: Option<Output>) -> Result<Job> {
         let inputs = files.iter().map(|file| file.input()).collect();
         Job::resolved(Command::Optimize(self.kind), inputs, output, self.options)
+    }
+}
+
+fn warn_of_new_covering(plan: &Plan) {
+    let is_computed = |place: &Place| matches!(place, Place::Boxes { .. });
+    if plan.output.origins.contains(&None) || plan.table.sources().any(|(_, places)| places.iter().any(is_computed)) {
+        warn(
+            "the new files have a bbox column that the loaded ones lack; between a load and the next run, some readers \
+             will refuse the folder, and a filter on that column will miss the new rows, so have your loader write it",
+        );
     }
 }
 

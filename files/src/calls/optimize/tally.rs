@@ -65,7 +65,10 @@ impl Tally {
     /// The counts. This warns of files that could not be tiled.
     pub fn finish(self) -> Optimized {
         if let (files, Some(reason)) = self.lacking {
-            warn(format!("left {} alone for want of an axis, such as {reason}", count(files, "file")));
+            warn(format!(
+                "left {} alone that cannot be ordered by all of `columns`; the first is {reason}",
+                count(files, "file")
+            ));
         }
         self.counts
     }

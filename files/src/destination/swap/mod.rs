@@ -26,6 +26,7 @@ use self::journal::{Journal, NewFile, OldFile};
 use self::lock::FolderLock;
 use self::steps::{STAGED, Swap};
 use super::new_files::{Numbering, unique_stem};
+use crate::base::parallel;
 use crate::base::session::{self, note};
 use crate::paths::{PartitionFolder, Stamp, WORK_FOLDER};
 
@@ -91,9 +92,14 @@ impl<'a> LockedFolder<'a> {
 
     /// Finishes a swap if it can, and otherwise undoes it. Returns whether it is finished.
     fn settle(&self, journal: &Journal) -> Result<bool> {
-        let swap = Swap { journal, folder: self.folder, work: &self.work };
-        let finished = swap.finish();
+        let swap = || Swap::new(journal, self.folder, &self.work);
+        let finished = swap()?.finish();
         if !matches!(finished, Ok(true)) {
+            let swap = swap()?;
+            // An undo would then leave rows there twice for good, but the next run may be able to finish.
+            if finished.is_err() && swap.needs_new_files() {
+                return Ok(finished?);
+            }
             swap.undo()?;
         }
         Journal::remove(&self.work)?;
@@ -102,7 +108,13 @@ impl<'a> LockedFolder<'a> {
 
     /// Removes the work folder, unless a swap still needs it.
     fn clear(&self) -> io::Result<()> {
-        if self.work.try_exists()? && !Journal::exists(&self.work)? { fs::remove_dir_all(&self.work) } else { Ok(()) }
+        if !self.work.try_exists()? || Journal::exists(&self.work)? {
+            return Ok(());
+        }
+        // It takes a while to free a large file, so the threads share the files. The last line reports any failure.
+        let files = fs::read_dir(&self.work)?.map(|entry| Ok(entry?.path()));
+        parallel::map(files, usize::MAX, |_| 0, |path| Ok(fs::remove_file(path)?)).for_each(drop);
+        fs::remove_dir_all(&self.work)
     }
 }
 

@@ -51,7 +51,8 @@ impl Gathered {
     }
 
     fn add(&mut self, mut source: Source, parquet: Option<SchemaDescPtr>, job: &Job) {
-        let ranges = Some(&source.index[..]).filter(|_| !job.keeps_positions());
+        let as_columns = if job.keeps_columns() { &[] } else { &source.index[..] };
+        let ranges = Some(as_columns).filter(|_| !job.keeps_positions());
         let schema = Arc::new(self.metadata.add(&source.schema, ranges));
         let alike = self.by_schema.entry(schema.clone()).or_default();
         let is_same = |known: &Declaration| known.parquet == parquet && ordered(&known.schema) == ordered(&schema);

@@ -1,6 +1,6 @@
 //! What an Arrow writer declared for a Parquet file's columns, where the `parquet` crate does not restore it.
 
-use arrow_schema::{DataType, Field, Schema, TimeUnit};
+use arrow_schema::{DataType, Field, Schema};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use parquet::arrow::ARROW_SCHEMA_META_KEY;
@@ -17,8 +17,8 @@ pub fn stored(footer: &ParquetMetaData) -> Option<Schema> {
 
 /// `inferred`, with the zones and durations of `stored`.
 ///
-/// The crate takes a declared type only if Parquet holds exactly that. But pyarrow stores seconds as milliseconds, and
-/// a dictionary as its values.
+/// The crate takes a declared type only if Parquet holds exactly that. But pyarrow can store times in another unit than
+/// it declares, and it stores a dictionary as its values.
 pub fn restore(inferred: &Schema, stored: &Schema) -> Schema {
     let own = |index: usize| stored.fields().get(index).map(AsRef::as_ref);
     let fields = inferred.fields().iter().enumerate().map(|(index, field)| restore_field(field, own(index)));
@@ -29,9 +29,7 @@ fn restore_field(field: &Field, stored: Option<&Field>) -> Field {
     use DataType::*;
     let Some(stored) = stored else { return field.clone() };
     let data_type = match (plain::of_type(field.data_type()), plain::of_type(stored.data_type())) {
-        (Timestamp(TimeUnit::Millisecond, Some(_)), Timestamp(TimeUnit::Second, Some(zone))) => {
-            Timestamp(TimeUnit::Millisecond, Some(zone))
-        }
+        (Timestamp(unit, Some(_)), Timestamp(declared, Some(zone))) if unit != declared => Timestamp(unit, Some(zone)),
         (Int64, Duration(unit)) => Duration(unit),
         _ => {
             let children = plain::children(stored.data_type());

@@ -6,4 +6,5 @@ mod file;
 mod group;
 mod meter;
 
+pub use self::declared::stored as stored_arrow_schema;
 pub use self::file::ParquetFile;

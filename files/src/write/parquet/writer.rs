@@ -17,6 +17,7 @@ use crate::base::parallel;
 use crate::destination::{Destination, Target};
 use crate::metadata::{self, ColumnFacts};
 use crate::order::Group;
+use crate::plan::ArrowEntry;
 
 /// Writes `groups`, whose types are plain, as `declared`, which is a schema that Parquet can hold.
 ///
@@ -90,8 +91,13 @@ impl OpenFile {
     fn finish(mut self, declared: &Schema, settings: &ParquetSettings) -> Result<Destination> {
         let mut entries = metadata::complete(declared, &self.facts, settings.key);
         entries.remove(ARROW_SCHEMA_META_KEY);
-        let arrow_schema = encode_arrow_schema(&declared.clone().with_metadata(entries.clone()));
-        let arrow_entry = (!settings.plan.omits_arrow_schema).then(|| (ARROW_SCHEMA_META_KEY.into(), arrow_schema));
+        let fields = match &settings.plan.arrow_entry {
+            ArrowEntry::Own => Some(declared.fields()),
+            ArrowEntry::Omitted => None,
+            ArrowEntry::Repeated(fields) => Some(fields),
+        };
+        let arrow_schema = fields.map(|fields| Schema::new_with_metadata(fields.clone(), entries.clone()));
+        let arrow_entry = arrow_schema.map(|schema| (ARROW_SCHEMA_META_KEY.into(), encode_arrow_schema(&schema)));
         for (key, value) in entries.into_iter().chain(arrow_entry) {
             self.writer.append_key_value_metadata(KeyValue::new(key, value));
         }
