@@ -208,7 +208,7 @@ def footers() -> None:
     print_row("Tiled files", "Nothing new", "One new file", "Microseconds a file")
     random = np.random.default_rng(0)
     pq.write_table(as_table(random.random((1000, 2)), "xy"), "load.parquet")
-    for files in [2500, 5000, 10_000]:
+    for files in [2048, 4096, 10_000, 16_384]:
         fresh("t")
         pq.write_table(as_table(random.random((1000 * files, 2)), "xy"), "t/load.parquet")
         line = "optimize t -c x,y --row-group-size 250 --file-rows 1000"

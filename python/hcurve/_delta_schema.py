@@ -45,7 +45,7 @@ class TableSchema:
         return ".".join(column.physical_path)
 
     def described(self) -> list[tuple[list[str], bool]]:
-        """The columns that the table keeps statistics of: the path of each in the files, and whether it is a local time.
+        """The columns that get statistics: the path of each in the files, and whether it holds local times.
 
         A table may keep a column out of its log because the values are private, so its settings are heeded.
         """

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import math
 import os
 import shutil
 from decimal import Decimal
@@ -34,7 +35,9 @@ def by_the_rule(tiled, new, file_rows):
 
         def weight(own, taken=taken):
             return (
-                len(taken) if len(own) < file_rows / 2 else ((taken >= own.min(0)) & (taken <= own.max(0))).all(1).sum()
+                len(taken)
+                if min(math.ceil(len(own) / 50) * 50, 1.25 * len(own)) < file_rows / 2
+                else ((taken >= own.min(0)) & (taken <= own.max(0))).all(1).sum()
             )
 
         outweighed = [path for path, own in left.items() if len(own) <= 2 * weight(own)]
@@ -143,13 +146,13 @@ def test_partitions_keep_their_spelling_and_other_files_stay(cli):
     assert {name: Path(name).read_bytes() for name in others} == others
 
 
-@pytest.mark.parametrize("name", ["a.parq", "000000_0"])
-def test_new_files_have_the_extension_of_the_old(cli, name):
-    add(f"t/{name}", load(0))
-    cli(OPTIMIZE)
-    (file,) = Path("t").iterdir()
-    assert file.name.startswith("hcurve-") and file.suffix == Path(name).suffix
-    assert cli(OPTIMIZE).stdout.startswith("rewrote 0 files (0 rows), and left 1 file")
+def test_files_of_each_extension_keep_to_themselves(cli):
+    for number, name in enumerate(["a.parquet", "b.parquet", "c.parq", "000000_0"]):
+        add(f"t/{name}", load(number))
+    assert cli(OPTIMIZE).stdout.startswith("rewrote 4 files (1200 rows) as 3 files")
+    found = {file.suffix: ids_of(pq.read_table(file)) for file in Path("t").iterdir()}
+    assert found == {".parquet": ids_of(load(0), load(1)), ".parq": ids_of(load(2)), "": ids_of(load(3))}
+    assert cli(OPTIMIZE).stdout.startswith("rewrote 0 files (0 rows), and left 3 files")
 
 
 @unix_only
@@ -158,12 +161,13 @@ def test_links_and_modes(cli):
     add("t/b.parquet", load(1))
     add("elsewhere/c.parquet", load(2))
     os.chmod("t/a.parquet", 0o640)
-    os.symlink("b.parquet", "t/latest.parquet")
+    os.mkdir("t/links")
+    os.symlink("../b.parquet", "t/links/latest.parquet")
     os.symlink("../elsewhere", "t/day=1")
     os.symlink("../t", "elsewhere/back")
     assert cli(OPTIMIZE).stdout.startswith("rewrote 2 files (600 rows)")
     assert [file.stat().st_mode & 0o777 for file in Path("t").glob("hcurve-*")] == [0o640]
-    assert pq.read_table("t/latest.parquet") == load(1) and ids_in("elsewhere") == ids_of(load(2))
+    assert pq.read_table("t/links/latest.parquet") == load(1) and ids_in("elsewhere") == ids_of(load(2))
 
 
 def test_what_described_the_old_files_goes(cli):
@@ -188,6 +192,11 @@ def mixed_frame(number):
     return frame
 
 
+def with_zone_and_date64(frame):
+    table = pa.table(frame.assign(at=frame["at"].dt.as_unit("ns").dt.tz_localize("America/New_York")))
+    return table.append_column("date64", table["day"].cast(pa.date64()))
+
+
 def writers(spark):
     def by_spark(frame, folder):
         frame.astype({"kind": str, "at": "datetime64[us]"}).to_parquet("for-spark.parquet")
@@ -200,6 +209,9 @@ def writers(spark):
     return {
         "pandas": lambda frame, folder: frame.to_parquet(name(frame, folder)),
         "int96": lambda frame, folder: frame.to_parquet(name(frame, folder), use_deprecated_int96_timestamps=True),
+        "coerced": lambda frame, folder: pq.write_table(
+            with_zone_and_date64(frame), name(frame, folder), coerce_timestamps="us"
+        ),
         "polars": lambda frame, folder: pl.from_pandas(frame).write_parquet(name(frame, folder)),
         "duckdb": lambda frame, folder: duckdb.from_df(frame.astype({"kind": object})).write_parquet(
             name(frame, folder)
@@ -223,7 +235,7 @@ def readings(spark, folder):
     }
 
 
-@pytest.mark.parametrize("writer", ["pandas", "int96", "polars", "duckdb", "spark"])
+@pytest.mark.parametrize("writer", ["pandas", "int96", "coerced", "polars", "duckdb", "spark"])
 def test_every_reader_takes_new_files_beside_old_ones(cli, spark, writer):
     write = writers(spark)[writer]
     for number in range(3):
@@ -278,7 +290,7 @@ def test_geometry(cli, form):
         (frame.to_wkt() if form == "wkt" else frame).to_parquet(f"t/{number}.parquet")
         done = cli(optimize)
         assert done.stdout.startswith(f"rewrote 1 file ({rows} rows)")
-        assert ("--add-bbox" in done.stderr) == (form != "bbox")
+        assert ("no bbox column" if form != "bbox" else "a bbox column that the loaded ones lack") in done.stderr
     assert cli(optimize).stdout.startswith("rewrote 0 files")
     assert {tuple(pq.read_schema(file).names) for file in visible("t")} == {
         ("id", "geometry", "bbox")[: 2 + (form == "bbox")]
@@ -323,6 +335,7 @@ def test_files_that_differ_need_union_by_name(cli):
         ("t/metadata/v1.metadata.json", OPTIMIZE, "Iceberg"),
         ("t/_spark_metadata/0", OPTIMIZE, "Spark's file sink"),
         ("t/k=1/ducklake-0.parquet", OPTIMIZE, "DuckLake"),
+        ("t/k=1/part-00000-3f9c_00001.c000.snappy.parquet", OPTIMIZE, "bucketed"),
         (None, "optimize t -c x,z", 'no column "z"'),
         (None, "optimize t -c x,z --union-by-name", 'no column "z"'),
         (None, "optimize t -c x,k", "partition column"),
@@ -347,3 +360,56 @@ def test_a_tree_of_tile_keeps_the_types_of_its_partitions(cli):
     assert cli(OPTIMIZE).stdout == "rewrote 2 files (450 rows) as 1 file, and left 1 file (150 rows)\n"
     cli("tile t -o all.parquet")
     assert sorted(pq.read_table("all.parquet")["zip"].to_pylist()) == ["7"] * 450 + ["8"] * 150
+
+
+def test_one_small_load_does_not_set_off_the_half_full_files_of_a_large_one(cli):
+    add("t/a.parquet", load(0, 96 * 50 - 40))
+    optimize = "optimize t -c x,y --row-group-size 50 --file-rows 100"
+    cli(optimize)
+    assert sum(pq.read_metadata(file).num_rows < 50 for file in visible("t")) > 1
+    add("t/b.parquet", load(1, 60))
+    assert cli(optimize).stdout.startswith("rewrote 1 file (60 rows)")
+
+
+def test_a_bad_partition_does_not_hold_up_the_others(cli):
+    for number in range(3):
+        add(f"t/k={number}/a.parquet", load(number))
+    add("t/k=1/b.parquet", load(5).append_column("more", [[1] * 300]))
+    assert "k=1/b.parquet" in cli(f"{OPTIMIZE} --dry-run", status=1).stderr.replace(os.sep, "/")
+    assert "1 folder could not be optimized" in cli(OPTIMIZE, status=1).stderr
+    assert [file.name.startswith("hcurve-") for file in visible("t")] == [True, False, False, True]
+
+
+def test_categories_that_outgrow_their_codes_are_refused(cli):
+    for number in range(2):
+        words = pd.Categorical([f"{number} {row % 100}" for row in range(300)])
+        add(f"t/{number}.parquet", pa.table(load(number).to_pandas().assign(word=words)))
+    assert "more categories in column" in cli(OPTIMIZE, status=1).stderr
+    cli(f"{OPTIMIZE} --union-by-name")
+    assert pd.read_parquet("t")["word"].nunique() == 200
+
+
+def test_a_pandas_index_may_have_a_partition_column(cli):
+    load(0).to_pandas().assign(k=["a", "b"] * 150).set_index(["k", "id"]).to_parquet("t", partition_cols=["k"])
+    expected = pd.read_parquet("t").sort_index()
+    cli(OPTIMIZE)
+    pd.testing.assert_frame_equal(pd.read_parquet("t").sort_index(), expected)
+
+
+def test_tile_keeps_the_zone_of_times_that_were_stored_in_another_unit(cli):
+    add("in.parquet", with_zone_and_date64(mixed_frame(0)), coerce_timestamps="us")
+    cli("tile in.parquet -o out.parquet -c x,y")
+    assert pq.read_schema("out.parquet").field("at").type == pa.timestamp("us", "America/New_York")
+
+
+def test_a_load_gets_the_covering_that_the_tiled_files_have(cli):
+    def write(path, points):
+        shapes = gpd.points_from_xy(points["x"], points["y"])
+        gpd.GeoDataFrame({"other": gpd.GeoSeries(shapes)}, geometry=shapes).to_parquet(path)
+
+    write("in.parquet", load(0, 900))
+    cli("tile in.parquet -o t/ -c geometry,other")
+    write("t/load.parquet", load(1, 100))
+    assert cli("optimize t -c geometry,other").stdout.startswith("rewrote 1 file (100 rows)")
+    assert len(gpd.read_parquet("t", bbox=(0, 0, 1, 1))) == 1000
+    assert cli("optimize t -c geometry,other --add-bbox").stdout.startswith("rewrote 0 files")

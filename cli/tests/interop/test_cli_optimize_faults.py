@@ -142,8 +142,12 @@ def test_a_full_disk_at_every_step(cli, traced, steps, from_then_on):
         fresh()
         run = traced((name, f"{number}{from_then_on}"), "error=ENOSPC")
         message = run.communicate()[1]
-        # A write that fails may be that of the message too.
-        assert run.returncode == 1 and ("No space left" in message or name == "write"), (name, number)
+        if name == "unlink" and ".old" in steps[name, number]:
+            # The removal of the whole work folder tries again.
+            assert run.returncode == 0 and not leftovers("t")
+        else:
+            # A write that fails may be that of the message too.
+            assert run.returncode == 1 and ("No space left" in message or name == "write"), (name, number)
         assert sorted(set(ids_in("t"))) == ALL
         assert ids_in("t") == ALL or Path("t/.hcurve-optimize/journal").exists()
         assert_clean(cli, ALL)
@@ -216,6 +220,31 @@ def test_changes_between_a_kill_and_the_next_run(cli, traced, steps, change):
         next(Path("t").glob("hcurve-*")).unlink()
         more = [add("t/0.parquet", load(7))] if change == "name used again" else []
     assert_clean(cli, ids_of(*LOADS, *more))
+
+
+@pytest.mark.parametrize("also", ["chmod", "copy", "replace"])
+def test_an_old_file_that_was_taken_for_a_copy_is_never_lost(cli, traced, steps, also):
+    fresh()
+    kill_at(traced, step_that(steps, "rename", "t/0.parquet"))
+    os.remove("t/0.parquet")
+    if also == "chmod":
+        os.chmod("t/1.parquet", 0o600)
+    elif also == "copy":
+        os.rename("t", "killed")
+        shutil.copytree("killed", "t")
+    else:
+        add("t/1.parquet", load(7, 100))
+    notes = cli(OPTIMIZE).stderr
+    assert "0.parquet was deleted" in notes and ("there twice" in notes) == (also == "replace")
+    assert_clean(cli, ids_of(*LOADS, *[load(7, 100), LOADS[2]] * (also == "replace")))
+
+
+def test_a_load_that_is_withdrawn_before_the_swap_shows_stays_away(cli, traced, steps):
+    fresh()
+    kill_at(traced, step_that(steps, "rename", "t/hcurve-"))
+    os.remove("t/0.parquet")
+    os.rename("t/1.parquet", "t/renamed.parquet")
+    assert_clean(cli, ids_of(*LOADS[1:]))
 
 
 @pytest.mark.parametrize(("call", "text"), [("mkdir", ""), ("rename", "t/1.parquet")])

@@ -4,6 +4,7 @@ import datetime
 import json
 import math
 import os
+import struct
 import subprocess
 import sys
 import warnings
@@ -11,6 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 from urllib.parse import unquote
 
+import numpy as np
 import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -65,7 +67,8 @@ def append(table, **options):
 def rows(version=None):
     table = pa.table(DeltaTable("t", version=version).scan().read_all())
     # pyarrow cannot sort a table that has string views.
-    plain = [field.with_type(pa.string()) if field.type == pa.string_view() else field for field in table.schema]
+    whole = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}
+    plain = [field.with_type(whole.get(field.type, field.type)) for field in table.schema]
     return table.cast(pa.schema(plain)).sort_by("id")
 
 
@@ -236,6 +239,30 @@ def test_files_that_only_field_ids_can_match_are_refused():
     with pytest.raises(ValueError, match="field ids"):
         hcurve.optimize("t", quiet=True, **OPTIONS)
     assert not our_files()
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [{"delta.dataSkippingStatsColumns": "x, `e mail`"}, {"delta.dataSkippingStatsColumns": "s.a,y"}]
+    + [{"delta.dataSkippingNumIndexedCols": count} for count in ["0", "2", "-1"]],
+)
+def test_only_the_columns_that_the_table_names_get_statistics(setting):
+    table = load(0).append_column("e mail", [["a@b"] * 300]).append_column("s", [[{"a": 1, "b": 2}] * 300])
+    append(table, configuration=setting)
+    hcurve.optimize("t", **OPTIONS)
+    theirs, ours = (json.loads(actions(version, "add")[0]["stats"]) for version in [0, 1])
+    assert ours == {"minValues": {}, "maxValues": {}, "nullCount": {}, **theirs}
+
+
+def test_geometry_as_an_axis():
+    points = [struct.pack("<BIdd", 1, 1, row["x"], row["y"]) for row in load(0).to_pylist()]
+    expected = append(load(0).append_column("shape", [points]).append_column("list", [[[1]] * 300]))
+    assert hcurve.optimize("t", "shape.x,shape.y", row_group_size=20, quiet=True).rewritten_rows == 300
+    assert rows()["id"] == expected["id"] and hcurve.optimize("t", "shape.x,shape.y", quiet=True).rewritten_rows == 0
+    lows, highs = group_boxes("t", ["x", "y"])
+    assert np.median((highs - lows).prod(axis=1)) < 0.1
+    with pytest.raises(ValueError, match="nested values"):
+        hcurve.optimize("t", "list")
 
 
 def test_a_column_that_was_added_later():
