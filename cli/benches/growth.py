@@ -18,7 +18,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 from pathlib import Path
 
@@ -86,7 +86,7 @@ def slabs(values: Points, count: int) -> tuple[Points, Points]:
     return np.quantile(values, starts)[:, None], np.quantile(values, starts + 0.02)[:, None]
 
 
-def race(contenders: dict[str, tuple[Callable[[], object], Callable[[], object]]]) -> dict[str, float]:
+def race(contenders: Mapping[str, tuple[Callable[[], object], Callable[[], object]]]) -> dict[str, float]:
     """The median seconds of each contender, which is a step that prepares and a step that is timed."""
     seconds: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(TURNS):
@@ -142,7 +142,7 @@ def columns() -> None:
 
 def rewrite() -> None:
     """A run that rewrites everything, against `tile` into a new folder, which waits for no disk."""
-    print_row("Table", "tile", "optimize, all new", "optimize, half of it in tiles")
+    print_row("Table", "tile", "tile in place", "optimize, all new", "optimize, half of it in tiles")
     for make, rows, axes in [(tables.narrow, 10**7, "x,y"), (tables.wide, 4_900_000, "distance,air_time")]:
         make(Path("whole.parquet"), rows)
         whole, codec = pq.read_table("whole.parquet"), "snappy" if make is tables.narrow else "zstd"
@@ -154,12 +154,15 @@ def rewrite() -> None:
             pq.write_table(whole[rows // 2 :], f"{folder}/b.parquet", compression=codec)
         assert hcurve.optimize("mixed", axes, file_rows=rows // 2, dry_run=True).rewritten_rows == rows
         flags = f"-c {axes} --file-rows {rows // 2}"
-        lines = {"new": f"optimize t {flags}", "mixed": f"optimize t {flags}", "tile": f"tile t -o out/ {flags}"}
-        seconds = race(
-            {name: (partial(copy, name.replace("tile", "new")), partial(run, line)) for name, line in lines.items()}
-        )
-        ours = (f"{seconds[name]:.2f} s ({seconds[name] / seconds['tile']:.2f})" for name in ["new", "mixed"])
-        print_row(f"{rows:,} rows of {whole.num_columns} columns", f"{seconds['tile']:.2f} s", *ours)
+        run(f"tile new -o tiled/ {flags}")
+        # Each is the folder that is copied to `t`, and a command.
+        lines = [("new", "tile t -o out/"), ("tiled", "tile t -o t/"), ("new", "optimize t"), ("mixed", "optimize t")]
+        contenders = {
+            f"{line} on {folder}": (partial(copy, folder), partial(run, f"{line} {flags}")) for folder, line in lines
+        }
+        rival, *others = race(contenders).values()
+        ours = (f"{seconds:.2f} s ({seconds / rival:.2f})" for seconds in others)
+        print_row(f"{rows:,} rows of {whole.num_columns} columns", f"{rival:.2f} s", *ours)
 
 
 def copy(folder: str) -> None:
@@ -208,10 +211,10 @@ def footers() -> None:
     print_row("Tiled files", "Nothing new", "One new file", "Microseconds a file")
     random = np.random.default_rng(0)
     pq.write_table(as_table(random.random((1000, 2)), "xy"), "load.parquet")
-    for files in [2048, 4096, 10_000, 16_384]:
+    for files in [2500, 5000, 10_000]:
         fresh("t")
         pq.write_table(as_table(random.random((1000 * files, 2)), "xy"), "t/load.parquet")
-        line = "optimize t -c x,y --row-group-size 250 --file-rows 1000"
+        line = "optimize t -c x,y --file-rows 1000"
         run(line)
         tiled = set(os.listdir("t"))
 

@@ -413,3 +413,10 @@ def test_a_load_gets_the_covering_that_the_tiled_files_have(cli):
     assert cli("optimize t -c geometry,other").stdout.startswith("rewrote 1 file (100 rows)")
     assert len(gpd.read_parquet("t", bbox=(0, 0, 1, 1))) == 1000
     assert cli("optimize t -c geometry,other --add-bbox").stdout.startswith("rewrote 0 files")
+
+
+def test_a_leaf_that_outgrows_a_file_leaves_no_small_one(cli):
+    """Equal points make one leaf of six tiles, as a sample that is too small for all tiles does."""
+    add("t/a.parquet", pa.table({"x": [1.0] * 300, "y": [2.0] * 300}))
+    cli("optimize t -c x,y --row-group-size 50 --file-rows 200")
+    assert [pq.read_metadata(file).num_rows for file in visible("t")] == [150, 150]

@@ -69,12 +69,13 @@ pub fn in_tiles<'a>(table: &'a Table, keyer: &Arc<Keyer>, samples: Vec<RowSample
         shared_forest.ranks(axes, keys, numbers)
     };
     let batches = by_rank(table, keyer, rows, DataType::Int64, ranks)?;
-    let cutter = TileCutter { curve: keyer.grid.curve().clone(), key: keyer.key, budget: table.job.budget };
-    let mut groups: Groups = Box::new(cutter.groups(batches, forest.quotas(table.job.file_rows())));
+    let (curve, file_rows) = (keyer.grid.curve().clone(), table.job.file_rows());
+    let cutter = TileCutter { curve, key: keyer.key, budget: table.job.budget, file_rows };
+    let mut groups: Groups = Box::new(cutter.groups(batches, forest.quotas(file_rows)));
     if let Some(partitioner) = partitioner {
         groups = Box::new(partitions::mark(groups, partitioner.rows()));
     }
-    Ok(Box::new(groups::in_files(groups, table.job.file_rows().map_or(usize::MAX, Tiler::file_capacity))))
+    Ok(Box::new(groups::in_files(groups, file_rows.map_or(usize::MAX, Tiler::file_capacity))))
 }
 
 /// The keyed rows, sorted by one more column at their end. `ranks` makes it from a chunk, its axes and its keys.

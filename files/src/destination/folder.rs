@@ -60,7 +60,8 @@ impl Folder {
             );
             if let Some(other) = earlier.others.iter().find(|other| !is_hidden(&last_name(other))) {
                 bail!(
-                    "the folder holds {other:?}, which is not part of an earlier output; name a new or an empty folder"
+                    "the folder holds {other:?}, which is not part of an earlier output; name a new or an empty folder, \
+                     or use hcurve optimize to tile a folder in place"
                 );
             }
             replace::check_mount(target, &way_out)?;

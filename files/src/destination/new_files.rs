@@ -52,7 +52,7 @@ pub struct NewFiles {
     name: String,
     access: Option<Access>,
     started: usize,
-    /// The files that are complete and on the disk, and still have to be named.
+    /// The files that are complete, and still have to be synced and named.
     open: Vec<Destination>,
 }
 
@@ -74,7 +74,6 @@ impl NewFiles {
 
     /// Takes back a file that is complete.
     pub fn close_file(&mut self, file: Destination) -> Result<()> {
-        file.sync().with_context(|| format!("cannot write {}", self.name))?;
         self.open.push(file);
         if self.open.len() == MOST_OPEN { self.name_files() } else { Ok(()) }
     }
@@ -86,6 +85,7 @@ impl NewFiles {
     }
 
     fn name_files(&mut self) -> Result<()> {
+        self.open.iter().try_for_each(Destination::sync).with_context(|| format!("cannot write {}", self.name))?;
         self.open.drain(..).try_for_each(Destination::commit)
     }
 }

@@ -25,9 +25,10 @@ fn has_snapshots(table: &Path) -> bool {
 
 /// Why the files of such a table cannot be read as they lie.
 pub fn explain((format, table): (&str, &Path)) -> String {
+    let in_place = if format == DELTA { ", or tile it in place with hcurve.optimize in Python" } else { "" };
     format!(
         "{} is a table of {format}, whose files can still hold deleted rows; export the table with a reader for \
-         {format}, and give hcurve the export",
+         {format} and give hcurve the export{in_place}",
         table.display()
     )
 }

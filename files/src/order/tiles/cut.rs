@@ -7,7 +7,7 @@ use arrow_array::{Array, RecordBatch, UInt64Array};
 use hcurve::layout::Layout;
 use hcurve::{Column, Curve, Grid};
 
-use super::quotas::Quota;
+use super::quotas::{Quota, capacity};
 use crate::base::budget::{Budget, Size};
 use crate::base::parallel;
 use crate::base::session::note;
@@ -27,6 +27,8 @@ pub struct TileCutter {
     pub key: usize,
     /// The memory limit.
     pub budget: Budget,
+    /// For a folder, the rows of each file.
+    pub file_rows: Option<usize>,
 }
 
 /// The rows of one or more tiles.
@@ -66,11 +68,14 @@ impl TileCutter {
             let Layout { order, offsets, .. } = Layout::tiled(&Grid::unscaled(&self.curve), &columns, size)?;
             (gather::batch(&batch, &UInt64Array::from(order))?, offsets)
         };
-        let group = |ends: &[usize]| Group {
-            starts_file: starts_file && ends[0] == 0,
+        // A leaf that is too large for one file is shared evenly among several, so that none of them is small.
+        let (rows, tiles) = (batch.num_rows(), ends.len() - 1);
+        let files = self.file_rows.filter(|&size| rows > capacity(size)).map_or(1, |size| rows.div_ceil(size));
+        let group = |(tile, ends): (usize, &[usize])| Group {
+            starts_file: if files == 1 { starts_file && tile == 0 } else { tile * files % tiles < files },
             ..Group::new(vec![ordered.slice(ends[0], ends[1] - ends[0])])
         };
-        Ok(ends.windows(2).map(group).collect())
+        Ok(ends.windows(2).enumerate().map(group).collect())
     }
 
     /// The sort saw only the start of each key, which nearly always settles the order.
