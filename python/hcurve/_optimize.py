@@ -53,7 +53,8 @@ def optimize(
         columns: The columns that your queries filter by.
         dry_run: Whether to count what would be rewritten, and write nothing.
         options: The other flags of `hcurve optimize`, with `_` for `-`: `row_group_size=50_000`, `file_rows=5_000_000`,
-            `memory="2GiB"` and so on.
+            `memory="2GiB"` and so on. The default scale is "rank", but a dict for `scale` leaves linear any column
+            that it does not name.
 
     Raises:
         ValueError: For an option that is wrong, and for files that are damaged or do not suit the options.
