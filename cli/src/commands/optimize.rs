@@ -33,7 +33,8 @@ pub struct Args {
     #[arg(long)]
     dry_run: bool,
 
-    /// How each axis is measured: rank gives every column its share of the cuts, and linear goes by distance [default: rank]
+    /// How each axis is measured: rank gives every column its share of the cuts, and linear goes by distance [default:
+    /// rank]
     #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = scale_parser(), help_heading = "Grid")]
     scale: Vec<Scale>,
     /// The least and greatest value of each axis, as in -180..180,-90..90 [default: those of the partition]
@@ -55,7 +56,8 @@ pub struct Args {
     /// The number of rows in a new file; files under half of this size are merged sooner [default: 10000000]
     #[arg(long, value_name = "ROWS", value_parser = at_least_one, help_heading = "Output")]
     file_rows: Option<NonZeroUsize>,
-    /// The codec: none, snappy, gzip, brotli, lz4 or zstd, with any level as in zstd:15 [default: that of the old files]
+    /// The codec: none, snappy, gzip, brotli, lz4 or zstd, with any level as in zstd:15 [default: that of the old
+    /// files]
     #[arg(long, value_name = "CODEC", help_heading = "Output")]
     compression: Option<Compression>,
     /// Give geometry a GeoParquet bbox column, by which readers skip row groups

@@ -1,11 +1,11 @@
 //! The rule that says which files of one partition are rewritten.
 //!
-//! All files that are not tiled are taken. Then, until nothing changes, so is each tiled file that has at most twice the
-//! rows that the taken files have inside its box. For a file under half the target size all taken rows count, wherever
-//! they lie, so that small files do not pile up.
+//! All files that are not tiled are taken. Then, until nothing changes, so is each tiled file that has at most twice
+//! the rows that the taken files have inside its box. For a file under half the target size all taken rows count,
+//! wherever they lie, so that small files do not pile up.
 //!
-//! Each time that a row is rewritten, the run of tiles that it lies in grows by half or more. So both the writes of a row
-//! and the runs that a query meets grow only as the logarithm of the number of loads.
+//! Each time that a row is rewritten, the run of tiles that it lies in grows by half or more. So both the writes of a
+//! row and the runs that a query meets grow only as the logarithm of the number of loads.
 
 use anyhow::Result;
 use hcurve::Value;
@@ -36,8 +36,7 @@ struct Standing<'a> {
 
 /// The files to rewrite, in the order of `files`. There are none if no row is new.
 ///
-/// `job_for` gives a job that reads some of the files. It is needed only if the
-/// sizes of the files do not settle the choice.
+/// `job_for` gives a job that reads some of the files. It is needed only if the sizes of the files do not settle the choice.
 pub fn choose<'a>(
     files: impl Iterator<Item = &'a TableFile>,
     options: &Options,
@@ -79,8 +78,8 @@ pub fn choose<'a>(
 
 /// Whether a tiled file is under half the target size.
 ///
-/// Tiles come out a little under or over their size. A large run writes many files that were meant to be just half full,
-/// and one small load must not set off a rewrite of all those. So a tile that is nearly full counts as full.
+/// Tiles come out a little under or over their size. A large run writes many files that were meant to be just half
+/// full, and one small load must not set off a rewrite of all those. So a tile that is nearly full counts as full.
 fn is_small(file: &TableFile, options: &Options) -> bool {
     let rows = (file.groups as f64 * options.group_rows() as f64).clamp(file.rows as f64, 1.25 * file.rows as f64);
     rows < file_rows(options) as f64 / 2.0

@@ -61,7 +61,8 @@ pub fn fit_in_partitions(table: &Table, keys: &KeyPlan, tree: Option<&Arc<TreePl
             let blank = fit.grid().ok().filter(|_| order == Order::Curve && fit.needs_rows());
             match blank.and_then(|blank| guess::grid(table, axes, options, &blank, is_bounded)) {
                 Some(guessed) => (guessed, Some(fit)),
-                // No key is stored, so the grid need not be that of all rows. Ranks of all rows would add a quarter to the time.
+                // This job stores no key, so the sample of the tiles is enough for its grid. A fit of ranks to all rows
+                // would take a quarter as long as the rest of the job.
                 None if table.job.keeps_columns() => {
                     samples = read_axes(None)?;
                     let fitted = samples.iter().try_for_each(|sample| fit.update(&sample.columns()));

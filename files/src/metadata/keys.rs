@@ -112,7 +112,8 @@ pub fn tiled_axes(schema: &Schema) -> Option<Vec<String>> {
     names_in(layout.grid.get()).filter(|_| layout.order == "tiles")
 }
 
-/// What two files must share for their keys to compare, or their grids if they have no keys. Their order is no part of it.
+/// What two files must share for their keys to compare, or their grids if they have no keys. Their order is no part of
+/// it.
 pub fn identity(schema: &Schema) -> Option<String> {
     match parse::<Stored>(schema, KEY, FORMAT) {
         Ok(Some(stored)) => Some(format!("{:?} {}", stored.key_column, stored.grid)),

@@ -12,7 +12,8 @@ use crate::base::words::excerpt;
 
 /// The longest name that common file systems take, in bytes.
 const MOST_BYTES: usize = 255;
-/// Windows drops a dot at the end of a name, Spark passes over a `._COPYING_`, and patterns take a `.parquet` for a file.
+/// Windows drops a dot at the end of a name, Spark passes over a `._COPYING_`, and patterns take a `.parquet` for a
+/// file.
 const RISKY_ENDINGS: [&str; 3] = [".", "._COPYING_", ".parquet"];
 
 /// Refuses a column whose name cannot stand as it is. DuckDB and Polars undo no escapes before the `=`.

@@ -43,7 +43,8 @@ pub struct PartitionFolder {
 /// What lies directly in one folder, apart from hidden names.
 #[derive(Default)]
 pub struct FolderFiles {
-    /// The Parquet files in name order, by their extension with its dot. A pattern such as `*.parquet` tells those apart.
+    /// The Parquet files in name order, by their extension with its dot. A pattern such as `*.parquet` tells those
+    /// apart.
     pub parquet: BTreeMap<String, Vec<PathBuf>>,
     /// The files that `optimize` does not take for the table's.
     pub others: Vec<PathBuf>,

@@ -121,8 +121,8 @@ impl Derived {
     }
 }
 
-/// The name that an earlier run gave its keys, if this job is that run again: it has the same axes and curve, and names no
-/// other key column. Under the usual name its keys would be one more column.
+/// The name that an earlier run gave its keys, if this job is that run again: it has the same axes and curve, and names
+/// no other key column. Under the usual name its keys would be one more column.
 fn carried_key(table: &Table, axes: &Axes, curve: &Curve) -> Option<String> {
     let options = &table.job.options;
     let earlier = keys::read(&table.schema).ok()?.filter(|_| options.key_column.is_none() && !options.no_key)?;

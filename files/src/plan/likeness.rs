@@ -1,8 +1,8 @@
 //! Keeps the new files of `optimize` like the old ones, which they are going to lie beside.
 //!
-//! A reader of a folder takes its types from the first file, and may refuse any file that differs. It derives those types
-//! partly from what the writer declared, in ways that differ from reader to reader. So where nothing has changed, the new
-//! files repeat the old declarations instead of making their own.
+//! A reader of a folder takes its types from the first file, and may refuse any file that differs. It derives those
+//! types partly from what the writer declared, in ways that differ from reader to reader. So where nothing has changed,
+//! the new files repeat the old declarations instead of making their own.
 
 use anyhow::{Result, ensure};
 use arrow_schema::{Fields, Metadata, Schema};

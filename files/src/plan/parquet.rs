@@ -118,8 +118,8 @@ pub fn all_have_geometry_type(table: &Table, column: usize) -> bool {
 impl ParquetPlan {
     /// For the [storable] columns of `schema`, of which those with an origin are copies of the table's.
     ///
-    /// Geometry has Parquet's own type only if it had that in all inputs, since Polars refuses it. Otherwise GeoParquet's
-    /// metadata describes it, and this enters that in `schema`.
+    /// Geometry has Parquet's own type only if it had that in all inputs, since Polars refuses it. Otherwise
+    /// GeoParquet's metadata describes it, and this enters that in `schema`.
     pub fn new(table: &Table, schema: &mut Schema, origins: &[Option<usize>], arrow_entry: ArrowEntry) -> Self {
         let (stored, types, listed) = (StoredLeaves::of(table), plain::schema(schema), geoparquet::listed(schema));
         let mut in_model = HashMap::new();

@@ -1,7 +1,7 @@
 //! Puts a shredded Variant back together, as parquet-format's VariantShredding.md and VariantEncoding.md describe.
 //!
-//! A file may store some parts of each value in columns of their own types, `typed_value`, and only the rest in the bytes
-//! of `value`. Files that do so in different ways share no columns but those of the whole bytes.
+//! A file may store some parts of each value in columns of their own types, `typed_value`, and only the rest in the
+//! bytes of `value`. Files that do so in different ways share no columns but those of the whole bytes.
 //!
 //! `parquet-variant-compute` does this too, but it is experimental and brings all of the `arrow` crate with it.
 

@@ -72,14 +72,17 @@ pub fn optimize_logged(
             let (name, files) = (folder.display().to_string(), growth::survey(named.collect(), &options)?);
             let partition = Retiling { name: &name, files: &files, kind: TableKind::Logged, options: &options };
             let (taken, mut swap) = (partition.choose()?, LoggedSwap::default());
-            if stem.is_none() && !taken.is_empty() {
-                partition.plan(&taken, folder)?;
-            } else if let Some(stem) = stem.filter(|_| !taken.is_empty()) {
-                let (stem, ending) = (format!("{stem}-{number}"), ".parquet".into());
-                let numbering = Numbering { folder: folder.clone(), stem, ending };
-                partition.write(&taken, numbering.clone())?;
-                swap.removed = taken.iter().map(|file| file.number).collect();
-                swap.added = numbering.written().iter().map(|path| describe(path, described)).collect::<Result<_>>()?;
+            match stem {
+                _ if taken.is_empty() => {}
+                None => drop(partition.plan(&taken, folder)?),
+                Some(stem) => {
+                    let (stem, ending) = (format!("{stem}-{number}"), ".parquet".into());
+                    let numbering = Numbering { folder: folder.clone(), stem, ending };
+                    partition.write(&taken, numbering.clone())?;
+                    swap.removed = taken.iter().map(|file| file.number).collect();
+                    swap.added =
+                        numbering.written().iter().map(|path| describe(path, described)).collect::<Result<_>>()?;
+                }
             }
             tally.add(&files, &taken, swap.added.len());
             swaps.push(swap);

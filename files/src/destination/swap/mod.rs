@@ -84,7 +84,7 @@ impl<'a> LockedFolder<'a> {
                 Ok(())
             })
         });
-        // From here on the work folder may be another run's, so a cancel must not remove it.
+        // Once the lock is released, another run may make a work folder here, which a later cancel must not remove.
         session::unstage(&self.work);
         let cleared = self.clear().with_context(failed);
         outcome.and(cleared).map(|()| new_files)

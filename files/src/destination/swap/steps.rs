@@ -155,7 +155,8 @@ impl<'a> Swap<'a> {
         })
     }
 
-    /// Removes each `_metadata`, in which Dask and pyarrow list the files of a table. It would name files that are gone.
+    /// Removes each `_metadata`, in which Dask and pyarrow list the files of a table. It would name files that are
+    /// gone.
     fn remove_summaries(&self) -> io::Result<()> {
         for summary in self.folder.table_folders().map(|folder| folder.join("_metadata")).filter(|path| path.is_file())
         {

@@ -209,7 +209,8 @@ fn merge_column(claims: &[Claim], name: &str, extents: &Extents) -> Map<String, 
     for member in members {
         let values = || claims.iter().map(|claim| claim.member(member));
         let value = match member.as_str() {
-            // All spell the same, so the fullest spelling is taken. Null says less than the default, which is left unsaid.
+            // All spell the same, so the fullest spelling is taken. Null says less than the default, which is left
+            // unsaid.
             "crs" => {
                 let stated = claims.iter().filter(|claim| claim.listed.is_some()).map(|claim| claim.member(member));
                 let fullness = |crs: &Option<&Value>| {

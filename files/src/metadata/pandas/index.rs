@@ -9,7 +9,8 @@ use crate::base::columns::same_name;
 /// The column in which pandas stores an index that has no name.
 pub const UNNAMED_INDEX: &str = "__index_level_0__";
 
-/// A level of an index that is stored only as its first value and its step, and so belongs to positions and not to rows.
+/// A level of an index that is stored only as its first value and its step, and so belongs to positions and not to
+/// rows.
 #[derive(Clone)]
 pub struct RangeIndex {
     /// The value of the first row.

@@ -1,8 +1,9 @@
 //! Chooses the unit of each column of INT96 times, over all inputs.
 //!
-//! INT96 holds nanoseconds for any year, and Arrow holds them only from 1677 to 2262. So a column is read as nanoseconds
-//! if all its times fit, and otherwise as microseconds. Where no time has a digit to lose, it is microseconds too if
-//! Spark wrote some of them, since Spark cannot read nanoseconds back, or if another input has a coarser unit.
+//! INT96 holds nanoseconds for any year, and Arrow holds them only from 1677 to 2262. So a column is read as
+//! nanoseconds if all its times fit, and otherwise as microseconds. Where no time has a digit to lose, it is
+//! microseconds too if Spark wrote some of them, since Spark cannot read nanoseconds back, or if another input has a
+//! coarser unit.
 //!
 //! Spark's INT96 times are instants, though the type has no zone. Beside times that have one, they get the zone UTC.
 

@@ -39,8 +39,8 @@ pub fn names(sources: &[Source]) -> Vec<String> {
 
 /// Gives `field` a type that holds the `names` of folders too, and returns those as values of its plain form.
 ///
-/// The field has the type of the inputs that store the column, or `Null` if none does. In a table that `is_text`, `Utf8`
-/// means CSV fields as they were written.
+/// The field has the type of the inputs that store the column, or `Null` if none does. In a table that `is_text`,
+/// `Utf8` means CSV fields as they were written.
 pub fn values(field: &mut Field, names: &StringArray, is_text: bool, job: &Job) -> Result<ArrayRef> {
     let (stored, text) = (plain::of_type(field.data_type()), Arc::new(names.clone()) as ArrayRef);
     let infers = job.infers_types() && !job.writes_text();
