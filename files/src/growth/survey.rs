@@ -20,7 +20,7 @@ use crate::error::ErrorKind;
 use crate::metadata::{covering, keys};
 use crate::options::Options;
 use crate::paths::{Input, Stamp};
-use crate::read::ParquetFile;
+use crate::read::{ParquetFile, total_rows};
 
 /// The most boxes that are kept of all files together, unless there are more files than that.
 const MOST_BOXES: usize = 1 << 15;
@@ -132,7 +132,7 @@ fn look_at(
         (_, Some(axes)) if !needs_covering => Layout::Tiled(at_most(most_boxes, group_boxes(&file, &schema, &axes))),
         _ => Layout::Untiled,
     };
-    let rows = file.group_rows().iter().fold(0, |sum: u64, &rows| sum.saturating_add(rows as u64));
+    let rows = total_rows(&file.group_rows());
     Ok(Some(TableFile { number, path, name, stamp, rows, groups: file.footer.num_row_groups(), layout, has_bbox }))
 }
 

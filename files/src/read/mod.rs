@@ -23,6 +23,6 @@ pub use self::chunk::Chunk;
 pub use self::parquet::{ParquetFile, stored_arrow_schema};
 pub use self::place::Place;
 pub use self::reshape::conform_array;
-pub use self::source::Reader;
+pub use self::source::{Reader, total_rows};
 pub use self::style::Model;
 pub use self::table::Table;

@@ -101,7 +101,7 @@ impl Source {
 
     /// The number of its rows. None for text.
     pub fn rows(&self) -> Option<u64> {
-        Some(self.group_rows.as_ref()?.iter().fold(0, |sum: u64, &rows| sum.saturating_add(rows as u64)))
+        Some(total_rows(self.group_rows.as_ref()?))
     }
 
     /// Whether the statistics of a Parquet file show that a column with one leaf has no value.
@@ -150,6 +150,11 @@ impl Source {
             Reader::Ipc => Box::new(guarded(BAD_IPC, guard(BAD_IPC, || ipc::scan(self.storage.file()?, columns))?)),
         })
     }
+}
+
+/// The rows of some row groups together. A damaged footer can state any numbers, so the sum saturates.
+pub fn total_rows(group_rows: &[usize]) -> u64 {
+    group_rows.iter().fold(0, |sum: u64, &rows| sum.saturating_add(rows as u64))
 }
 
 fn guarded<T>(what: &'static str, mut items: impl Iterator<Item = Result<T>>) -> impl Iterator<Item = Result<T>> {

@@ -12,7 +12,7 @@ use super::merge::{Gathered, MergedColumns};
 use super::path_types;
 use super::place::Place;
 use super::raw::{ArrayForm, RawChunk};
-use super::source::Source;
+use super::source::{Source, total_rows};
 use super::style::Style;
 use super::text_file::TextFile;
 use crate::base::{plain, session};
@@ -108,7 +108,7 @@ impl Table {
 
     /// The number of rows, if the files state it.
     pub fn rows(&self) -> Option<u64> {
-        Some(self.group_rows()?.iter().fold(0, |sum: u64, &rows| sum.saturating_add(rows as u64)))
+        Some(total_rows(&self.group_rows()?))
     }
 
     /// The index of every column.

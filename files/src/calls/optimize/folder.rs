@@ -137,8 +137,11 @@ impl FolderRun<'_> {
 
 /// Refuses an axis that only the names of folders give, with a better message than that the files lack it.
 fn check_axes_are_stored(folder: &PartitionFolder, files: &[TableFile], options: &Options) -> Result<()> {
-    let (partitions, is_lacking) = (folder.partitions(), !files.is_empty() && files.iter().all(TableFile::lacks_axes));
-    match options.columns.iter().find(|column| is_lacking && Partition::find(&partitions, column).is_some()) {
+    if files.is_empty() || !files.iter().all(TableFile::lacks_axes) {
+        return Ok(());
+    }
+    let partitions = folder.partitions();
+    match options.columns.iter().find(|column| Partition::find(&partitions, column).is_some()) {
         Some(column) => bail!(refuse(format!(
             "{column:?} is a partition column, so readers already skip files by it; leave it out of `columns`"
         ))),
