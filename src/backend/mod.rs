@@ -53,6 +53,7 @@ mod neon;
 pub(crate) mod plane;
 mod portable;
 pub(crate) mod scalar;
+pub(crate) mod sorting;
 mod split;
 mod transpose;
 mod vector;
