@@ -259,6 +259,7 @@ def test_geometry_as_an_axis():
     expected = append(load(0).append_column("shape", [points]).append_column("list", [[[1]] * 300]))
     assert hcurve.optimize("t", "shape.x,shape.y", row_group_size=20, quiet=True).rewritten_rows == 300
     assert rows()["id"] == expected["id"] and hcurve.optimize("t", "shape.x,shape.y", quiet=True).rewritten_rows == 0
+    DeltaTable("t").vacuum(0, dry_run=False, enforce_retention_duration=False)
     lows, highs = group_boxes("t", ["x", "y"])
     assert np.median((highs - lows).prod(axis=1)) < 0.1
     with pytest.raises(ValueError, match="nested values"):
