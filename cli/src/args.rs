@@ -147,6 +147,9 @@ pub struct ReadArgs {
     /// 64-bit integers, gets a type that holds both.
     #[arg(long)]
     pub union_by_name: bool,
+    /// Accept a risk that an error has named, such as that a reader changes a value
+    #[arg(long)]
+    pub force: bool,
 }
 
 impl ReadArgs {
@@ -158,6 +161,7 @@ impl ReadArgs {
         options.no_header = self.no_header;
         options.no_quotes = self.no_quotes;
         options.union_by_name = self.union_by_name;
+        options.force = self.force;
     }
 }
 
@@ -227,12 +231,10 @@ impl KeyArgs {
 pub struct TypeArgs {
     /// Store CSV columns as numbers, dates and so on in Parquet or Arrow output
     ///
-    /// This is the default for tile. A column stays text if a type would change one of its values, such as 00501.
+    /// This is the default. A column stays text if a type would change one of its values, such as 00501.
     #[arg(long, overrides_with = "no_infer_types")]
     pub infer_types: bool,
     /// Store all CSV columns except the axes as strings
-    ///
-    /// This is the default for sort and encode.
     #[arg(long)]
     pub no_infer_types: bool,
 }

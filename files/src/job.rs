@@ -5,16 +5,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use arrow_schema::SchemaRef;
 
 use crate::base::budget::Budget;
 use crate::options::{Codec, Options, refuse};
-use crate::paths::{Input, Output, resolve_inputs};
+use crate::paths::{Input, Output, Partition, resolve_inputs};
 
 /// Rows in each file of a folder unless the options say otherwise.
 const FILE_ROWS: usize = 10_000_000;
-
-/// The most files of a folder. Their numbers have five digits.
-pub const MOST_PARTS: usize = 100_000;
 
 /// The most partitions of an output. Each takes a little memory, and a file that every reader has to open.
 pub const MOST_PARTITIONS: usize = 20_000;
@@ -28,7 +26,7 @@ pub enum Command {
     /// Writes the rows with new keys, in this order: `encode`, `sort` and `tile`.
     Rewrite(Order),
     /// Writes the rows of some files of a growing table in tiles. Every column stays as it is, even one of keys.
-    Optimize(TableKind),
+    Optimize,
     /// Writes the rows with the cells of their keys.
     Decode,
     /// Looks at the row groups, under the file's own grid unless the options ask for another.
@@ -37,13 +35,15 @@ pub enum Command {
     Query,
 }
 
-/// What says which files and columns a growing table has.
-#[derive(Clone, Copy, PartialEq)]
-pub enum TableKind {
-    /// The files themselves. Readers then want all of them to have the same types.
-    Plain,
-    /// A log, as in Delta Lake.
-    Logged,
+/// What says which columns the rows have.
+#[derive(Clone)]
+pub enum TableSchema {
+    /// The inputs do, all together.
+    Merged,
+    /// This file does, which the new files are going to lie beside. Its own rows are not read.
+    Like(Input),
+    /// The log of the table does, which has these columns.
+    Logged(SchemaRef),
 }
 
 impl Command {
@@ -86,6 +86,8 @@ pub struct Job {
     pub inputs: Vec<Input>,
     /// The table that it writes, if it writes one.
     pub output: Option<Output>,
+    /// What says which columns the rows have.
+    pub schema: TableSchema,
     /// The shares of the memory limit.
     pub budget: Budget,
     /// Where temporary files go.
@@ -101,10 +103,19 @@ impl Job {
             let message = "`partition_by` writes a folder; end the output's name in a slash";
             ensure!(Output::names_folder(path), refuse(message));
         }
-        let output = output.map(|path| Output::resolve(path, command.orders_rows())).transpose()?;
+        ensure!(!inputs.is_empty(), refuse("there is no input"));
+        let (given, output) = (output, output.map(|path| Output::resolve(path, command.orders_rows())).transpose()?);
         // A mistake in the options shows before a large folder is listed.
         check(command, output.as_ref(), options)?;
-        Self::resolved(command, resolve_inputs(inputs, output.as_ref())?, output, options)
+        let appends = options.append && matches!(command, Command::Rewrite(_));
+        let earlier = given.filter(|_| appends && output.as_ref().is_some_and(Output::exists));
+        let paths = Vec::from_iter(earlier.map(Path::to_owned).into_iter().chain(inputs.iter().cloned()));
+        let (inputs, mut options) = (resolve_inputs(&paths, output.as_ref(), appends)?, options.clone());
+        if let Some(output) = output.as_ref().filter(|_| earlier.is_some() && options.partition_by.is_empty()) {
+            let own = inputs[0].partitions.iter().map(|partition| partition.column.clone());
+            options.partition_by = own.filter(|column| Partition::find(&output.partitions, column).is_none()).collect();
+        }
+        Self::resolved(command, inputs, output, &options)
     }
 
     /// For inputs and an output that are resolved already.
@@ -119,21 +130,30 @@ impl Job {
             _ => options.columns.clone(),
         };
         let budget = Budget::new(options.memory);
-        Ok(Self { command, options: options.clone(), inputs, output, budget, temp_dir, named_columns })
+        Ok(Self {
+            command,
+            options: options.clone(),
+            inputs,
+            output,
+            schema: TableSchema::Merged,
+            budget,
+            temp_dir,
+            named_columns,
+        })
     }
 
     /// The order of the rows that it writes.
     pub fn order(&self) -> Order {
         match self.command {
             Command::Rewrite(order) => order,
-            Command::Optimize(_) => Order::Tiles,
+            Command::Optimize => Order::Tiles,
             _ => Order::Input,
         }
     }
 
     /// Whether its files join others of the same table, so that it may not add, drop or compute a column unasked.
     pub fn keeps_columns(&self) -> bool {
-        matches!(self.command, Command::Optimize(_))
+        self.command == Command::Optimize
     }
 
     /// Whether it computes keys, so that those of an earlier output are stale.
@@ -148,19 +168,20 @@ impl Job {
 
     /// Whether columns of CSV are stored as values of a type, and not as the text that they were.
     pub fn stores_types(&self) -> bool {
-        self.makes_keys() && !self.writes_text()
+        self.output.is_some() && !self.writes_text()
     }
 
     /// Whether columns of text that are no axes get types too.
     pub fn infers_types(&self) -> bool {
-        self.options.infer_types.unwrap_or(self.order() == Order::Tiles)
+        self.options.infer_types.unwrap_or(true)
     }
 
     /// Whether one pass over text is enough, so that a stream need not be copied to a file first.
     pub fn reads_text_once(&self) -> bool {
         match self.command {
+            _ if self.inputs.len() > 1 => false,
             Command::Rewrite(order) => order != Order::Tiles && self.options.grid.is_some() && self.writes_text(),
-            other => other == Command::Decode,
+            other => other == Command::Decode && self.writes_text(),
         }
     }
 
@@ -218,6 +239,10 @@ fn check(command: Command, output: Option<&Output>, options: &Options) -> Result
     let is_arrow = is(|output| !output.is_text() && !output.is_parquet());
     let codec = options.compression.map(|chosen| chosen.codec).filter(|&codec| codec != Codec::None);
     let faults = [
+        (
+            options.append && matches!(command, Command::Rewrite(_)) && is(|output| output.location.path().is_none()),
+            "`append` needs an output that is a file or a folder",
+        ),
         (
             options.file_rows.is_some() && is(|output| !output.is_folder()),
             "`file_rows` applies only if the output is a folder; end the output's name in a slash",

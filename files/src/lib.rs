@@ -81,11 +81,10 @@ pub mod internal {
     pub use crate::base::budget::parse_size;
     pub use crate::base::row_error::RowError;
     pub use crate::base::words::{count, spell_options};
-    pub use crate::calls::{AddedFile, LoggedPartition, LoggedSwap, new_file_stem, optimize_logged};
-    pub use crate::destination::Destination;
+    pub use crate::calls::{AddedFile, LoggedPartition, LoggedSwap, optimize_logged};
+    pub use crate::destination::{Destination, unique_stem};
     pub use crate::geometry::{ShapeSurvey, boxes, centres, is_whole_wkb, survey};
     pub use crate::inspect::{Candidate, Drawing, Panel, drawing, parse_side};
-    pub use crate::metadata::delta::DescribedColumn;
     pub use crate::metadata::geoparquet::is_geometry as is_geometry_column;
     pub use crate::options::parse_delimiter;
     pub use crate::read::csv::{encoding_named, split_list};

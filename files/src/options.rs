@@ -67,8 +67,8 @@ pub struct Options {
     /// How to read a CSV date such as `03/04/2024`. By default the call looks for a date that shows the order, such as
     /// `15/03/2024`, and fails if there is none.
     pub date_order: Option<DateOrder>,
-    /// Whether all CSV columns are stored as numbers, dates and so on in Parquet or Arrow output. Otherwise only the
-    /// axes are, and the other columns are strings. By default only [`tile`](crate::tile) gives all columns types.
+    /// Whether all CSV columns are stored as numbers, dates and so on in Parquet or Arrow output. By default they are.
+    /// With `Some(false)` only the axes are, and the other columns are strings.
     pub infer_types: Option<bool>,
     /// Whether CSV has no header row. Its columns are then named 1, 2, 3 and so on.
     pub no_header: bool,
@@ -112,6 +112,13 @@ pub struct Options {
     /// those two columns. Each partition is ordered on its own, and all share one grid. There may be up to 10 columns
     /// and 20,000 partitions.
     pub partition_by: Vec<String>,
+    /// Whether to add the rows of the inputs to those that the output has. The output is then an input too, and a
+    /// folder keeps its partition columns unless `partition_by` names others.
+    pub append: bool,
+    /// Whether to replace an output folder even if it has rows that are not among the inputs. Those rows are deleted.
+    pub overwrite: bool,
+    /// Whether to accept a risk that the call would otherwise name in an error, such as that a reader changes a value.
+    pub force: bool,
 
     /// The memory limit in bytes. The call uses at most 100 MiB more than this. The default is 512 MiB, and the
     /// smallest limit is 64 KiB.
@@ -155,6 +162,9 @@ impl Default for Options {
             add_bbox: None,
             file_rows: None,
             partition_by: Vec::new(),
+            append: false,
+            overwrite: false,
+            force: false,
             memory: 512 << 20,
             temp_dir: None,
             threads: None,
@@ -188,6 +198,7 @@ impl Options {
             (self.decimal_comma && self.decimal_point, "pass either `decimal_comma` or `decimal_point`, not both"),
             (self.key_name().trim().is_empty(), "`key_column` needs a name"),
             (self.no_key && self.key_column.is_some(), "`no_key` and `key_column` contradict each other"),
+            (self.append && self.overwrite, "pass either `append` or `overwrite`, not both"),
         ];
         faults.into_iter().find(|&(is_fault, _)| is_fault).map_or(Ok(()), |(_, message)| Err(refuse(message)))
     }

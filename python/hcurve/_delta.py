@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import os
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -25,6 +27,7 @@ def optimize_table(root: Path, dry_run: bool, keywords: dict[str, Any], warn: Ca
     # A commit is checked for conflicts against the version of its handle. If anything refreshed this one after the
     # listing, rows that another writer has rewritten meanwhile would be there twice. So nobody else gets to see it.
     table = DeltaTable(root.as_uri())
+    _try_a_commit(table)
     version, files = table.version(), files_of(table, root)
     schema = TableSchema(table)
     columns = keywords.get("columns", [])
@@ -44,7 +47,12 @@ def optimize_table(root: Path, dry_run: bool, keywords: dict[str, Any], warn: Ca
     stem = _native.new_file_stem()
     try:
         counts, swaps = _native.optimize_partitions(
-            listed, schema.described(), None if dry_run else stem, keywords, warn
+            listed,
+            schema.in_files().serialize().to_pybytes(),
+            schema.described(),
+            None if dry_run else stem,
+            keywords,
+            warn,
         )
         _commit(table, [action for own, swap in zip(partitions, swaps) for action in _actions(root, own, *swap)])
     except BaseException:
@@ -54,6 +62,29 @@ def optimize_table(root: Path, dry_run: bool, keywords: dict[str, Any], warn: Ca
                 file.unlink()
         raise
     return (*counts[:3], counts[3] + len(stuck), counts[4] + sum(file.rows for file in stuck))
+
+
+def _try_a_commit(table: DeltaTable) -> None:
+    """Raises what `deltalake` would raise for the table's features, by swapping a file in an empty copy of it."""
+    protocol, metadata = table.protocol(), table.metadata()
+    versions = {
+        "minReaderVersion": protocol.min_reader_version,
+        "minWriterVersion": protocol.min_writer_version,
+        "readerFeatures": protocol.reader_features,
+        "writerFeatures": protocol.writer_features,
+    }
+    about = {
+        "id": metadata.id,
+        "format": {"provider": "parquet", "options": {}},
+        "schemaString": table.schema().to_json(),
+        "partitionColumns": metadata.partition_columns,
+        "configuration": metadata.configuration,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "_delta_log")
+        log.mkdir()
+        (log / f"{0:020}.json").write_text(f"{json.dumps({'protocol': versions})}\n{json.dumps({'metaData': about})}\n")
+        _transact(DeltaTable(Path(folder).as_uri()), [RemoveAction("a.parquet", False, 0)])
 
 
 def _partitions(files: list[LoggedFile]) -> list[list[LoggedFile]]:
@@ -80,10 +111,14 @@ def _actions(
 
 def _commit(table: DeltaTable, actions: list[AddAction | RemoveAction]) -> None:
     if actions:
-        table.create_write_transaction(
-            actions,
-            mode="append",
-            schema=table.schema(),
-            partition_by=table.metadata().partition_columns,
-            post_commithook_properties=PostCommitHookProperties(cleanup_expired_logs=False),
-        )
+        _transact(table, actions)
+
+
+def _transact(table: DeltaTable, actions: list[AddAction | RemoveAction]) -> None:
+    table.create_write_transaction(
+        actions,
+        mode="append",
+        schema=table.schema(),
+        partition_by=table.metadata().partition_columns,
+        post_commithook_properties=PostCommitHookProperties(cleanup_expired_logs=False),
+    )

@@ -7,7 +7,25 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import pyarrow as pa
 from deltalake import DeltaTable
+
+_TYPES = {
+    "void": pa.null(),
+    "boolean": pa.bool_(),
+    "byte": pa.int8(),
+    "short": pa.int16(),
+    "integer": pa.int32(),
+    "long": pa.int64(),
+    "float": pa.float32(),
+    "double": pa.float64(),
+    "string": pa.string(),
+    "binary": pa.binary(),
+    "date": pa.date32(),
+    "timestamp": pa.timestamp("us", "UTC"),
+    "timestamp_ntz": pa.timestamp("us"),
+    "variant": pa.struct([pa.field(name, pa.binary(), False) for name in ("metadata", "value")]),
+}
 
 
 class _Column(NamedTuple):
@@ -25,8 +43,14 @@ class TableSchema:
         metadata = table.metadata()
         self._partition_columns = metadata.partition_columns
         self._settings = metadata.configuration
-        self._is_mapped = metadata.configuration.get("delta.columnMapping.mode", "none") != "none"
-        self._columns = list(self._inside(_Column([], [], json.loads(table.schema().to_json()))))
+        self._mapping = metadata.configuration.get("delta.columnMapping.mode", "none")
+        self._struct = json.loads(table.schema().to_json())
+        self._columns = list(self._inside(_Column([], [], self._struct)))
+
+    def in_files(self) -> pa.Schema:
+        """The columns that a data file has, with their physical names, field ids, types and nullability."""
+        stored = [field for field in self._struct["fields"] if field["name"] not in self._partition_columns]
+        return pa.schema(self._field(field) for field in stored if field["type"] != "void")
 
     def axis(self, name: str) -> str:
         """The name that the files have for a column such as `lon` or `bbox.xmin`. Delta ignores letter case."""
@@ -42,10 +66,15 @@ class TableSchema:
             raise ValueError(f"{name!r} is a partition column, so readers already skip files by it; leave it out")
         if not _is_primitive(column):
             raise ValueError(f"column {name!r} holds nested values, so it cannot be an axis")
+        if column.physical_path not in self.described():
+            raise ValueError(
+                f"the log keeps no statistics of {name!r}, so readers could not skip files by it; name it in the "
+                "table's property delta.dataSkippingStatsColumns"
+            )
         return ".".join(column.physical_path)
 
-    def described(self) -> list[tuple[list[str], bool]]:
-        """The columns that get statistics: the path of each in the files, and whether it holds local times.
+    def described(self) -> list[list[str]]:
+        """The columns that get statistics, each by its path in the files.
 
         A table may keep a column out of its log because the values are private, so its settings are heeded.
         """
@@ -58,17 +87,46 @@ class TableSchema:
         else:
             paths = _paths_in(listed.lower())
             chosen = [own for own in leaves if any([*map(str.lower, own.path)][: len(path)] == path for path in paths)]
-        return [(own.physical_path, own.type == "timestamp_ntz") for own in chosen if _is_primitive(own)]
+        return [own.physical_path for own in chosen if _is_primitive(own)]
 
     def _find(self, name: str) -> _Column | None:
         return next((own for own in self._columns if ".".join(own.path).lower() == name.lower()), None)
 
     def _inside(self, parent: _Column) -> Iterator[_Column]:
         for field in parent.type.get("fields", []) if isinstance(parent.type, dict) else []:
-            physical = field["metadata"]["delta.columnMapping.physicalName"] if self._is_mapped else field["name"]
-            column = _Column([*parent.path, field["name"]], [*parent.physical_path, physical], field["type"])
+            column = _Column([*parent.path, field["name"]], [*parent.physical_path, self._name(field)], field["type"])
             yield column
             yield from self._inside(column)
+
+    def _name(self, field: dict[str, Any]) -> str:
+        return str(field["name"] if self._mapping == "none" else field["metadata"]["delta.columnMapping.physicalName"])
+
+    def _field(self, field: dict[str, Any]) -> pa.Field:
+        marks = (
+            {} if self._mapping == "none" else {"PARQUET:field_id": str(field["metadata"]["delta.columnMapping.id"])}
+        )
+        if self._mapping == "id":
+            # This has the engine match the field by its id, and not by its name.
+            marks["hcurve.by_id"] = ""
+        return self._of_type(self._name(field), field["type"], field["nullable"], marks)
+
+    def _of_type(self, name: str, kind: Any, is_nullable: bool, marks: dict[str, str]) -> pa.Field:
+        if kind == "variant":
+            marks = {**marks, "ARROW:extension:name": "arrow.parquet.variant", "ARROW:extension:metadata": ""}
+        if isinstance(kind, str) and kind.startswith("decimal"):
+            arrow = pa.decimal128(*map(int, re.findall(r"\d+", kind)))
+        elif isinstance(kind, str):
+            if kind not in _TYPES:
+                raise ValueError(f"column {name!r} has the type {kind}, which hcurve cannot write")
+            arrow = _TYPES[kind]
+        elif kind["type"] == "array":
+            arrow = pa.list_(self._of_type("element", kind["elementType"], kind["containsNull"], {}))
+        elif kind["type"] == "map":
+            key = self._of_type("key", kind["keyType"], False, {})
+            arrow = pa.map_(key, self._of_type("value", kind["valueType"], kind["valueContainsNull"], {}))
+        else:
+            arrow = pa.struct(map(self._field, kind["fields"]))
+        return pa.field(name, arrow, is_nullable, marks)
 
 
 def _is_primitive(column: _Column) -> bool:

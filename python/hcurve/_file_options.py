@@ -36,6 +36,7 @@ class _ReadOptions(TypedDict, total=False):
     encoding: str | None
     delimiter: str | None
     union_by_name: bool
+    force: bool
 
     row_group_size: int | None
     memory: int | str | None
@@ -48,6 +49,8 @@ class _WriteOptions(_ReadOptions, total=False):
     compression: str | None
     file_rows: int | None
     partition_by: str | Sequence[str | int] | None
+    append: bool
+    overwrite: bool
     key_column: str | None
     replace_key: bool
     no_key: bool
@@ -89,6 +92,7 @@ class OptimizeOptions(TypedDict, total=False):
     compression: str | None
     add_bbox: bool | None
     union_by_name: bool
+    force: bool
     memory: int | str | None
     temp_dir: FilePath | None
     threads: int | None

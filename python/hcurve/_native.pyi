@@ -113,7 +113,8 @@ def inspect_files(inputs: list[str], options: dict[str, Any], warn: _Warn) -> di
 def optimize_folder(folder: str, dry_run: bool, options: dict[str, Any], warn: _Warn) -> _Optimized: ...
 def optimize_partitions(
     partitions: list[tuple[str, list[str]]],
-    described: list[tuple[list[str], bool]],
+    schema: bytes,
+    described: list[list[str]],
     stem: str | None,
     options: dict[str, Any],
     warn: _Warn,

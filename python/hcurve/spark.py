@@ -8,6 +8,7 @@ Run `pip install "hcurve[spark]"` on the driver and on the executors.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Union
@@ -35,6 +36,10 @@ Columns = Union[str, Column, Sequence[Union[str, Column]]]
 
 #: The entry of the key column's metadata that holds the grid's JSON. It is stored in files, so it never changes.
 _METADATA = "hcurve"
+#: The entry that holds the checksum of a grid with ranks instead. Its knots are values of rows, and Spark copies the
+#: metadata into every file, so such a grid stays in `_RANKED` by that checksum.
+_CHECKSUM = "hcurve.checksum"
+_RANKED: dict[str, Grid] = {}
 #: The tasks that merge the fits of the partitions before one task merges theirs.
 _MERGE_TASKS = 16
 
@@ -159,9 +164,14 @@ def saved_grid(df: DataFrame, key_column: str = "hkey") -> Grid:
     """Returns the grid that the keys in `key_column` were made with.
 
     `cluster` and `encode` store the grid in the metadata of that column, so it is still there after Spark has written
-    the DataFrame to Parquet and read it back.
+    the DataFrame to Parquet and read it back. A grid with a rank axis holds values of all rows, so it is not stored.
+    Only this process knows it, and you keep it with `Grid.to_json`.
     """
     field = _field(df, key_column)
+    if field is not None and _CHECKSUM in field.metadata:
+        if field.metadata[_CHECKSUM] not in _RANKED:
+            raise ValueError("a grid with a rank axis is not stored with the rows: load it from where you saved it")
+        return _RANKED[field.metadata[_CHECKSUM]]
     if field is None or _METADATA not in field.metadata:
         raise ValueError(f"there is no column {key_column!r} with a saved grid: the columns are {df.columns}")
     return Grid.from_json(field.metadata[_METADATA])
@@ -215,7 +225,11 @@ def _checked_axes(df: DataFrame, columns: Columns, grid: Grid) -> _Axes:
 
 def _key_field(grid: Grid) -> StructField:
     key_type = BinaryType() if grid._grid.arrow_keys_are_bytes else LongType()
-    return StructField("key", key_type, True, {_METADATA: grid.to_json()})
+    saved = json.loads(grid.to_json())
+    if all(axis["scale"] != "rank" for axis in saved["axes"]):
+        return StructField("key", key_type, True, {_METADATA: grid.to_json()})
+    _RANKED[saved["checksum"]] = grid
+    return StructField("key", key_type, True, {_CHECKSUM: saved["checksum"]})
 
 
 def _given_or_fitted(

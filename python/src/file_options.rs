@@ -71,6 +71,9 @@ impl FileOptions {
             "add_bbox" => engine.add_bbox = given.extract()?,
             "file_rows" => engine.file_rows = given.extract()?,
             "partition_by" => engine.partition_by = items(given)?,
+            "append" => engine.append = given.extract()?,
+            "overwrite" => engine.overwrite = given.extract()?,
+            "force" => engine.force = given.extract()?,
 
             "memory" => engine.memory = parse_size(&given.str()?.to_string()).map_err(PyValueError::new_err)?,
             "temp_dir" => engine.temp_dir = given.extract()?,

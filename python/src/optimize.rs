@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
-use hcurve_files::internal::{DescribedColumn, LoggedPartition, LoggedSwap, optimize_logged};
+use arrow_ipc::convert::try_schema_from_ipc_buffer;
+use hcurve_files::internal::{LoggedPartition, LoggedSwap, optimize_logged};
 use hcurve_files::{OptimizeOptions, Optimized};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -34,7 +36,7 @@ pub fn optimize_folder(
 
 #[pyfunction]
 pub fn new_file_stem() -> String {
-    hcurve_files::internal::new_file_stem()
+    hcurve_files::internal::unique_stem()
 }
 
 /// The items of a list with commas, as the command reads it.
@@ -43,22 +45,22 @@ pub fn split_list(list: &str) -> Vec<String> {
     hcurve_files::internal::split_list(list)
 }
 
-/// Each of `partitions` is a folder for the new files, and the files that may be rewritten. Each of `described` has
-/// the fields of a [`DescribedColumn`].
+/// Each of `partitions` is a folder for the new files, and the files that may be rewritten. `schema` has the table's
+/// columns, as Arrow serializes them, and `described` has the paths of those that get statistics.
 #[pyfunction]
 pub fn optimize_partitions(
     partitions: Vec<(PathBuf, Vec<PathBuf>)>,
-    described: Vec<(Vec<String>, bool)>,
+    schema: &[u8],
+    described: Vec<Vec<String>>,
     stem: Option<String>,
     options: &Bound<PyDict>,
     warn: Bound<PyAny>,
 ) -> PyResult<(Counts, Vec<Swap>)> {
     let options = FileOptions::read(options)?.engine;
     let partitions = Vec::from_iter(partitions.into_iter().map(|(folder, files)| LoggedPartition { folder, files }));
-    let described = described.into_iter().map(|(path, is_local_time)| DescribedColumn { path, is_local_time });
-    let described = Vec::from_iter(described);
+    let schema = try_schema_from_ipc_buffer(schema).map_err(|error| PyValueError::new_err(error.to_string()))?.into();
     let (done, swaps) =
-        call(warn, |caller| optimize_logged(&partitions, &described, stem.as_deref(), &options, caller))?;
+        call(warn, |caller| optimize_logged(&partitions, &schema, &described, stem.as_deref(), &options, caller))?;
     let swap =
         |LoggedSwap { removed, added }| (removed, added.into_iter().map(|file| (file.path, file.statistics)).collect());
     Ok((counts(done), swaps.into_iter().map(swap).collect()))

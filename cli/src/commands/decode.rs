@@ -6,7 +6,7 @@ use anyhow::Result;
 use hcurve::CurveKind;
 use hcurve_files::{DecodeOptions, Options};
 
-use crate::args::{ReadArgs, WriteArgs, curve_parser, items};
+use crate::args::{ReadArgs, TypeArgs, WriteArgs, curve_parser, items};
 use crate::terminal::Terminal;
 
 /// Turn a column of keys back into coordinates
@@ -50,12 +50,15 @@ pub struct Args {
     #[command(flatten)]
     write: WriteArgs,
     #[command(flatten)]
+    types: TypeArgs,
+    #[command(flatten)]
     read: ReadArgs,
 }
 
 pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<()> {
     options.grid = args.grid.map(hcurve_files::saved_grid).transpose()?;
     options.columns = items(&args.columns);
+    args.types.apply(&mut options);
     options.bits = args.bits;
     options.curve = args.curve;
     options.key_column = args.key_column;

@@ -32,6 +32,9 @@ pub struct Args {
     /// Say what would be rewritten, and write nothing
     #[arg(long)]
     dry_run: bool,
+    /// Accept a risk that an error has named, such as that train.parquet is merged with test.parquet
+    #[arg(long)]
+    force: bool,
 
     /// How each axis is measured: rank gives every column its share of the cuts, and linear goes by distance [default:
     /// rank]
@@ -67,7 +70,7 @@ pub struct Args {
     #[arg(long, help_heading = "Output")]
     add_bbox: bool,
 
-    /// Let the files differ in their columns: types widen, and a missing column is null
+    /// Let the files differ in their columns and metadata: types widen, and a missing column is null
     #[arg(long, help_heading = "Input")]
     union_by_name: bool,
     /// The memory limit; the process takes at most 100MiB more than this
@@ -91,6 +94,7 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal, is_quiet: 
     options.compression = args.compression;
     options.add_bbox = Some(args.add_bbox);
     options.union_by_name = args.union_by_name;
+    options.force = args.force;
     options.memory = args.memory;
     options.temp_dir = args.temp_dir;
     allocator::keep_freed(&options);

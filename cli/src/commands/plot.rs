@@ -57,7 +57,7 @@ pub struct Args {
 pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<()> {
     let destination = Destination::create(&args.output)?;
     let is_svg = args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-    ensure!(is_svg || destination.directory().is_none(), "plot writes SVG, so end the output's name in .svg");
+    ensure!(is_svg || !destination.is_file(), "plot writes SVG, so end the output's name in .svg");
     let Some(input) = &args.input else {
         let GridArgs { columns, scale, bounds, grid, save_grid, curve, bits, .. } = &args.grid;
         let about_data =

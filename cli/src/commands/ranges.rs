@@ -64,6 +64,9 @@ pub struct Args {
     /// work that out. For points both select the same rows, and this flag saves the reading.
     #[arg(long)]
     centres: bool,
+    /// Accept a risk that an error has named
+    #[arg(long)]
+    force: bool,
 }
 
 pub fn run(args: Args, terminal: &mut Terminal) -> Result<()> {
@@ -82,6 +85,7 @@ pub fn run(args: Args, terminal: &mut Terminal) -> Result<()> {
             query.key_column = args.key_column;
             query.keys_only = args.keys_only;
             query.centres = args.centres;
+            query.force = args.force;
             print(&(hcurve_files::predicate(path, &query, terminal)? + "\n"))
         }
         None => print(&String::from_iter(

@@ -47,6 +47,14 @@ pub struct Args {
     /// The values are stored in the folders' names, and not in the files.
     #[arg(long, value_name = "COLUMNS", help_heading = "Output")]
     partition_by: Vec<String>,
+    /// Add the rows to those that the output has
+    ///
+    /// The output is then an input too, and all its rows are written again. A folder keeps its partition columns.
+    #[arg(long, help_heading = "Output")]
+    append: bool,
+    /// Replace an output folder even if it has rows that are not among the inputs, which deletes those rows
+    #[arg(long, conflicts_with = "append", help_heading = "Output")]
+    overwrite: bool,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -67,6 +75,7 @@ impl Args {
         options.no_key = self.no_key;
         options.file_rows = self.file_rows;
         options.partition_by = items(&self.partition_by);
+        (options.append, options.overwrite) = (self.append, self.overwrite);
         Ok(Paths { inputs: self.inputs, output: self.write.apply(options) })
     }
 }

@@ -14,8 +14,8 @@ use crate::terminal::Terminal;
 /// it out. Tiles are row groups that do not overlap: in the example, each one covers its own rectangle of lon and lat.
 /// A query for a small area therefore reads only a few of them.
 ///
-/// Unlike hcurve sort, tile adds no key column by default. It also stores CSV columns as numbers and dates where it
-/// can, and adds a bbox column to geometry that readers could not otherwise skip.
+/// Unlike hcurve sort, tile adds no key column by default. It adds a bbox column to geometry that readers could not
+/// otherwise skip.
 #[derive(clap::Args)]
 #[group(id = "tile")]
 #[command(mut_arg("key_column", |arg| arg.help("Add a key column with this name [default: no key column]")))]

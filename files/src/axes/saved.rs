@@ -11,7 +11,7 @@ use crate::base::session;
 use crate::error::Error;
 use crate::job::{Command, Job, axis_names};
 use crate::metadata::keys;
-use crate::options::Options;
+use crate::options::{KEY_COLUMN, Options};
 use crate::read::Table;
 
 /// The most bytes that are read as a saved grid. No grid is nearly so large, and the limit keeps a data file that was
@@ -27,16 +27,27 @@ const MOST_JSON: u64 = 256 << 20;
 /// Fails if the file cannot be read or holds no grid.
 pub fn saved_grid(path: impl AsRef<Path>) -> Result<Grid, Error> {
     let path = path.as_ref();
-    session::run(&Options::default(), &mut (), || Ok(load(path)?.grid))
+    // No row is read, so no risk to one matters.
+    session::run(&Options { force: true, ..Options::default() }, &mut (), || {
+        let Saved { grid, is_outline, .. } = load(path)?;
+        ensure!(
+            !is_outline,
+            "{} does not hold its grid; name the file that the grid came from, or pass `save_grid` when you write it",
+            path.display()
+        );
+        Ok(grid)
+    })
 }
 
 /// A grid, and where it was found.
 pub struct Saved {
     /// The grid.
     pub grid: Grid,
+    /// Whether it has only the names and the types of the true grid's axes.
+    pub is_outline: bool,
     /// The output that it is from. None for JSON.
     pub table: Option<Table>,
-    /// The key column of that output, if it has one.
+    /// The column that holds keys on this grid, if there is one.
     pub key_column: Option<String>,
 }
 
@@ -53,9 +64,13 @@ pub fn load(path: &Path) -> Result<Saved> {
                  them",
                 name()
             );
-            let grid = keys::grid(&table.schema).with_context(name)?;
-            let grid = grid.with_context(|| format!("{} has no saved grid; name a file that hcurve wrote", name()))?;
-            Ok(Saved { grid, key_column: keys::marked_column(&table.schema), table: Some(table) })
+            let entry = table.grid_entry()?;
+            let entry =
+                entry.with_context(|| format!("{} has no saved grid; name a file that hcurve wrote", name()))?;
+            let whole = table.grid()?;
+            let is_stored = |column: &String| whole.is_some() && table.schema.index_of(column).is_ok();
+            let (key_column, is_outline) = (keys::marked_column(&table.schema).filter(is_stored), whole.is_none());
+            Ok(Saved { grid: whole.map_or_else(|| entry.grid(), Ok)?, is_outline, key_column, table: Some(table) })
         }
         Some(_) => bail!(
             "{}: a CSV or TSV file cannot hold a grid; save the grid with `save_grid` when you make the keys, and \
@@ -68,7 +83,10 @@ pub fn load(path: &Path) -> Result<Saved> {
                 .and_then(|file| file.take(MOST_JSON).read_to_end(&mut json))
                 .with_context(name)?;
             let (json, ..) = encoding_rs::UTF_8.decode(&json);
-            Ok(Saved { grid: Grid::from_json(&json).with_context(name)?, table: None, key_column: None })
+            let grid = Grid::from_json(&json).with_context(name)?;
+            let noted = serde_json::from_str::<serde_json::Value>(&json)?.get("key_column").cloned();
+            let key_column = noted.map_or(Ok(Some(KEY_COLUMN.into())), serde_json::from_value)?;
+            Ok(Saved { grid, is_outline: false, table: None, key_column })
         }
     }
 }

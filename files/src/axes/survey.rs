@@ -33,26 +33,20 @@ pub struct Subject {
 }
 
 /// A survey of each subject and, if `parses`, the values of those that are axes.
-pub fn run(
-    table: &Table,
-    subjects: &[Subject],
-    conventions: Conventions,
-    parses: bool,
-) -> Result<(Vec<TextSurvey>, Parsed)> {
+pub fn run(table: &Table, subjects: &[Subject], parses: bool) -> Result<(Vec<TextSurvey>, Parsed)> {
     let mut surveys: Vec<TextSurvey> = subjects.iter().map(|_| TextSurvey::default()).collect();
     let is_in_csv = |subject: &Subject| table.text_files().any(|file| file.place(subject.column).is_some());
-    for (subject, survey) in subjects.iter().zip(&mut surveys).filter(|(subject, _)| !is_in_csv(subject)) {
-        *survey = of_strings(table, subject.column)?;
-    }
-    // A column that only some files store may have its other values in the names of folders.
-    for (subject, survey) in subjects.iter().zip(&mut surveys).filter(|(subject, _)| is_in_csv(subject)) {
-        for (source, places) in table.sources() {
+    for (subject, survey) in subjects.iter().zip(&mut surveys) {
+        let mut own = if is_in_csv(subject) { TextSurvey::default() } else { of_strings(table, subject.column)? };
+        // A column that only some files store may have its other values in the names of folders.
+        for (source, places) in table.sources().filter(|_| is_in_csv(subject)) {
             if let Place::Constant(value) = &places[subject.column] {
-                survey.merge(TextSurvey::of(plain::cast(value, &DataType::Utf8)?.as_string(), |_| {
+                own.merge(TextSurvey::of(plain::cast(value, &DataType::Utf8)?.as_string(), |_| {
                     source.name.to_string()
                 }));
             }
         }
+        survey.add_file(&"a folder's name".into(), own, &subject.name, &Conventions::of(&table.job.options));
     }
     if !subjects.iter().any(is_in_csv) {
         return Ok((surveys, Parsed::default()));
@@ -61,12 +55,13 @@ pub fn run(
     let (mut parsed, mut progress) = (Parsed::default(), session::progress("typing", None));
     let row_bytes = WIDEST_VALUE * subjects.iter().filter(|subject| subject.is_axis).count();
     for file in table.text_files() {
-        let subjects = subjects.iter().map(|subject| (subject.clone(), file.place(subject.column))).collect();
-        let task = Task { file: file.name().clone(), subjects, conventions, parses: parses.clone() };
-        let mut first_row = 0;
+        let placed = subjects.iter().map(|subject| (subject.clone(), file.place(subject.column))).collect();
+        let conventions = file.csv.conventions(&table.job.options);
+        let task = Task { file: file.name().clone(), subjects: placed, conventions, parses: parses.clone() };
+        let (mut own, mut first_row) = (Vec::from_iter(subjects.iter().map(|_| TextSurvey::default())), 0);
         for found in file.visit(row_bytes, move |rows| task.run(rows)).context(file.name().clone())? {
             let Findings { rows, surveys: more, axes } = found.context(file.name().clone())?;
-            surveys.iter_mut().zip(more).for_each(|(survey, more)| survey.merge(more));
+            own.iter_mut().zip(more).for_each(|(survey, more)| survey.merge(more));
             progress.add(rows);
             let chunk = axes.map(|axes| ParsedChunk { file: file.name().clone(), first_row, rows, axes });
             if chunk.is_none_or(|chunk| parsed.add(chunk) > table.job.budget.total_bytes() / 4) {
@@ -76,6 +71,10 @@ pub fn run(
                 parsed = Parsed::default();
             }
             first_row += rows as u64;
+        }
+        let conventions = TextSurvey::with_marks(&own, conventions);
+        for ((survey, own), subject) in surveys.iter_mut().zip(own).zip(subjects) {
+            survey.add_file(file.name(), own, &subject.name, &conventions);
         }
     }
     Ok((surveys, parsed))
@@ -195,9 +194,10 @@ impl Parsed {
 
     /// Turns the early values into the chunks that a scan of the axes would give. `readings` are those that the whole
     /// columns settled on. Returns `None` if the early values cannot be converted to them.
-    pub fn into_chunks(self, readings: &[Reading]) -> Option<Vec<Chunk>> {
+    pub fn into_chunks(self, readings: &[(&TextSurvey, Reading)]) -> Option<Vec<Chunk>> {
         let chunk = |ParsedChunk { file, first_row, axes, .. }| {
-            let columns = axes.iter().zip(readings).map(|(parsed, reading)| Some(("", join(parsed, reading)?, true)));
+            let readings = readings.iter().map(|(survey, reading)| survey.in_file(&file, reading));
+            let columns = axes.iter().zip(readings).map(|(parsed, reading)| Some(("", join(parsed, &reading)?, true)));
             let batch = RecordBatch::try_from_iter_with_nullable(columns.collect::<Option<Vec<_>>>()?).ok()?;
             Some(Chunk { batch, file, first_row, lines: Vec::new() })
         };

@@ -1,4 +1,4 @@
-//! Finds geometry in columns of strings, where only the values can tell.
+//! Finds geometry in columns of strings or bytes that no metadata marks, where only the values can tell.
 
 use anyhow::Result;
 use arrow_array::cast::AsArray;
@@ -6,12 +6,16 @@ use arrow_schema::DataType;
 
 use crate::base::columns::{self, same_name};
 use crate::base::plain;
-use crate::geometry::is_mostly_geometry;
+use crate::geometry::{is_mostly_geometry, is_whole_wkb};
+use crate::metadata::geoparquet;
 use crate::read::Table;
 use crate::read::csv::unquote_column;
 use crate::text::is_missing;
 
-/// The names of axes, with `NAME.x` and `NAME.y` in place of each column that holds WKT or hexadecimal WKB.
+/// The values of a column of bytes that are looked at.
+const PROBED: usize = 100;
+
+/// The names of axes, with `NAME.x` and `NAME.y` in place of each column that holds WKT or WKB.
 ///
 /// A column stays one axis of text if the user or a saved grid has it so.
 pub fn spell_out(table: &Table, names: &[String]) -> Result<Vec<String>> {
@@ -50,14 +54,27 @@ fn holds_geometry(table: &Table, column: usize) -> Result<bool> {
     if let Some(answer) = shown_by_first_rows(table, column) {
         return Ok(answer);
     }
-    let is_strings = plain::schema(&table.schema).field(column).data_type().is_string();
-    if !is_strings || table.text_files().any(|file| file.csv.is_stream()) {
+    let (field, mut is_stream) = (table.schema.field(column), table.text_files().map(|file| file.csv.is_stream()));
+    let data_type = plain::of_type(field.data_type());
+    if !plain::is_bytes(&data_type) || geoparquet::is_geometry(&table.schema, field) || is_stream.any(|is| is) {
         return Ok(false);
     }
     for chunk in table.scan(&[column], "typing")? {
-        let strings = unquote_column(&plain::cast(chunk?.batch.column(0), &DataType::Utf8)?);
-        let values = strings.as_string::<i32>().iter().flatten().filter(|value| !is_missing(value.trim()));
-        if let Some(answer) = is_mostly_geometry(values) {
+        let values = chunk?.batch.column(0).clone();
+        let answer = if data_type.is_string() {
+            let strings = unquote_column(&plain::cast(&values, &DataType::Utf8)?);
+            is_mostly_geometry(strings.as_string::<i32>().iter().flatten().filter(|value| !is_missing(value.trim())))
+        } else {
+            let bytes = plain::cast(&values, &DataType::LargeBinary)?;
+            let votes = bytes
+                .as_binary::<i64>()
+                .iter()
+                .flatten()
+                .take(PROBED)
+                .map(|own| if is_whole_wkb(own) { 1 } else { -1 });
+            votes.reduce(|sum, vote| sum + vote).map(|lead: i32| lead > 0)
+        };
+        if let Some(answer) = answer {
             return Ok(answer);
         }
     }

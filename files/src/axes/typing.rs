@@ -9,8 +9,7 @@ use hcurve::{Grid, ValueType};
 use super::axis::{Axes, Axis, AxisValues};
 use super::survey::{self, Subject};
 use crate::base::columns::same_name;
-use crate::base::session::{note, warn};
-use crate::metadata::keys;
+use crate::base::session::note;
 use crate::read::Table;
 use crate::read::csv::Conversion;
 use crate::text::{Conventions, Mark, Reading, TextSurvey};
@@ -24,36 +23,30 @@ pub fn settle(table: &mut Table, axes: &mut Axes, grid: Option<&Grid>) -> Result
     let infers = stores_values && table.job.infers_types();
     check_text_option(table, axes, infers)?;
     choose_sources(table, axes, grid);
-    let semicolons = table.text_files().any(|file| file.csv.delimiter() == b';');
-    axes.conventions = Conventions { semicolons, ..Conventions::of(&table.job.options) };
-    if table.text_files().any(|file| file.csv.is_stream()) {
-        axes.conventions.is_partial = true;
+    if let Some(stream) = table.text_files().find(|file| file.csv.is_stream()) {
+        axes.conventions = stream.csv.conventions(&table.job.options);
         return Ok(());
     }
 
-    let subjects = subjects(table, axes, infers);
+    let (subjects, conventions) = (subjects(table, axes, infers), Conventions::of(&table.job.options));
     let is_all_open = axes.all.iter().all(Axis::is_unsettled);
-    let (surveys, parsed) = survey::run(table, &subjects, axes.conventions, grid.is_none() && is_all_open)?;
-    let marks_in_table = Mark::BOTH.map(|mark| surveys.iter().any(|survey| survey.is_sure_of(mark)));
-    let conventions = Conventions { marks_in_table, ..axes.conventions };
-
-    let mut conversions = vec![Conversion::Strings; table.schema.fields().len()];
+    let (surveys, parsed) = survey::run(table, &subjects, grid.is_none() && is_all_open)?;
+    let mut conversions = vec![(Conversion::Strings, None); table.schema.fields().len()];
     let mut readings = Vec::new();
     for (Subject { column, name, is_axis }, survey) in subjects.iter().zip(&surveys) {
-        if *is_axis {
+        let conversion = if *is_axis {
             let reading = axis_reading(name, survey, &conventions, grid.is_some())?;
-            readings.push(reading.clone());
-            let (conversion, reading) =
-                if stores_values { storage(name, reading) } else { (Conversion::Verbatim, reading) };
-            conversions[*column] = conversion;
+            readings.push((survey, reading.clone()));
+            let (conversion, reading) = storage(name, survey, reading, stores_values)?;
             let axis = axes.all.iter_mut().find(|axis| axis.column == *column && axis.is_unsettled());
             axis.expect("the subject was made of it").values = AxisValues::Fields(Some(reading));
-            continue;
-        }
-        match survey.inferred(name, &conventions) {
-            Ok(reading) => conversions[*column] = reading.map_or(Conversion::Strings, Conversion::Parsed),
-            Err(doubt) => note(format!("{doubt}; for now the column stays text")),
-        }
+            conversion
+        } else {
+            let reading = survey.inferred(name, &conventions);
+            let reading = reading.inspect_err(|doubt| note(format!("{doubt}; for now the column stays text")));
+            reading.ok().flatten().map_or(Conversion::Strings, Conversion::Parsed)
+        };
+        conversions[*column] = (conversion, Some(survey));
     }
     axes.keep(parsed.into_chunks(&readings));
     if stores_values {
@@ -86,7 +79,7 @@ fn check_text_option(table: &Table, axes: &Axes, infers: bool) -> Result<()> {
 ///
 /// Strings in a typed file are text, unless a grid knows better: an earlier output may store `00501` as a string.
 fn choose_sources(table: &Table, axes: &mut Axes, grid: Option<&Grid>) {
-    let own = keys::grid(&table.schema).ok().flatten();
+    let own = table.grid_entry().ok().flatten().and_then(|entry| entry.grid().ok());
     for (index, axis) in axes.all.iter_mut().enumerate().filter(|(_, axis)| axis.is_text()) {
         let name = axis.name();
         let in_own = || own.as_ref()?.axes().iter().find(|known| known.name() == Some(&name));
@@ -118,11 +111,12 @@ fn subjects(table: &Table, axes: &Axes, infers: bool) -> Vec<Subject> {
 fn axis_reading(name: &str, survey: &TextSurvey, conventions: &Conventions, has_grid: bool) -> Result<Reading> {
     let reading = survey.axis(name, conventions)?;
     match survey.first_word().filter(|_| !has_grid) {
-        Some(word) if survey.starts_with_unit() => warn(format!(
-            "{}: {} has a unit, so column {name:?} is ordered as text, with 10 before 9; remove the units to order it \
-             as numbers",
-            word.place, word.value
-        )),
+        Some(word) if survey.has_units() => bail!(
+            "{}: column {name:?} has numbers with units, such as {}, and as text 10 would come before 9; remove the \
+             units, or name the column in `text` to order it so",
+            word.place,
+            word.value
+        ),
         Some(word) => {
             note(format!(
                 "{}: {} is not a number or a date, so column {name:?} is ordered as text",
@@ -135,8 +129,9 @@ fn axis_reading(name: &str, survey: &TextSurvey, conventions: &Conventions, has_
 }
 
 /// How an axis is stored, and how its values are read from that.
-fn storage(name: &str, reading: Reading) -> (Conversion, Reading) {
-    match &reading.data_type {
+fn storage(name: &str, survey: &TextSurvey, reading: Reading, stores_values: bool) -> Result<(Conversion, Reading)> {
+    Ok(match &reading.data_type {
+        _ if !stores_values => (Conversion::Verbatim, survey.in_all_files(name, &reading)?),
         DataType::Utf8 => (Conversion::Strings, reading),
         DataType::Null => (Conversion::Parsed(Reading::plain(DataType::Float64)), reading),
         data_type if reading.is_lossy => {
@@ -144,24 +139,27 @@ fn storage(name: &str, reading: Reading) -> (Conversion, Reading) {
                 "column {name:?} is stored as text, since storing it as {data_type} would change a value; its keys \
                  are still computed from its numbers or times"
             ));
+            let reading = survey.in_all_files(name, &reading)?;
             let conversion =
                 if data_type.is_numeric() { Conversion::PlainNumbers(reading.mark) } else { Conversion::Strings };
             (conversion, Reading { mark: Mark::Point, ..reading })
         }
         _ => (Conversion::Parsed(reading.clone()), reading),
-    }
+    })
 }
 
-/// Has the readers convert each column, and puts the new types in the schema.
-fn convert(table: &mut Table, conversions: &[Conversion]) {
+/// Has the readers convert each column, as each file spells it by the column's survey. The schema gets the new types.
+fn convert(table: &mut Table, conversions: &[(Conversion, Option<&TextSurvey>)]) {
     for file in table.text_files() {
-        for (column, conversion) in conversions.iter().enumerate() {
-            if let Some(place) = file.place(column) {
-                file.csv.convert(place, conversion.clone());
-            }
+        for (column, (conversion, survey)) in conversions.iter().enumerate() {
+            let conversion = match (conversion, survey) {
+                (Conversion::Parsed(reading), Some(survey)) => Conversion::Parsed(survey.in_file(file.name(), reading)),
+                _ => conversion.clone(),
+            };
+            file.place(column).inspect(|&place| file.csv.convert(place, conversion));
         }
     }
-    let fields = table.schema.fields().iter().zip(conversions).map(|(field, conversion)| match conversion {
+    let fields = table.schema.fields().iter().zip(conversions).map(|(field, (conversion, _))| match conversion {
         Conversion::Parsed(reading) => Field::clone(field).with_data_type(reading.data_type.clone()),
         _ => Field::clone(field),
     });

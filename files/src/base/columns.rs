@@ -2,9 +2,12 @@
 
 use anyhow::{Result, bail};
 use arrow_schema::{DataType, Fields, Schema};
+use parquet::arrow::PARQUET_FIELD_ID_META_KEY as FIELD_ID;
 
 use super::words::excerpt;
 
+/// The entry of a field's metadata which says that its table finds it by its field id. The Python package sets it.
+const FOUND_BY_ID: &str = "hcurve.by_id";
 /// The most column names that a message lists.
 const LISTED: usize = 100;
 
@@ -71,7 +74,14 @@ pub fn unknown(schema: &Schema, name: &str) -> anyhow::Error {
 }
 
 /// For each of `ours`, the field of `theirs` with exactly its name or, failing that, with the [same name](same_name).
+///
+/// Fields that are [found by their ids](FOUND_BY_ID) go by those instead, unless `theirs` have none.
 pub fn match_names(ours: &Fields, theirs: &Fields) -> Vec<Option<usize>> {
+    let has = |fields: &Fields, key: &str| fields.iter().any(|field| field.metadata().contains_key(key));
+    if has(ours, FOUND_BY_ID) && has(theirs, FIELD_ID) {
+        let with_id = |id| theirs.iter().position(|field| field.metadata().get(FIELD_ID) == id);
+        return ours.iter().map(|field| with_id(field.metadata().get(FIELD_ID))).collect();
+    }
     let (mut matches, mut taken) = (vec![None; ours.len()], vec![false; theirs.len()]);
     let tests: [fn(&str, &str) -> bool; 2] = [|a, b| a == b, same_name];
     for test in tests {

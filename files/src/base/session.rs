@@ -34,6 +34,8 @@ const POLL: Duration = Duration::from_millis(25);
 
 struct Session {
     workers: usize,
+    /// Whether the caller accepts every [`risk`].
+    force: bool,
     inbox: Inbox,
     cancelled: AtomicBool,
     /// Unfinished output that has a name. It is removed at once on a cancel, even if the work is stuck in a read.
@@ -84,8 +86,8 @@ pub fn run<T: Send>(
 ) -> Result<T, Error> {
     options.check()?;
     let workers = wanted_workers(options).min(2 + options.memory / MEMORY_A_THREAD);
-    let session =
-        Arc::new(Session { workers, inbox: Inbox::default(), cancelled: false.into(), staged: Mutex::default() });
+    let (inbox, cancelled, staged) = Default::default();
+    let session = Arc::new(Session { workers, force: options.force, inbox, cancelled, staged });
     let enter = |thread: rayon::ThreadBuilder| {
         CURRENT.with(|current| current.set(session.clone()).ok());
         thread.run();
@@ -200,11 +202,11 @@ pub fn unstage(path: &Path) {
 }
 
 /// Runs `publish`, which gives `staged` its final name, unless the call is cancelled. A cancel cannot fall within it.
-pub fn commit(staged: Option<&Path>, publish: impl FnOnce() -> Result<()>) -> Result<()> {
+pub fn commit(staged: &Path, publish: impl FnOnce() -> Result<()>) -> Result<()> {
     let Some(session) = current() else { return publish() };
     let mut paths = session.staged();
     session.check()?;
-    paths.retain(|path| Some(path.as_path()) != staged);
+    paths.retain(|path| path != staged);
     publish()
 }
 
@@ -222,6 +224,12 @@ pub fn note(message: impl Into<String>) {
 /// Tells the user of something that they probably want to change.
 pub fn warn(message: impl Into<String>) {
     send(Event::Warning(message.into()));
+}
+
+/// Refuses something that could change the answer to a query, unless the caller has passed `force`.
+pub fn risk(message: impl std::fmt::Display) -> Result<()> {
+    anyhow::ensure!(current().is_some_and(|session| session.force), "{message}, or pass `force` to go on anyway");
+    Ok(())
 }
 
 /// Counts the rows of one stage.

@@ -11,6 +11,7 @@ use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use hcurve::{Curve, Error, Grid};
 
 use super::arrange;
+use crate::axes::{Axes, typing};
 use crate::base::columns::{self, same_name};
 use crate::base::observer::Observer;
 use crate::base::row_error::RowError;
@@ -55,8 +56,8 @@ pub fn decode(
     session::run(options, observer, || {
         let job = Job::new(Command::Decode, &inputs, Some(output), options)?;
         let target = Target::open(&job)?;
-        let table = Table::open(job)?;
-        let (decoder, plan) = plan(&table, decoding)?;
+        let mut table = Table::open(job)?;
+        let (decoder, plan) = plan(&mut table, decoding)?;
 
         let chunks = table.scan(&table.all_columns(), "decoding")?;
         let task = move |chunk: Chunk| decoder.apply(&chunk).map_err(|error| chunk.locate(error));
@@ -67,21 +68,29 @@ pub fn decode(
 }
 
 /// Finds the keys and their grid, and names the new columns.
-fn plan(table: &Table, decoding: &DecodeOptions) -> Result<(Decoder, OutputPlan)> {
-    let asked = &table.job.options;
-    let own = keys::read(&table.schema).with_context(|| table.name().to_owned())?;
-    let own = own.filter(|own| asked.key_column.as_ref().is_none_or(|name| same_name(name, &own.name)));
-    let key_name = own.as_ref().map_or(asked.key_name().to_owned(), |own| own.name.clone());
+fn plan(table: &mut Table, decoding: &DecodeOptions) -> Result<(Decoder, OutputPlan)> {
+    let asked = table.job.options.clone();
+    let marked = keys::marked_column(&table.schema);
+    let marked = marked.filter(|own| asked.key_column.as_ref().is_none_or(|name| same_name(name, own)));
+    let own = table.grid()?.filter(|_| marked.is_some());
+    let key_name = marked.unwrap_or(asked.key_name().into());
     let key = columns::position(table.schema.fields(), &key_name)?;
     let key = key.ok_or_else(|| columns::unknown(&table.schema, &key_name)).with_context(|| table.name().to_owned())?;
     ensure!(asked.grid.is_some() || table.same_grid, "the input files do not share one grid; decode them one by one");
-    let grid = asked.grid.clone().or(own.map(|own| own.grid));
-    let (curve, names) = curve_and_names(asked, decoding.dims, grid.as_ref())?;
+    let grid = asked.grid.clone().or(own);
+    let (curve, names) = curve_and_names(&asked, decoding.dims, grid.as_ref())?;
+    if table.is_text() && table.job.stores_types() {
+        // Hexadecimal keys may look like numbers.
+        let is_hex = hcurve::arrow::key_type(&curve) != DataType::Int64 && table.job.infers_types();
+        table.job.options.text = Vec::from_iter(is_hex.then_some(key_name));
+        let mut no_axes = Axes::find(table, &[])?;
+        typing::settle(table, &mut no_axes, None)?;
+    }
 
-    let (unquotes, copied) = (table.is_text() && !table.job.writes_text(), copied_columns(table)?);
+    let copied = copied_columns(table)?;
     let mut fields = table.schema.project(&copied)?.fields().to_vec();
     let grid = grid.filter(|_| !decoding.cells);
-    let mut decoder = Decoder { curve, grid, key, unquotes, copied, schema: Schema::empty().into() };
+    let mut decoder = Decoder { curve, grid, key, copied, schema: Schema::empty().into() };
     let empty = decoder.decode(&new_empty_array(&hcurve::arrow::key_type(&decoder.curve)))?;
     for (mut name, column) in names.into_iter().zip(empty) {
         while fields.iter().any(|field| same_name(field.name(), &name)) {
@@ -92,10 +101,9 @@ fn plan(table: &Table, decoding: &DecodeOptions) -> Result<(Decoder, OutputPlan)
     // The groups are cut anew, so they are no tiles; and several files in key order are not in it together.
     let mut metadata = table.schema.metadata().clone();
     metadata.remove(keys::LAYOUT);
-    if !table.same_grid {
+    if !table.same_grid || table.files() > 1 {
         metadata.remove(keys::KEY);
-    } else if let Some(own) = keys::read(&table.schema)?.filter(|_| table.files() > 1) {
-        metadata.insert(keys::KEY, keys::to_text(&own.grid, &own.name, false)?);
+        metadata.extend(keys::unsorted(&table.schema)?.filter(|_| table.same_grid).map(|text| (keys::KEY, text)));
     }
     let origins = (0..fields.len()).map(|column| decoder.copied.get(column).copied()).collect();
     let schema = Schema::new_with_metadata(fields, metadata);
@@ -132,7 +140,6 @@ struct Decoder {
     /// For centres; without it, cells.
     grid: Option<Grid>,
     key: usize,
-    unquotes: bool,
     /// The columns of the table that come before the new ones.
     copied: Vec<usize>,
     /// The plain types of all of them.
@@ -145,8 +152,7 @@ impl Decoder {
         if matches!(keys.data_type(), DataType::Utf8 | DataType::LargeUtf8) {
             keys = parse_keys(&self.curve, &unquote_column(&plain::cast(&keys, &DataType::Utf8)?))?;
         }
-        let old = self.copied.iter().map(|&column| chunk.batch.column(column));
-        let old = old.map(|old| if self.unquotes { unquote_column(old) } else { old.clone() });
+        let old = self.copied.iter().map(|&column| chunk.batch.column(column).clone());
         plain::conform(&old.chain(self.decode(&keys)?).collect::<Vec<_>>(), &self.schema)
     }
 

@@ -8,6 +8,6 @@ mod text_keys;
 
 pub use self::decode::{DecodeOptions, decode};
 pub use self::optimize::{
-    AddedFile, LoggedPartition, LoggedSwap, OptimizeOptions, Optimized, new_file_stem, optimize, optimize_logged,
+    AddedFile, LoggedPartition, LoggedSwap, OptimizeOptions, Optimized, optimize, optimize_logged,
 };
 pub use self::rewrite::{Summary, encode, sort, sort_batches, tile};

@@ -9,9 +9,10 @@ use anyhow::{Context, Result, ensure};
 use arrow_array::RecordBatchReader;
 use arrow_ipc::reader::StreamReader;
 use arrow_ipc::writer::StreamWriter;
-use hcurve::Grid;
+use hcurve::{Grid, GridOptions, Scale};
 
 use super::{arrange, text_keys};
+use crate::axes::views;
 use crate::base::file::SharedFile;
 use crate::base::format::owned;
 use crate::base::observer::Observer;
@@ -43,7 +44,7 @@ pub struct Summary {
 ///
 /// Each input is a file, a folder or a glob pattern. The extension of `output` chooses its format, and a name that ends
 /// in a slash, such as `sorted/`, is a folder of Parquet files. [`Options::partition_by`] splits that folder into
-/// partitions. The output may be one of the inputs.
+/// partitions. The output may be the only input. To add rows to it, set [`Options::append`].
 ///
 /// # Errors
 /// Fails if an option is wrong, if an input is damaged or does not suit the options, or if a file cannot be read or
@@ -63,8 +64,8 @@ pub fn sort(
 /// order of their keys. A tile has at most 1.25 times [`Options::row_group_size`] rows, and there are no more tiles
 /// than groups of exactly that size would need.
 ///
-/// The arguments are those of [`sort`], but three defaults differ. There is no key column, all CSV columns get types,
-/// and geometry gets a `bbox` column if readers could not skip row groups without one.
+/// The arguments are those of [`sort`], but two defaults differ. There is no key column, and geometry gets
+/// a `bbox` column if readers could not skip row groups without one.
 ///
 /// # Errors
 /// Fails for the same reasons as [`sort`].
@@ -111,7 +112,7 @@ pub fn sort_batches(
     session::run(options, observer, || {
         let sorted = temporary()?;
         let (input, output) = (Input::batches(spooled), Output::batches(sorted.try_clone()?));
-        let options = Options { file_rows: None, ..options.clone() };
+        let options = Options { file_rows: None, append: false, ..options.clone() };
         rewrite(Job::resolved(Command::Rewrite(Order::Curve), vec![input], Some(output), &options)?)?;
         Ok(Box::new(StreamReader::try_new(BufReader::new(SharedFile::new(Arc::new(sorted))?), None)?) as _)
     })
@@ -172,7 +173,12 @@ pub(super) fn write_planned(
     }
 
     // 4. Write the row groups, and give the output its name.
-    let schema = &metadata::with_grid(&plan.output.schema, &keyer.grid, plan.output.key, order)?;
+    let outline = outline(plan, &keyer.grid)?;
+    if outline.is_some() && plan.output.key.is_some() {
+        target.store_grid(&keyer.grid)?;
+    }
+    let schema = &metadata::with_grid(&plan.output.schema, &keyer.grid, outline.as_ref(), plan.output.key, order)?;
+    let grid_file = grid_file.for_keys(plan.output.key.map(|key| schema.field(key).name()));
     let has_null_keys = (order != Order::Input).then(|| keyer.nulls() > 0);
     let partitions = plan.tree.as_ref().map_or(&[][..], |tree| &tree.folders);
     let writer = Writer { table, plan: &plan.output, schema, has_null_keys, partitions };
@@ -195,4 +201,18 @@ pub(super) fn write_planned(
     }
     grid_file.save(&keyer.grid)?;
     Ok(Summary { rows: keyer.rows(), grid: keyer.grid.clone() })
+}
+
+/// What the footers hold in place of `grid`, if it is of no further use or would show values of rows outside a file.
+fn outline(Plan { table, keys, .. }: &Plan, grid: &Grid) -> Result<Option<Grid>> {
+    let (job, curve) = (&table.job, grid.curve());
+    let is_held = || metadata::keys::checksum(&grid.to_json()).is_some_and(|own| table.held_grids.contains(&own));
+    let has_own_rows = || job.file_rows().is_none() && (job.options.grid.is_none() || is_held());
+    let has_knots = grid.axes().iter().any(|axis| axis.scale() == Scale::Rank);
+    if job.writes_text() || (!job.keeps_columns() && (!has_knots || has_own_rows())) {
+        return Ok(None);
+    }
+    let options = GridOptions::new(curve.dims()).curve(curve.kind()).bits(curve.bits());
+    let options = keys.axes.names().into_iter().enumerate().fold(options, |all, (axis, name)| all.name(axis, name));
+    Ok(Some(Grid::fit(&views(&keys.axes.empty_arrays())?, &options)?))
 }

@@ -1,152 +1,160 @@
-//! Who may read and write a file or a folder. What replaces one takes over its access.
+//! Who may read a file or a folder. What replaces one takes over its access, and nothing is more open than its inputs.
+//!
+//! Only Unix has the modes that this goes by. Elsewhere everything counts as open to everyone.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
-use crate::base::session::warn;
+use anyhow::{Context, Result, bail};
+
+use super::permissions::{self as system, AccessLists};
+use crate::base::session::{note, warn};
+use crate::paths::{Input, up_to_top};
+
+/// Who may see some rows, besides their owner.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Readers {
+    /// Anybody.
+    #[default]
+    Everyone,
+    /// The members of one group.
+    Group(u32),
+    /// Nobody, or a circle that a mode cannot describe.
+    Owner,
+}
+
+impl Readers {
+    /// Those who may see the rows of all `inputs`. A partition may keep people from its files.
+    pub fn of<'a>(inputs: impl Iterator<Item = &'a Input>) -> Self {
+        let with_partitions = |file: &'a Path| {
+            let folders = up_to_top(file.parent().unwrap_or(file));
+            std::iter::once(file).chain(folders.clone().take(folders.count() - 1))
+        };
+        let paths = inputs.filter_map(|input| input.location.path()).flat_map(with_partitions);
+        // An input that cannot be looked at fails when it is opened.
+        paths.filter_map(|path| Access::of(path).ok()).fold(Self::Everyone, |all, own| all.and(own.readers))
+    }
+
+    /// Those who are among both.
+    pub fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Everyone, both) | (both, Self::Everyone) => both,
+            _ if self == other => self,
+            _ => Self::Owner,
+        }
+    }
+}
 
 /// The mode, the owner and the access control lists of a file or a folder.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Access {
-    permissions: Permissions,
-    /// The user and the group, on systems that have them.
-    owner: Option<[u32; 2]>,
-    /// The value of each attribute in which the system keeps a list, or None where there is no such list.
-    lists: Vec<Option<Vec<u8>>>,
+    mode: u32,
+    /// Each of these three is None if it is to stay as the system makes it.
+    user: Option<u32>,
+    group: Option<u32>,
+    lists: Option<AccessLists>,
+    readers: Readers,
 }
 
 impl Access {
     /// The access that `path` has now.
     pub fn of(path: &Path) -> io::Result<Self> {
-        let metadata = fs::metadata(path)?;
-        Ok(Self { permissions: metadata.permissions(), owner: system::owner(&metadata), lists: lists::read(path) })
+        let (metadata, lists) = (fs::metadata(path)?, AccessLists::read(path));
+        let [mode, user, group] = system::mode_and_owner(&metadata);
+        // It takes the right to enter a folder to read a file in it.
+        let right = if metadata.is_dir() { 1 } else { 4 };
+        let readers = match [mode >> 3 & right != 0, mode & right != 0] {
+            [true, true] if lists.grant_all(right) => Readers::Everyone,
+            [true, false] if !lists.name_people() => Readers::Group(group),
+            _ => Readers::Owner,
+        };
+        Ok(Self { mode, user: Some(user), group: Some(group), lists: Some(lists), readers })
     }
 
-    /// One access for files that replace those of `all`, whose rows they mix. `name` is for a warning.
-    ///
-    /// If the files differ, it is that of the file whose mode grants the least.
-    pub fn common(all: &[Self], name: &str) -> Option<Self> {
-        let strictest = all.iter().min_by_key(|access| system::rights(&access.permissions))?;
-        if all.iter().any(|access| access != strictest) {
-            warn(format!(
-                "the files in {name} differ in their permissions or owners, so all new files get those of the \
-                 strictest earlier file"
-            ));
+    /// One access for what replaces all of `paths`, if there are any. It refuses files that differ in their readers.
+    pub fn common<'a>(mut paths: impl Iterator<Item = &'a Path>) -> Result<Option<Self>> {
+        let of = |path: &Path| Self::of(path).with_context(|| path.display().to_string());
+        let Some(first) = paths.next() else { return Ok(None) };
+        let mut all = of(first)?;
+        for path in paths {
+            let own = of(path)?;
+            let circle = |own: &Self| (own.user, own.mode & 0o044, own.group.filter(|_| own.mode & 0o044 != 0));
+            let is_alike = own.readers != Readers::Owner || (circle(&own) == circle(&all) && own.lists == all.lists);
+            if own.readers != all.readers || !is_alike {
+                bail!(
+                    "{} and {} can be read by different people, so their rows must not be mixed; give them the same \
+                     permissions and group, or folders of their own",
+                    first.display(),
+                    path.display()
+                );
+            }
+            all.mode &= own.mode & if own.group == all.group { !0 } else { !0o020 };
+            all.user.take_if(|user| own.user != Some(*user));
+            all.group.take_if(|group| own.group != Some(*group));
+            all.lists.take_if(|lists| own.lists.as_ref() != Some(lists));
         }
-        Some(strictest.clone())
+        Ok(Some(all))
     }
 
-    /// Gives a new file this access, and warns of what cannot be kept. `name` is for that warning.
-    pub fn give_to(&self, file: &File, name: &str) {
+    /// Gives a new file this access. Where a part of it cannot be kept, the file is less open instead.
+    fn give_to(&self, file: &File, name: &str) -> io::Result<()> {
         let lost = [
-            self.owner.and_then(|owner| system::give_away(file, owner)),
-            lists::write(file, &self.lists).err().map(|_| "access control list"),
-            file.set_permissions(self.permissions.clone()).err().map(|_| "permissions"),
+            (system::give_away(file, None, self.group).is_err(), "group", !0o070 | (self.mode & 7) << 3),
+            (system::give_away(file, self.user, None).is_err(), "owner", !0),
+            (self.lists.as_ref().is_some_and(|lists| lists.write(file).is_err()), "access control list", !0o077),
         ];
-        for what in lost.into_iter().flatten() {
-            warn(format!("{name} cannot keep its {what}, so somebody may gain or lose access to it"));
+        let mut mode = self.mode;
+        for (_, what, kept) in lost.into_iter().filter(|(is_lost, ..)| *is_lost) {
+            warn(format!("{name} cannot keep its {what}, so somebody may lose access to it"));
+            mode &= kept;
         }
+        system::set_mode(file, mode)
+    }
+}
+
+/// The access that something new is going to have.
+#[derive(Clone, Default)]
+pub struct Grant {
+    /// That of what it replaces.
+    pub earlier: Option<Access>,
+    /// Who may see the rows that come from elsewhere.
+    pub limit: Readers,
+}
+
+impl Grant {
+    /// Makes a file, which nobody else can open before it has its access. `name` is for messages.
+    pub fn create(&self, path: &Path, name: &str) -> io::Result<File> {
+        let mode = match (&self.earlier, self.limit) {
+            (None, Readers::Everyone) => 0o666,
+            (None, Readers::Group(_)) => 0o660,
+            _ => 0o600,
+        };
+        let file = system::create(path, mode)?;
+        self.give_to(&file, path, name).inspect_err(|_| drop(fs::remove_file(path)))?;
+        Ok(file)
     }
 
-    /// [`give_to`](Self::give_to) for a new folder.
+    /// Gives a new folder its access.
     pub fn give_to_folder(&self, folder: &Path, name: &str) -> io::Result<()> {
         // Windows does not open a folder as a file.
-        if cfg!(unix) {
-            self.give_to(&File::open(folder)?, name);
+        if cfg!(unix) { self.give_to(&File::open(folder)?, folder, name) } else { Ok(()) }
+    }
+
+    fn give_to(&self, file: &File, path: &Path, name: &str) -> io::Result<()> {
+        self.earlier.iter().try_for_each(|earlier| earlier.give_to(file, name))?;
+        if self.limit == Readers::Everyone {
+            return Ok(());
         }
-        Ok(())
-    }
-}
-
-#[cfg(unix)]
-mod system {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-
-    use super::*;
-
-    pub fn owner(metadata: &fs::Metadata) -> Option<[u32; 2]> {
-        Some([metadata.uid(), metadata.gid()])
-    }
-
-    /// Orders modes by what they grant to others, then to the group, and then to the user.
-    pub fn rights(permissions: &Permissions) -> [u32; 3] {
-        [0, 3, 6].map(|shift| permissions.mode() >> shift & 7)
-    }
-
-    /// Returns what could not be kept. Only root may give a file away, and others only to a group of their own.
-    pub fn give_away(file: &File, [user, group]: [u32; 2]) -> Option<&'static str> {
-        if file.metadata().is_ok_and(|metadata| owner(&metadata) == Some([user, group])) {
-            return None;
+        let now = Access::of(path)?;
+        let keeps_group = matches!(self.limit, Readers::Group(group)
+            if !now.lists.is_some_and(|lists| lists.name_people())
+                && (now.group == Some(group)
+                    || (self.earlier.is_none() && system::give_away(file, None, Some(group)).is_ok())));
+        let mode = now.mode & if keeps_group { !0o007 } else { !0o077 };
+        if mode != now.mode && self.earlier.is_some() {
+            note(format!("{name} is now less open than it was, since it has the rows of an input that is"));
         }
-        match [fchown(file, None, Some(group)), fchown(file, Some(user), None)].map(|outcome| outcome.is_ok()) {
-            [true, true] => None,
-            [true, false] => Some("owner"),
-            [false, true] => Some("group"),
-            [false, false] => Some("owner and group"),
-        }
-    }
-}
-
-#[cfg(not(unix))]
-mod system {
-    use super::*;
-
-    pub fn owner(_: &fs::Metadata) -> Option<[u32; 2]> {
-        None
-    }
-
-    pub fn rights(permissions: &Permissions) -> bool {
-        !permissions.readonly()
-    }
-
-    pub fn give_away(_: &File, _: [u32; 2]) -> Option<&'static str> {
-        None
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod lists {
-    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr, getxattr};
-
-    use super::*;
-
-    const ATTRIBUTES: [&str; 4] =
-        ["system.posix_acl_access", "system.posix_acl_default", "system.nfs4_acl", "security.selinux"];
-    /// The most bytes that Linux allows an attribute.
-    const LONGEST: usize = 64 << 10;
-
-    fn value(get: impl FnOnce(&mut [u8]) -> rustix::io::Result<usize>) -> Option<Vec<u8>> {
-        let mut buffer = vec![0; LONGEST];
-        get(&mut buffer).ok().map(|len| buffer[..len].into())
-    }
-
-    pub fn read(path: &Path) -> Vec<Option<Vec<u8>>> {
-        ATTRIBUTES.iter().map(|name| value(|buffer| getxattr(path, *name, buffer))).collect()
-    }
-
-    /// A new file may have inherited a list from its folder that the earlier one did not have.
-    pub fn write(file: &File, lists: &[Option<Vec<u8>>]) -> io::Result<()> {
-        for (name, list) in ATTRIBUTES.into_iter().zip(lists) {
-            match list {
-                _ if value(|buffer| fgetxattr(file, name, buffer)) == *list => {}
-                Some(list) => fsetxattr(file, name, list, XattrFlags::empty())?,
-                None => fremovexattr(file, name)?,
-            }
-        }
-        Ok(())
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod lists {
-    use super::*;
-
-    pub fn read(_: &Path) -> Vec<Option<Vec<u8>>> {
-        Vec::new()
-    }
-
-    pub fn write(_: &File, _: &[Option<Vec<u8>>]) -> io::Result<()> {
-        Ok(())
+        system::set_mode(file, mode)
     }
 }

@@ -7,64 +7,90 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
-use super::access::Access;
+use super::access::{Access, Grant, Readers};
+use super::lock::Lock;
 use super::replace;
 use super::write_back::WriteBack;
 use crate::base::session;
 use crate::error::{Error, ErrorKind};
-use crate::paths::Location;
+use crate::job::Job;
+use crate::paths::{Location, Stamp};
 
 /// A file that takes its name on [`commit`](Self::commit), or a stream.
 pub struct Destination {
     name: String,
-    sink: Sink,
+    /// None for standard output.
+    file: Option<File>,
+    /// None for a stream, and for a file that keeps the name that it has.
+    staged: Option<StagedFile>,
     /// Set if the file is going to be synced.
     write_back: Option<WriteBack>,
 }
 
-enum Sink {
-    Stdout(io::Stdout),
-    /// A pipe or a device, which a rename would replace; or a temporary file.
-    Direct(File),
-    /// On Linux the file has no name until the end, so not even a kill leaves anything behind.
-    Staged {
-        file: File,
-        staged_as: Option<TempPath>,
-        target: PathBuf,
-    },
+/// The hidden name of an unfinished file. It needs one, since btrfs does not make a file without a name durable.
+struct StagedFile {
+    path: TempPath,
+    target: PathBuf,
+    /// The stamp of the earlier file, if there is one.
+    earlier: Option<Stamp>,
+    /// Whether the new file is meant to have all rows of the earlier one.
+    keeps_rows: bool,
+    _lock: Lock,
 }
 
 impl Destination {
     /// Fails now if the path cannot be written, before any work is done.
     pub fn create(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        Self::at(&Location::of_file(path).with_context(|| format!("cannot write {name}"))?, &name)
+        Self::at(&Location::of_file(path).with_context(|| format!("cannot write {name}"))?, &name, None)
     }
 
-    /// [`create`](Self::create) for a path that is resolved already. `name` is for messages.
-    pub(crate) fn at(location: &Location, name: &str) -> Result<Self> {
-        let sink = match location {
+    /// [`create`](Self::create) for a path that is resolved already, and is going to show the rows of `job`.
+    pub(crate) fn at(location: &Location, name: &str, job: Option<&Job>) -> Result<Self> {
+        let opened = match location {
             Location::Standard => {
-                return Ok(Self { name: "standard output".into(), sink: Sink::Stdout(io::stdout()), write_back: None });
+                return Ok(Self { name: "standard output".into(), file: None, staged: None, write_back: None });
             }
-            Location::Device(path) => File::options().write(true).open(path).map(Sink::Direct).map_err(Into::into),
-            Location::Unnamed(file) => file.try_clone().map(Sink::Direct).map_err(Into::into),
-            Location::File(path) | Location::Folder(path) => Sink::stage(path, name),
+            Location::Device(path) => File::options().write(true).open(path),
+            Location::Unnamed(file) => file.try_clone(),
+            Location::File(path) | Location::Folder(path) => {
+                return Self::stage(path, location, name, job).with_context(|| format!("cannot write {name}"));
+            }
         };
-        Ok(Self { sink: sink.with_context(|| format!("cannot write {name}"))?, name: name.into(), write_back: None })
+        Ok(Self::open(opened.with_context(|| format!("cannot write {name}"))?, name))
+    }
+
+    fn stage(target: &Path, location: &Location, name: &str, job: Option<&Job>) -> Result<Self> {
+        let is_folder = Error::io(io::ErrorKind::IsADirectory, "the path names a folder, where a file is needed");
+        ensure!(!target.is_dir(), is_folder);
+        let (_lock, earlier) = (Lock::on_output(target)?, Stamp::of(target)?);
+        let (own, others): (Vec<_>, Vec<_>) =
+            job.iter().flat_map(|job| &job.inputs).partition(|input| location.holds(&input.location));
+        let is_appended_to =
+            |job: &Job| job.options.append && job.output.iter().any(|own| own.location.holds(location));
+        let keeps_rows = !own.is_empty() || job.is_some_and(is_appended_to);
+        let access = earlier.map(|_| Access::of(target)).transpose()?;
+        let grant = Grant { earlier: access, limit: Readers::of(others.into_iter()) };
+        let beside = target.parent().unwrap_or(target);
+        let (file, path) = replace::hidden().make_in(beside, |path| grant.create(path, name))?.into_parts();
+        session::stage(&path);
+        if earlier.is_some() {
+            replace::check(target, "mount the folder that holds it instead")?;
+        }
+        // A file that has come since the inputs were listed is not among them.
+        let earlier = earlier.filter(|_| !own.is_empty());
+        let staged = Some(StagedFile { path, target: target.into(), earlier, keeps_rows, _lock });
+        Ok(Self { staged, ..Self::open(file, name) })
     }
 
     /// A file that is open already, and keeps whatever name it has.
     pub(crate) fn open(file: File, name: &str) -> Self {
-        Self { name: name.into(), sink: Sink::Direct(file), write_back: None }
+        Self { name: name.into(), file: Some(file), staged: None, write_back: None }
     }
 
-    /// The directory of the file, or None for a stream.
-    pub fn directory(&self) -> Option<&Path> {
-        match &self.sink {
-            Sink::Staged { target, .. } => target.parent(),
-            _ => None,
-        }
+    /// Whether it is a file, and no stream.
+    pub fn is_file(&self) -> bool {
+        self.staged.is_some()
     }
 
     /// Writes all of `text` and commits it.
@@ -76,34 +102,32 @@ impl Destination {
     /// Gives the file its name, in place of any earlier one.
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
-        let Sink::Staged { file, staged_as, target } = self.sink else { return Ok(()) };
+        let Some(StagedFile { mut path, target, earlier, keeps_rows, _lock }) = self.staged.take() else {
+            return Ok(());
+        };
         let rename = || -> Result<()> {
             // A power cut must not trade the old file for one that never reached the disk.
             let replaces = target.exists();
             if replaces {
-                replace::sync_file(&file)?;
+                self.sync()?;
             }
-            session::commit(staged_as.as_deref().map(Path::to_owned).as_deref(), || {
-                let mut staged_as = staged_as.map_or_else(|| unnamed::link(&file, &target), Ok)?;
+            session::commit(&path.to_path_buf(), || {
+                ensure!(!keeps_rows || Stamp::of(&target)? == earlier, replace::CHANGED);
+                if keeps_rows && earlier.is_none() {
+                    return Ok(path.persist_noclobber(&target).map_err(|failure| failure.error)?);
+                }
                 // Not `persist`: on Windows it fails if the target is open at all, even to a virus scanner.
-                fs::rename(&staged_as, &target)?;
-                staged_as.disable_cleanup(true);
+                fs::rename(&path, &target)?;
+                path.disable_cleanup(true);
                 Ok(())
             })?;
             if replaces {
                 replace::remove_checksum(&target);
-                replace::sync_folder(directory_of(&target))?;
+                replace::sync_folder(target.parent().unwrap_or(&target))?;
             }
             Ok(())
         };
         rename().with_context(|| format!("cannot write {}", self.name))
-    }
-
-    /// Gives a new file the access of those whose place it takes.
-    pub(super) fn grant(&self, access: &Access) {
-        if let Sink::Staged { file, .. } = &self.sink {
-            access.give_to(file, &self.name);
-        }
     }
 
     /// Sends the bytes of a new file to the disk as they come, so that [`sync`](Self::sync) has little to wait for.
@@ -113,16 +137,13 @@ impl Destination {
 
     /// Waits until a file's bytes are on the disk.
     pub(crate) fn sync(&self) -> io::Result<()> {
-        match &self.sink {
-            Sink::Stdout(_) => Ok(()),
-            Sink::Direct(file) | Sink::Staged { file, .. } => replace::sync_file(file),
-        }
+        self.file.iter().try_for_each(replace::sync_file)
     }
 
     fn attempt<T>(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
-        let result = match &mut self.sink {
-            Sink::Stdout(stdout) => write(stdout),
-            Sink::Direct(file) | Sink::Staged { file, .. } => write(file),
+        let result = match &mut self.file {
+            Some(file) => write(file),
+            None => write(&mut io::stdout()),
         };
         result.map_err(|error| match error.kind() {
             io::ErrorKind::BrokenPipe => {
@@ -139,7 +160,7 @@ impl Destination {
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.attempt(|sink| sink.write(bytes))?;
-        if let (Some(write_back), Sink::Staged { file, .. }) = (&mut self.write_back, &self.sink) {
+        if let (Some(write_back), Some(file)) = (&mut self.write_back, &self.file) {
             write_back.add(file, written);
         }
         Ok(written)
@@ -147,75 +168,5 @@ impl Write for Destination {
 
     fn flush(&mut self) -> io::Result<()> {
         self.attempt(|sink| sink.flush())
-    }
-}
-
-impl Sink {
-    fn stage(target: &Path, name: &str) -> Result<Self> {
-        ensure!(
-            !target.is_dir(),
-            Error::io(io::ErrorKind::IsADirectory, "the path names a folder, where a file is needed")
-        );
-        let (file, staged_as) = match unnamed::create(directory_of(target)) {
-            Some(file) => (file, None),
-            None => {
-                let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-                let (file, staged_as) = beside(target, create)?;
-                session::stage(&staged_as);
-                (file, Some(staged_as))
-            }
-        };
-        if target.exists() {
-            replace::check(target, &file.metadata()?, "mount the folder that holds it instead")?;
-            Access::of(target)?.give_to(&file, name);
-        }
-        Ok(Self::Staged { file, staged_as, target: target.into() })
-    }
-}
-
-fn directory_of(absolute: &Path) -> &Path {
-    absolute.parent().unwrap_or(absolute)
-}
-
-/// Calls `create` with a free hidden name next to `target`.
-fn beside<T>(target: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
-    Ok(tempfile::Builder::new().prefix(".hcurve-").suffix(".tmp").make_in(directory_of(target), create)?.into_parts())
-}
-
-#[cfg(target_os = "linux")]
-mod unnamed {
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-
-    use super::*;
-
-    /// None if the file system has no such files, or `/proc` is not there to link them through.
-    pub fn create(directory: &Path) -> Option<File> {
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(directory, flags, Mode::from_raw_mode(0o666)).ok()?);
-        handle(&file).exists().then_some(file)
-    }
-
-    pub fn link(file: &File, target: &Path) -> io::Result<TempPath> {
-        let link = |name: &Path| Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?);
-        Ok(beside(target, link)?.1)
-    }
-
-    fn handle(file: &File) -> PathBuf {
-        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod unnamed {
-    use super::*;
-
-    pub fn create(_: &Path) -> Option<File> {
-        None
-    }
-
-    pub fn link(_: &File, _: &Path) -> io::Result<TempPath> {
-        Err(io::ErrorKind::Unsupported.into())
     }
 }

@@ -1,95 +1,92 @@
-//! What a folder holds of an earlier output, and what else.
+//! What an output folder holds before it is replaced, and whether that may go.
 
-use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io;
+use std::collections::{BTreeMap, HashSet};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use parquet::file::metadata::ParquetMetaDataReader;
+use anyhow::{Result, bail, ensure};
 
-use crate::base::session;
-use crate::error::ErrorKind;
-use crate::job::MOST_PARTS;
-use crate::metadata::keys;
-use crate::paths::{Partition, is_hidden};
-use crate::read::path_types;
-
-const PREFIX: &str = "part-";
-const SUFFIX: &str = ".parquet";
-/// With numbers of one length, the order of the names is that of the rows.
-const DIGITS: usize = MOST_PARTS.ilog10() as usize;
-
-/// The name of the file with this number.
-pub fn part_name(number: usize) -> String {
-    format!("{PREFIX}{number:0DIGITS$}{SUFFIX}")
-}
+use super::access::Access;
+use crate::job::Job;
+use crate::paths::{self, FileId, GRID_FILE, Partition, Stamp, check_meaning, is_hidden, is_parquet};
 
 /// What lies in a folder and in its partitions. All paths start from the folder.
 #[derive(Default)]
 pub struct Contents {
-    /// The files of an earlier output.
-    pub parts: Vec<PathBuf>,
-    /// The folders that are named like partitions, each before those inside it.
-    pub partitions: Vec<PathBuf>,
+    /// The folder itself and each partition in it, with the Parquet files that lie directly there.
+    pub folders: BTreeMap<PathBuf, BTreeMap<PathBuf, Stamp>>,
     /// Whatever else there is. Other folders and symbolic links are not entered.
     pub others: Vec<PathBuf>,
 }
 
 impl Contents {
-    /// None if there is no folder. `read` has the paths of the job's inputs in it.
-    pub fn of(folder: &Path, read: &HashSet<PathBuf>) -> io::Result<Option<Self>> {
-        if !folder.try_exists()? {
-            return Ok(None);
-        }
-        let (mut contents, mut unvisited) = (Self::default(), vec![PathBuf::new()]);
+    /// Empty if there is no folder.
+    pub fn of(folder: &Path) -> Result<Self> {
+        let (mut contents, mut unvisited) = (Self::default(), Vec::from_iter(folder.try_exists()?.then(PathBuf::new)));
         while let Some(inner) = unvisited.pop() {
+            let mut files = BTreeMap::new();
             for entry in fs::read_dir(folder.join(&inner))? {
-                let entry = entry?;
-                let path = inner.join(entry.file_name());
-                // A partition that was written by a call of its own is another output, unless its rows are read.
-                let needs_tree = !inner.as_os_str().is_empty() && !read.contains(&path);
-                if is_partition(&entry) {
-                    unvisited.push(path.clone());
-                    contents.partitions.push(path);
-                } else if is_part(&entry, needs_tree) {
-                    contents.parts.push(path);
-                } else {
-                    contents.others.push(path);
+                let (entry, mut stamp) = (entry?, None);
+                let (path, kind) = (inner.join(entry.file_name()), entry.file_type()?);
+                let is_visible = !is_hidden(&last_name(&path));
+                if is_visible && kind.is_file() && is_parquet(&entry.path()) {
+                    stamp = Stamp::of(&entry.path())?;
+                }
+                match stamp {
+                    Some(stamp) => drop(files.insert(path, stamp)),
+                    None if is_visible && kind.is_dir() && Partition::parse(&entry.file_name()).is_some() => {
+                        unvisited.push(path)
+                    }
+                    None => contents.others.push(path),
                 }
             }
+            contents.folders.insert(inner, files);
         }
-        Ok(Some(contents))
+        Ok(contents)
+    }
+
+    /// All Parquet files.
+    pub fn files(&self) -> impl Iterator<Item = (&PathBuf, &Stamp)> {
+        self.folders.values().flatten()
+    }
+
+    /// Refuses to replace `folder` if that would delete what `job` neither reads nor was told to delete.
+    pub fn check(&self, folder: &Path, job: &Job) -> Result<()> {
+        for inner in self.folders.keys().map(|inner| folder.join(inner)) {
+            paths::refuse_table_around(&inner).and_then(|()| paths::refuse_unfinished_swap(&inner))?;
+        }
+        if let Some(other) = self.others.iter().find(|other| !is_hidden(&last_name(other))) {
+            bail!("the folder holds {other:?}, which is no Parquet file or partition; move it, or name a new folder");
+        }
+        let read: HashSet<FileId> =
+            job.inputs.iter().filter_map(|input| input.location.path()).map(FileId::of).collect();
+        for (inner, files) in &self.folders {
+            let (kept, unread): (Vec<PathBuf>, Vec<PathBuf>) =
+                files.keys().map(|file| folder.join(file)).partition(|file| read.contains(&FileId::of(file)));
+            ensure!(
+                unread.is_empty() || job.options.overwrite,
+                "the folder has rows that are not among the inputs, such as those of {:?}; pass `append` to keep them, \
+                 or `overwrite` to delete them",
+                inner.join(last_name(&unread[0]))
+            );
+            Access::common(kept.iter().map(AsRef::as_ref))?;
+            let names = Vec::from_iter(kept.iter().map(|file| last_name(file)));
+            check_meaning(&folder.join(inner).display().to_string(), names.iter().map(AsRef::as_ref))?;
+        }
+        Ok(())
+    }
+
+    /// Whether a file describes the Parquet files: as their grid, a summary of their footers, or Hadoop's checksum.
+    pub fn describes_files(&self, other: &Path) -> bool {
+        let name = last_name(other);
+        let checked = name.strip_prefix('.').and_then(|name| name.strip_suffix(".crc"));
+        let is_file = |path: PathBuf| self.folders.get(other.parent()?).map(|files| files.contains_key(&path));
+        ["_metadata", "_common_metadata", GRID_FILE].contains(&checked.unwrap_or(&name))
+            || checked.and_then(|checked| is_file(other.with_file_name(checked))) == Some(true)
     }
 }
 
-fn is_partition(entry: &fs::DirEntry) -> bool {
-    let name = entry.file_name();
-    entry.file_type().is_ok_and(|kind| kind.is_dir())
-        && Partition::parse(&name).is_some()
-        && !is_hidden(&name.to_string_lossy())
-}
-
-fn is_part_name(name: &str) -> bool {
-    let number = name.strip_prefix(PREFIX).and_then(|name| name.strip_suffix(SUFFIX));
-    number.is_some_and(|number| number.len() == DIGITS && number.bytes().all(|digit| digit.is_ascii_digit()))
-}
-
-/// Whether hcurve wrote the file as a part of a folder. With `needs_tree`, it must have been one with partitions.
-fn is_part(entry: &fs::DirEntry, needs_tree: bool) -> bool {
-    let has_our_metadata = || {
-        let footer = ParquetMetaDataReader::new().parse_and_finish(&File::open(entry.path())?)?;
-        let entries = || footer.file_metadata().key_value_metadata().into_iter().flatten().map(|pair| &*pair.key);
-        Ok(entries().any(keys::is_ours) && (!needs_tree || entries().any(|key| key == path_types::KEY)))
-    };
-    is_part_name(&entry.file_name().to_string_lossy())
-        && entry.file_type().is_ok_and(|kind| kind.is_file())
-        && session::catch(ErrorKind::Input, "damaged", has_our_metadata).unwrap_or(false)
-}
-
-/// Whether a file is Hadoop's checksum of a part, or a summary of the parts' footers. Beside new parts it would make
-/// readers fail.
-pub fn describes_parts(name: &str) -> bool {
-    let is_summary = |name: &str| ["_metadata", "_common_metadata"].contains(&name);
-    let checked = name.strip_prefix('.').and_then(|name| name.strip_suffix(".crc"));
-    is_summary(name) || checked.is_some_and(|checked| is_summary(checked) || is_part_name(checked))
+/// The last part of a path.
+pub fn last_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
 }

@@ -6,13 +6,17 @@ mod access;
 mod atomic;
 mod contents;
 mod folder;
+mod grants;
 mod grid_file;
+mod lock;
 mod new_files;
+mod permissions;
 mod replace;
 mod swap;
 mod table;
 mod write_back;
 
+pub use self::access::Access;
 pub use self::atomic::Destination;
 pub use self::grid_file::GridFile;
 pub use self::new_files::{NewFiles, Numbering, unique_stem};

@@ -1,26 +1,22 @@
 //! Numbered Parquet files that are added to a folder, which keeps all that it has.
 
 use std::hash::{BuildHasher, RandomState};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
-use super::access::Access;
+use super::access::{Access, Grant};
 use super::atomic::Destination;
 use super::replace;
-use crate::paths::Location;
+use crate::paths::OUR_PREFIX;
 
-/// How the name of every such file starts.
-pub(super) const PREFIX: &str = "hcurve-";
-
-/// The most complete files that are kept open. On Linux those have no name yet, so that no reader trips over them, and
-/// a kill leaves nothing of them.
+/// The most complete files that are kept open, so that the disk can catch up with them while more are made.
 const MOST_OPEN: usize = 32;
 
 /// A start for the names of new files that no other run will use.
 pub fn unique_stem() -> String {
-    format!("{PREFIX}{:016x}", RandomState::new().hash_one((SystemTime::now(), std::process::id())))
+    format!("{OUR_PREFIX}{:016x}", RandomState::new().hash_one((SystemTime::now(), std::process::id())))
 }
 
 /// The paths of the files of one job, as in `FOLDER/STEM-00000.parquet`.
@@ -45,47 +41,44 @@ impl Numbering {
     }
 }
 
-/// Such files in the making.
+/// Such files in the making. No reader finds them before the caller has swapped them in.
 pub struct NewFiles {
     numbering: Numbering,
     /// The name of the table's folder, for messages.
     name: String,
-    access: Option<Access>,
+    grant: Grant,
     started: usize,
-    /// The files that are complete, and still have to be synced and named.
+    /// The files that are complete, and still have to be synced.
     open: Vec<Destination>,
 }
 
 impl NewFiles {
-    /// The new files take the access of the `old` ones, whose rows they get.
-    pub fn new<'a>(numbering: Numbering, name: &str, old: impl Iterator<Item = &'a Path>) -> Result<Self> {
-        let accesses = old.map(|path| Access::of(path).with_context(|| path.display().to_string()));
-        let access = Access::common(&accesses.collect::<Result<Vec<_>>>()?, name);
-        Ok(Self { numbering, name: format!("a new file in {name}"), access, started: 0, open: Vec::new() })
+    /// The new files get the access of the `earlier` ones, whose rows they have.
+    pub fn new(numbering: Numbering, name: &str, earlier: Option<Access>) -> Self {
+        let (name, grant) = (format!("a new file in {name}"), Grant { earlier, ..Grant::default() });
+        Self { numbering, name, grant, started: 0, open: Vec::new() }
     }
 
     /// Opens one more file.
     pub fn next_file(&mut self) -> Result<Destination> {
-        let file = Destination::at(&Location::File(self.numbering.path(self.started)), &self.name)?;
-        self.access.iter().for_each(|access| file.grant(access));
+        let file = self.grant.create(&self.numbering.path(self.started), &self.name);
         self.started += 1;
-        Ok(file.expecting_sync())
+        Ok(Destination::open(file.with_context(|| format!("cannot write {}", self.name))?, &self.name).expecting_sync())
     }
 
     /// Takes back a file that is complete.
     pub fn close_file(&mut self, file: Destination) -> Result<()> {
         self.open.push(file);
-        if self.open.len() == MOST_OPEN { self.name_files() } else { Ok(()) }
+        if self.open.len() == MOST_OPEN { self.sync_files() } else { Ok(()) }
     }
 
-    /// When this returns, all files have their names, and would outlast a power cut.
+    /// When this returns, all files would outlast a power cut.
     pub fn finish(mut self) -> Result<()> {
-        self.name_files()?;
+        self.sync_files()?;
         replace::sync_folder(&self.numbering.folder).with_context(|| format!("cannot write {}", self.name))
     }
 
-    fn name_files(&mut self) -> Result<()> {
-        self.open.iter().try_for_each(Destination::sync).with_context(|| format!("cannot write {}", self.name))?;
-        self.open.drain(..).try_for_each(Destination::commit)
+    fn sync_files(&mut self) -> Result<()> {
+        self.open.drain(..).try_for_each(|file| file.sync()).with_context(|| format!("cannot write {}", self.name))
     }
 }

@@ -2,34 +2,42 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::base::session::note;
 use crate::error::Error;
+
+/// The message for an output that somebody else has written to.
+pub const CHANGED: &str = "it was changed during this run, and replacing it would undo that change; run hcurve again";
+
+/// Makes the hidden names of unfinished output.
+pub fn hidden() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".hcurve-").suffix(".tmp");
+    builder
+}
 
 /// Refuses an `earlier` file or folder that a rename would fail to replace, once all the work is done.
 ///
-/// `ours` describes a file that this process has just made, and `way_out` says what to do about a mount point.
-pub fn check(earlier: &Path, ours: &fs::Metadata, way_out: &str) -> Result<()> {
+/// `way_out` says what to do about a mount point.
+pub fn check(earlier: &Path, way_out: &str) -> Result<()> {
     let (metadata, denied) = (fs::metadata(earlier)?, io::ErrorKind::PermissionDenied);
     ensure!(!metadata.permissions().readonly(), Error::io(denied, "it is read-only"));
-    check_mount(earlier, way_out)?;
+    let message = format!("it is a mount point, which cannot be replaced whole; {way_out}");
+    ensure!(!is_mount_point(earlier), Error::io(io::ErrorKind::ResourceBusy, message));
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
         const STICKY: u32 = 0o1000;
-        let folder = fs::metadata(earlier.parent().unwrap_or(earlier))?;
-        let may_replace = folder.mode() & STICKY == 0 || [0, metadata.uid(), folder.uid()].contains(&ours.uid());
+        let (folder, user) = (fs::metadata(earlier.parent().unwrap_or(earlier))?, rustix::process::geteuid().as_raw());
         ensure!(
-            may_replace,
+            folder.mode() & STICKY == 0 || [0, metadata.uid(), folder.uid()].contains(&user),
             Error::io(denied, "it belongs to another user, and its folder lets only the owner replace it")
         );
     }
     #[cfg(windows)]
     {
-        let _ = ours;
         let message = "a program has it open, and Windows cannot replace it until that program closes it";
         ensure!(!is_held_open(earlier), Error::io(io::ErrorKind::ResourceBusy, message));
     }
@@ -47,13 +55,6 @@ fn is_held_open(path: &Path) -> bool {
     const ERROR_SHARING_VIOLATION: i32 = 32;
     let opened = File::options().access_mode(DELETE).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path);
     opened.is_err_and(|error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
-}
-
-/// Refuses a mount point, which no rename can replace.
-pub fn check_mount(earlier: &Path, way_out: &str) -> Result<()> {
-    let message = format!("it is a mount point, which cannot be replaced whole; {way_out}");
-    ensure!(!is_mount_point(earlier), Error::io(io::ErrorKind::ResourceBusy, message));
-    Ok(())
 }
 
 fn is_mount_point(path: &Path) -> bool {
@@ -76,19 +77,14 @@ fn is_mount_point(path: &Path) -> bool {
     path.parent().is_none()
 }
 
-/// Removes Hadoop's checksum of a file that has been replaced. Spark would refuse the new file for it.
+/// Removes Hadoop's checksum of a file that has been replaced or removed. Spark would refuse a new file for it.
 pub fn remove_checksum(file: &Path) {
-    if let Some(checksum) = remove_checksum_quietly(file) {
-        note(format!("removed {}, which was the checksum of the earlier file", checksum.display()));
-    }
-}
-
-/// Removes Hadoop's checksum of a file, if it has one, and returns the path that the checksum had.
-pub fn remove_checksum_quietly(file: &Path) -> Option<PathBuf> {
     let checksum = file.with_file_name(format!(".{}.crc", file.file_name().unwrap_or_default().display()));
     let mut start = [0; 4];
     let is_read = checksum.is_file() && File::open(&checksum).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-    (is_read && start == *b"crc\0" && fs::remove_file(&checksum).is_ok()).then_some(checksum)
+    if is_read && start == *b"crc\0" {
+        fs::remove_file(&checksum).ok();
+    }
 }
 
 /// Waits until the bytes of a file are on the disk. The file must be open for writing, or Windows refuses.
@@ -117,16 +113,7 @@ fn fall_back_to_fsync(_: &File, error: io::Error) -> io::Result<()> {
 
 /// Waits until the names in a folder are on the disk, on systems that can be asked to. Windows cannot.
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| sync_file(&folder)) {
-        Err(error)
-            if cfg!(not(target_os = "linux"))
-                || matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) =>
-        {
-            Ok(())
-        }
-        outcome => outcome,
-    }
+    if cfg!(unix) { sync_file(&File::open(folder)?) } else { Ok(()) }
 }
 
 /// Swaps the names of two folders: at once where the system can, and otherwise with a moment between.

@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use hcurve::Grid;
 
 use super::atomic::Destination;
 use super::folder::Folder;
 use super::new_files::NewFiles;
+use crate::base::session::note;
 use crate::error::Error;
 use crate::job::Job;
-use crate::paths::{Location, Output};
+use crate::paths::{GRID_FILE, Location, Output};
 
 /// An output that is open, and known to be writable.
 pub enum Target {
@@ -26,8 +28,10 @@ impl Target {
     pub fn open(job: &Job) -> Result<Self> {
         let Output { location, name, .. } = job.output.as_ref().ok_or_else(|| Error::internal("there is no output"))?;
         Ok(match location {
-            Location::Folder(path) => Self::Folder(Folder::create(path, name, &job.inputs)?.into()),
-            _ => Self::File(Some(Destination::at(location, name)?)),
+            Location::Folder(path) => {
+                Self::Folder(Folder::create(path, name, job).with_context(|| format!("cannot write {name}"))?.into())
+            }
+            _ => Self::File(Some(Destination::at(location, name, Some(job))?)),
         })
     }
 
@@ -35,6 +39,19 @@ impl Target {
     pub fn enter(&mut self, partition: &Path) -> Result<()> {
         let Self::Folder(folder) = self else { return Err(Error::internal("only a folder has partitions").into()) };
         folder.enter(partition)
+    }
+
+    /// Stores the grid of the keys for an output whose footers may not hold it. Only a folder has a place for it.
+    pub fn store_grid(&self, grid: &Grid) -> Result<()> {
+        let Self::Folder(folder) = self else {
+            note("the output does not hold its grid, whose ranks are values of other rows; keep the file that does");
+            return Ok(());
+        };
+        note(format!(
+            "the grid has values of all rows, so it is stored apart in {GRID_FILE}; give Polars the folder as a \
+             pattern that ends in **/*.parquet"
+        ));
+        folder.store_grid(&grid.to_json())
     }
 
     /// The file to write next.

@@ -17,7 +17,7 @@ use crate::base::file::SharedFile;
 use crate::base::session::{self, note, warn};
 use crate::base::{parallel, plain};
 use crate::error::ErrorKind;
-use crate::metadata::{covering, keys};
+use crate::metadata::{covering, keys, loads};
 use crate::options::Options;
 use crate::paths::{Input, Stamp};
 use crate::read::{ParquetFile, total_rows};
@@ -43,8 +43,8 @@ pub struct TableFile {
     pub groups: usize,
     /// How the rows are laid out.
     pub layout: Layout,
-    /// Whether it is tiled by a geometry that has the covering `bbox`, as `tile` adds it.
-    pub has_bbox: bool,
+    /// The names of the merged loads that it lists.
+    pub loads: BTreeSet<String>,
 }
 
 /// How the rows of a file are laid out.
@@ -61,6 +61,11 @@ impl TableFile {
     /// The file as an input. Its folder gives it no columns, since its rows stay in that folder.
     pub fn input(&self) -> Input {
         Input::file(self.name.clone(), self.path.clone())
+    }
+
+    /// The last part of its path.
+    pub fn file_name(&self) -> &str {
+        self.path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
     }
 
     /// Whether it lacks one of the asked columns.
@@ -126,14 +131,13 @@ fn look_at(
     let geometry = tiled.iter().flatten().find(|axis| matches!(axis.values, AxisValues::Centre(_)));
     let covering = geometry.map(|axis| covering::paths(&schema, &axis.path[0]));
     let needs_covering = options.add_bbox == Some(true) && covering == Some(None);
-    let has_bbox = covering.flatten().is_some_and(|paths| paths[0][0] == "bbox");
     let layout = match (asked, tiled) {
         (Err(error), _) => Layout::LacksAxes(format!("{error:#}")),
         (_, Some(axes)) if !needs_covering => Layout::Tiled(at_most(most_boxes, group_boxes(&file, &schema, &axes))),
         _ => Layout::Untiled,
     };
-    let rows = total_rows(&file.group_rows());
-    Ok(Some(TableFile { number, path, name, stamp, rows, groups: file.footer.num_row_groups(), layout, has_bbox }))
+    let (rows, loads) = (total_rows(&file.group_rows()), loads::read(&schema)?);
+    Ok(Some(TableFile { number, path, name, stamp, rows, groups: file.footer.num_row_groups(), layout, loads }))
 }
 
 /// The axes of a file's tiles, if they are the `asked` ones in any order. They are returned in the asked order.

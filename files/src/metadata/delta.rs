@@ -10,7 +10,6 @@ use arrow_schema::{DataType, Field, Fields, Schema};
 use chrono::Datelike;
 use hcurve::{Column, Value};
 use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
-use parquet::basic::Type as Physical;
 use parquet::file::metadata::ParquetMetaData;
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
@@ -31,16 +30,10 @@ struct DeltaStatistics {
     null_count: ByColumn,
 }
 
-/// A column, or a field of a struct, that a table keeps statistics of.
-pub struct DescribedColumn {
-    /// The names that lead to it in the files.
-    pub path: Vec<String>,
-    /// Whether it holds times without a zone. That is for the table's schema to say, and a file may say otherwise.
-    pub is_local_time: bool,
-}
-
 /// The `stats` of the action that adds the file with this `footer` and `schema` to a table.
-pub fn statistics(footer: &ParquetMetaData, schema: &Schema, described: &[DescribedColumn]) -> Result<String> {
+///
+/// The table keeps statistics of the columns and struct fields at the `described` paths.
+pub fn statistics(footer: &ParquetMetaData, schema: &Schema, described: &[Vec<String>]) -> Result<String> {
     // Spark may have written early dates in another calendar than that of the log.
     let first_year = if spark::is_writer(schema.metadata()) { 1900 } else { 1 };
     let columns = DeltaFile { footer, described, first_year }.of_fields(plain::schema(schema).fields(), &[])?;
@@ -49,7 +42,7 @@ pub fn statistics(footer: &ParquetMetaData, schema: &Schema, described: &[Descri
 
 struct DeltaFile<'a> {
     footer: &'a ParquetMetaData,
-    described: &'a [DescribedColumn],
+    described: &'a [Vec<String>],
     /// Dates before this year get no bounds.
     first_year: i32,
 }
@@ -66,10 +59,8 @@ impl DeltaFile<'_> {
                     [min_values, max_values, null_count]
                         .map(|object| to_raw_value(&object).ok().filter(|_| !object.is_empty()))
                 }
-                _ => match self.described.iter().find(|column| column.path == path) {
-                    Some(column) => self.of_leaf(field, column),
-                    None => continue,
-                },
+                _ if self.described.contains(&path) => self.of_leaf(field, &path),
+                _ => continue,
             };
             for (object, value) in
                 [(&mut all.min_values, min), (&mut all.max_values, max), (&mut all.null_count, nulls)]
@@ -81,21 +72,23 @@ impl DeltaFile<'_> {
     }
 
     /// The minimum, the maximum and the number of nulls.
-    fn of_leaf(&self, field: &Field, column: &DescribedColumn) -> [Option<Box<RawValue>>; 3] {
+    fn of_leaf(&self, field: &Field, path: &[String]) -> [Option<Box<RawValue>>; 3] {
         let leaves = self.footer.file_metadata().schema_descr().columns();
-        let Some(leaf) = leaves.iter().position(|leaf| leaf.path().parts() == column.path) else {
+        let Some(leaf) = leaves.iter().position(|leaf| leaf.path().parts() == path) else {
             return [None, None, None];
         };
         let nulls = self.footer.row_groups().iter().map(|group| group.column(leaf).statistics()?.null_count_opt());
         let nulls = nulls.sum::<Option<u64>>().and_then(|nulls| to_raw_value(&nulls).ok());
         let spell = |[min, max]: [Value; 2]| {
-            self.spell(&min, field.data_type(), column).zip(self.spell(&max, field.data_type(), column))
+            // Some readers put -0 below 0.
+            let min = if matches!(min, Value::Float(0.0)) { Value::Float(-0.0) } else { min };
+            self.spell(&min, field.data_type()).zip(self.spell(&max, field.data_type()))
         };
         let (min, max) = self.bounds(leaf, field).and_then(spell).unzip();
         [min, max, nulls]
     }
 
-    /// None unless the statistics of the row groups bound every value. They do not bound NaN.
+    /// None unless the statistics of the row groups bound every value. A group with a NaN has no bounds.
     fn bounds(&self, leaf: usize, field: &Field) -> Option<[Value; 2]> {
         let (schema, groups) = (self.footer.file_metadata().schema_descr(), self.footer.row_groups());
         let converter = StatisticsConverter::from_column_index(leaf, field, schema).ok()?;
@@ -107,18 +100,13 @@ impl DeltaFile<'_> {
             if statistics.null_count_opt() == Some(chunk.num_values() as u64) {
                 continue;
             }
-            if matches!(chunk.column_type(), Physical::FLOAT | Physical::DOUBLE)
-                && statistics.nan_count_opt() != Some(0)
-            {
-                return None;
-            }
             ends.extend([mins.value(group)?, maxes.value(group)?]);
         }
         Some([ends.iter().min_by(|a, b| compare(a, b))?.clone(), ends.iter().max_by(|a, b| compare(a, b))?.clone()])
     }
 
     /// A value as Delta's protocol spells it, if it has a spelling.
-    fn spell(&self, value: &Value, data_type: &DataType, column: &DescribedColumn) -> Option<Box<RawValue>> {
+    fn spell(&self, value: &Value, data_type: &DataType) -> Option<Box<RawValue>> {
         match value {
             Value::Int(flag) if *data_type == DataType::Boolean => to_raw_value(&(*flag != 0)).ok(),
             Value::Float(float) if float.is_finite() => to_raw_value(float).ok(),
@@ -127,10 +115,8 @@ impl DeltaFile<'_> {
             Value::Timestamp(nanos) if nanos % 1000 == 0 => {
                 let time = timestamp_us_to_datetime(i64::try_from(nanos / 1000).ok()?)?;
                 let text = match data_type {
-                    DataType::Timestamp(..) => {
-                        let zone = if column.is_local_time { "" } else { "Z" };
-                        format!("{}T{}{zone}", time.date(), time.time())
-                    }
+                    DataType::Timestamp(_, None) => format!("{}T{}", time.date(), time.time()),
+                    DataType::Timestamp(..) => format!("{}T{}Z", time.date(), time.time()),
                     _ => time.date().to_string(),
                 };
                 to_raw_value(&text).ok().filter(|_| (self.first_year..=9999).contains(&time.year()))

@@ -12,7 +12,7 @@ use parquet::arrow::PARQUET_FIELD_ID_META_KEY as FIELD_ID;
 
 use super::declaration::{Member, agreed, mismatch};
 use super::geoparquet;
-use crate::base::session::{note, warn};
+use crate::base::session::{note, risk};
 
 const EXTENSION: [&str; 2] = [EXTENSION_TYPE_NAME_KEY, EXTENSION_TYPE_METADATA_KEY];
 
@@ -25,10 +25,10 @@ pub fn merge_field_metadata(members: &[Member], path: &str) -> Result<Metadata> 
         let values = || members.iter().map(|member| member.field.metadata().get(key));
         match agreed(values()).flatten() {
             Some(value) => drop(merged.insert(key, value)),
-            None if key == FIELD_ID && agreed(values().flatten()).is_none() => warn(format!(
+            None if key == FIELD_ID && agreed(values().flatten()).is_none() => risk(format!(
                 "the inputs give column {path:?} different field ids, so these may be different columns under one \
-                 name; the output has no id for it"
-            )),
+                 name; rename one of them"
+            ))?,
             None => note(format!(
                 "the inputs differ in the metadata {key:?} of column {path:?}, so that metadata is left out"
             )),
@@ -64,7 +64,7 @@ fn extension_type<'a>(members: &[Member<'a>], path: &str) -> Result<Option<&'a F
 }
 
 /// Leaves out an id that the inputs give to different ones of these merged fields.
-pub fn drop_shared_ids(fields: &mut [Field]) {
+pub fn drop_shared_ids(fields: &mut [Field]) -> Result<()> {
     let mut holders: HashMap<String, Vec<usize>> = HashMap::new();
     for (index, field) in fields.iter().enumerate() {
         if let Some(id) = field.metadata().get(FIELD_ID) {
@@ -73,10 +73,11 @@ pub fn drop_shared_ids(fields: &mut [Field]) {
     }
     for (id, indices) in holders.into_iter().filter(|(_, indices)| indices.len() > 1) {
         let names: Vec<&String> = indices.iter().map(|&index| fields[index].name()).collect();
-        warn(format!(
-            "the columns {names:?} share the field id {id}, so one may have been renamed to the other; the output \
-             has no id for them"
-        ));
+        risk(format!(
+            "the columns {names:?} share the field id {id}, so one may have been renamed to the other; give it one \
+             name in all inputs"
+        ))?;
         indices.into_iter().for_each(|index| drop(fields[index].metadata_mut().remove(FIELD_ID)));
     }
+    Ok(())
 }

@@ -29,3 +29,8 @@ pub fn lists_columns(key: &str) -> bool {
 pub fn is_stale(key: &str, columns_changed: bool) -> bool {
     describes_layout(key) || is_among(key, &STORAGE_SCHEMAS) || (columns_changed && lists_columns(key))
 }
+
+/// Whether an entry tells how or by whom a file was written, and nothing about its rows.
+pub fn is_bookkeeping(key: &str) -> bool {
+    is_stale(key, true) || is_among(key, &["hcurve.", "org.apache.spark.", "com.databricks."])
+}

@@ -1,4 +1,8 @@
-//! What Parquet and IPC output say about their keys. The format is stored by users, so it never changes.
+//! What Parquet and IPC output say about their keys and their order. Users store these entries, so no format changes.
+//!
+//! Format 1 of each entry holds the grid. The knots of a rank axis are values of rows, so a file may hold them only if
+//! they are from its own rows. Otherwise it has format 2, which holds an *outline*: a grid with the same curve, names and
+//! types that was fitted to no rows.
 
 use std::fmt;
 
@@ -11,15 +15,30 @@ use serde_json::value::RawValue;
 
 /// The key in the file's metadata.
 pub const KEY: &str = "hcurve";
-const FORMAT: u64 = 1;
+/// The key in the metadata of an output whose order [`KEY`] cannot tell: it has no key column, or it is in tiles.
+pub const LAYOUT: &str = "hcurve.layout";
+const WITH_GRID: u64 = 1;
+const WITH_OUTLINE: u64 = 2;
 
-/// Format 1. Readers ignore members that they do not know.
+/// The value of [`KEY`]. Readers ignore members that they do not know.
 #[derive(Serialize, Deserialize)]
 struct Stored {
     format: u64,
     key_column: String,
     sorted: bool,
     /// The library's saved grid, which names the curve and has a version of its own.
+    grid: Box<RawValue>,
+    /// Beside an outline, the checksum of the grid that it stands for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    checksum: Option<String>,
+}
+
+/// The value of [`LAYOUT`].
+#[derive(Serialize, Deserialize)]
+struct StoredLayout {
+    format: u64,
+    /// `curve` for key order from end to end, or `tiles` for key order within each row group.
+    order: String,
     grid: Box<RawValue>,
 }
 
@@ -43,87 +62,99 @@ impl fmt::Display for UnmarkedKeys {
 
 impl std::error::Error for UnmarkedKeys {}
 
+/// The format and the grid of an entry that holds `grid`, or the `outline` that stands for it.
+fn stored_grid(grid: &Grid, outline: Option<&Grid>) -> Result<(u64, Box<RawValue>)> {
+    let format = if outline.is_some() { WITH_OUTLINE } else { WITH_GRID };
+    Ok((format, RawValue::from_string(outline.unwrap_or(grid).to_json().trim().into())?))
+}
+
 /// The value to store under [`KEY`].
-pub fn to_text(grid: &Grid, key_column: &str, sorted: bool) -> Result<String> {
-    let grid = RawValue::from_string(grid.to_json().trim().into())?;
-    Ok(serde_json::to_string(&Stored { format: FORMAT, key_column: key_column.into(), sorted, grid })?)
-}
-
-/// What the metadata of `schema` says, if anything.
-pub fn read(schema: &Schema) -> Result<Option<KeyColumn>> {
-    let Some(stored) = parse::<Stored>(schema, KEY, FORMAT)? else { return Ok(None) };
-    Ok(Some(KeyColumn { name: stored.key_column, grid: Grid::from_json(stored.grid.get())? }))
-}
-
-/// The key in the metadata of an output whose order [`KEY`] cannot tell: it has no key column, or it is in tiles.
-pub const LAYOUT: &str = "hcurve.layout";
-const LAYOUT_FORMAT: u64 = 1;
-
-/// Format 1 of [`LAYOUT`]. Readers ignore members that they do not know.
-#[derive(Serialize, Deserialize)]
-struct StoredLayout {
-    format: u64,
-    /// `curve` for key order from end to end, or `tiles` for key order within each row group.
-    order: String,
-    grid: Box<RawValue>,
+pub fn to_text(grid: &Grid, outline: Option<&Grid>, key_column: &str, sorted: bool) -> Result<String> {
+    let checksum = outline.and_then(|_| checksum(&grid.to_json()));
+    let (format, grid) = stored_grid(grid, outline)?;
+    Ok(serde_json::to_string(&Stored { format, key_column: key_column.into(), sorted, grid, checksum })?)
 }
 
 /// The value to store under [`LAYOUT`].
-pub fn layout_text(grid: &Grid, order: &str) -> Result<String> {
-    let grid = RawValue::from_string(grid.to_json().trim().into())?;
-    Ok(serde_json::to_string(&StoredLayout { format: LAYOUT_FORMAT, order: order.into(), grid })?)
+pub fn layout_text(grid: &Grid, outline: Option<&Grid>, order: &str) -> Result<String> {
+    let (format, grid) = stored_grid(grid, outline)?;
+    Ok(serde_json::to_string(&StoredLayout { format, order: order.into(), grid })?)
 }
 
-/// The grid of an output, whether or not it has a key column.
-pub fn grid(schema: &Schema) -> Result<Option<Grid>> {
-    if let Some(keys) = read(schema)? {
-        return Ok(Some(keys.grid));
-    }
-    let layout = parse::<StoredLayout>(schema, LAYOUT, LAYOUT_FORMAT)?;
-    Ok(layout.map(|layout| Grid::from_json(layout.grid.get())).transpose()?)
+/// The value of [`KEY`] for the same keys in another order, if `schema` has any.
+pub fn unsorted(schema: &Schema) -> Result<Option<String>> {
+    let stored = parse::<Stored>(schema, KEY, WITH_OUTLINE)?;
+    Ok(stored.map(|stored| serde_json::to_string(&Stored { sorted: false, ..stored })).transpose()?)
 }
 
-/// The names of the axes of an output's grid, without the cost of reading all of the grid.
-pub fn axis_names(schema: &Schema) -> Option<Vec<String>> {
-    #[derive(Deserialize)]
-    struct Entry<'a> {
-        #[serde(borrow)]
-        grid: &'a RawValue,
-    }
-    let text = schema.metadata().get(KEY).or(schema.metadata().get(LAYOUT))?;
-    names_in(serde_json::from_str::<Entry>(text).ok()?.grid.get())
+/// The keys of an output, if its metadata holds their grid.
+pub fn read(schema: &Schema) -> Result<Option<KeyColumn>> {
+    let stored = parse::<Stored>(schema, KEY, WITH_OUTLINE)?.filter(|stored| stored.format == WITH_GRID);
+    let Some(stored) = stored else { return Ok(None) };
+    Ok(Some(KeyColumn { name: stored.key_column, grid: Grid::from_json(stored.grid.get())? }))
 }
 
-fn names_in(grid: &str) -> Option<Vec<String>> {
-    #[derive(Deserialize)]
-    struct NamedAxes {
-        axes: Vec<Named>,
+/// What either entry says of the grid.
+#[derive(Deserialize)]
+pub struct GridEntry {
+    format: u64,
+    grid: Box<RawValue>,
+    checksum: Option<String>,
+}
+
+/// The parts of a saved grid that can be had without the cost of reading its knots.
+#[derive(Deserialize)]
+struct GridSummary {
+    axes: Vec<NamedAxis>,
+    checksum: String,
+}
+
+#[derive(Deserialize)]
+struct NamedAxis {
+    name: Option<String>,
+}
+
+impl GridEntry {
+    /// That of an output, whether or not it has a key column.
+    pub fn of(schema: &Schema) -> Result<Option<Self>> {
+        parse(schema, if schema.metadata().contains_key(KEY) { KEY } else { LAYOUT }, WITH_OUTLINE)
     }
-    #[derive(Deserialize)]
-    struct Named {
-        name: String,
+
+    /// Whether it holds only an outline.
+    pub fn is_outline(&self) -> bool {
+        self.format == WITH_OUTLINE
     }
-    Some(serde_json::from_str::<NamedAxes>(grid).ok()?.axes.into_iter().map(|axis| axis.name).collect())
+
+    /// The grid, or its outline.
+    pub fn grid(&self) -> Result<Grid> {
+        Ok(Grid::from_json(self.grid.get())?)
+    }
+
+    /// The checksum of the grid itself. An outline has that only beside keys.
+    pub fn checksum(&self) -> Option<String> {
+        if self.is_outline() { self.checksum.clone() } else { checksum(self.grid.get()) }
+    }
+
+    /// The names of the axes, if all have one.
+    pub fn names(&self) -> Option<Vec<String>> {
+        serde_json::from_str::<GridSummary>(self.grid.get()).ok()?.axes.into_iter().map(|axis| axis.name).collect()
+    }
+}
+
+/// The checksum in the JSON of a saved grid.
+pub fn checksum(grid: &str) -> Option<String> {
+    Some(serde_json::from_str::<GridSummary>(grid).ok()?.checksum)
 }
 
 /// The names of the axes, if the metadata says that the rows are in tiles.
 pub fn tiled_axes(schema: &Schema) -> Option<Vec<String>> {
-    let layout = parse::<StoredLayout>(schema, LAYOUT, LAYOUT_FORMAT).ok()??;
-    names_in(layout.grid.get()).filter(|_| layout.order == "tiles")
-}
-
-/// What two files must share for their keys to compare, or their grids if they have no keys. Their order is no part of
-/// it.
-pub fn identity(schema: &Schema) -> Option<String> {
-    match parse::<Stored>(schema, KEY, FORMAT) {
-        Ok(Some(stored)) => Some(format!("{:?} {}", stored.key_column, stored.grid)),
-        _ => schema.metadata().get(KEY).or(schema.metadata().get(LAYOUT)).cloned(),
-    }
+    let StoredLayout { format, order, grid } = parse(schema, LAYOUT, WITH_OUTLINE).ok()??;
+    GridEntry { format, grid, checksum: None }.names().filter(|_| order == "tiles")
 }
 
 /// The name of the column that the metadata marks as keys, without the cost of reading the grid.
 pub fn marked_column(schema: &Schema) -> Option<String> {
-    Some(parse::<Stored>(schema, KEY, FORMAT).ok()??.key_column)
+    Some(parse::<Stored>(schema, KEY, WITH_OUTLINE).ok()??.key_column)
 }
 
 /// Whether an entry of a file's metadata is one of the two that hold hcurve's grid.
@@ -131,8 +162,8 @@ pub fn is_ours(key: &str) -> bool {
     [KEY, LAYOUT].contains(&key)
 }
 
-/// The entry `key` of hcurve's, if there is one. It must have the format `known`.
-pub(super) fn parse<T: DeserializeOwned>(schema: &Schema, key: &str, known: u64) -> Result<Option<T>> {
+/// The entry `key` of hcurve's, if there is one. Its format must be `latest` or an earlier one.
+pub(super) fn parse<T: DeserializeOwned>(schema: &Schema, key: &str, latest: u64) -> Result<Option<T>> {
     #[derive(Deserialize)]
     struct Version {
         format: u64,
@@ -141,8 +172,8 @@ pub(super) fn parse<T: DeserializeOwned>(schema: &Schema, key: &str, known: u64)
     let Some(text) = schema.metadata().get(key) else { return Ok(None) };
     let Version { format } = serde_json::from_str(text).with_context(damaged)?;
     ensure!(
-        format == known,
-        "the file's {key} metadata has format {format}, and this release reads only format {known}; upgrade hcurve"
+        (1..=latest).contains(&format),
+        "the file's {key} metadata has format {format}, and this release reads none after {latest}; upgrade hcurve"
     );
     serde_json::from_str(text).with_context(damaged)
 }

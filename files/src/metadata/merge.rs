@@ -12,8 +12,9 @@ use arrow_schema::{Fields, Metadata, Schema};
 use super::declaration::{Declaration, agreed, is_unchanged};
 use super::entries::Entries;
 use super::geoparquet::{self, Extents};
+use super::keys::GridEntry;
 use super::pandas::{self, RangeIndex};
-use super::{covering, foreign, keys, spark};
+use super::{covering, foreign, keys, loads, spark};
 
 /// What the files so far have said.
 #[derive(Default)]
@@ -22,13 +23,12 @@ pub struct Gatherer {
     extents: Extents,
     /// GeoParquet's entry as the inputs spell it.
     originals: Entries,
-    /// The [identity](keys::identity) of the first file's grid, once there has been a file.
-    first_grid: Option<Option<String>>,
+    files: usize,
+    /// For each grid, the key column, the names of the axes and the checksum. Files with no grid have None for all.
+    grids: BTreeSet<(Option<String>, Option<Vec<String>>, Option<String>)>,
+    held_grids: BTreeSet<String>,
     /// The least of hcurve's own entries among the files that have any.
     least_grid: Option<Metadata>,
-    grids_differ: bool,
-    /// The names of the axes of each grid.
-    axes: BTreeSet<Vec<String>>,
 }
 
 /// The metadata of a table.
@@ -37,6 +37,10 @@ pub struct Merged {
     pub entries: Metadata,
     /// The names of the entries on which the inputs differ.
     pub disputed: Vec<String>,
+    /// The names of the entries that are the user's own, and that not all inputs have with one value.
+    pub uneven: Vec<String>,
+    /// The checksums of the grids that some input holds whole.
+    pub held_grids: BTreeSet<String>,
     /// Whether all inputs have one grid of hcurve's, or none has any.
     pub same_grid: bool,
     /// Whether the inputs that have a grid agree on the names of its axes.
@@ -55,6 +59,7 @@ impl Gatherer {
                     grid.insert(key, value);
                     continue;
                 }
+                loads::KEY => continue,
                 geoparquet::GEO => {
                     self.originals.add(key, value);
                     self.extents.take_from(value)
@@ -76,17 +81,19 @@ impl Gatherer {
     }
 
     fn add_grid(&mut self, grid: Metadata, schema: &Schema) {
-        let identity = keys::identity(schema);
-        self.grids_differ |= *self.first_grid.get_or_insert_with(|| identity.clone()) != identity;
-        if !grid.is_empty() && self.least_grid.as_ref() != Some(&grid) {
-            self.axes.extend(keys::axis_names(schema));
-            self.least_grid = self.least_grid.take().into_iter().chain([grid]).min();
-        }
+        // A damaged entry is reported by a job that needs it.
+        let entry = GridEntry::of(schema).ok().flatten();
+        let (names, checksum) = entry.as_ref().map(|entry| (entry.names(), entry.checksum())).unwrap_or_default();
+        self.held_grids.extend(checksum.clone().filter(|_| entry.is_some_and(|entry| !entry.is_outline())));
+        self.grids.insert((keys::marked_column(schema), names, checksum));
+        self.files += 1;
+        // An entry starts with its format, so a grid comes before its outline.
+        self.least_grid = self.least_grid.take().into_iter().chain((!grid.is_empty()).then_some(grid)).min();
     }
 
     /// The metadata of the `merged` columns. The `declarations` have the schemas that [`add`](Self::add) returned.
     pub fn finish(self, declarations: &[Declaration], merged: &Fields) -> Result<Merged> {
-        let (mut entries, mut disputed) = (self.least_grid.unwrap_or_default(), Vec::from_iter(self.others.disputed()));
+        let (mut entries, mut disputed) = (self.least_grid.unwrap_or_default(), Vec::from_iter(self.others.uneven(0)));
         entries.extend(self.others.agreed());
         entries.extend(spark::merge_calendars(declarations)?);
         geoparquet::check_nested(declarations)?;
@@ -110,7 +117,10 @@ impl Gatherer {
                 None => disputed.push(key.clone()),
             }
         }
-        Ok(Merged { entries, disputed, same_grid: !self.grids_differ, same_axes: self.axes.len() <= 1 })
+        let uneven = self.others.uneven(self.files).filter(|key| !foreign::is_bookkeeping(key)).collect();
+        let axes = BTreeSet::from_iter(self.grids.iter().filter_map(|(_, names, _)| names.as_ref()));
+        let (same_grid, same_axes) = (self.grids.len() <= 1, axes.len() <= 1);
+        Ok(Merged { entries, disputed, uneven, held_grids: self.held_grids, same_grid, same_axes })
     }
 }
 

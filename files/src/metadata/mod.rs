@@ -13,6 +13,7 @@ mod fields;
 mod foreign;
 pub mod geoparquet;
 pub mod keys;
+pub mod loads;
 mod merge;
 mod output;
 pub mod pandas;

@@ -37,15 +37,25 @@ pub fn rewrite(output: &Schema, origins: &[Option<usize>], table_columns: usize)
 }
 
 /// The schema with hcurve's own metadata, for rows in this `order` whose keys are in the column `key`, or in none.
-pub fn with_grid(schema: &Schema, grid: &Grid, key: Option<usize>, order: Order) -> Result<Schema> {
+///
+/// If there is an `outline`, that is stored in place of the grid.
+pub fn with_grid(
+    schema: &Schema,
+    grid: &Grid,
+    outline: Option<&Grid>,
+    key: Option<usize>,
+    order: Order,
+) -> Result<Schema> {
     let mut metadata = schema.metadata().clone();
     if let Some(name) = key.map(|key| schema.field(key).name()) {
-        metadata.insert(keys::KEY, keys::to_text(grid, name, order == Order::Curve)?);
-        let for_spark = metadata.get(spark::SCHEMA).and_then(|text| spark::with_grid(text, name, &grid.to_json()));
+        metadata.insert(keys::KEY, keys::to_text(grid, outline, name, order == Order::Curve)?);
+        let whole = outline.is_none().then(|| grid.to_json());
+        let for_spark = metadata.get(spark::SCHEMA).and_then(|text| spark::with_grid(text, name, whole));
         metadata.extend(for_spark.map(|text| (spark::SCHEMA, text)));
     }
     if order == Order::Tiles || key.is_none() {
-        metadata.insert(keys::LAYOUT, keys::layout_text(grid, if order == Order::Tiles { "tiles" } else { "curve" })?);
+        let order = if order == Order::Tiles { "tiles" } else { "curve" };
+        metadata.insert(keys::LAYOUT, keys::layout_text(grid, outline, order)?);
     }
     Ok(schema.clone().with_metadata(metadata))
 }
@@ -53,7 +63,7 @@ pub fn with_grid(schema: &Schema, grid: &Grid, key: Option<usize>, order: Order)
 /// The metadata of one file of `schema`, with the `facts` of each column.
 pub fn complete(schema: &Schema, facts: &[ColumnFacts], key: Option<usize>) -> Metadata {
     let (mut metadata, fields) = (schema.metadata().clone(), schema.fields());
-    let pandas = metadata.get(pandas::KEY).and_then(|text| pandas::complete(text, fields, facts, key));
+    let pandas = pandas::complete(metadata.get(pandas::KEY), fields, facts, key);
     let geo = metadata.get(geoparquet::GEO).and_then(|text| geoparquet::complete(text, fields, facts));
     metadata.extend(pandas.map(|text| (pandas::KEY, text)));
     metadata.extend(geo.map(|text| (geoparquet::GEO, text)));

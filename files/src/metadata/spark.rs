@@ -177,10 +177,11 @@ pub fn rewrite(text: &str, columns: &[(&Field, bool)]) -> Option<String> {
     columns.iter().map(entry).collect::<Option<_>>().map(to_text)
 }
 
-/// The schema with the JSON of a grid on its key column, where `hcurve.spark` looks for it.
-pub fn with_grid(text: &str, key_column: &str, grid: &str) -> Option<String> {
+/// The schema with the JSON of a grid, or with none, on its key column, where `hcurve.spark` looks for it.
+pub fn with_grid(text: &str, key_column: &str, grid: Option<String>) -> Option<String> {
     let mut fields = fields(text)?;
-    fields.iter_mut().find(|entry| entry["name"] == key_column)?["metadata"] = json!({GRID: grid});
+    fields.iter_mut().find(|entry| entry["name"] == key_column)?["metadata"] =
+        grid.map_or(json!({}), |grid| json!({GRID: grid}));
     Some(to_text(fields))
 }
 

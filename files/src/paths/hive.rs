@@ -63,6 +63,11 @@ pub fn named_in(real: &Path) -> Vec<Partition> {
     found
 }
 
+/// A folder and, as long as it is a partition, those above it. The last is the top of its table.
+pub fn up_to_top(folder: &Path) -> impl Iterator<Item = &Path> + Clone {
+    std::iter::successors(Some(folder), |folder| Partition::parse(folder.file_name()?).and(folder.parent()))
+}
+
 /// Of two folders that name one column, the inner one counts.
 fn enter(found: &mut Vec<Partition>, inner: Partition) {
     found.retain(|outer| !same_name(&outer.column, &inner.column));

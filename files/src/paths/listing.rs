@@ -1,10 +1,10 @@
 //! The files that folders and glob patterns stand for.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs::{self, File, FileType};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::lake;
 use crate::base::format::Format;
@@ -37,7 +37,7 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
         for matched in glob::glob(&pattern).map_err(|error| refuse(error.to_string()))? {
             let matched = matched.map_err(|error| {
                 let folder = error.path().display().to_string();
-                anyhow::Error::new(std::io::Error::from(error)).context(folder)
+                anyhow::Error::new(io::Error::from(error)).context(folder)
             })?;
             let mut parts = matched.iter().map(|part| part.to_string_lossy());
             if !parts.any(|part| is_hidden(&part) && !is_named(&part)) {
@@ -89,16 +89,25 @@ impl Listing {
             level < MOST_LEVELS,
             "the folders of this input are nested deeper than the limit of {MOST_LEVELS} levels"
         );
-        if let Some(table) = lake::table_around(&path.canonicalize().with_context(name)?) {
-            bail!(lake::explain(table));
-        }
-        let mut entries = fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>).with_context(name)?;
-        entries.retain(|entry| !is_hidden(&entry.file_name().to_string_lossy()));
-        entries.sort_by_key(fs::DirEntry::file_name);
-        // An entry keeps its folder open.
-        let paths: Vec<PathBuf> = entries.into_iter().map(|entry| entry.path()).collect();
-        paths.iter().try_for_each(|path| self.visit(path, level + 1))
+        lake::refuse_table_around(&path.canonicalize().with_context(name)?)?;
+        entries(path).with_context(name)?.iter().try_for_each(|(path, _)| self.visit(path, level + 1))
     }
+}
+
+/// What a folder holds apart from hidden names, in name order.
+pub fn entries(folder: &Path) -> io::Result<Vec<(PathBuf, FileType)>> {
+    let mut all = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        all.extend((!is_hidden(&entry.file_name().to_string_lossy())).then_some((entry.path(), entry.file_type()?)));
+    }
+    all.sort_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
+    Ok(all)
+}
+
+/// Whether a file is one of a table's Parquet files. The writer of `a.parquet.tmp` means to rename it, so that is none.
+pub fn is_parquet(path: &Path) -> bool {
+    path.extension().map_or_else(|| starts_with(path, &[b"PAR1"]), |_| Format::of(path) == Some(Format::Parquet))
 }
 
 /// By its extension, under any compression's; or by its first bytes, since Hive's files have no extension.
@@ -107,7 +116,7 @@ fn is_data(path: &Path) -> bool {
 }
 
 /// Whether a regular file starts with one of `marks`, which have up to six bytes.
-pub(super) fn starts_with(path: &Path, marks: &[&[u8]]) -> bool {
+fn starts_with(path: &Path, marks: &[&[u8]]) -> bool {
     let mut start = [0; 6];
     let is_read = path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
     is_read && marks.iter().any(|mark| start.starts_with(mark))

@@ -8,10 +8,28 @@ use anyhow::{Context, Result, ensure};
 
 use super::hive::{self, Partition};
 use super::location::Location;
+use super::partitions::refuse_summaries;
 use super::{lake, listing};
 use crate::base::format::Format;
 use crate::error::Error;
 use crate::options::refuse;
+
+/// The most files of a folder. With numbers of one length, the order of their names is that of their rows.
+pub const MOST_PARTS: usize = 100_000;
+const DIGITS: usize = MOST_PARTS.ilog10() as usize;
+
+/// The file at the top of a folder that holds the grid of its keys, if the footers may not.
+pub const GRID_FILE: &str = "_hcurve_grid.json";
+
+/// The name of the file with this number in a folder.
+pub fn part_name(number: usize) -> String {
+    format!("part-{number:0DIGITS$}.parquet")
+}
+
+/// Whether [`part_name`] gives such names.
+pub fn is_part_name(name: &str) -> bool {
+    name.get(5..5 + DIGITS).and_then(|number| number.parse().ok()).is_some_and(|number| part_name(number) == name)
+}
 
 /// Where a table goes, and in which format.
 #[derive(Clone)]
@@ -59,12 +77,12 @@ impl Output {
         if let Some((real, folder)) = location.path().zip(folder) {
             partitions = hive::partitions(folder)?;
             let real_folder = if is_folder { real } else { real.parent().unwrap_or(real) };
-            if let Some((format, table)) = lake::table_around(real_folder).filter(|_| real.exists()) {
-                anyhow::bail!(
-                    "the output belongs to {}, a table of {format}, and replacing it would break the table's log; \
-                     write somewhere else",
-                    table.display()
-                );
+            if real.exists() {
+                lake::refuse_table_around(real_folder).and_then(|()| lake::refuse_catalogued(real))?;
+                // A folder's own summary goes with its files.
+                if format == Some(Format::Parquet) {
+                    refuse_summaries(hive::up_to_top(real_folder).skip(usize::from(is_folder)))?;
+                }
             }
         }
         Ok(Self { name: path.display().to_string(), location, format, partitions })
@@ -80,6 +98,11 @@ impl Output {
     pub fn batches(file: File) -> Self {
         let location = Location::Unnamed(file.into());
         Self { name: "a temporary file".into(), location, format: Some(Format::IpcStream), partitions: Vec::new() }
+    }
+
+    /// Whether there is a file of its name, or a folder with something in it.
+    pub fn exists(&self) -> bool {
+        self.location.path().is_some_and(|path| listing::entries(path).map_or(path.exists(), |all| !all.is_empty()))
     }
 
     /// Whether it is CSV or TSV.

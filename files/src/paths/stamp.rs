@@ -1,11 +1,35 @@
-//! Tells whether a file has been changed or replaced, without reading it.
+//! Tells whether two names are one file, and whether a file has been changed or replaced, without reading it.
 
 use std::fs;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
 use serde::{Deserialize, Serialize};
+
+/// What all names of one file have in common.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum FileId {
+    /// The path of a file that has only one.
+    Path(PathBuf),
+    /// The device and the number of a file with hard links.
+    #[cfg(unix)]
+    Inode(u64, u64),
+}
+
+impl FileId {
+    /// Of a path that has no symbolic links in it.
+    pub fn of(real: &Path) -> Self {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::MetadataExt;
+            if let Some(linked) = fs::metadata(real).ok().filter(|metadata| metadata.nlink() > 1) {
+                return Self::Inode(linked.dev(), linked.ino());
+            }
+        }
+        Self::Path(real.into())
+    }
+}
 
 /// What the file system says of a file at one moment. The journal of a swap stores it.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]

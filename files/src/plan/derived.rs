@@ -90,11 +90,8 @@ impl Derived {
         let mut schema = Schema::new_with_metadata(self.fields(table, self.written()), table.schema.metadata().clone());
         schema.metadata.retain(|key, _| !keys::is_ours(key));
         // Keys that are copied still belong to their grid, but the rows are no longer in their order.
-        if table.job.keeps_columns()
-            && table.same_grid
-            && let Some(earlier) = keys::read(&table.schema)?
-        {
-            schema.metadata.insert(keys::KEY, keys::to_text(&earlier.grid, &earlier.name, false)?);
+        if table.job.keeps_columns() && table.same_grid && !table.models().is_empty() {
+            schema.metadata.extend(keys::unsorted(&table.schema)?.map(|text| (keys::KEY, text)));
         }
         if let Some(Covering { geometry, field }) = &self.covering {
             covering::declare(&mut schema, table.schema.field(*geometry).name(), field.name())?;
@@ -125,13 +122,14 @@ impl Derived {
 /// no other key column. Under the usual name its keys would be one more column.
 fn carried_key(table: &Table, axes: &Axes, curve: &Curve) -> Option<String> {
     let options = &table.job.options;
-    let earlier = keys::read(&table.schema).ok()?.filter(|_| options.key_column.is_none() && !options.no_key)?;
-    let has_same_kind = options.curve.is_none() || earlier.grid.curve().kind() == curve.kind();
+    let name = keys::marked_column(&table.schema).filter(|_| options.key_column.is_none() && !options.no_key)?;
+    let earlier = table.grid_entry().ok()??.grid().ok()?;
+    let has_same_kind = options.curve.is_none() || earlier.curve().kind() == curve.kind();
     let asks_for_bits = options.bits.is_some() || options.grid.is_some();
-    let has_same_curve = has_same_kind && (!asks_for_bits || earlier.grid.curve().bits() == curve.bits());
+    let has_same_curve = has_same_kind && (!asks_for_bits || earlier.curve().bits() == curve.bits());
     let is_free = table.schema.fields().iter().all(|field| !same_name(field.name(), KEY_COLUMN));
-    let is_there = table.schema.index_of(&earlier.name).is_ok();
-    (has_same_curve && is_free && is_there && axis_names(&earlier.grid) == Some(axes.names())).then_some(earlier.name)
+    let is_there = table.schema.index_of(&name).is_ok();
+    (has_same_curve && is_free && is_there && axis_names(&earlier) == Some(axes.names())).then_some(name)
 }
 
 /// The column `name`, if it holds earlier keys. A column of the user's is not overwritten unasked.

@@ -3,11 +3,10 @@
 use anyhow::{Context, Result, ensure};
 use hcurve::{Curve, Grid, GridFit, GridOptions};
 
-use super::advice;
 use crate::axes::{Axes, literals, renamed, text_geometry, typing, views};
 use crate::base::columns::list_names;
 use crate::job::{Command, axis_names};
-use crate::metadata::{geoparquet, keys};
+use crate::metadata::geoparquet;
 use crate::options::refuse;
 use crate::read::Table;
 
@@ -38,10 +37,9 @@ impl KeyPlan {
     /// Finds the axes, and checks the options against their number. Axes of text have no types yet.
     pub fn new(table: &Table) -> Result<Self> {
         let (axes, asked) = (find_axes(table)?, &table.job.options);
-        advice::on_unmarked_geometry(table, &axes)?;
         let mut saved = asked.grid.clone();
         if saved.is_none() && table.job.command == Command::Inspect && !asked.shapes_a_fit() && table.same_grid {
-            saved = own_grid(table)?.filter(|own| axis_names(own) == Some(axes.names()));
+            saved = table.grid()?.filter(|own| axis_names(own) == Some(axes.names()));
         }
         if let Some(saved) = saved {
             let grid = adopt(saved, table, &axes)?;
@@ -88,10 +86,6 @@ impl KeyPlan {
     }
 }
 
-fn own_grid(table: &Table) -> Result<Option<Grid>> {
-    keys::grid(&table.schema).with_context(|| table.name().to_owned())
-}
-
 /// The axes that were asked for, or else those of the file's own grid, or else its geometry.
 fn find_axes(table: &Table) -> Result<Axes> {
     if !table.job.named_columns.is_empty() {
@@ -99,7 +93,7 @@ fn find_axes(table: &Table) -> Result<Axes> {
     }
     ensure!(table.same_axes, "the inputs were ordered by different columns, so name the axes with `columns`");
     let geometry = || Some(vec![geoparquet::primary(&table.schema)?]);
-    let names = own_grid(table)?.as_ref().and_then(axis_names).or_else(geometry);
+    let names = table.grid_entry()?.and_then(|own| own.names()).or_else(geometry);
     let names = names.or(text_geometry::first_in_csv(table).map(|name| vec![format!("{name}.x"), format!("{name}.y")]));
     let (name, columns) = (table.name(), list_names(&table.schema));
     Axes::find(

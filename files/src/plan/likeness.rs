@@ -8,9 +8,9 @@ use anyhow::{Result, ensure};
 use arrow_schema::{Fields, Metadata, Schema};
 
 use super::dictionary::has_dictionary;
-use crate::job::{Command, TableKind};
+use crate::job::TableSchema;
 use crate::metadata::pandas;
-use crate::read::{Model, Table, stored_arrow_schema};
+use crate::read::{Model, Outgrown, Table, stored_arrow_schema};
 
 /// The Arrow schema that a Parquet output has in its footer.
 #[derive(Default)]
@@ -24,36 +24,14 @@ pub enum ArrowEntry {
     Repeated(Fields),
 }
 
-impl ArrowEntry {
-    /// For an output with the columns of `schema`.
-    pub fn of(table: &Table, schema: &Schema) -> Self {
-        let Model::Parquet { footer, .. } = table.style.model() else { return Self::Own };
-        match table.job.keeps_columns().then(|| stored_arrow_schema(footer)) {
-            Some(None) => Self::Omitted,
-            Some(Some(stored)) if is_like_inputs(table, schema) && stored.fields().len() == schema.fields().len() => {
-                Self::Repeated(stored.fields)
-            }
-            _ => Self::Own,
-        }
-    }
-}
-
-/// Gives the output the pandas metadata of an input. That also describes the partition columns, which no file has.
-pub fn repeat_pandas(table: &Table, schema: &Schema, metadata: &mut Metadata) {
-    let entries = table.declarations.iter().filter_map(|own| own.schema.metadata().get(pandas::KEY));
-    if let Some(entry) = entries.min().filter(|_| is_like_inputs(table, schema)) {
-        metadata.insert(pandas::KEY, entry);
-    }
-}
-
-/// Refuses a column whose categories need wider codes in `schema` than the table gives it.
-pub fn check_codes(table: &Table, schema: &Schema) -> Result<()> {
-    if !table.job.keeps_columns() || table.job.options.union_by_name {
-        return Ok(());
-    }
+/// Repeats the declarations for an output of `optimize` with these columns and this `metadata`.
+///
+/// It refuses a column whose categories need wider codes than the table gives it.
+pub fn repeat(table: &Table, schema: &Schema, metadata: &mut Metadata) -> Result<ArrowEntry> {
     for (new, old) in schema.fields().iter().zip(table.schema.fields()).filter(|(new, _)| has_dictionary(new)) {
+        ensure!(new.data_type() == old.data_type() || matches!(table.job.schema, TableSchema::Merged), Outgrown);
         ensure!(
-            new.data_type() == old.data_type(),
+            new.data_type() == old.data_type() || table.job.options.union_by_name,
             "{} and the other files have more categories in column {:?} than its type {} can number, and pyarrow may \
              refuse a folder in which that type differs; have your loader write plain strings, or pass `union_by_name` \
              to widen the type anyway",
@@ -62,17 +40,21 @@ pub fn check_codes(table: &Table, schema: &Schema) -> Result<()> {
             old.data_type()
         );
     }
-    Ok(())
-}
-
-/// Whether the output joins a plain folder, and has exactly the columns of every input.
-fn is_like_inputs(table: &Table, schema: &Schema) -> bool {
     // Arrow leaves the order of categories out when it compares fields.
-    let orders =
-        |schema: &Schema| Vec::from_iter(schema.flattened_fields().iter().map(|field| field.dict_is_ordered()));
-    table.job.command == Command::Optimize(TableKind::Plain)
-        && table
-            .declarations
-            .iter()
-            .all(|own| own.schema.fields() == schema.fields() && orders(&own.schema) == orders(schema))
+    let orders = |own: &Schema| Vec::from_iter(own.flattened_fields().iter().map(|field| field.dict_is_ordered()));
+    let models = || table.models().iter().map(|own| &own.schema);
+    let is_alike = models().all(|own| own.fields() == schema.fields() && orders(own) == orders(schema));
+    if is_alike {
+        // The entry of pandas also describes the partition columns, which no file has.
+        metadata.remove(pandas::KEY);
+        metadata.extend(models().filter_map(|own| own.metadata().get(pandas::KEY)).min().map(|own| (pandas::KEY, own)));
+    }
+    let Model::Parquet { footer, .. } = table.style.model() else { return Ok(ArrowEntry::Own) };
+    Ok(match stored_arrow_schema(footer).filter(|_| !table.models().is_empty()) {
+        None => ArrowEntry::Omitted,
+        Some(stored) if is_alike && stored.fields().len() == schema.fields().len() => {
+            ArrowEntry::Repeated(stored.fields)
+        }
+        Some(_) => ArrowEntry::Own,
+    })
 }

@@ -8,8 +8,8 @@ use super::likeness::{self, ArrowEntry};
 use super::parquet::{ParquetPlan, check_annotations, storable};
 use crate::base::plain;
 use crate::base::session::note;
-use crate::job::MOST_PARTS;
 use crate::metadata;
+use crate::paths::MOST_PARTS;
 use crate::read::{Table, path_types};
 
 /// What an output declares.
@@ -66,10 +66,13 @@ impl OutputPlan {
         let dictionaries = Dictionaries::collect(table, &schema, &origins, most_bytes)?;
         let schema = dictionaries.declare(&schema, output.is_parquet());
         let mut metadata = metadata::rewrite(&schema, &origins, table.schema.fields().len());
-        likeness::check_codes(table, &schema)?;
-        likeness::repeat_pandas(table, &schema, &mut metadata);
-        let arrow_entry = ArrowEntry::of(table, &schema);
-        path_types::record(&table.schema, table.job.partition_by(), &origins, &mut metadata)?;
+        let arrow_entry = match table.job.keeps_columns() {
+            true => likeness::repeat(table, &schema, &mut metadata)?,
+            false => {
+                path_types::record(&table.schema, table.job.partition_by(), &origins, &mut metadata)?;
+                ArrowEntry::Own
+            }
+        };
         let (mut schema, mut parquet) = ((*schema).clone().with_metadata(metadata), ParquetPlan::default());
         if output.is_parquet() {
             schema = (*storable(&schema)?).clone();

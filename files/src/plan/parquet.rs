@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef, TimeUnit};
+use arrow_schema::{DataType, Field, IntervalUnit, Schema, SchemaRef};
 use parquet::arrow::ArrowSchemaConverter;
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
@@ -13,7 +13,6 @@ use super::likeness::ArrowEntry;
 use crate::base::leaves::{self, Leaf};
 use crate::base::plain;
 use crate::base::session::note;
-use crate::job::{Command, Job, TableKind};
 use crate::metadata::{Declaration, agreed, geoparquet, variant};
 use crate::read::{Model, Table};
 
@@ -38,7 +37,7 @@ pub struct LeafPlan {
     is_in_variant: bool,
     /// Whether some input stores it as INT96.
     pub was_int96: bool,
-    /// Whether it must stay INT96, because it joins files whose readers would not take another type.
+    /// Whether it must stay INT96, because it joins files that have that type. Polars refuses a mix.
     pub stays_int96: bool,
     /// The leaf of the [model](crate::read::Model) input whose codec, encoding and Bloom filter it gets.
     pub model: Option<usize>,
@@ -93,9 +92,9 @@ pub fn check_annotations(Declaration { file, parquet, .. }: &Declaration) -> Res
 struct StoredLeaves(HashMap<String, Vec<Option<TypePtr>>>);
 
 impl StoredLeaves {
-    fn of(table: &Table) -> Self {
+    fn of(declarations: &[Declaration]) -> Self {
         let mut by_path: HashMap<String, Vec<_>> = HashMap::new();
-        for Declaration { schema, parquet, .. } in &table.declarations {
+        for Declaration { schema, parquet, .. } in declarations {
             let schema = plain::schema(schema);
             let typed = leaves::of(schema.fields()).into_iter().enumerate();
             for (index, leaf) in typed.filter(|(_, leaf)| !leaf.field.data_type().is_null()) {
@@ -109,7 +108,7 @@ impl StoredLeaves {
 
 /// Whether every input gives a column Parquet's own geometry type, so that it gets a box in each row group.
 pub fn all_have_geometry_type(table: &Table, column: usize) -> bool {
-    let (schema, stored) = (plain::schema(&table.schema), StoredLeaves::of(table));
+    let (schema, stored) = (plain::schema(&table.schema), StoredLeaves::of(table.models()));
     let leaf = leaves::of(schema.fields()).into_iter().find(|leaf| leaf.column == column);
     let annotated = leaf.and_then(|leaf| shared_annotation(stored.0.get(&leaf.path)?));
     annotated.is_some_and(|leaf| matches!(logical_type(&leaf), Some(LogicalType::Geometry(_))))
@@ -121,7 +120,8 @@ impl ParquetPlan {
     /// Geometry has Parquet's own type only if it had that in all inputs, since Polars refuses it. Otherwise
     /// GeoParquet's metadata describes it, and this enters that in `schema`.
     pub fn new(table: &Table, schema: &mut Schema, origins: &[Option<usize>], arrow_entry: ArrowEntry) -> Self {
-        let (stored, types, listed) = (StoredLeaves::of(table), plain::schema(schema), geoparquet::listed(schema));
+        let [stored, in_any] = [table.models(), &table.declarations].map(StoredLeaves::of);
+        let (types, listed) = (plain::schema(schema), geoparquet::listed(schema));
         let mut in_model = HashMap::new();
         if let Model::Parquet { schema, .. } = table.style.model() {
             in_model.extend(leaves::of(plain::schema(schema).fields()).into_iter().map(|leaf| leaf.path).zip(0..));
@@ -135,8 +135,8 @@ impl ParquetPlan {
             let mut plan = LeafPlan {
                 has_geometry_type: annotated.as_deref().is_some_and(is_geometry),
                 is_in_variant: leaf.parent.is_some_and(variant::is_variant),
-                was_int96: inputs.iter().any(is_int96),
-                stays_int96: keeps_int96(&table.job, leaf.field) && !inputs.is_empty() && inputs.iter().all(is_int96),
+                was_int96: in_any.0.get(&leaf.path).is_some_and(|all| all.iter().any(is_int96)),
+                stays_int96: table.job.keeps_columns() && !inputs.is_empty() && inputs.iter().all(is_int96),
                 model: in_model.get(&leaf.path).copied().filter(|_| origins[leaf.column].is_some()),
                 annotated,
             };
@@ -272,16 +272,4 @@ fn keeps_meaning(ours: Option<&LogicalType>, theirs: Option<&LogicalType>) -> bo
 
 fn is_int96(leaf: &Option<TypePtr>) -> bool {
     leaf.as_ref().is_some_and(|leaf| leaf.get_physical_type() == Physical::INT96)
-}
-
-/// 64-bit times have statistics, which INT96 lacks. But Polars refuses a folder that has both, and Spark refuses
-/// nanoseconds.
-fn keeps_int96(job: &Job, leaf: &Field) -> bool {
-    match job.command {
-        Command::Optimize(TableKind::Plain) => true,
-        Command::Optimize(TableKind::Logged) => {
-            matches!(leaf.data_type(), DataType::Timestamp(TimeUnit::Nanosecond, _))
-        }
-        _ => false,
-    }
 }

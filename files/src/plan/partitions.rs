@@ -7,7 +7,7 @@ use arrow_array::cast::AsArray;
 use arrow_schema::DataType;
 
 use crate::base::plain;
-use crate::base::session::{note, warn};
+use crate::base::session::{note, risk};
 use crate::paths::{Output, Partition};
 use crate::read::{Place, Table};
 
@@ -48,11 +48,11 @@ fn is_given(table: &Table, column: usize, output: &Output) -> Result<bool> {
             "left out column {name:?}, since all rows have the value that the path of {} already gives it",
             output.name
         )),
-        false => warn(format!(
-            "the path of {} gives column {name:?} one value, but some rows may have another; the column is stored so \
-             that no value is lost, but some readers will take the path's value or refuse the folder",
+        false => risk(format!(
+            "the path of {} gives column {name:?} one value, which readers would take for rows that have another; \
+             write elsewhere, such as to the folder above with `partition_by={name}`",
             output.name
-        )),
+        ))?,
     }
     Ok(is_given)
 }

@@ -9,6 +9,7 @@ use hcurve::{TimeUnit, Value, ValueType};
 use super::sides::End;
 use super::sql;
 use super::sql_type::{DAY, MOST_DIGITS, SECOND, SqlType, uuid};
+use crate::base::session::risk;
 
 /// The first and the last time that DuckDB reads as 64 bits of nanoseconds: 1677-09-22 and 2262-04-11.
 const NANOSECOND_TIMES: [i128; 2] = [-106_751 * DAY, i64::MAX as i128 - 1];
@@ -89,8 +90,16 @@ impl Comparison<'_> {
                     false => format!("TIMESTAMP '{}'", date_and_time(nanos)),
                 })
             }
-            // Likewise where the column may be of dates, or of times with or without a zone.
+            // A bare date also compares rightly with the text that SQLite stores dates as.
+            SqlType::Like(ValueType::Timestamp(TimeUnit::Day)) if nanos % DAY == 0 => {
+                self.with(&sql::string(&Value::Timestamp(nanos).to_string()))
+            }
+            // The column may be of dates, or of times with or without a zone, and gives the literal its type.
             SqlType::Like(value_type) => {
+                risk(
+                    "a saved grid does not say how the times are stored, and the condition loses rows if they are \
+                     text, as in SQLite; name the sorted file instead of the grid, or pass `keys_only`",
+                )?;
                 let [least, most] = match value_type {
                     ValueType::Timestamp(TimeUnit::Nanosecond) => NANOSECOND_TIMES,
                     _ => [i128::MIN, i128::MAX],

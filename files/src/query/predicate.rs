@@ -15,7 +15,7 @@ use crate::base::observer::Observer;
 use crate::base::session;
 use crate::error::Error;
 use crate::job::axis_names;
-use crate::options::{KEY_COLUMN, Options};
+use crate::options::Options;
 
 /// The cap on a predicate's ranges unless the query gives one.
 const SQL_RANGES: usize = 32;
@@ -40,6 +40,8 @@ pub struct Query {
     /// Whether to select only the shapes whose centres are in the box. By default a shape is selected if its bounding
     /// box meets the box.
     pub centres: bool,
+    /// Whether to accept a risk that the call would otherwise name in an error.
+    pub force: bool,
 }
 
 /// Returns a condition for an SQL `WHERE` clause that selects the rows inside a box.
@@ -59,19 +61,15 @@ pub struct Query {
 /// Fails if the file holds no grid, or if the box does not suit the grid's axes.
 pub fn predicate(path: impl AsRef<Path>, query: &Query, observer: &mut dyn Observer) -> Result<String, Error> {
     let path = path.as_ref();
-    session::run(&Options::default(), observer, || build(load(path)?, query))
+    session::run(&Options { force: query.force, ..Options::default() }, observer, || build(load(path)?, query))
 }
 
-fn build(Saved { grid, table, key_column }: Saved, query: &Query) -> Result<String> {
+fn build(Saved { grid, is_outline, table, key_column }: Saved, query: &Query) -> Result<String> {
     let sides = parse_box(&grid, query)?;
-    let key_column = match &table {
-        Some(table) => key_column.filter(|name| table.schema.index_of(name).is_ok()),
-        None => Some(KEY_COLUMN.into()),
-    };
-    let key_column = query.key_column.clone().or(key_column);
+    let key_column = query.key_column.clone().or(key_column).filter(|_| !is_outline);
     ensure!(
         key_column.is_some() || !query.keys_only,
-        "`keys_only` needs a key column, and the file has none; leave it out to get a filter on the columns"
+        "`keys_only` needs a key column and its grid, and the file has none; leave it out to get a filter on the columns"
     );
     let key_bits = grid.curve().key_bits();
     ensure!(

@@ -11,8 +11,8 @@ use super::sql_type::{MOST_DIGITS, SqlType};
 use super::{shapes, sql};
 use crate::axes::{Axes, AxisValues};
 use crate::base::plain;
-use crate::base::session::note;
-use crate::metadata::covering;
+use crate::base::session::{note, risk};
+use crate::metadata::{covering, geoparquet};
 use crate::read::{Model, Table};
 
 /// Which parts of a predicate are asked for.
@@ -154,6 +154,12 @@ impl Selection {
                         "the file has no bbox column, so the predicate also selects shapes outside the box; add the \
                          filter on the geometry yourself, or write the file again with `add_bbox`",
                     );
+                }
+                if keys && !centres && !geoparquet::has_planar_boxes(&table.schema, table.schema.field(column)) {
+                    risk(
+                        "the edges of the shapes run on the sphere, so the condition would miss a shape that bulges \
+                         into the box; pass `centres` to look only for their centres",
+                    )?;
                 }
                 if keys && !centres { shapes::widen_to_centres(table, column, &asked)? } else { asked }
             }

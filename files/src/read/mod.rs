@@ -20,6 +20,7 @@ mod unpack;
 mod unshred;
 
 pub use self::chunk::Chunk;
+pub use self::merge::Outgrown;
 pub use self::parquet::{ParquetFile, stored_arrow_schema};
 pub use self::place::Place;
 pub use self::reshape::conform_array;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, RecordBatch, StructArray, make_array, new_null_array};
 use arrow_schema::{DataType, Field, Fields, SchemaRef};
@@ -52,19 +52,14 @@ fn array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {
             let items = array(&make_array(values.to_data().child_data()[0].clone()), item)?;
             plain::cast(&with_items(values, same_offsets, &items)?, to)
         }
-        (from @ (Int64 | UInt64 | Decimal128(..)), Float64) => {
-            let floats = plain::cast(values, to)?;
-            let is_exact = plain::cast(&floats, from).is_ok_and(|back| back == values.clone());
-            ensure!(
-                is_exact,
-                "another input has floats in this column, and a float cannot hold every integer of this input exactly"
-            );
-            Ok(floats)
+        // A type that is no wider may round a value.
+        (from, _) if from.is_primitive() && to.is_primitive() && to.primitive_width() <= from.primitive_width() => {
+            let exact =
+                plain::cast(values, to).ok().filter(|new| plain::cast(new, from).is_ok_and(|back| *back == **values));
+            exact.with_context(|| {
+                format!("the table's type is {to}, which cannot hold every value of this input exactly")
+            })
         }
-        (Date32 | Date64 | Timestamp(..) | Duration(_), Timestamp(..) | Duration(_)) => plain::cast(values, to)
-            .with_context(|| {
-                format!("the common type of the inputs is {to}, which cannot hold every value of this input")
-            }),
         _ => plain::cast(values, to),
     }
 }

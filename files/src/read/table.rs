@@ -1,14 +1,16 @@
 //! The inputs of a call as one table, read in chunks of bounded size.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use arrow_array::ArrayRef;
 use arrow_schema::{Schema, SchemaRef};
+use hcurve::Grid;
 
 use super::chunk::Chunk;
 use super::chunker;
-use super::merge::{Gathered, MergedColumns};
+use super::merge::{self, Gathered, MergedColumns};
 use super::path_types;
 use super::place::Place;
 use super::raw::{ArrayForm, RawChunk};
@@ -16,8 +18,10 @@ use super::source::{Source, total_rows};
 use super::style::Style;
 use super::text_file::TextFile;
 use crate::base::{plain, session};
-use crate::job::Job;
+use crate::job::{Job, TableSchema};
+use crate::metadata::keys::{self, GridEntry};
 use crate::metadata::{Declaration, Merged, covering};
+use crate::paths::{GRID_FILE, up_to_top};
 
 /// One or more files as one list of columns.
 pub struct Table {
@@ -29,6 +33,8 @@ pub struct Table {
     pub same_grid: bool,
     /// Whether the inputs that have a saved grid agree on the names of its axes.
     pub same_axes: bool,
+    /// The checksums of the grids that the inputs hold whole.
+    pub held_grids: BTreeSet<String>,
     /// The entries of the inputs' metadata that do not hold for all rows, which `schema` lacks.
     pub disputed: Vec<String>,
     /// The key columns of earlier outputs that read as nulls, because the job replaces them or some input lacks them.
@@ -48,9 +54,16 @@ impl Table {
     /// Reads the header or footer of each file, and merges what they declare.
     pub fn open(job: Job) -> Result<Self> {
         let mut gathered = Gathered::open(&job)?;
-        let MergedColumns { fields, mut places, stale_keys, coverings } = MergedColumns::of(&mut gathered, &job)?;
+        let MergedColumns { fields, mut places, stale_keys, coverings } = merge::columns(&mut gathered, &job)?;
         let Gathered { sources, declarations, metadata, style, .. } = gathered;
-        let Merged { entries, disputed, same_grid, same_axes } = metadata.finish(&declarations, &fields)?;
+        let Merged { entries, disputed, uneven, held_grids, same_grid, same_axes } =
+            metadata.finish(&declarations, &fields)?;
+        ensure!(
+            uneven.is_empty() || !job.keeps_columns() || job.options.union_by_name,
+            "{} and the files beside it differ in their metadata {uneven:?}, which may say what their values mean; \
+             pass `union_by_name` to merge them anyway",
+            sources[0].name
+        );
         let mut schema = Schema::new_with_metadata(fields.clone(), entries);
         for [geometry, boxes] in coverings {
             covering::declare(&mut schema, fields[geometry].name(), fields[boxes].name())?;
@@ -62,6 +75,7 @@ impl Table {
             job,
             same_grid,
             same_axes,
+            held_grids,
             disputed,
             stale_keys,
             declarations,
@@ -70,6 +84,32 @@ impl Table {
             places,
             is_text,
         })
+    }
+
+    /// What the inputs say of the grid that an earlier run ordered them with.
+    pub fn grid_entry(&self) -> Result<Option<GridEntry>> {
+        GridEntry::of(&self.schema).with_context(|| self.name().to_owned())
+    }
+
+    /// That grid, if their footers or their folder hold it.
+    pub fn grid(&self) -> Result<Option<Grid>> {
+        let Some(entry) = self.grid_entry()? else { return Ok(None) };
+        if !entry.is_outline() {
+            return entry.grid().map(Some).with_context(|| self.name().to_owned());
+        }
+        let folders = self.job.inputs[0].location.path().and_then(|file| file.parent()).into_iter().flat_map(up_to_top);
+        let mut stored = folders.filter_map(|folder| std::fs::read_to_string(folder.join(GRID_FILE)).ok());
+        let json = stored.find(|json| keys::checksum(json).is_some_and(|own| Some(own) == entry.checksum()));
+        json.map(|json| Grid::from_json(&json)).transpose().context(GRID_FILE)
+    }
+
+    /// The declarations that say how the output stores its columns.
+    pub fn models(&self) -> &[Declaration] {
+        match self.job.schema {
+            TableSchema::Merged => &self.declarations,
+            TableSchema::Like(_) => &self.declarations[..1],
+            TableSchema::Logged(_) => &[],
+        }
     }
 
     /// The number of files.

@@ -14,8 +14,8 @@ pub struct Conventions {
     pub order: Option<DateOrder>,
     /// Whether semicolons separate the fields, as they do where decimal commas are usual.
     pub semicolons: bool,
-    /// For each [`Mark`], whether some column of the table is sure to have it as its decimal mark.
-    pub marks_in_table: [bool; 2],
+    /// For each [`Mark`], whether some column of the file is sure to have it as its decimal mark.
+    pub marks_in_file: [bool; 2],
     /// Whether the survey saw only a part of the column, so that other parts may be settled in another way.
     pub is_partial: bool,
 }

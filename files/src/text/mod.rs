@@ -20,4 +20,4 @@ pub use self::number::{Mark, plain_spelling};
 pub use self::parser::{Parser, parse};
 pub use self::survey::TextSurvey;
 pub use self::time::timestamp;
-pub use self::words::{boolean, is_missing, is_number};
+pub use self::words::{boolean, is_missing, is_number, is_time};

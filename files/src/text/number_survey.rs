@@ -41,6 +41,8 @@ impl Traits {
     const PAST_DOUBLE: u16 = 1 << 7;
     /// Whole, and spelled [like a code](is_like_a_code).
     const LIKE_A_CODE: u16 = 1 << 8;
+    /// With a comma that nothing shows to be a decimal mark.
+    const LIKE_A_LIST: u16 = 1 << 9;
 
     fn set(&mut self, which: u16, is_so: bool) {
         self.0 |= if is_so { which } else { 0 };
@@ -149,10 +151,26 @@ impl NumberSurvey {
 
     /// Whether the values may well be no numbers, but codes such as `555 123 456` or lists such as `1,5`.
     pub fn may_be_text(&self, conventions: &Conventions) -> bool {
-        let expects_commas =
-            conventions.semicolons || conventions.mark == Some(Mark::Comma) || self.grouped[Mark::Comma as usize].any();
-        (self.traits.has(Traits::LIKE_A_CODE) && !self.traits.has(Traits::FRACTIONAL) && conventions.mark.is_none())
-            || (self.is_sure_of(Mark::Comma) && !expects_commas)
+        let (traits, is_named) = (self.traits, conventions.mark.is_some());
+        traits.has(Traits::LIKE_A_LIST)
+            || (traits.has(Traits::LIKE_A_CODE) && !traits.has(Traits::FRACTIONAL) && !is_named)
+    }
+
+    /// Ends the survey of one file, and forgets how that spells numbers. Returns its decimal mark, if that matters.
+    pub fn close(&mut self, name: &str, conventions: &Conventions) -> Result<Option<Mark>> {
+        let (mark, comma) = (self.mark(name, conventions), Mark::Comma as usize);
+        let [sure, grouped, doubtful] = [&mut self.sure, &mut self.grouped, &mut self.doubtful].map(std::mem::take);
+        let expects_commas = conventions.semicolons || conventions.mark == Some(Mark::Comma) || grouped[comma].any();
+        self.traits.set(Traits::LIKE_A_LIST, sure[comma].any() && !expects_commas);
+        let mark = mark?;
+        if doubtful.iter().any(Seen::any) {
+            self.whole_digits = self.whole_digits.max(DOUBTFUL_DIGITS);
+        }
+        if doubtful[mark as usize].any() {
+            self.places = self.places.max(3);
+            self.traits.set(Traits::FRACTIONAL, true);
+        }
+        Ok(sure.iter().chain(&doubtful).any(Seen::any).then_some(mark))
     }
 
     /// The narrowest type that changes no value or, if there is none, the best for keys.
@@ -200,10 +218,10 @@ impl NumberSurvey {
         let open = if self.grouped[ours].any() {
             self.grouped[ours].first.as_deref().filter(|_| misleads)
         } else {
-            let is_odd_one_out = conventions.semicolons
-                && !self.sure[ours].any()
-                && conventions.marks_in_table[other]
-                && !conventions.marks_in_table[ours];
+            // Semicolons suggest decimal commas, so `1.250` may be 1250 there. `1,250` may if other columns have points.
+            let others_have_points = conventions.marks_in_file == [true, false];
+            let is_odd_one_out =
+                conventions.semicolons && !self.sure[ours].any() && (mark == Mark::Point || others_have_points);
             self.doubtful[other].first.as_deref().or(self.doubtful[ours].first.as_deref().filter(|_| is_odd_one_out))
         };
         match open {

@@ -1,6 +1,9 @@
 //! What sort of values a column of text holds.
 
-use anyhow::{Result, bail};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anyhow::{Result, bail, ensure};
 use arrow_array::StringArray;
 use arrow_schema::{DataType, TimeUnit};
 
@@ -11,6 +14,10 @@ use super::seen::{Example, Locator, Seen};
 use super::time::{Moment, time_of_day};
 use super::time_survey::TimeSurvey;
 use super::words::{boolean, has_unit, is_missing};
+use crate::options::DateOrder;
+
+/// The words of a chunk that are looked at for units.
+const PROBED_WORDS: u64 = 100;
 
 /// A sort of value. Among equally frequent ones, the later counts as the column's.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,8 +41,12 @@ pub struct TextSurvey {
     numbers: NumberSurvey,
     times: TimeSurvey,
     has_nanoseconds_of_day: bool,
-    /// Whether the first word is a number with a unit.
-    starts_with_unit: bool,
+    /// The words that were looked at and are numbers with units, less those that are not.
+    lead_of_units: i64,
+    /// The decimal mark and the order of dates in each file that was [added](Self::add_file), where they matter.
+    spellings: BTreeMap<Arc<str>, (Option<Mark>, Option<DateOrder>)>,
+    /// Why the numbers or the times of some file have no one reading.
+    doubt: Option<String>,
 }
 
 impl TextSurvey {
@@ -90,7 +101,9 @@ impl TextSurvey {
         } else if self.numbers.see_rare(value, place) {
             Sort::Number
         } else {
-            self.starts_with_unit |= self.first_word().is_none() && has_unit(value);
+            if self.sorts[Sort::Word as usize].count < PROBED_WORDS {
+                self.lead_of_units += if has_unit(value) { 1 } else { -1 };
+            }
             Sort::Word
         };
         self.sorts[sort as usize].see(value, place);
@@ -98,11 +111,41 @@ impl TextSurvey {
 
     /// Adds the survey of later rows.
     pub fn merge(&mut self, later: Self) {
-        self.starts_with_unit |= self.first_word().is_none() && later.starts_with_unit;
+        self.lead_of_units += later.lead_of_units;
         Seen::merge_each(&mut self.sorts, later.sorts);
         self.numbers.merge(later.numbers);
         self.times.merge(later.times);
         self.has_nanoseconds_of_day |= later.has_nanoseconds_of_day;
+    }
+
+    /// Adds the survey of the column `name` in one `file`. No file says anything about how another is spelled.
+    pub fn add_file(&mut self, file: &Arc<str>, mut own: Self, name: &str, conventions: &Conventions) {
+        match (own.numbers.close(name, conventions), own.times.close(name, conventions)) {
+            (Ok(mark), Ok(order)) => drop(self.spellings.insert(file.clone(), (mark, order))),
+            (Err(doubt), _) | (_, Err(doubt)) => drop(self.doubt.get_or_insert_with(|| doubt.to_string())),
+        }
+        self.merge(own);
+    }
+
+    /// A `reading` of the column, with the spelling that it has in one `file`.
+    pub fn in_file(&self, file: &str, reading: &Reading) -> Reading {
+        let (mark, order) = self.spellings.get(file).copied().unwrap_or_default();
+        Reading { mark: mark.unwrap_or(reading.mark), order: order.unwrap_or(reading.order), ..reading.clone() }
+    }
+
+    /// A `reading` of the column `name` that suits all files. This is for a column that is kept as it was written.
+    pub fn in_all_files(&self, name: &str, reading: &Reading) -> Result<Reading> {
+        let mut spelled = self.spellings.iter().filter(|(_, own)| **own != (None, None));
+        let Some((first, ours)) = spelled.next().filter(|_| !reading.data_type.is_string()) else {
+            return Ok(reading.clone());
+        };
+        let other = spelled.find(|(_, theirs)| *theirs != ours).map_or(first, |(other, _)| other);
+        ensure!(
+            other == first,
+            "{first} and {other} spell the values of column {name:?} in different ways, which the output would mix; \
+             write Parquet, or convert one of them first"
+        );
+        Ok(self.in_file(first, reading))
     }
 
     /// The first value that is no number, time or boolean.
@@ -110,14 +153,18 @@ impl TextSurvey {
         self.sorts[Sort::Word as usize].first.as_deref()
     }
 
-    /// Whether that value is a number with a unit, such as `$5` or `5 kg`.
-    pub fn starts_with_unit(&self) -> bool {
-        self.starts_with_unit
+    /// Whether most of those values are numbers with units, such as `$5` or `5 kg`.
+    pub fn has_units(&self) -> bool {
+        self.lead_of_units > 0
     }
 
-    /// Whether this is a column of numbers, some of which have no reading but with this decimal mark.
-    pub fn is_sure_of(&self, mark: Mark) -> bool {
-        self.numbers.is_sure_of(mark) && self.found().eq([Sort::Number])
+    /// `conventions`, with the decimal marks that some of the `columns` of one file are sure to have.
+    pub fn with_marks(columns: &[Self], conventions: Conventions) -> Conventions {
+        let is_sure = |own: &Self, mark| own.numbers.is_sure_of(mark) && own.found().eq([Sort::Number]);
+        Conventions {
+            marks_in_file: Mark::BOTH.map(|mark| columns.iter().any(|own| is_sure(own, mark))),
+            ..conventions
+        }
     }
 
     fn found(&self) -> impl Iterator<Item = Sort> {
@@ -137,6 +184,7 @@ impl TextSurvey {
             (Sort::Word, _) | (Sort::TimeOfDay, Some(_)) => return Ok(Reading::plain(DataType::Utf8)),
             (Sort::TimeOfDay, None) => return Ok(Reading::plain(DataType::Time64(unit))),
             (Sort::Boolean, None) => return Ok(Reading::plain(DataType::Boolean)),
+            (Sort::Time | Sort::Number, None) if self.doubt.is_some() => bail!(self.doubt.clone().unwrap_or_default()),
             (Sort::Time, None) => return self.times.reading(name, conventions),
             (Sort::Number, None) => return self.numbers.reading(name, conventions),
             (Sort::Boolean, Some(stray)) => ("booleans", stray),

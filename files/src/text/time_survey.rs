@@ -78,6 +78,13 @@ impl TimeSurvey {
         self.is_inexact |= later.is_inexact;
     }
 
+    /// Ends the survey of one file, and forgets how that spells dates. Returns their order, if that matters.
+    pub fn close(&mut self, name: &str, conventions: &Conventions) -> Result<Option<DateOrder>> {
+        let (order, matters) = (self.order(name, conventions), self.against.iter().any(Seen::any));
+        (self.against, self.doubtful, self.short_years) = Default::default();
+        Ok(Some(order?).filter(|_| matters))
+    }
+
     /// How to read the column: as dates, or as timestamps in microseconds, or in nanoseconds if a value needs them. The
     /// timestamps are in UTC if any value has a zone.
     ///

@@ -16,6 +16,8 @@ use crate::read::csv::is_quoted;
 
 /// How fields are written.
 pub struct CsvStyle {
+    /// The lines above the header.
+    pub title: String,
     /// The byte between fields.
     pub delimiter: u8,
     /// For each column, whether any strings in it are fields as they were written.
@@ -26,7 +28,7 @@ pub struct CsvStyle {
 pub fn write(
     out: &mut Destination,
     schema: &Schema,
-    CsvStyle { delimiter, verbatim }: CsvStyle,
+    CsvStyle { title, delimiter, verbatim }: CsvStyle,
     budget: Budget,
     batches: impl Iterator<Item = Result<RecordBatch>>,
 ) -> Result<()> {
@@ -34,7 +36,7 @@ pub fn write(
         let name = StringArray::from(vec![Some(field.name().as_str()).filter(|name| !name.is_empty())]);
         ("", Arc::new(name) as _)
     });
-    let mut header = Some(lines(&RecordBatch::try_from_iter(names)?, delimiter, &[])?);
+    let mut header = Some(title + &lines(&RecordBatch::try_from_iter(names)?, delimiter, &[])?);
     for text in parallel::map(batches, budget.in_flight_bytes(), sizes::of_batch, move |rows| {
         lines(&rows, delimiter, &verbatim)
     }) {

@@ -16,8 +16,9 @@ use crate::job::Order;
 use crate::metadata::{self, ColumnFacts, geoparquet};
 use crate::options::Codec;
 use crate::order::Group;
+use crate::paths::Input;
 use crate::plan::OutputPlan;
-use crate::read::{Model, Table};
+use crate::read::{Model, Reader, Table};
 
 /// Writes one output.
 pub struct Writer<'a> {
@@ -52,7 +53,15 @@ impl Writer<'_> {
     ) -> Result<()> {
         let Self { table, plan, schema, .. } = *self;
         let verbatim = plan.origins.iter().map(|origin| table.is_text() && origin.is_some()).collect();
-        let style = csv::CsvStyle { delimiter: delimiter(format, table.style.model()), verbatim };
+        // A file that is rewritten in place has the only copy of its title.
+        let is_replaced = |input: &&Input| table.job.output.iter().any(|output| output.location.holds(&input.location));
+        let replaced = table.job.inputs.iter().find(is_replaced).map(|input| &input.name);
+        let title = table.sources().find_map(|(source, _)| match &source.reader {
+            Reader::Text(file) if Some(&source.name) == replaced => Some(file.title().to_owned()),
+            _ => None,
+        });
+        let delimiter = delimiter(format, table.style.model());
+        let style = csv::CsvStyle { title: title.unwrap_or_default(), delimiter, verbatim };
         let written: Vec<usize> = (0..schema.fields().len()).collect();
         let project = |group: Group| group.batches.iter().map(|batch| Ok(batch.project(&written)?)).collect();
         let batches = parallel::flatten(groups.map(|group| group.and_then(project)));
@@ -69,6 +78,11 @@ impl Writer<'_> {
         let is_copy = table.files() == 1 && table.job.file_rows().is_none();
         let known = if is_copy { geoparquet::listed(&table.schema) } else { Vec::new() };
         let surveyed = Vec::from_iter(geoparquet::listed(schema).into_iter().filter(|name| !known.contains(name)));
+        // A partition must not show the values of another. Categories that have an order are a part of the type.
+        let categories = |column: usize, field: &Field| {
+            let is_shown = self.partitions.is_empty() || field.dict_is_ordered() == Some(true);
+            plan.dictionaries.categories(column).filter(|_| is_shown).cloned()
+        };
         let model = table.style.model();
         let settings = parquet::ParquetSettings {
             plan: &plan.parquet,
@@ -78,7 +92,8 @@ impl Writer<'_> {
             usual_codec: input_codec(model).unwrap_or(Codec::Snappy),
             key: plan.key,
             sorted: table.job.order() == Order::Curve,
-            categories: columns().map(|(column, _)| plan.dictionaries.categories(column).cloned()).collect(),
+            has_null_keys: self.has_null_keys,
+            categories: columns().map(|(column, field)| categories(column, field)).collect(),
             surveyed: columns().map(|(_, field)| surveyed.contains(field.name())).collect(),
         };
         parquet::write(target, self.partitions, schema, &settings, table.job.budget, groups)

@@ -21,6 +21,9 @@ struct SavedGrid {
     bits: u32,
     axes: Vec<SavedAxis>,
     checksum: String,
+    /// The file engine notes here where it put the keys. That is no part of the grid.
+    #[serde(default, rename = "key_column", skip_serializing)]
+    _key_column: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -67,7 +70,7 @@ impl Serialize for Grid {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (curve, bits) = (self.curve.kind().to_string(), self.curve.bits());
         let axes = self.axes.iter().map(SavedAxis::new).collect();
-        let saved = SavedGrid { format: FORMAT, curve, bits, axes, checksum: String::new() };
+        let saved = SavedGrid { format: FORMAT, curve, bits, axes, checksum: String::new(), _key_column: None };
         SavedGrid { checksum: saved.checksum(), ..saved }.serialize(serializer)
     }
 }

@@ -1,49 +1,47 @@
 //! `optimize` for a plain folder, whose files are swapped here.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use super::retile::Retiling;
+use super::retile::{Retiling, Rewrite};
 use super::tally::{Optimized, Tally};
 use crate::base::session::{self, note, warn};
 use crate::base::words::count;
 use crate::destination::LockedFolder;
-use crate::error::{Error, ErrorKind};
 use crate::growth::{self, TableFile};
-use crate::job::TableKind;
+use crate::metadata::loads;
 use crate::options::{Options, refuse};
-use crate::paths::{Partition, PartitionFolder, WORK_FOLDER, unfinished_swap};
+use crate::paths::{self, OUR_PREFIX, Partition, PartitionFolder, WORK_FOLDER};
 
-/// Optimizes each folder under `root`, one after the other. Bad files in one of them do not hold up the others.
+/// Optimizes each folder under `root`, one after the other. If any of them is refused, none is changed.
 pub fn optimize(root: &Path, options: &Options, dry_run: bool) -> Result<Optimized> {
-    let folders = PartitionFolder::all_under(root)?;
+    let (folders, linked) = PartitionFolder::all_under(root)?;
     // First of all, since a failure further on must not leave any partition with doubled rows.
     for folder in folders.iter().filter(|folder| !dry_run && folder.real.join(WORK_FOLDER).exists()) {
         LockedFolder::take(folder)?;
     }
-
-    let linked = PartitionFolder::linked_files(&folders)?;
-    let mut run = FolderRun { options, dry_run, linked, tally: Tally::default(), others: (0, None) };
-    let mut failures = Vec::new();
+    let (mut sets, mut others) = (Vec::new(), Vec::new());
     for folder in &folders {
-        match run.optimize(folder).map_err(Error::from_chain) {
-            Err(error) if error.kind() == ErrorKind::Input => failures.push(error),
-            outcome => outcome?,
+        let listed = folder.files(&linked)?;
+        others.extend(listed.others.iter().map(|other| folder.name_of(other)));
+        sets.extend(listed.parquet.into_keys().map(|extension| (folder, extension)));
+    }
+
+    let mut run = FolderRun { options, dry_run, linked, tally: Tally::default() };
+    let (is_alone, mut due) = (sets.len() == 1, Vec::new());
+    for (folder, extension) in sets {
+        if (is_alone && !dry_run) || run.visit(folder, &extension, false)? {
+            due.push((folder, extension));
         }
     }
-    if let Some(first) = failures.first() {
-        if folders.len() > 1 && !dry_run {
-            note(format!("{} could not be optimized, and all others are done", count(failures.len() as u64, "folder")));
-        }
-        bail!(first.clone());
-    }
+    due.iter().try_for_each(|(folder, extension)| run.visit(folder, extension, true).map(drop))?;
     run.tally.check_axes()?;
-    if let (files, Some(first)) = run.others {
+    if let Some(first) = others.first() {
+        let files = count(others.len() as u64, "file");
         note(format!(
-            "left {} alone that hcurve does not take for part of the table, such as {first}",
-            count(files, "file")
+            "left alone {files}, such as {first}, since hcurve rewrites only Parquet files that have one name"
         ));
     }
     Ok(run.tally.finish())
@@ -53,74 +51,52 @@ pub fn optimize(root: &Path, options: &Options, dry_run: bool) -> Result<Optimiz
 struct FolderRun<'a> {
     options: &'a Options,
     dry_run: bool,
-    /// The files that links lead to.
-    linked: BTreeSet<PathBuf>,
+    /// The files that have a second name.
+    linked: HashSet<PathBuf>,
     tally: Tally,
-    /// The number of files that are not the table's, and the name of the first.
-    others: (u64, Option<String>),
 }
 
 impl FolderRun<'_> {
-    fn optimize(&mut self, folder: &PartitionFolder) -> Result<()> {
+    /// Plans for the files of `folder` that have this `extension`, and rewrites some if it `writes`.
+    ///
+    /// Returns whether a rewrite is still to be done. Otherwise the files have been counted.
+    fn visit(&mut self, folder: &PartitionFolder, extension: &str, writes: bool) -> Result<bool> {
+        let (name, options) = (folder.shown.display().to_string(), self.options);
         let locked = if self.dry_run { None } else { LockedFolder::take(folder)? };
         if !self.dry_run && locked.is_none() {
-            warn(format!(
-                "left {} alone, since another run of hcurve optimize is working on it",
-                folder.shown.display()
-            ));
-            return Ok(());
+            warn(format!("left {name} alone, since another run of hcurve is working on it"));
+            return Ok(false);
         }
-        if let Some(reason) = unfinished_swap(&folder.real) {
-            bail!(reason);
-        }
-        let listed = folder.files(&self.linked)?;
-        self.others.0 += listed.others.len() as u64;
-        self.others.1 = self.others.1.take().or_else(|| Some(folder.name_of(listed.others.first()?)));
-        for (extension, paths) in listed.parquet {
-            let named = paths.into_iter().map(|path| (folder.name_of(&path).into(), path));
-            let files = growth::survey(named.collect(), self.options)?;
-            check_axes_are_stored(folder, &files, self.options)?;
-            self.rewrite(folder, locked.as_ref(), files, &extension)?;
-        }
-        Ok(())
-    }
-
-    /// Rewrites some of the `files` of a folder, which all have this `extension`. Without the lock it only plans.
-    fn rewrite(
-        &mut self,
-        folder: &PartitionFolder,
-        locked: Option<&LockedFolder>,
-        mut files: Vec<TableFile>,
-        extension: &str,
-    ) -> Result<()> {
-        let name = folder.shown.display().to_string();
+        paths::refuse_unfinished_swap(&folder.real)?;
+        let paths = folder.files(&self.linked)?.parquet.remove(extension).unwrap_or_default();
+        let named = paths.into_iter().map(|path| (folder.name_of(&path).into(), path));
+        let mut files = growth::survey(named.collect(), options)?;
+        check_axes_are_stored(folder, &files, options)?;
         loop {
-            let partition = Retiling { name: &name, files: &files, kind: TableKind::Plain, options: self.options };
+            let partition = Retiling { name: &name, files: &files, folder: &folder.real, logged: None, options };
             let mut is_swapping = false;
-            let attempt = partition.choose().and_then(|taken| {
-                let new_files = match locked {
-                    _ if taken.is_empty() => Some(0),
-                    None => partition.plan(&taken, &folder.real).map(|_| Some(0))?,
-                    Some(locked) => {
-                        let old = Vec::from_iter(taken.iter().map(|file| (&*file.path, file.stamp)));
-                        locked.replace(&old, extension, |numbering| {
-                            partition.write(&taken, numbering)?;
-                            is_swapping = !taken.iter().any(|file| file.has_changed());
-                            ensure!(is_swapping, "a file in {name} changed while it was read");
-                            Ok(())
-                        })?
-                    }
+            let attempt = partition.plan().and_then(|rewrite| {
+                let Some(mut rewrite) = rewrite else { return Ok(Some((Vec::new(), 0))) };
+                list_loads(&partition, &mut rewrite)?;
+                let Some(locked) = locked.as_ref().filter(|_| writes) else {
+                    return Ok(self.dry_run.then_some((rewrite.taken, 0)));
                 };
-                match new_files {
-                    Some(new_files) => self.tally.add(&files, &taken, new_files),
-                    None => {
-                        note(format!("left {name} for the next run, since one of its files was replaced just now"));
-                        self.tally.add(&files, &[], 0);
-                    }
+                let old = Vec::from_iter(rewrite.taken.iter().map(|file| (&*file.path, file.stamp)));
+                let new_files = locked.replace(&old, extension, |numbering| {
+                    partition.write(&rewrite, numbering)?;
+                    is_swapping = !rewrite.taken.iter().any(|file| file.has_changed());
+                    ensure!(is_swapping, "a file in {name} changed while it was read");
+                    Ok(())
+                })?;
+                if new_files.is_none() {
+                    note(format!("left {name} for the next run, since one of its files was replaced just now"));
                 }
-                Ok(())
+                Ok(Some(new_files.map(|new_files| (rewrite.taken, new_files)).unwrap_or_default()))
             });
-            let Err(error) = attempt else { return Ok(()) };
+            let error = match attempt {
+                Ok(done) => return Ok(done.map(|(taken, new)| self.tally.add(&files, &taken, new)).is_none()),
+                Err(error) => error,
+            };
 
             // A file that changes under a reader causes all sorts of errors. The others can be done without it.
             session::check_cancelled()?;
@@ -133,6 +109,21 @@ impl FolderRun<'_> {
             }
         }
     }
+}
+
+/// Has the new files list the names that the taken ones lose. It refuses a name that is known, or that means something.
+fn list_loads(partition: &Retiling, Rewrite { taken, plan, .. }: &mut Rewrite) -> Result<()> {
+    let known = BTreeSet::from_iter(partition.files.iter().flat_map(|file| &file.loads).map(String::as_str));
+    let new = Vec::from_iter(taken.iter().filter(|file| file.rows > 0 && !file.file_name().starts_with(OUR_PREFIX)));
+    if let Some(file) = new.iter().find(|file| known.contains(file.file_name())) {
+        bail!(loads::redone(&file.name));
+    }
+    let names = || new.iter().map(|file| file.file_name());
+    paths::check_meaning(partition.name, names().chain(known))?;
+    let earlier = taken.iter().flat_map(|file| &file.loads).cloned();
+    let all = earlier.chain(names().filter(|name| !paths::is_made_up(name)).map(Into::into)).collect();
+    plan.output.schema.metadata.insert(loads::KEY, loads::to_text(all)?);
+    Ok(())
 }
 
 /// Refuses an axis that only the names of folders give, with a better message than that the files lack it.

@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
+use arrow_schema::SchemaRef;
 
 use super::retile::{self, Retiling};
 use super::tally::{Optimized, Tally};
 use crate::base::file::SharedFile;
 use crate::base::observer::Observer;
 use crate::base::session;
-use crate::destination::{Numbering, unique_stem};
+use crate::destination::Numbering;
 use crate::error::Error;
 use crate::growth;
-use crate::job::TableKind;
-use crate::metadata::delta::{self, DescribedColumn};
+use crate::metadata::delta;
 use crate::options::Options;
 use crate::read::ParquetFile;
 
@@ -44,21 +44,17 @@ pub struct AddedFile {
     pub statistics: String,
 }
 
-/// A `stem` for [`optimize_logged`].
-pub fn new_file_stem() -> String {
-    unique_stem()
-}
-
 /// Writes new files for each of `partitions`, and removes none. Without a `stem` it is a dry run.
 ///
 /// The name of each new file starts with `stem`. By that the caller removes them, if this call or the commit fails.
-/// The statistics of the new files have the `described` columns.
+/// The new files have the columns of `schema`, and their statistics have those at the `described` paths.
 ///
 /// # Errors
 /// As for [`optimize`](super::optimize).
 pub fn optimize_logged(
     partitions: &[LoggedPartition],
-    described: &[DescribedColumn],
+    schema: &SchemaRef,
+    described: &[Vec<String>],
     stem: Option<&str>,
     options: &Options,
     observer: &mut dyn Observer,
@@ -70,28 +66,23 @@ pub fn optimize_logged(
         for (number, LoggedPartition { folder, files }) in partitions.iter().enumerate() {
             let named = files.iter().map(|path| (path.to_string_lossy().into(), path.clone()));
             let (name, files) = (folder.display().to_string(), growth::survey(named.collect(), &options)?);
-            let partition = Retiling { name: &name, files: &files, kind: TableKind::Logged, options: &options };
-            let (taken, mut swap) = (partition.choose()?, LoggedSwap::default());
-            match stem {
-                _ if taken.is_empty() => {}
-                None => drop(partition.plan(&taken, folder)?),
-                Some(stem) => {
-                    let (stem, ending) = (format!("{stem}-{number}"), ".parquet".into());
-                    let numbering = Numbering { folder: folder.clone(), stem, ending };
-                    partition.write(&taken, numbering.clone())?;
-                    swap.removed = taken.iter().map(|file| file.number).collect();
-                    swap.added =
-                        numbering.written().iter().map(|path| describe(path, described)).collect::<Result<_>>()?;
-                }
+            let partition = Retiling { name: &name, files: &files, folder, logged: Some(schema), options: &options };
+            let (rewrite, mut swap) = (partition.plan()?, LoggedSwap::default());
+            if let Some((rewrite, stem)) = rewrite.as_ref().zip(stem) {
+                let (stem, ending) = (format!("{stem}-{number}"), ".parquet".into());
+                let numbering = Numbering { folder: folder.clone(), stem, ending };
+                partition.write(rewrite, numbering.clone())?;
+                swap.removed = rewrite.taken.iter().map(|file| file.number).collect();
+                swap.added = numbering.written().iter().map(|path| describe(path, described)).collect::<Result<_>>()?;
             }
-            tally.add(&files, &taken, swap.added.len());
+            tally.add(&files, &rewrite.map(|rewrite| rewrite.taken).unwrap_or_default(), swap.added.len());
             swaps.push(swap);
         }
         Ok((tally.finish(), swaps))
     })
 }
 
-fn describe(path: &Path, described: &[DescribedColumn]) -> Result<AddedFile> {
+fn describe(path: &Path, described: &[Vec<String>]) -> Result<AddedFile> {
     let statistics = || {
         let file = ParquetFile::open(SharedFile::new(Arc::new(File::open(path)?))?)?;
         delta::statistics(&file.footer, &file.schema(), described)

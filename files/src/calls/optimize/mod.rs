@@ -12,7 +12,7 @@ use std::path::Path;
 
 use anyhow::Context;
 
-pub use self::logged::{AddedFile, LoggedPartition, LoggedSwap, new_file_stem, optimize_logged};
+pub use self::logged::{AddedFile, LoggedPartition, LoggedSwap, optimize_logged};
 pub use self::tally::Optimized;
 use crate::base::observer::Observer;
 use crate::base::session;
@@ -37,8 +37,8 @@ pub struct OptimizeOptions {
 /// find a file gone. If the process is killed, the next call finishes or undoes the swap.
 ///
 /// # Errors
-/// See [`ErrorKind`](crate::ErrorKind). A table of Delta Lake, Iceberg or the like is refused. After a failure each
-/// partition has all its rows, in either the old files or the new ones.
+/// See [`ErrorKind`](crate::ErrorKind). A table of Delta Lake, Iceberg or the like is refused, and a refusal changes
+/// nothing. After any other failure each partition has all its rows, in either the old files or the new ones.
 pub fn optimize(
     folder: impl AsRef<Path>,
     options: &Options,

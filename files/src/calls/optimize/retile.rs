@@ -3,19 +3,18 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use arrow_schema::Schema;
+use arrow_schema::SchemaRef;
 use hcurve::{Grid, Scale};
-use parquet::arrow::PARQUET_FIELD_ID_META_KEY as FIELD_ID;
 
-use crate::base::session::warn;
+use crate::base::session::risk;
 use crate::calls::rewrite::write_planned;
-use crate::destination::{GridFile, NewFiles, Numbering, Target};
-use crate::growth::{self, TableFile};
-use crate::job::{Command, Job, TableKind};
+use crate::destination::{Access, GridFile, NewFiles, Numbering, Target};
+use crate::growth::{self, Layout, TableFile};
+use crate::job::{Command, Job, TableSchema};
 use crate::options::{Options, refuse};
 use crate::paths::Output;
 use crate::plan::{GridSource, Plan};
-use crate::read::Place;
+use crate::read::{Outgrown, Place};
 
 /// The options of each job, from those of the call.
 pub fn options(asked: &Options) -> Result<Options> {
@@ -49,39 +48,66 @@ pub struct Retiling<'a> {
     pub name: &'a str,
     /// Its files.
     pub files: &'a [TableFile],
-    /// What sort of table it belongs to.
-    pub kind: TableKind,
+    /// Its folder, where any temporary files go.
+    pub folder: &'a Path,
+    /// The columns that the table's log gives, if it has one.
+    pub logged: Option<&'a SchemaRef>,
     /// What [`options`] gave.
     pub options: &'a Options,
 }
 
+/// A rewrite of which all that can be refused has been.
+pub struct Rewrite<'a> {
+    /// The files whose rows it tiles.
+    pub taken: Vec<&'a TableFile>,
+    /// How it does so.
+    pub plan: Plan,
+    access: Option<Access>,
+}
+
 impl<'a> Retiling<'a> {
-    /// The files to rewrite, by the rule.
-    pub fn choose(&self) -> Result<Vec<&'a TableFile>> {
+    /// Chooses files by the rule, and plans their rewrite. None if no row is new.
+    ///
+    /// The new files get the schema of the log, or else that of the tiled files. If those cannot hold the new rows, all
+    /// files are rewritten, so that the partition always has one schema.
+    pub fn plan(&self) -> Result<Option<Rewrite<'a>>> {
         // A file without an axis is taken for another table's, unless the files of this one are known to differ.
-        let belongs = |file: &&TableFile| self.options.union_by_name || !file.lacks_axes();
-        growth::choose(self.files.iter().filter(belongs), self.options, |some| self.job(some, None))
+        let files = || self.files.iter().filter(|file| self.options.union_by_name || !file.lacks_axes());
+        let mut taken = growth::choose(files(), self.options, |some| self.job(some, None, None))?;
+        if taken.is_empty() {
+            return Ok(None);
+        }
+        let tiled = files().filter(|file| matches!(file.layout, Layout::Tiled(_))).max_by_key(|file| file.rows);
+        let plan = |taken: &[&TableFile], like| {
+            let mut job = self.job(taken, like, Some(Output::files_in(self.folder, self.name)))?;
+            job.temp_dir = self.options.temp_dir.clone().unwrap_or_else(|| self.folder.into());
+            Plan::new(job)
+        };
+        let plan = match plan(&taken, tiled.filter(|tiled| tiled.rows > 0)) {
+            Err(error) if error.is::<Outgrown>() => {
+                taken = files().collect();
+                plan(&taken, None)?
+            }
+            planned => planned?,
+        };
+        let lacks_boxes = |places: &[Place]| places.iter().any(|place| matches!(place, Place::Boxes { .. }));
+        let lacking = plan.table.sources().find(|(source, places)| {
+            lacks_boxes(places)
+                && taken.iter().any(|file| file.name == source.name && matches!(file.layout, Layout::Untiled))
+        });
+        if let Some((source, _)) = lacking.filter(|_| self.options.add_bbox != Some(true)) {
+            risk(format!(
+                "{} lacks the bbox column that other files have, so a filter on that column misses the rows of such a \
+                 load until the next run; have your loader write it, or tile the folder again with no bbox column",
+                source.name
+            ))?;
+        }
+        let access = Access::common(taken.iter().map(|file| &*file.path))?;
+        Ok(Some(Rewrite { taken, plan, access }))
     }
 
-    /// Refuses whatever can be refused of a rewrite of the `taken` files. Any temporary files are to go in `folder`.
-    pub fn plan(&self, taken: &[&TableFile], folder: &Path) -> Result<Plan> {
-        let mut job = self.job(taken, Some(Output::files_in(folder, self.name)))?;
-        job.temp_dir = self.options.temp_dir.clone().unwrap_or_else(|| folder.into());
-        // A filter on the covering would miss the rows of a file that alone has none.
-        if self.kind == TableKind::Plain && self.files.iter().any(|file| file.has_bbox) {
-            job.options.add_bbox = Some(true);
-        }
-        let plan = Plan::new(job)?;
-        match self.kind {
-            TableKind::Logged => check_nothing_changes(&plan)?,
-            TableKind::Plain => warn_of_new_covering(&plan),
-        }
-        Ok(plan)
-    }
-
-    /// Writes the rows of the `taken` files to new ones. It changes no file that exists.
-    pub fn write(&self, taken: &[&TableFile], numbering: Numbering) -> Result<()> {
-        let plan = self.plan(taken, &numbering.folder)?;
+    /// Writes the rows of the taken files to new ones. It changes no file that exists.
+    pub fn write(&self, Rewrite { taken, plan, access }: &Rewrite, numbering: Numbering) -> Result<()> {
         let left = Vec::from_iter(self.files.iter().filter(|file| !file.is_among(taken)));
         let mut rest = growth::rest_of_table(&left, plan.keys.axes.all.len());
         if let GridSource::Fit { is_bounded, .. } = &plan.keys.grid {
@@ -90,9 +116,8 @@ impl<'a> Retiling<'a> {
         let rows = taken.iter().fold(0, |sum: u64, file| sum.saturating_add(file.rows));
         let rescale = |grid: Grid| grid.among(rows, &rest, self.options.same_scale);
 
-        let target =
-            Target::NewFiles(NewFiles::new(numbering.clone(), self.name, taken.iter().map(|file| &*file.path))?);
-        write_planned(&plan, target, GridFile::create(&plan.table.job, None)?, rescale)?;
+        let target = Target::NewFiles(NewFiles::new(numbering.clone(), self.name, access.clone()));
+        write_planned(plan, target, GridFile::create(&plan.table.job, None)?, rescale)?;
 
         // The old files are about to go, so look at the new ones as the next run will.
         let named = numbering.written().into_iter().map(|path| (path.to_string_lossy().into(), path));
@@ -101,39 +126,10 @@ impl<'a> Retiling<'a> {
         Ok(())
     }
 
-    fn job(&self, files: &[&TableFile], output: Option<Output>) -> Result<Job> {
+    fn job(&self, files: &[&TableFile], like: Option<&TableFile>, output: Option<Output>) -> Result<Job> {
         let inputs = files.iter().map(|file| file.input()).collect();
-        Job::resolved(Command::Optimize(self.kind), inputs, output, self.options)
+        let schema = self.logged.cloned().map(TableSchema::Logged).or(like.map(|file| TableSchema::Like(file.input())));
+        let job = Job::resolved(Command::Optimize, inputs, output, self.options)?;
+        Ok(Job { schema: schema.unwrap_or(TableSchema::Merged), ..job })
     }
-}
-
-fn warn_of_new_covering(plan: &Plan) {
-    let is_computed = |place: &Place| matches!(place, Place::Boxes { .. });
-    if plan.output.origins.contains(&None) || plan.table.sources().any(|(_, places)| places.iter().any(is_computed)) {
-        warn(
-            "the new files have a bbox column that the loaded ones lack; between a load and the next run, some readers \
-             will refuse the folder, and a filter on that column will miss the new rows, so have your loader write it",
-        );
-    }
-}
-
-/// The commit to a log declares that no data has changed. This refuses the merges of which that would not be true.
-fn check_nothing_changes(plan: &Plan) -> Result<()> {
-    // A table may find its columns by their ids. They would read as null in a file that has lost those.
-    let has_ids = |schema: &Schema| schema.fields().iter().all(|field| field.metadata().contains_key(FIELD_ID));
-    ensure!(
-        has_ids(&plan.output.schema) || !plan.table.declarations.iter().all(|own| has_ids(&own.schema)),
-        "{} and other files give their columns different names or field ids, so they cannot be merged",
-        plan.table.name()
-    );
-    for (source, places) in plan.table.sources() {
-        let copied = places.iter().filter_map(Place::stored).count();
-        let computes = places.iter().any(|place| !matches!(place, Place::Stored(_) | Place::Missing));
-        ensure!(
-            !computes && copied == source.schema.fields().len(),
-            "{} differs from the other files in its bbox covering, so its values would change",
-            source.name
-        );
-    }
-    Ok(())
 }

@@ -7,9 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::destination::new_files::PREFIX;
 use crate::destination::replace::{sync_file, sync_folder};
-use crate::paths::{JOURNAL, Stamp};
+use crate::paths::{JOURNAL, OUR_PREFIX, Stamp};
 
 const FORMAT: u64 = 1;
 
@@ -67,7 +66,7 @@ impl Journal {
         ensure!(format == FORMAT, "{} has format {format}, so it needs a later release of hcurve", path.display());
         let journal: Self = serde_json::from_slice(&text).with_context(damaged)?;
         let is_name = |name: &String| Path::new(name).file_name().is_some_and(|whole| whole == name.as_str());
-        let has_our_files = journal.new.iter().all(|new| is_name(&new.name) && new.name.starts_with(PREFIX));
+        let has_our_files = journal.new.iter().all(|new| is_name(&new.name) && new.name.starts_with(OUR_PREFIX));
         ensure!(
             has_our_files && !journal.new.is_empty() && journal.old.iter().all(|old| is_name(&old.name)),
             damaged()

@@ -13,7 +13,6 @@
 //! was interrupted, by the same code. A work folder without a journal holds nothing that is needed.
 
 mod journal;
-mod lock;
 mod steps;
 
 use std::fs;
@@ -23,8 +22,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use self::journal::{Journal, NewFile, OldFile};
-use self::lock::FolderLock;
 use self::steps::{STAGED, Swap};
+use super::lock::Lock;
 use super::new_files::{Numbering, unique_stem};
 use crate::base::parallel;
 use crate::base::session::{self, note};
@@ -34,14 +33,14 @@ use crate::paths::{PartitionFolder, Stamp, WORK_FOLDER};
 pub struct LockedFolder<'a> {
     folder: &'a PartitionFolder,
     work: PathBuf,
-    _lock: FolderLock,
+    _lock: Lock,
 }
 
 impl<'a> LockedFolder<'a> {
     /// Takes the lock and settles what an earlier run has left. None if another run has the lock.
     pub fn take(folder: &'a PartitionFolder) -> Result<Option<Self>> {
         let name = folder.shown.display();
-        let Some(lock) = FolderLock::take(&folder.real).with_context(|| format!("cannot lock {name}"))? else {
+        let Some(lock) = Lock::take(&folder.real).with_context(|| format!("cannot lock {name}"))? else {
             return Ok(None);
         };
         let locked = Self { folder, work: folder.real.join(WORK_FOLDER), _lock: lock };
@@ -75,7 +74,7 @@ impl<'a> LockedFolder<'a> {
         let mut new_files = None;
         let outcome = write(numbering.clone()).and_then(|()| {
             let journal = journal_of(&numbering.written(), old).with_context(failed)?;
-            session::commit(Some(&self.work), || {
+            session::commit(&self.work, || {
                 journal.write(&self.work).with_context(failed)?;
                 let is_done = self.settle(&journal).with_context(|| {
                     format!("cannot swap the files in {}; no row is lost", self.folder.shown.display())

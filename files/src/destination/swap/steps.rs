@@ -5,9 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::journal::{Journal, NewFile};
-use crate::base::session::{note, warn};
+use crate::base::session::warn;
 use crate::destination::new_files::unique_stem;
-use crate::destination::replace::{remove_checksum_quietly, sync_folder};
+use crate::destination::replace::{remove_checksum, sync_folder};
 use crate::paths::{PartitionFolder, Stamp};
 
 /// What the name of a new file ends in while it is in the work folder.
@@ -81,9 +81,8 @@ impl<'a> Swap<'a> {
         }
         self.sync()?;
 
-        self.remove_summaries()?;
         for old in self.journal.old.iter().map(|old| self.placed(&old.name)).filter(|path| !path.exists()) {
-            remove_checksum_quietly(&old);
+            remove_checksum(&old);
         }
         if let Some(name) = self.deleted {
             let name = self.folder.name_of(Path::new(name));
@@ -153,18 +152,6 @@ impl<'a> Swap<'a> {
                 None => OldState::Gone,
             },
         })
-    }
-
-    /// Removes each `_metadata`, in which Dask and pyarrow list the files of a table. It would name files that are
-    /// gone.
-    fn remove_summaries(&self) -> io::Result<()> {
-        for summary in self.folder.table_folders().map(|folder| folder.join("_metadata")).filter(|path| path.is_file())
-        {
-            fs::remove_file(&summary)?;
-            remove_checksum_quietly(&summary);
-            note(format!("removed {}, which listed files that are now replaced", summary.display()));
-        }
-        Ok(())
     }
 
     fn sync(&self) -> io::Result<()> {

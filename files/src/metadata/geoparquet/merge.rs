@@ -11,7 +11,7 @@ use super::{crs, version};
 use crate::base::columns::{self, folded};
 use crate::base::leaves;
 use crate::base::plain;
-use crate::base::session::{note, warn};
+use crate::base::session::{note, risk};
 use crate::metadata::declaration::{Declaration, agreed, mismatch};
 
 /// For each geometry column, the box around those that the files so far state. None if there is no such box.
@@ -101,10 +101,11 @@ fn check(claims: &[Claim], name: &str) -> Result<()> {
     if let Some(silent) = claims.iter().find(|claim| claim.crs().is_none())
         && claims.iter().any(|claim| claim.crs().is_some())
     {
-        warn(format!(
-            "{} states no CRS (coordinate reference system) for {name:?}, so hcurve assumes that of the other inputs",
+        risk(format!(
+            "{} states no CRS (coordinate reference system) for {name:?}, so its coordinates may not be in that of the \
+             other inputs; write it again with its CRS",
             silent.declaration.file
-        ));
+        ))?;
     }
     Ok(())
 }

@@ -24,8 +24,14 @@ pub fn rewrite(text: &str, columns: &[(&Field, bool)]) -> Option<String> {
 }
 
 /// Brings dtypes in line with the rows: pandas turns plain integers with a null into floats, which round keys.
-pub fn complete(text: &str, fields: &Fields, facts: &[ColumnFacts], key: Option<usize>) -> Option<String> {
-    let mut frame = Frame::parse(text)?;
+///
+/// So keys with a null get an entry even if there is no `text`.
+pub fn complete(text: Option<&String>, fields: &Fields, facts: &[ColumnFacts], key: Option<usize>) -> Option<String> {
+    let mut frame = text.map_or_else(|| Some(Frame::default()), |text| Frame::parse(text))?;
+    if text.is_none() {
+        let key = &fields[key.filter(|&key| facts[key].has_nulls != Some(false))?];
+        frame.describe(Some(key).filter(|key| key.data_type().is_integer())?, frame.label(key.name()));
+    }
     for (index, (field, facts)) in fields.iter().zip(facts).enumerate() {
         let Some(entry) = frame.position(field.name()).map(|index| &mut frame.columns[index]) else { continue };
         let is_plain_integer = field.data_type().is_integer()

@@ -1,18 +1,19 @@
-//! Tells the user where another reader will not get a partition column back as it was.
+//! Refuses partition values that another reader would change, and tells the user where one needs the column's type.
 //!
 //! The name of a folder has no type, so each reader guesses one from all the names. What is said here is tested in the
 //! readers, by `cli/tests/interop/test_cli_partition_readers.py`.
 
+use anyhow::Result;
 use arrow_schema::{DataType, Field};
 
 use crate::base::plain;
-use crate::base::session::{note, warn};
+use crate::base::session::{note, risk, warn};
 use crate::base::words::excerpt;
 use crate::paths::NULL_FOLDER;
 use crate::read::path_types::reads_back;
 
 /// Looks at the `values` that a column has in each partition. The fields of a table that `is_text` never had a type.
-pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) {
+pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) -> Result<()> {
     let name = field.name();
     let texts = || values.iter().flatten().copied();
     if texts().next().is_none() {
@@ -20,7 +21,7 @@ pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) {
             "partition column {name:?} has only nulls, so pyarrow and pandas will refuse the folder unless they are \
              given the column's type"
         ));
-        return;
+        return Ok(());
     }
     if values.contains(&None) {
         warn(format!(
@@ -29,15 +30,10 @@ pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) {
         ));
     }
     if values.contains(&Some("")) {
-        warn(format!(
-            "partition column {name:?} has an empty string, so Spark will refuse the folder; for Spark, replace that \
-             value first"
-        ));
+        risk(format!("partition column {name:?} has an empty string, for which Spark refuses the folder; replace it"))?;
     }
     if values.contains(&Some(NULL_FOLDER)) {
-        warn(format!(
-            "partition column {name:?} has the text {NULL_FOLDER}, which pyarrow, pandas and Polars will take for null"
-        ));
+        risk(format!("partition column {name:?} has the text {NULL_FOLDER}, which readers take for null; replace it"))?;
     }
 
     let data_type = plain::of_type(field.data_type());
@@ -59,12 +55,13 @@ pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) {
         }
     } else if texts().all(|text| text.is_empty() || looks_typed(text)) && texts().any(looks_typed) {
         let odd = texts().filter(|text| !text.is_empty()).min_by_key(|text| reads_back(text, &DataType::Int64));
-        warn(format!(
+        risk(format!(
             "partition column {name:?} has text such as {}, which some readers will turn into a number, a time or a \
-             boolean {way_out}",
+             boolean; put a letter before each value",
             excerpt(odd.unwrap_or_default())
-        ));
+        ))?;
     }
+    Ok(())
 }
 
 /// Whether some reader may take a name for something other than text. In doubt, it may.

@@ -12,7 +12,7 @@ use super::columns::{self, ColumnToRead, Conversion};
 use super::decode::{Text, encoding_named};
 use super::header::{self, Presence, Search};
 use super::rows::{Oddities, Rows, Rules};
-use super::split::Dialect;
+use super::split::{Dialect, count_lines};
 use super::text_chunks::{self, Cost, TextChunk};
 use crate::base::budget::Budget;
 use crate::base::format::is_point_cloud;
@@ -20,9 +20,10 @@ use crate::base::parallel;
 use crate::base::session::note;
 use crate::base::words::{count, excerpt};
 use crate::job::Job;
-use crate::options::{KEY_COLUMN, refuse};
+use crate::options::{KEY_COLUMN, Options, refuse};
 use crate::read::raw::RawChunk;
 use crate::read::unpack::unpack;
+use crate::text::Conventions;
 
 /// A text file whose header has been found.
 pub struct CsvFile {
@@ -33,7 +34,6 @@ pub struct CsvFile {
     is_stream: bool,
     /// One for each column.
     conversions: RefCell<Vec<Conversion>>,
-    reported: Cell<bool>,
 }
 
 impl CsvFile {
@@ -53,20 +53,19 @@ impl CsvFile {
         };
         let mut text = text(input, job)?;
         let header = header::find(&mut text, &Search { dialects: &dialects, wanted, presence }, budget)?;
-        if let Some(title) = &header.title {
-            let (skipped, table) =
-                (count(header.lines_above, "line"), if header.has_row { "header" } else { "first row" });
-            note(format!("{name}: left out {skipped} above the {table}, starting with {}", excerpt(title)));
+        if let Some(first) = header.title.split(['\n', '\r']).map(str::trim).find(|line| !line.is_empty()) {
+            let lines = count(count_lines(header.title.as_bytes()), "line");
+            let table = if header.has_row { "header" } else { "first row" };
+            note(format!("{name}: left out {lines} above the {table}, starting with {}", excerpt(first)));
         }
         let has_keys = header.names.iter().any(|name| name == KEY_COLUMN);
         let keeps_empty_rows = has_keys || header.names.len() <= wanted.len();
         Ok(Self {
             name: name.into(),
             conversions: vec![Conversion::Verbatim; header.names.len()].into(),
-            rules: Arc::new(Rules { header, keeps_empty_rows, budget }),
+            rules: Arc::new(Rules { header, keeps_empty_rows, has_keys, budget }),
             unread: Cell::new(is_stream.then_some(text)),
             is_stream,
-            reported: Cell::new(false),
         })
     }
 
@@ -74,6 +73,16 @@ impl CsvFile {
     pub fn delimiter(&self) -> u8 {
         let dialect = self.rules.header.dialect;
         if dialect.is_aligned { b',' } else { dialect.delimiter }
+    }
+
+    /// The titles and comments above the header, as they were written.
+    pub fn title(&self) -> &str {
+        &self.rules.header.title
+    }
+
+    /// What is known of how its values are spelled, apart from the values themselves.
+    pub fn conventions(&self, options: &Options) -> Conventions {
+        Conventions { semicolons: self.delimiter() == b';', is_partial: self.is_stream, ..Conventions::of(options) }
     }
 
     /// Whether the file can be scanned only once.
@@ -155,14 +164,11 @@ impl CsvFile {
             let mut rows = Rows::new(&chunk, &rules);
             Ok((task(&mut rows)?, rows.oddities))
         });
-        let mut all = Oddities::default();
+        let mut all = Some(Oddities::default());
         Box::new(std::iter::from_fn(move || {
-            let next = results.next();
-            if next.is_none() && !self.reported.replace(true) {
-                all.report(&self.name);
-            }
-            Some(next?.map(|(result, oddities)| {
-                all.merge(&oddities);
+            let Some(next) = results.next() else { return all.take()?.report(&self.name).err().map(Err) };
+            Some(next.map(|(result, oddities)| {
+                all.iter_mut().for_each(|all| all.merge(&oddities));
                 result
             }))
         }))

@@ -5,14 +5,13 @@ use std::cmp::Reverse;
 use anyhow::{Result, bail, ensure};
 use memchr::memchr2;
 
-use super::comments::after_marker;
 use super::decode::Text;
 use super::quotes::unquote;
 use super::split::{Dialect, Splitter, count_lines, field};
 use crate::base::budget::Budget;
 use crate::base::columns::same_name;
 use crate::geometry::is_mostly_geometry;
-use crate::text::{is_missing, is_number};
+use crate::text::{is_missing, is_number, is_time};
 
 /// Records searched for the header, apart from comments.
 const PREVIEW: usize = 50;
@@ -33,10 +32,8 @@ pub struct Header {
     pub has_row: bool,
     /// The bytes of text before the rows.
     pub len: usize,
-    /// The lines above the header row.
-    pub lines_above: u64,
-    /// The first of those that is not blank.
-    pub title: Option<String>,
+    /// The titles and comments above the header row, as they were written. Empty if there are only blank lines.
+    pub title: String,
     /// For each column, whether the first rows have numbers there and nothing else.
     pub numeric: Vec<bool>,
     /// For each column, whether its first values are geometry. None if the first rows have no value there.
@@ -150,19 +147,53 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
         |column: usize| rows.iter().map(move |row| row.values[column].as_str()).filter(|value| !is_missing(value));
     let numeric = (0..names.len()).map(|column| values(column).next().is_some() && values(column).all(is_number));
     let geometric = (0..names.len()).map(|column| is_mostly_geometry(values(column)));
+    let line_of = |line: &Line| count_lines(&text.unread.as_bytes()[..line.start]) + 1;
+    // Years can be names, but a user who asks for the columns 1 and 2 may mean places.
+    let is_place = |name: &String| name.parse().is_ok_and(|place: usize| (1..=first.width).contains(&place));
+    let is_vouched_for = merit.named.is_some() && !search.wanted.iter().all(is_place);
+    ensure!(
+        !has_header || is_vouched_for || values_like_rows(first, &rows) == 0,
+        "line {} looks like a row of data, and not like a header; pass `no_header`, or add a header",
+        line_of(first)
+    );
+    if let Some(row) = lines[..index].iter().find(|line| !has_header && values_like_rows(line, &rows) > 1) {
+        bail!(
+            "line {} looks like a row of data, but is not written like those below it; correct it, or make it a \
+             comment that starts with \"# \"",
+            line_of(row)
+        );
+    }
     let above = &text.unread[..first.start];
-    let is_filled =
-        |line: &&str| line.chars().any(|letter| !letter.is_whitespace() && letter != dialect.delimiter.into());
+    let is_filled = above.chars().any(|letter| !letter.is_whitespace() && letter != dialect.delimiter.into());
     Ok(Header {
         dialect,
         has_row: has_header,
         len: if has_header { first.end } else { first.start },
-        lines_above: count_lines(above.as_bytes()),
-        title: above.split(['\n', '\r']).find(is_filled).map(|line| line.trim().into()),
+        title: if is_filled { above.into() } else { String::new() },
         numeric: numeric.collect(),
         geometric: geometric.collect(),
         names,
     })
+}
+
+/// How many numbers, times and shapes a line has where the `rows` have such. It is 0 if it has a word in such a place.
+fn values_like_rows(line: &Line, rows: &[&Line]) -> usize {
+    let tests: [fn(&str) -> bool; 3] =
+        [is_number, is_time, |value| is_mostly_geometry([value].into_iter()) == Some(true)];
+    let mut alike = 0;
+    for (column, value) in line.values.iter().enumerate().filter(|(_, value)| !is_missing(value)) {
+        let below = || rows.iter().filter_map(|row| row.values.get(column)).filter(|value| !is_missing(value));
+        match tests.iter().find(|test| below().next().is_some() && below().all(|value| test(value))) {
+            Some(test) if !test(value) => return 0,
+            test => alike += usize::from(test.is_some()),
+        }
+    }
+    alike
+}
+
+/// What follows the `#` or `//` at the start of a comment. Only a line above the header can be one.
+fn after_marker(text: &str) -> Option<&str> {
+    text.strip_prefix('#').or_else(|| text.strip_prefix("//"))
 }
 
 fn is_past_top(text: &Text) -> bool {

@@ -7,7 +7,6 @@
 //! a record. Here a field can stay as it was written, and both are errors.
 
 mod columns;
-mod comments;
 mod decode;
 mod file;
 mod header;

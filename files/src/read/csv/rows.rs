@@ -1,22 +1,24 @@
-//! The rows of a chunk: its records without blank lines and comments, each of the header's width.
+//! The rows of a chunk: its records without blank lines, each of the header's width.
 
 use std::borrow::Cow;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::comments::{after_marker, is_comment};
 use super::header::Header;
 use super::quotes::{inside_quotes, is_quoted, unquote};
 use super::split::{Dialect, FieldRange, Record, Splitter, field};
 use super::text_chunks::TextChunk;
 use crate::base::budget::Budget;
-use crate::base::session::{note, warn};
+use crate::base::session::{note, risk};
 use crate::base::words::count;
 use crate::text::{is_missing, is_number};
 
 /// The fields that are split at a time. With their text they stay in cache while each column is visited.
 const FIELDS_AT_A_TIME: usize = 4096;
 const LEAST_ROWS_AT_A_TIME: usize = 16;
+/// What spreadsheets call a row that sums up the others.
+const TOTALS: [&str; 10] =
+    ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "somme", "totale", "totaal"];
 
 /// What tells the rows of a file from its other lines.
 pub struct Rules {
@@ -24,18 +26,16 @@ pub struct Rules {
     pub header: Header,
     /// Whether a row of bare delimiters is a point without coordinates, not a spreadsheet's padding.
     pub keeps_empty_rows: bool,
+    /// Whether the file has a key column. It is then an earlier output, and any row may be its last.
+    pub has_keys: bool,
     /// For the limit on a row.
     pub budget: Budget,
 }
 
-/// What a scan has to tell the user at its end.
+/// What only the end of a scan can tell.
 #[derive(Default)]
 pub struct Oddities {
     empty_rows: u64,
-    comments: u64,
-    first_comment: Option<u64>,
-    /// The first line of a row whose quotes enclose what look like other rows.
-    merged_line: Option<u64>,
     /// The line of the last row, and whether that looks like a spreadsheet's totals.
     last_row: Option<(u64, bool)>,
 }
@@ -44,29 +44,18 @@ impl Oddities {
     /// Adds those of a later chunk.
     pub fn merge(&mut self, later: &Self) {
         self.empty_rows += later.empty_rows;
-        self.comments += later.comments;
-        self.first_comment = self.first_comment.or(later.first_comment);
-        self.merged_line = self.merged_line.or(later.merged_line);
         self.last_row = later.last_row.or(self.last_row);
     }
 
-    /// Tells the user.
-    pub fn report(&self, file: &str) {
+    /// Tells the user, and refuses a row of totals.
+    pub fn report(&self, file: &str) -> Result<()> {
         if self.empty_rows > 0 {
             note(format!("{file}: left out {} with nothing but delimiters", count(self.empty_rows, "row")));
         }
-        if let Some(line) = self.first_comment {
-            note(format!("{file}: left out {}, starting at line {line}", count(self.comments, "comment line")));
-        }
-        if let Some(line) = self.merged_line {
-            warn(format!(
-                "{file}: line {line}: a quoted field spans several lines that each look like a row, and they are \
-                 read as one row; if quotes are ordinary characters in this file, pass `no_quotes`"
-            ));
-        }
         if let Some((line, true)) = self.last_row {
-            warn(format!("{file}: line {line} looks like a row of totals, and is treated as data"));
+            bail!("line {line} looks like a row of totals; delete it, or move it up if it is data");
         }
+        Ok(())
     }
 }
 
@@ -108,11 +97,12 @@ impl<'a> Rows<'a> {
             && let Some(record) = self.splitter.next(&mut self.spans, width)?
         {
             ensure!(record.bytes.len() < budget.row_bytes(), "line {}: {}", record.line, budget.row_too_large());
-            let starts_plainly = self.chunk.text.as_bytes().get(record.bytes.start).is_some_and(|&first| {
-                first.is_ascii_graphic()
-                    && !matches!(first, b'#' | b'/')
-                    && first != self.rules.header.dialect.delimiter
-            });
+            let starts_plainly = self
+                .chunk
+                .text
+                .as_bytes()
+                .get(record.bytes.start)
+                .is_some_and(|&first| first.is_ascii_graphic() && first != self.rules.header.dialect.delimiter);
             if (starts_plainly && record.width == width && !record.spans_lines) || self.is_row(&record)? {
                 self.lines.push(record.line);
             } else {
@@ -120,8 +110,9 @@ impl<'a> Rows<'a> {
             }
         }
         let Some(&line) = self.lines.last() else { return Ok(false) };
-        let first = field(&self.chunk.text, &self.spans[self.spans.len() - width]).trim_matches(['"', ' ', ':']);
-        let is_total = ["total", "totals", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word));
+        let fields = self.spans[self.spans.len() - width..].iter().map(|span| field(&self.chunk.text, span));
+        let first = fields.map(|field| field.trim_matches(['"', ' ', ':'])).find(|field| !field.is_empty());
+        let is_total = !self.rules.has_keys && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(first.unwrap_or("")));
         self.oddities.last_row = Some((line, is_total));
         Ok(true)
     }
@@ -135,21 +126,17 @@ impl<'a> Rows<'a> {
             self.oddities.empty_rows += u64::from(!is_kept && record.width > 1);
             return Ok(is_kept);
         }
-        let values = || self.spans[self.lines.len() * width..].iter().map(|span| self.bare(span).trim());
-        let is_marked = after_marker(text).is_some();
-        if is_marked && (record.width != width || is_comment(&values().collect::<Vec<_>>(), &header.numeric)) {
-            ensure!(!record.spans_lines, "line {line}: a quote in this comment is not closed on its line");
-            self.oddities.comments += 1;
-            self.oddities.first_comment.get_or_insert(line);
-            return Ok(false);
-        }
+        let advice = if text.starts_with(['#', '/']) { "; comments may stand only above the header" } else { "" };
         ensure!(
             record.width == width,
-            "line {line} has {}, but the header has {width}",
+            "line {line} has {}, but the header has {width}{advice}",
             count(record.width as u64, "field")
         );
-        if record.spans_lines && self.oddities.merged_line.is_none() && looks_like_rows(text, header) {
-            self.oddities.merged_line = Some(line);
+        if record.spans_lines && looks_like_rows(text, header) {
+            risk(format!(
+                "line {line}: a quoted field spans several lines that each look like a row, and they would become one \
+                 row; if quotes are ordinary characters in this file, pass `no_quotes`"
+            ))?;
         }
         Ok(true)
     }

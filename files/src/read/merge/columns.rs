@@ -11,8 +11,8 @@ use arrow_schema::{DataType, Field, Fields};
 
 use super::coverings::{self, SharedCovering};
 use super::gather::Gathered;
+use super::partitions;
 use super::types::{self, Leeway};
-use super::{int96, partitions, text};
 use crate::base::columns::{match_names, position, same_name};
 use crate::base::plain;
 use crate::base::session::note;
@@ -43,11 +43,9 @@ struct Offered {
 }
 
 impl MergedColumns {
-    /// Matches the inputs' columns by name. This settles the types of INT96 times, and of text beside typed inputs.
-    pub fn of(gathered: &mut Gathered, job: &Job) -> Result<Self> {
-        let is_mixed = text::settle(gathered, job)?;
-        int96::settle(gathered, job)?;
-        let Gathered { sources, declarations, declared_by, .. } = &*gathered;
+    /// Matches the inputs' columns by name. `is_mixed` tells whether some are text and others are not.
+    pub fn of(gathered: &Gathered, is_mixed: bool, job: &Job) -> Result<Self> {
+        let Gathered { sources, declarations, declared_by, .. } = gathered;
         let stale_keys = stale_keys(sources, job);
         let coverings = coverings::find(declarations, job.command != Command::Query)?;
         let (indexes, partitions) = (index_columns(sources, job)?, partitions::names(sources));
@@ -62,7 +60,11 @@ impl MergedColumns {
         if job.makes_keys() && !fills_nulls && !filled.iter().any(|name| same_name(name, job.options.key_name())) {
             check_unmarked_keys(declarations, job.options.key_name())?;
         }
-        let leeway = Leeway { widens: fills_nulls || is_mixed, fills_nulls };
+        let leeway = Leeway {
+            widens: fills_nulls || is_mixed,
+            fills_nulls,
+            drops_metadata: fills_nulls || !job.keeps_columns(),
+        };
         let mut fields = types::fields(&lists, "", leeway, &|name| filled.iter().any(|own| same_name(own, name)))?;
 
         let unused = gathered.empty.iter().flat_map(|own| own.schema.fields()).filter(|_| fills_nulls);

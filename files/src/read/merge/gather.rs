@@ -1,16 +1,16 @@
 //! Opens each input, and keeps what it declares.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 use arrow_schema::{Field, Schema, SchemaRef};
 use parquet::schema::types::SchemaDescPtr;
 
-use super::unnamed_boxes;
 use crate::base::plain;
-use crate::job::Job;
-use crate::metadata::{Declaration, Gatherer};
+use crate::job::{Job, TableSchema};
+use crate::metadata::{Declaration, Gatherer, loads};
+use crate::paths::stem;
 use crate::read::source::Source;
 use crate::read::style::Style;
 
@@ -39,13 +39,26 @@ impl Gathered {
     /// A file with no rows says nothing about them. It is left out, unless no file has any.
     pub fn open(job: &Job) -> Result<Self> {
         let (mut with_rows, mut without) = (Self::default(), Self::default());
+        if let TableSchema::Like(input) = &job.schema {
+            // It has the first declaration, and the output is stored as it is.
+            let (source, model) = Source::open(input, job)?;
+            with_rows.add(source, model.parquet_schema(), job);
+            with_rows.style.add(model, Some(u64::MAX), input);
+            (with_rows.sources, with_rows.declared_by) = Default::default();
+        }
+        let mut merged_loads = HashSet::new();
         for input in &job.inputs {
-            let (mut source, model) = Source::open(input, job)?;
-            unnamed_boxes::declare(&mut source, job)?;
+            let (source, model) = Source::open(input, job)?;
+            let names = loads::read(&source.schema).context(source.name.clone())?;
+            let beside = names.iter().map(|name| stem(&input.given.with_file_name(name)));
+            merged_loads.extend(beside.filter(|_| job.makes_keys()));
             let gathered = if source.rows() == Some(0) { &mut without } else { &mut with_rows };
             let parquet = model.parquet_schema();
             gathered.style.add(model, source.rows(), input);
             gathered.add(source, parquet, job);
+        }
+        if let Some(input) = job.inputs.iter().find(|input| merged_loads.contains(&stem(&input.given))) {
+            bail!(loads::redone(&input.name));
         }
         Ok(if with_rows.sources.is_empty() { without } else { Self { empty: without.declarations, ..with_rows } })
     }

@@ -19,9 +19,9 @@ use parquet::basic::Type as Physical;
 
 use super::gather::Gathered;
 use crate::base::budget::Budget;
-use crate::base::session::warn;
+use crate::base::session::risk;
 use crate::base::{leaves, plain};
-use crate::job::{Command, Job, TableKind};
+use crate::job::Job;
 use crate::metadata::{Declaration, spark};
 use crate::read::raw::ArrayForm;
 use crate::read::source::Source;
@@ -58,10 +58,6 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<()> {
     for all in timestamps(&gathered.declarations).into_values() {
         if all.iter().any(|times| times.has_zone) {
             zoned.extend(all.iter().filter(|times| times.is_instant && !times.has_zone));
-        }
-        // In a Delta table, INT96 always holds instants.
-        if job.command == Command::Optimize(TableKind::Logged) {
-            zoned.extend(all.iter().filter(|times| times.is_int96 && !times.has_zone));
         }
         // A writer that stored another unit in its Arrow schema has settled the matter.
         if all.iter().any(|times| times.is_int96 && times.unit == TimeUnit::Nanosecond) {
@@ -126,10 +122,10 @@ fn choose(all: &[Times], gathered: &Gathered, job: &Job) -> Result<TimeUnit> {
     }
     if needs.range && needs.digits {
         let name = gathered.declarations[all[0].declaration].schema.field(all[0].column).name();
-        warn(format!(
-            "column {name:?} has times outside the years 1677 to 2262, which nanoseconds cannot hold, so it is read as \
-             microseconds, and some times lose their last three digits"
-        ));
+        risk(format!(
+            "column {name:?} has both nanoseconds and times outside the years 1677 to 2262, and no type holds both, so \
+             some times would lose their last three digits; set the far times to null"
+        ))?;
     }
     let is_micro = needs.range || (!needs.digits && all.iter().any(is_coarse));
     Ok(if is_micro { TimeUnit::Microsecond } else { TimeUnit::Nanosecond })

@@ -4,7 +4,6 @@
 //! text inputs and gets the type of its values, which then merges with the typed inputs' like any other.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -13,7 +12,6 @@ use arrow_schema::{DataType, Field, Fields, Schema};
 use super::gather::Gathered;
 use crate::base::columns::{folded, position};
 use crate::base::plain;
-use crate::base::session::warn;
 use crate::job::Job;
 use crate::read::csv::{Conversion, CsvFile, Rows};
 use crate::read::source::{Reader, Source};
@@ -25,17 +23,13 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<bool> {
     if gathered.sources.iter().all(Source::is_text) || !gathered.sources.iter().any(Source::is_text) {
         return Ok(false);
     }
-    warn_of_copies(&gathered.sources);
     let (text, typed): (Vec<usize>, Vec<usize>) = (0..gathered.declarations.len()).partition(|&own| is_text(own));
     let typed: Vec<Fields> = typed.iter().map(|&own| gathered.declarations[own].schema.fields().clone()).collect();
     let typed_as = |name: &str| {
         let types = typed.iter().filter_map(|own| Some(plain::of_type(own[position(own, name).ok()??].data_type())));
         types.filter(|of| !of.is_null()).min().filter(|of| !of.is_string())
     };
-    let conventions = Conventions {
-        semicolons: gathered.sources.iter().filter_map(csv).any(|file| file.delimiter() == b';'),
-        ..Conventions::of(&job.options)
-    };
+    let conventions = Conventions::of(&job.options);
     let mut surveys = HashMap::new();
     for source in &gathered.sources {
         survey(source, |name| typed_as(name).is_some(), job, &mut surveys).context(source.name.clone())?;
@@ -43,31 +37,18 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<bool> {
     for declaration in text {
         let mut fields = Vec::new();
         for (column, field) in gathered.declarations[declaration].schema.fields().iter().enumerate() {
-            let (data_type, conversion) = match typed_as(field.name()) {
-                Some(wanted) => {
-                    convert(surveys.entry(folded(field.name())).or_default(), field.name(), &wanted, &conventions)?
-                }
-                None => (DataType::Utf8, Conversion::Strings),
-            };
-            gathered.sources_of(declaration).filter_map(csv).for_each(|file| file.convert(column, conversion.clone()));
-            fields.push(Field::new(field.name(), data_type, true));
+            let survey = surveys.entry(folded(field.name())).or_default();
+            let typed = typed_as(field.name()).map(|wanted| convert(survey, field.name(), &wanted, &conventions));
+            let (data_type, reading) = typed.transpose()?.unzip();
+            for (name, file) in gathered.sources_of(declaration).filter_map(|own| Some((&own.name, csv(own)?))) {
+                let reading = reading.as_ref().map(|reading| survey.in_file(name, reading));
+                file.convert(column, reading.map_or(Conversion::Strings, Conversion::Parsed));
+            }
+            fields.push(Field::new(field.name(), data_type.unwrap_or(DataType::Utf8), true));
         }
         gathered.declarations[declaration].schema = Arc::new(Schema::new(fields));
     }
     Ok(true)
-}
-
-/// Warns of a text input that has a typed one's path but for its extension, as a file and its conversion do.
-fn warn_of_copies(sources: &[Source]) {
-    let stem = |source: &Source| Path::new(&*source.name).with_extension("");
-    let typed: HashMap<_, _> = sources.iter().filter(|own| !own.is_text()).map(|own| (stem(own), &own.name)).collect();
-    // Packed text has two extensions.
-    let twin = |text: &Source| typed.get(&stem(text)).or_else(|| typed.get(&stem(text).with_extension("")));
-    if let Some((text, typed)) =
-        sources.iter().filter(|own| own.is_text()).find_map(|own| Some((&own.name, twin(own)?)))
-    {
-        warn(format!("both {text} and {typed} are read; if one is a copy of the other, the output has its rows twice"));
-    }
 }
 
 fn csv(source: &Source) -> Option<&CsvFile> {
@@ -84,7 +65,7 @@ fn survey(
     let Some(file) = csv(source) else { return Ok(()) };
     let names = source.schema.fields().iter().map(|field| field.name()).enumerate();
     let (columns, names): (Vec<usize>, Vec<&String>) = names.filter(|(_, name)| wanted(name)).unzip();
-    let input = source.name.clone();
+    let (input, mut own) = (source.name.clone(), Vec::from_iter(names.iter().map(|_| TextSurvey::default())));
     let task = move |rows: &mut Rows| {
         let mut parts: Vec<TextSurvey> = columns.iter().map(|_| TextSurvey::default()).collect();
         while rows.advance()? {
@@ -95,18 +76,22 @@ fn survey(
         Ok(parts)
     };
     for parts in file.visit(source.storage.reader()?, job, 0, task)? {
-        names.iter().zip(parts?).for_each(|(name, part)| surveys.entry(folded(name)).or_default().merge(part));
+        own.iter_mut().zip(parts?).for_each(|(own, part)| own.merge(part));
+    }
+    let conventions = TextSurvey::with_marks(&own, file.conventions(&job.options));
+    for (name, own) in names.into_iter().zip(own) {
+        surveys.entry(folded(name)).or_default().add_file(&source.name, own, name, &conventions);
     }
     Ok(())
 }
 
-/// The type of the text column `name`, which a typed input has as `wanted`, and how its fields become that.
+/// The type of the text column `name`, which a typed input has as `wanted`, and how to read it.
 fn convert(
     survey: &TextSurvey,
     name: &str,
     wanted: &DataType,
     conventions: &Conventions,
-) -> Result<(DataType, Conversion)> {
+) -> Result<(DataType, Reading)> {
     if let Some(word) = survey.first_word() {
         bail!(
             "{}: column {name:?} has the text {}, but another input stores the column as {wanted}",
@@ -121,7 +106,7 @@ fn convert(
          values"
     );
     if reading.data_type.is_null() {
-        return Ok((DataType::Null, Conversion::Parsed(Reading::plain(DataType::Float64))));
+        return Ok((DataType::Null, Reading::plain(DataType::Float64)));
     }
     // Times with an offset are read as instants, which any zone can show.
     if let (DataType::Timestamp(_, own @ Some(_)), DataType::Timestamp(_, zone @ Some(_))) =
@@ -129,5 +114,5 @@ fn convert(
     {
         own.clone_from(zone);
     }
-    Ok((reading.data_type.clone(), Conversion::Parsed(reading)))
+    Ok((reading.data_type.clone(), reading))
 }

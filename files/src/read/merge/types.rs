@@ -9,6 +9,7 @@ use arrow_schema::{DataType, Field, FieldRef, Fields};
 use super::wider;
 use crate::base::columns::{list_fields, match_names, same_name};
 use crate::base::plain;
+use crate::metadata::geoparquet::has_geometry_type;
 use crate::metadata::variant::is_variant;
 use crate::metadata::{self, Member, agreed, mismatch};
 use crate::read::unshred;
@@ -20,6 +21,8 @@ pub struct Leeway {
     pub widens: bool,
     /// Whether a field may be missing.
     pub fills_nulls: bool,
+    /// Whether a field may lose metadata that the inputs do not share.
+    pub drops_metadata: bool,
 }
 
 /// Fields that hold the values of all `lists`, matched by name, in the order in which they first come.
@@ -70,7 +73,7 @@ pub fn fields(
         merged.push(field);
     }
     if lists.len() > 1 {
-        metadata::drop_shared_ids(&mut merged);
+        metadata::drop_shared_ids(&mut merged)?;
     }
     Ok(merged)
 }
@@ -82,6 +85,12 @@ fn field(all: &[Member], path: &str, leeway: Leeway) -> Result<Field> {
     let is_nullable = typed.len() < all.len() || typed.iter().any(|member| member.field.is_nullable());
     if typed.is_empty() {
         typed = all.into();
+    }
+    // The marks of geometry have many spellings, and are compared by their meaning.
+    let is_strict = !leeway.drops_metadata && !typed.iter().any(|member| has_geometry_type(member.field));
+    if let Some(other) = typed.iter().find(|member| is_strict && member.field.metadata() != typed[0].field.metadata()) {
+        let reason = format!("column {path:?} has other metadata; pass `union_by_name` to leave out what differs");
+        bail!(mismatch(typed[0].file, other.file, reason));
     }
     let is_ordered = typed.iter().all(|member| member.field.dict_is_ordered() == Some(true));
     let field = typed[0].field.clone().with_name(name).with_nullable(is_nullable);

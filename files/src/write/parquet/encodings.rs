@@ -46,6 +46,8 @@ pub struct ParquetSettings<'a> {
     pub usual_codec: Codec,
     /// The key column, if this call computed it.
     pub key: Option<usize>,
+    /// Whether any file has a null key, if that is known before the rows are written.
+    pub has_null_keys: Option<bool>,
     /// Whether the rows are in key order.
     pub sorted: bool,
     /// For each column, its categories in a plain array, if it has any to keep.

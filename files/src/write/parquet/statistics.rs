@@ -4,8 +4,8 @@
 //! footer. Readers that do not know the mark ignore the statistics (pyarrow, Spark) or refuse the file (Polars up to
 //! 1.41, DataFusion 48). The crate has no setting for this, and its earlier releases need an Arrow that `hcurve`'s API
 //! does not have. So [`footer`](super::footer) marks floats with the old `TYPE_ORDER`, and this module keeps that
-//! order's rules: NaN is never a bound, a zero minimum is -0, and a zero maximum is +0. The NaNs are counted, so
-//! that a reader knows when the bounds hold every value.
+//! order's rules: a zero minimum is -0, and a zero maximum is +0. A chunk with a NaN gets no bounds at all, since
+//! Spark and DuckDB put NaN above every number and would skip its row.
 
 use anyhow::Result;
 use arrow_array::ArrayRef;
@@ -39,47 +39,38 @@ pub fn is_geometry(column: &ColumnDescriptor) -> bool {
     matches!(column.logical_type_ref(), Some(LogicalType::Geometry(_) | LogicalType::Geography(_)))
 }
 
-/// Bounds by the rules of `TYPE_ORDER`, or None if there are only NaNs. Both encoders pass over NaN if they can.
+/// Bounds by the rules of `TYPE_ORDER`.
 fn in_type_order(min: &[u8], max: &[u8]) -> Option<Bounds> {
     let bound = |bytes: &[u8], zero_sign: u8| {
-        let (mut bound, top) = (bytes.to_vec(), bytes.len().checked_sub(1)?);
-        let magnitude = (0..=top)
-            .rev()
-            .fold(0u64, |word, at| word << 8 | u64::from(bytes[at] & if at == top { !SIGN } else { u8::MAX }));
-        let infinity = match bytes.len() {
-            2 => 0x7c00,
-            4 => f32::INFINITY.to_bits().into(),
-            _ => f64::INFINITY.to_bits(),
-        };
-        if magnitude == 0 {
-            bound[top] = zero_sign;
-        }
-        (magnitude <= infinity).then_some(bound)
+        let (&top, rest) = bytes.split_last()?;
+        let is_zero = top & !SIGN == 0 && rest.iter().all(|&byte| byte == 0);
+        Some([rest, &[if is_zero { zero_sign } else { top }]].concat())
     };
     Some([bound(min, SIGN)?, bound(max, 0)?])
 }
 
 /// Rewrites the bounds of a chunk of floats, and those of its pages.
 pub fn keep_type_order(close: &mut ColumnCloseResult) -> Result<()> {
-    if let Some(old) = close.metadata.statistics() {
-        let bounds = old.min_bytes_opt().zip(old.max_bytes_opt()).and_then(|(min, max)| in_type_order(min, max));
-        // The crate counts nothing in a chunk that has no values.
-        let is_all_null = old.null_count_opt() == Some(close.metadata.num_values() as u64);
-        let nans = old.nan_count_opt().or(is_all_null.then_some(0));
-        let new = match old {
-            Statistics::Float(old) => {
-                with_bounds(old, bounds, nans, |bytes| Some(f32::from_le_bytes(bytes.try_into().ok()?))).into()
-            }
-            Statistics::Double(old) => {
-                with_bounds(old, bounds, nans, |bytes| Some(f64::from_le_bytes(bytes.try_into().ok()?))).into()
-            }
-            Statistics::FixedLenByteArray(old) => {
-                with_bounds(old, bounds, nans, |bytes| Some(FixedLenByteArray::from(bytes))).into()
-            }
-            other => other.clone(),
-        };
-        close.metadata = close.metadata.clone().into_builder().set_statistics(new).build()?;
-    }
+    let Some(old) = close.metadata.statistics() else { return Ok(()) };
+    // The crate counts nothing in a chunk that has no values.
+    let is_all_null = old.null_count_opt() == Some(close.metadata.num_values() as u64);
+    let nans = old.nan_count_opt().or(is_all_null.then_some(0));
+    let ends = old.min_bytes_opt().zip(old.max_bytes_opt()).filter(|_| nans == Some(0));
+    let bounds = ends.and_then(|(min, max)| in_type_order(min, max));
+    let new = match old {
+        Statistics::Float(old) => {
+            with_bounds(old, bounds, nans, |bytes| Some(f32::from_le_bytes(bytes.try_into().ok()?))).into()
+        }
+        Statistics::Double(old) => {
+            with_bounds(old, bounds, nans, |bytes| Some(f64::from_le_bytes(bytes.try_into().ok()?))).into()
+        }
+        Statistics::FixedLenByteArray(old) => {
+            with_bounds(old, bounds, nans, |bytes| Some(FixedLenByteArray::from(bytes))).into()
+        }
+        other => other.clone(),
+    };
+    close.metadata = close.metadata.clone().into_builder().set_statistics(new).build()?;
+    close.column_index.take_if(|_| nans != Some(0));
     let index = close.column_index.take().and_then(|index| index_in_type_order(&index, close.metadata.column_type()));
     close.column_index = index.map(ColumnIndexBuilder::build).transpose()?;
     Ok(())
@@ -97,7 +88,6 @@ fn with_bounds<T>(
         .with_backwards_compatible_min_max(old.is_min_max_backwards_compatible())
 }
 
-/// None if a page has only NaNs: the format then wants no index.
 fn index_in_type_order(index: &ColumnIndexMetaData, physical: Physical) -> Option<ColumnIndexBuilder> {
     fn of_numbers<T: AsBytes>(index: &PrimitiveColumnIndex<T>, page: usize) -> Option<Bounds> {
         in_type_order(index.min_value(page)?.as_bytes(), index.max_value(page)?.as_bytes())

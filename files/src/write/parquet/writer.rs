@@ -15,7 +15,7 @@ use super::footer::MarkedFile;
 use crate::base::budget::Budget;
 use crate::base::parallel;
 use crate::destination::{Destination, Target};
-use crate::metadata::{self, ColumnFacts};
+use crate::metadata::{self, ColumnFacts, loads};
 use crate::order::Group;
 use crate::plan::ArrowEntry;
 
@@ -47,6 +47,9 @@ pub fn write(
         OpenFile::new(target.next_file()?, &encoder.encodings, settings)
     };
     let mut file = open(target, first.as_ref().map_or(0, |group| group.partition))?;
+    if let Some(names) = declared.metadata().get(loads::KEY) {
+        file.writer.append_key_value_metadata(KeyValue::new(loads::KEY.into(), names.clone()));
+    }
     for encoded in
         parallel::map(first.map(Ok).into_iter().chain(groups), budget.in_flight_bytes(), |group| group.bytes, task)
     {
@@ -68,8 +71,9 @@ struct OpenFile {
 impl OpenFile {
     fn new(destination: Destination, encodings: &Encodings, settings: &ParquetSettings) -> Result<Self> {
         let out = MarkedFile::new(destination, encodings.descriptor.num_columns());
-        let facts = settings.categories.iter().map(|all| ColumnFacts {
-            has_nulls: Some(false),
+        let facts = settings.categories.iter().enumerate().map(|(column, all)| ColumnFacts {
+            // pandas reads a folder by what its first file says.
+            has_nulls: Some(settings.key == Some(column) && settings.has_null_keys == Some(true)),
             categories: all.as_ref().map(|all| all.len()),
             survey: None,
         });
@@ -90,7 +94,7 @@ impl OpenFile {
 
     fn finish(mut self, declared: &Schema, settings: &ParquetSettings) -> Result<Destination> {
         let mut entries = metadata::complete(declared, &self.facts, settings.key);
-        entries.remove(ARROW_SCHEMA_META_KEY);
+        entries.retain(|key, _| key != ARROW_SCHEMA_META_KEY && key != loads::KEY);
         let fields = match &settings.plan.arrow_entry {
             ArrowEntry::Own => Some(declared.fields()),
             ArrowEntry::Omitted => None,
