@@ -97,7 +97,8 @@ def sort_files(inputs: Inputs, output: FilePath, **options: Unpack[SortOptions])
         options: The flags that `hcurve sort --help` lists, with `_` for `-`, such as `row_group_size=50_000` or
             `memory="2GiB"`. `memory` also takes a number of bytes, `scale` and `bounds` take the forms that `Grid.fit`
             takes, and `grid` takes a `Grid`. `partition_by=["year"]` writes a folder for each year, such as
-            `year=2024/`, and orders each folder on its own.
+            `year=2024/`, and orders each folder on its own. `append=True` adds the rows to those that the output has,
+            and `overwrite=True` replaces a folder that has other rows.
 
     Raises:
         ValueError: An option is wrong, or an input is damaged or does not suit the options.

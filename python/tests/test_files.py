@@ -4,6 +4,7 @@ import datetime as dt
 import multiprocessing
 import os
 import re
+import shutil
 import signal
 import threading
 from pathlib import Path
@@ -37,7 +38,7 @@ def inputs(tmp_path, monkeypatch, rng):
     [
         ("in.parquet", "-c x,y", {"columns": ["x", "y"]}),
         (
-            "in.parquet in.parquet",
+            "in.parquet",
             "-c y,x --curve z --bits 12 --scale rank,linear --row-group-size 500",
             dict(columns=["y", "x"], curve="z", bits=12, scale={"y": "rank"}, row_group_size=500),
         ),
@@ -136,7 +137,7 @@ def test_a_folder_out_and_in():
 
 def test_a_grid_or_its_file():
     table = pq.read_table("in.parquet", columns=["x", "y"])
-    grid = hcurve.Grid.fit(table, scale="rank")
+    grid = hcurve.Grid.fit(table, bits=9)
     hcurve.sort_files("in.parquet", "first.parquet", grid=grid)
     hcurve.sort_files("in.parquet", "second.arrow", grid="first.parquet")
     assert hcurve.saved_grid("second.arrow") == grid
@@ -233,14 +234,15 @@ def test_a_keyword_takes_the_text_of_its_flag(delimiter):
 )
 def test_ctrl_c_stops_a_call_and_leaves_nothing(call):
     """The job would take minutes. The timer's thread can send the signal only if the GIL is released."""
-    pq.write_table(pa.table({"x": np.arange(2_000_000) % 1000}), "long.parquet")
+    pq.write_table(pa.table({"x": np.arange(6_000_000) // 6000}), "long.parquet")
+    many = [shutil.copy("long.parquet", f"long-{number}.parquet") for number in range(300)]
     Path("out.parquet").write_text("an earlier output")
     before, handler = sorted(os.listdir()), signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT])
     timer.start()
     try:
         with pytest.raises(KeyboardInterrupt):
-            call(["long.parquet"] * 1000, columns="x", bounds="0..999", memory="8MiB", threads=2)
+            call(many, columns="x", bounds="0..999", memory="8MiB", threads=2)
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, handler)

@@ -16,7 +16,7 @@ def test_it_writes_what_the_command_does(cli, rng):
         table = pa.table({"x": rng.random(rows), "y": rng.normal(size=rows)})
         for folder in ["a", "b"]:
             Path(folder).mkdir(exist_ok=True)
-            pq.write_table(table, f"{folder}/load.parquet")
+            pq.write_table(table, f"{folder}/load-{rows}.parquet")
         cli("optimize a -c x,y --row-group-size 50 --scale linear,rank")
         options = {"row_group_size": 50, "scale": {"y": "rank"}}
         assert hcurve.optimize("b", ["x", "y"], dry_run=True, **options) == hcurve.Optimized(

@@ -25,5 +25,6 @@ def test_errors_and_warnings_name_the_keyword(tmp_path):
     pq.write_table(pa.table({"x": [1, 2], "a": ["", "w"]}), source)
     with pytest.raises(ValueError, match="partition_by.* writes a folder"):
         hcurve.tile_files(source, tmp_path / "out.parquet", columns="x", partition_by="a")
-    with pytest.warns(hcurve.FileWarning, match="Spark will refuse"):
+    with pytest.raises(ValueError, match="Spark refuses.*`force`"):
         hcurve.tile_files(source, tmp_path / "tree", columns="x", partition_by="a")
+    assert hcurve.tile_files(source, tmp_path / "tree", columns="x", partition_by="a", force=True).rows == 2

@@ -135,7 +135,7 @@ fn wide_keys_are_big_endian_bytes() {
 fn a_saved_grid_gives_later_data_the_same_keys() {
     let dir = Dir::with_places();
     let all = dir.run("encode in.csv --columns lon,lat --curve hilbert --scale rank --save-grid grid.json").out;
-    dir.run("sort in.csv -o out.parquet --grid grid.json");
+    dir.run("sort in.csv -o out.parquet --columns lon,lat --curve hilbert --scale rank");
     let few = dir.read("in.csv").split_inclusive(|&byte| byte == b'\n').take(4).collect::<Vec<_>>().concat();
     for grid in ["grid.json", "out.parquet"] {
         let printed = dir.pipe(&format!("encode - --grid {grid}"), &few);

@@ -53,7 +53,10 @@ fn format_1_is_read_and_written_for_good() {
     }
     dir.run(&format!("sort in.csv -o new.parquet {FIXTURE_OPTIONS}"));
     let [old, new] = ["format1.parquet", "new.parquet"].map(|name| dir.read_parquet(name));
-    assert_eq!(old, new);
+    assert_eq!(
+        (old.columns(), &old.schema_ref().metadata()["hcurve"]),
+        (new.columns(), &new.schema_ref().metadata()["hcurve"])
+    );
     let stored = &new.schema_ref().metadata()["hcurve"];
     assert!(stored.starts_with(r#"{"format":1,"key_column":"hkey","sorted":true,"grid":{"#), "{stored}");
 

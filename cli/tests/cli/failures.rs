@@ -122,7 +122,12 @@ fn a_signal_midway_leaves_nothing_behind() {
         pipe.write_all(&places).unwrap();
         (0..10).for_each(|_| pipe.write_all(&places["id,lon,lat,kind\n".len()..]).unwrap());
         assert_eq!(ended_by(&mut child, signal), Some(number));
-        assert!(dir.read("out.csv") == earlier && dir.files() == before, "{signal}");
+        // Only a kill leaves the unfinished file, under its hidden name.
+        let (hidden, others): (Vec<_>, Vec<_>) = dir.files().into_iter().partition(|name| name.starts_with(".hcurve-"));
+        assert!(
+            dir.read("out.csv") == earlier && others == before && hidden.is_empty() != (signal == "KILL"),
+            "{signal}"
+        );
     }
 }
 

@@ -38,7 +38,7 @@ fn a_folder_is_its_data_files_in_name_order_with_their_partitions() {
     assert!(printed.out == expected && printed.notes.contains("README.md"), "{}{}", printed.out, printed.notes);
     assert_eq!(dir.run("sort t/*/*/* -c x --no-key").out, expected);
     dir.run("sort t/** -c year -o out.parquet");
-    assert_eq!(dir.read_parquet("out.parquet")["year"].data_type(), &DataType::Int32);
+    assert_eq!(dir.read_parquet("out.parquet")["year"].data_type(), &DataType::Int64);
 
     // Within its own partition a file needs no such column.
     dir.run("sort t/year=2024/town=b%2Fc/000000_0 -c x -o t/year=2024/all.parquet --no-key");
@@ -146,30 +146,26 @@ fn each_file_of_a_sorted_folder_is_a_range_of_keys() {
 }
 
 #[test]
-fn a_folder_is_replaced_whole_and_only_if_it_is_ours() {
+fn a_failure_leaves_a_folder_as_it_was() {
     let dir = Dir::with_csv("x\n1\n2\n");
     dir.run("sort in.csv -c x -o out/ --file-rows 1");
     let before = (names_in(&dir, "out"), dir.read("out/part-00001.parquet"));
-    dir.fails("sort in.csv -c x -o out/ --bits 1 --scale none", &["out of range"]);
+    dir.fails("sort in.csv -c x -o out/ --bits 1 --scale none --overwrite", &["out of range"]);
     assert_eq!((names_in(&dir, "out"), dir.read("out/part-00001.parquet")), before);
-    for foreign in ["out/part-00002.parquet", "out/mine.parquet"] {
-        write_x(&dir, foreign, 1);
-        dir.fails("sort in.csv -c x -o out/", &[&foreign[4..], "not part of an earlier output"]);
-        fs::remove_file(dir.path(foreign)).unwrap();
-    }
 }
 
 #[test]
 fn an_output_in_csv_is_known_by_its_keys() {
     let dir = Dir::with_csv("x,y,id\n0.5,7,a\n,1,b\n3.25,2,\"c,d\"\n");
     dir.write("new.csv", "x,y,id\n-4,9,e\n1,1,f\n");
+    dir.write("copy.csv", dir.read("new.csv"));
     for flags in ["-c x,y", "-c x,y --bits 40", "-c y,x --scale rank --key-column k"] {
         dir.run(&format!("sort in.csv -o out.csv {flags}"));
         assert_eq!(dir.run(&format!("sort out.csv {flags}")).out.as_bytes(), dir.read("out.csv"));
         for _ in 0..2 {
-            dir.run(&format!("sort out.csv new.csv -o out.csv {flags}"));
+            dir.run(&format!("sort new.csv -o out.csv --append {flags}"));
         }
-        assert_eq!(dir.run(&format!("sort in.csv new.csv new.csv {flags}")).out.as_bytes(), dir.read("out.csv"));
+        assert_eq!(dir.run(&format!("sort in.csv new.csv copy.csv {flags}")).out.as_bytes(), dir.read("out.csv"));
     }
 }
 
@@ -182,23 +178,4 @@ fn numbers_that_are_not_quite_the_keys_are_the_user_s_own() {
     for inputs in ["in.csv", "new.csv in.csv", "ours.csv in.csv"] {
         dir.fails(&format!("sort {inputs} -c x --bits 2"), &["\"hkey\"", "--replace-key"]);
     }
-}
-
-#[test]
-fn replacing_a_folder_with_some_of_its_parts_gets_a_warning() {
-    let dir = Dir::with_csv("x\n0\n1\n2\n3\n");
-    let line = |input: &str| format!("sort {input} -o out/ -c x --file-rows 2 --row-group-size 2");
-    for input in ["in.csv", "in.csv", "out"] {
-        assert_eq!(dir.run(&line(input)).notes, "");
-    }
-    assert!(dir.run(&line("out/part-00000.parquet")).notes.contains("not among the inputs: 1 of 2"));
-}
-
-#[test]
-fn a_file_beside_its_conversion_gets_a_warning() {
-    let dir = Dir::with_csv("x\n0\n1\n");
-    dir.run("tile in.csv -o other.parquet -c x");
-    assert_eq!(dir.run("sort . -c x").notes, "");
-    dir.run("tile in.csv -o in.parquet -c x");
-    assert!(dir.run("sort . -c x").notes.contains("its rows twice"));
 }

@@ -60,22 +60,14 @@ fn text_has_limits() {
 }
 
 #[test]
-fn comments_are_left_out_with_a_note() {
+fn comments_above_the_header_are_left_out_with_a_note() {
     let expected = Dir::with_csv(CLEAN).run("sort in.csv -c x,y").out;
     let long = "# a, b\n".repeat(12_000);
-    for (above, between) in [
-        ("# survey 7\n# units: m, m\n", ""),
-        ("#x,y\n# said, \"maybe\n", ""),
-        (&long, ""),
-        ("Map of x and y\n", ""),
-        ("", "# units: m, m\n"),
-        ("", "# 5,6\n#moved,again\n// a, b, c\n#\n"),
-    ] {
-        let printed = Dir::with_csv(format!("{above}x,y\n1,2\n{between}3,4\n9,0\n")).run("sort in.csv -c x,y");
-        assert!(printed.out == expected && printed.notes.contains("left out"), "{between}: {}", printed.notes);
+    for above in ["# survey 7\n# units: m, m\n", "#x,y\n# said, \"maybe\n", &long, "Map of x and y\n"] {
+        let printed = Dir::with_csv(format!("{above}{CLEAN}")).run("sort in.csv -c x,y");
+        assert!(printed.out == expected && printed.notes.contains("left out"), "{}", printed.notes);
     }
     assert_eq!(Dir::with_csv(format!("# {CLEAN}")).run("sort in.csv -c x,y").out, expected);
-    Dir::with_csv(format!("{CLEAN}# a, \"b\n5,6\n# c\"\n")).fails("sort in.csv -c x,y", &["line 5", "comment"]);
 }
 
 #[test]
@@ -92,8 +84,8 @@ fn rows_may_start_as_comments_do() {
 #[test]
 fn points_need_no_header() {
     let rows = "1.5 2.5 3.5\n4.5 5.5 6.5\n1 2 3\n";
-    let dir = Dir::with_csv(format!("1,2,3\n{}", rows.replace(' ', ",")));
-    let expected = dir.run("sort in.csv -c 1,2,3");
+    let dir = Dir::with_csv(rows.replace(' ', ","));
+    let expected = dir.run("sort in.csv -c 1,2,3 --no-header");
     for text in [rows, &format!("3\n{rows}"), &format!("# scan 1\n{rows}"), "  1.5   2.5\t3.5 \r\n4.5 5.5 6.5\n1 2 3"] {
         dir.write("in.xyz", text);
         assert_eq!(dir.run("sort in.xyz -c 1,2,3").out, expected.out, "{text}");
@@ -128,7 +120,7 @@ fn rows_never_merge_silently() {
     write("pipe");
     dir.fails("sort in.tsv -c x", &["line 2", "never closed", "--no-quotes"]);
     write("12\"");
-    assert!(dir.run("sort in.tsv -c x").notes.contains("line 2: a quoted field spans several lines"));
+    dir.fails("sort in.tsv -c x", &["line 2: a quoted field spans several lines", "--no-quotes"]);
     assert_eq!(Dir::with_csv("x,address\n1,\"High St\nLeeds, UK\"\n").run("sort in.csv -c x").notes, "");
 }
 

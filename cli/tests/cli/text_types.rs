@@ -95,10 +95,9 @@ fn spreadsheet_spellings_give_the_keys_of_plain_ones() {
 }
 
 #[test]
-fn numbers_with_units_get_a_warning() {
+fn an_axis_of_numbers_with_units_is_refused() {
     for value in ["$1,250.5", "5 €", "12%", "-3.5 °C", "80 km/h"] {
-        let notes = column(&[value]).run(ENCODE).notes;
-        assert!(notes.contains("warning") && notes.contains("line 2") && notes.contains("has a unit"), "{notes}");
+        column(&[value]).fails(ENCODE, &["line 2", "numbers with units"]);
     }
     assert!(!column(&["12 High Street"]).run(ENCODE).notes.contains("unit"));
 }
@@ -156,7 +155,7 @@ fn types_are_inferred_from_whole_columns() {
 
     let dir = Dir::with_csv("x,n\n1,2\n");
     dir.write("more.csv", "n;x\n2,5;3\n");
-    for (flags, data_type) in [("", Utf8), (" --infer-types --no-infer-types", Utf8), (" --infer-types", Float64)] {
+    for (flags, data_type) in [("", Float64), (" --infer-types --no-infer-types", Utf8), (" --infer-types", Float64)] {
         dir.run(&format!("sort in.csv more.csv -c x -o out.parquet{flags}"));
         assert_eq!(dir.read_parquet("out.parquet")["n"].data_type(), &data_type);
     }

@@ -55,3 +55,15 @@ def group_boxes(folder, columns):
     return [
         np.array([[getattr(own[name].statistics, end) for name in columns] for own in chunks]) for end in ("min", "max")
     ]
+
+
+def contents(folder):
+    """The bytes of each file under the folder, hidden or not, and None for anything else."""
+    return {path: path.read_bytes() if path.is_file() else None for path in Path(folder).rglob("*")}
+
+
+def refused(cli, line):
+    """The message of a run that must be refused, and change nothing."""
+    before, message = contents("."), cli(line, status=1).stderr
+    assert contents(".") == before
+    return message

@@ -144,10 +144,11 @@ def test_an_annotation_inside_a_struct_follows_its_field(merge):
 
 @pytest.mark.parametrize("store_schema", [True, False])
 @pytest.mark.parametrize("other", ["12", None])
-def test_a_field_id_that_the_inputs_do_not_share_is_left_out(merge, other, store_schema):
+def test_a_field_id_that_the_inputs_do_not_share_is_left_out(cli, merge, other, store_schema):
     write("a.parquet", 0, pa.array([1]), field_metadata={"PARQUET:field_id": "11"}, store_schema=store_schema)
     write("b.parquet", 1, pa.array([2]), field_metadata=other and {"PARQUET:field_id": other})
-    assert ("may be different columns" in merge("a.parquet b.parquet")) == bool(other)
+    assert ("may be different columns" in cli("sort a.parquet b.parquet -c id", status=None).stderr) == bool(other)
+    merge("a.parquet b.parquet", "--force" * bool(other))
     assert duckdb.sql("SELECT count(field_id) FROM parquet_schema('out.parquet')").fetchall() == [(0,)]
 
 
@@ -155,7 +156,9 @@ def test_a_renamed_column_does_not_leave_two_with_one_id(cli):
     for name in "ab":
         schema = pa.schema([("id", pa.int64()), pa.field(name, pa.int64(), metadata={"PARQUET:field_id": "3"})])
         pq.write_table(pa.table([[0], [1]], schema=schema), f"{name}.parquet")
-    assert "renamed" in cli("sort a.parquet b.parquet -o out.parquet -c id --union-by-name").stderr
+    line = "sort a.parquet b.parquet -o out.parquet -c id --union-by-name"
+    assert "renamed" in cli(line, status=1).stderr
+    cli(f"{line} --force")
     assert duckdb.sql("SELECT count(field_id) FROM parquet_schema('out.parquet')").fetchall() == [(0,)]
 
 
@@ -176,10 +179,12 @@ def test_each_int96_leaf_has_a_unit_of_its_own(cli, nested):
 
 @pytest.mark.parametrize("options", [[INT96, INT96], [{}, INT96], [INT96, {}]], ids=["both", "sentinel", "other"])
 @pytest.mark.parametrize("other", [FINE, ROUND], ids=["nanoseconds", "microseconds"])
-def test_the_unit_of_int96_is_chosen_over_all_inputs(merge, other, options):
+def test_the_unit_of_int96_is_chosen_over_all_inputs(cli, merge, other, options):
     write("a.parquet", 0, other, **options[0])
     write("b.parquet", 1, SENTINEL, **options[1])
-    assert ("lose their last three digits" in merge("a.parquet b.parquet")) == (other is FINE)
+    if other is FINE:
+        assert "lose their last three digits" in cli("sort a.parquet b.parquet -c id", status=1).stderr
+    merge("a.parquet b.parquet", "--force" * (other is FINE))
     assert pq.read_table("out.parquet")["v"].combine_chunks() == pa.concat_arrays([ROUND.cast(SENTINEL.type), SENTINEL])
 
 
@@ -231,9 +236,10 @@ def test_a_file_with_no_rows_says_nothing_about_them(merge):
 @pytest.mark.parametrize("kind", [pa.timestamp("s"), pa.date64(), pa.time32("s")], ids=str)
 def test_an_output_merges_with_the_types_that_parquet_lacks(cli, kind):
     feather.write_feather(pa.table({"id": [0], "v": pa.array([0], kind)}), "in.arrow")
-    cli("sort in.arrow in.arrow -o all.parquet -c id")
+    Path("copy.arrow").write_bytes(Path("in.arrow").read_bytes())
+    cli("sort in.arrow copy.arrow -o all.parquet -c id")
     cli("sort in.arrow -o grown.parquet -c id")
-    cli("sort grown.parquet in.arrow -o grown.parquet")
+    cli("sort in.arrow -o grown.parquet --append")
     assert pq.read_table("grown.parquet").equals(pq.read_table("all.parquet"))
 
 
@@ -244,16 +250,16 @@ def test_an_output_merges_with_more_csv(cli, command):
     Path("feb.csv").write_text(header + "1.5,4,,12,2024-02-05,\n")
     cli(f"{command} jan.csv feb.csv -o all.parquet -c x,y")
     cli(f"{command} jan.csv -o grown.parquet -c x,y")
-    cli(f"{command} grown.parquet feb.csv -o grown.parquet")
+    cli(f"{command} feb.csv -o grown.parquet --append")
     Path("none.csv").write_text(header)
-    cli(f"{command} grown.parquet none.csv -o grown.parquet")
+    cli(f"{command} none.csv -o grown.parquet --append")
     assert pq.read_table("grown.parquet").equals(pq.read_table("all.parquet"))
     for row, words in [
         ("1,many,3,4,2024-03-05,", "line 2"),
         ("1,007,3,4,2024-03-05,", "would change one of its values"),
     ]:
         Path("mar.csv").write_text(header + row)
-        assert words in cli(f"{command} grown.parquet mar.csv -o grown.parquet", status=1).stderr
+        assert words in cli(f"{command} mar.csv -o grown.parquet --append", status=1).stderr
 
 
 @pytest.mark.parametrize("command", ["sort", "tile"])
@@ -261,7 +267,7 @@ def test_a_key_of_another_name_is_not_doubled(cli, command):
     write("a.parquet", 0, pa.array([1]))
     write("b.parquet", 1, pa.array([2]))
     cli(f"{command} a.parquet -o out.parquet -c id,v --key-column place")
-    for inputs in ("out.parquet", "out.parquet b.parquet"):
+    for inputs in ("out.parquet", "b.parquet --append"):
         cli(f"{command} {inputs} -o out.parquet")
         table = pq.read_table("out.parquet")
         assert table.column_names == ["id", "v", "place"] and table["place"].null_count == 0

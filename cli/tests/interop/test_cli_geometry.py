@@ -59,12 +59,12 @@ def selected(cli, path, low, high, flags=""):
     return [row for (row,) in duckdb.sql(f"SELECT id FROM '{path}' WHERE {predicate} ORDER BY id").fetchall()]
 
 
-@pytest.mark.parametrize("inputs", ["all.parquet feb.parquet", "feb.parquet all.parquet"])
+@pytest.mark.parametrize("inputs", ["tiled.parquet feb.parquet", "feb.parquet tiled.parquet"])
 @pytest.mark.parametrize("command", ["tile", "sort", "tile --union-by-name", "sort -c bbox.xmin,bbox.ymin"])
 def test_a_covering_is_filled_in_under_its_own_name(cli, command, inputs):
     frame(0).to_parquet("jan.parquet")
     frame(20).to_parquet("feb.parquet")
-    cli("tile jan.parquet -o all.parquet")
+    cli("tile jan.parquet -o tiled.parquet")
     cli(f"{command} {inputs} -o all.parquet")
     assert set(pq.read_schema("all.parquet").names) - {"hkey"} == {"id", "geometry", "bbox"}
     assert len(gpd.read_parquet("all.parquet", bbox=(0, 0, 11, 11))) == 40
@@ -137,8 +137,10 @@ def test_degrees_and_metres_never_mix(cli, first, second):
     write_geoarrow("none.arrow", None)
     for inputs in (f"none.arrow degrees_{first} metres_{second}", f"metres_{second} none.arrow degrees_{first}"):
         assert "a different crs" in cli(f"tile {inputs} -o out.parquet", status=1).stderr
-    assert "states no CRS" in cli(f"tile none.arrow also_{first} metres_{second} -o out.parquet").stderr
-    assert "a different crs" in cli(f"tile out.parquet degrees_{first} -o out.parquet", status=1).stderr
+    line = f"tile none.arrow also_{first} metres_{second} -o out.parquet"
+    assert "states no CRS" in cli(line, status=1).stderr
+    cli(f"{line} --force")
+    assert "a different crs" in cli(f"tile degrees_{first} -o out.parquet --append --force", status=1).stderr
 
 
 def test_nor_inside_a_list(cli):
@@ -177,11 +179,11 @@ def test_all_commands_know_the_boxes_of_wkt(cli):
     assert "missing" not in cli("inspect out.parquet").stderr
     meeting = shapes["id"][shapes.intersects(shapely.box(2, 2, 5, 5))].tolist()
     assert selected(cli, "out.parquet", "2,2", "5,5") == meeting
-    cli("tile out.parquet in.csv -o out.parquet")
+    cli("tile in.csv -o out.parquet --append")
     assert selected(cli, "out.parquet", "2,2", "5,5") == sorted(meeting * 2)
 
 
-def write_unnamed_boxes(cli, change=lambda boxes: boxes):
+def write_unnamed_boxes(cli):
     """As the first release wrote it: with no entry for the covering, and no box for an empty geometry."""
     shapes = frame()
     shapes.loc[3, "geometry"], shapes.loc[4, "geometry"] = shapely.Polygon(), None
@@ -189,25 +191,18 @@ def write_unnamed_boxes(cli, change=lambda boxes: boxes):
     cli("tile in.csv -o old.parquet")
     table = pq.read_table("old.parquet")
     boxes = [box if box and box["xmin"] is not None else None for box in table["bbox"].to_pylist()]
-    table = table.set_column(2, "bbox", pa.array(change(boxes), table["bbox"].type))
+    table = table.set_column(2, "bbox", pa.array(boxes, table["bbox"].type))
     pq.write_table(
         table.replace_schema_metadata({"hcurve.layout": table.schema.metadata[b"hcurve.layout"]}), "old.parquet"
     )
     return shapes["id"][shapes.intersects(shapely.box(2, 2, 8, 8))].tolist()
 
 
-def test_boxes_of_wkt_that_no_metadata_names_are_known_by_their_values(cli):
+def test_boxes_of_wkt_that_no_metadata_names_stay_as_a_column(cli):
     meeting = write_unnamed_boxes(cli)
-    assert meeting and selected(cli, "old.parquet", "2,2", "8,8") == meeting
-    for inputs, copies in [("old.parquet", 1), ("in.csv old.parquet", 2)]:
-        cli(f"tile {inputs} -o out.parquet")
-        assert pq.read_schema("out.parquet").names == ["id", "geometry", "bbox"]
-        assert selected(cli, "out.parquet", "2,2", "8,8") == sorted(meeting * copies)
-
-
-def test_other_boxes_are_the_user_s_own(cli):
-    write_unnamed_boxes(cli, lambda boxes: [*boxes[:-1], boxes[0]])
+    assert meeting and set(meeting) <= set(selected(cli, "old.parquet", "2,2", "8,8"))
     cli("tile old.parquet -o out.parquet")
+    assert selected(cli, "out.parquet", "2,2", "8,8") == meeting
     old, new = (pq.read_table(name).sort_by("id") for name in ("old.parquet", "out.parquet"))
     assert new.column_names == ["id", "geometry", "bbox", "geometry_bbox"] and new["bbox"] == old["bbox"]
 
@@ -216,12 +211,13 @@ def test_the_stored_form_of_that_knowledge_is_read(cli, root):
     assert '"bbox"."xmax" >= 2' in cli("ranges --min 2,2 --max 5,5", root / "cli/tests/data/covering1.parquet").stdout
 
 
-def test_unmarked_wkb_gets_a_warning(cli):
+def test_unmarked_wkb_is_geometry(cli):
     table = pa.table({"geom": shapely.to_wkb(frame().geometry), "blob": [bytes([row] * 30) for row in range(20)]})
     pq.write_table(table, "in.parquet")
-    assert "-c geom.x,geom.y" in cli("tile in.parquet -o out.parquet -c geom").stderr
-    assert cli("tile in.parquet -o out.parquet -c blob").stderr == ""
-    assert cli("tile in.parquet -o out.parquet -c geom.x,geom.y").stderr == ""
+    for columns, axes in [("blob", ["blob"]), ("geom", ["geom.x", "geom.y"]), ("geom.x,geom.y", ["geom.x", "geom.y"])]:
+        assert cli(f"tile in.parquet -o out.parquet -c {columns}").stderr == ""
+        layout = json.loads(pq.read_schema("out.parquet").metadata[b"hcurve.layout"])
+        assert [axis["name"] for axis in layout["grid"]["axes"]] == axes
     assert_valid_geoparquet("out.parquet")
 
 

@@ -57,7 +57,7 @@ def test_a_field_is_an_axis_whatever_its_place(cli):
 def test_the_partition_values_of_listed_files_are_kept(cli):
     table = pa.table({"x": [4, 3, 2, 1], "country": ["a", "b c/d", None, "a"], "year": [2023, 2024, 2024, None]})
     ds.write_dataset(table, "hive", format="parquet", partitioning=["country", "year"], partitioning_flavor="hive")
-    cli("sort -o out.parquet -c x", *sorted(Path("hive").glob("*/*/*.parquet")))
+    cli("sort -o out.parquet -c x --no-infer-types", *sorted(Path("hive").glob("*/*/*.parquet")))
     found = pq.read_table("out.parquet").drop_columns("hkey")
     assert found.to_pylist() == table.sort_by("x").to_pylist()
     assert found.schema.types == ds.dataset("hive", partitioning="hive").schema.types
@@ -122,5 +122,5 @@ def test_geoparquet_metadata_is_true_of_all_rows(cli, second, inputs):
     write_shapes("a.parquet", [shapely.box(0, 0, 1, 1)], lambda _, about: about.update(orientation="counterclockwise"))
     others = [shapely.box(50, 50, 60, 60, ccw=False), shapely.Point(70, 70, 9)]
     write_shapes("b.parquet", others, SECOND_INPUTS[second])
-    cli(f"sort {inputs} -o out.parquet -c geometry.x,geometry.y")
+    cli(f"sort {inputs} -o out.parquet -c geometry.x,geometry.y" + " --force" * (second == "no metadata"))
     assert_geo_metadata_is_true("out.parquet")

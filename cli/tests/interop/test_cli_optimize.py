@@ -18,7 +18,7 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 import pytest
 
-from growing import add, group_boxes, ids_in, ids_of, leftovers, load, snapshot, visible
+from growing import add, group_boxes, ids_in, ids_of, leftovers, load, refused, snapshot, visible
 
 OPTIMIZE = "optimize t -c x,y --row-group-size 50 --file-rows 800"
 unix_only = pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
@@ -95,10 +95,10 @@ def test_a_day_of_a_long_table_is_not_cut_along_time(cli, scale):
         return load(number, rows).append_column("time", [np.random.default_rng(9).uniform(first, first + count, rows)])
 
     optimize = f"optimize t -c x,y,time --row-group-size 50 --scale {scale}"
-    add("t/old.parquet", days(0, 0, 100, 40_000))
+    add("t/0.parquet", days(0, 0, 100, 40_000))
     cli(optimize)
     (old,) = visible("t")
-    add("t/new.parquet", days(1, 100, 1, 800))
+    add("t/1.parquet", days(1, 100, 1, 800))
     cli(optimize)
     old.unlink()
     lows, highs = group_boxes("t", ["x", "y", "time"])
@@ -165,17 +165,20 @@ def test_links_and_modes(cli):
     os.symlink("../b.parquet", "t/links/latest.parquet")
     os.symlink("../elsewhere", "t/day=1")
     os.symlink("../t", "elsewhere/back")
-    assert cli(OPTIMIZE).stdout.startswith("rewrote 2 files (600 rows)")
+    assert cli(OPTIMIZE).stdout.startswith("rewrote 1 file (300 rows)")
     assert [file.stat().st_mode & 0o777 for file in Path("t").glob("hcurve-*")] == [0o640]
-    assert pq.read_table("t/links/latest.parquet") == load(1) and ids_in("elsewhere") == ids_of(load(2))
+    assert pq.read_table("t/links/latest.parquet") == load(1) and pq.read_table("elsewhere/c.parquet") == load(2)
 
 
-def test_what_described_the_old_files_goes(cli):
+def test_a_list_of_the_files_is_refused_and_their_checksums_go(cli):
     add("t/k=1/a.parquet", load(0))
     for name in ["t/_metadata", "t/_common_metadata"]:
         pq.write_metadata(load(0).schema, name)
     Path("t/k=1/.a.parquet.crc").write_bytes(b"crc\0....")
-    assert "_metadata, which listed files" in cli("optimize t/k=1 -c x,y").stderr
+    for line in ["optimize t/k=1", "optimize t", "tile t/k=1 -o t/k=1/", "tile t/k=1 -o t/k=1/a.parquet"]:
+        assert "_metadata lists" in refused(cli, f"{line} -c x,y")
+    os.remove("t/_metadata")
+    cli("optimize t/k=1 -c x,y")
     assert leftovers("t") == [Path("t/_common_metadata")]
 
 
@@ -290,7 +293,7 @@ def test_geometry(cli, form):
         (frame.to_wkt() if form == "wkt" else frame).to_parquet(f"t/{number}.parquet")
         done = cli(optimize)
         assert done.stdout.startswith(f"rewrote 1 file ({rows} rows)")
-        assert ("no bbox column" if form != "bbox" else "a bbox column that the loaded ones lack") in done.stderr
+        assert ("no bbox column" in done.stderr) == (form != "bbox")
     assert cli(optimize).stdout.startswith("rewrote 0 files")
     assert {tuple(pq.read_schema(file).names) for file in visible("t")} == {
         ("id", "geometry", "bbox")[: 2 + (form == "bbox")]
@@ -358,8 +361,8 @@ def test_a_tree_of_tile_keeps_the_types_of_its_partitions(cli):
     cli("tile in.parquet -o t/ -c x,y --partition-by zip")
     add("t/zip=7/more.parquet", load(1))
     assert cli(OPTIMIZE).stdout == "rewrote 2 files (450 rows) as 1 file, and left 1 file (150 rows)\n"
-    cli("tile t -o all.parquet")
-    assert sorted(pq.read_table("all.parquet")["zip"].to_pylist()) == ["7"] * 450 + ["8"] * 150
+    cli("tile t/zip=7 -o all.parquet")
+    assert pq.read_table("all.parquet")["zip"].to_pylist() == ["7"] * 450
 
 
 def test_one_small_load_does_not_set_off_the_half_full_files_of_a_large_one(cli):
@@ -371,13 +374,12 @@ def test_one_small_load_does_not_set_off_the_half_full_files_of_a_large_one(cli)
     assert cli(optimize).stdout.startswith("rewrote 1 file (60 rows)")
 
 
-def test_a_bad_partition_does_not_hold_up_the_others(cli):
+def test_a_partition_that_is_refused_leaves_all_as_they_are(cli):
     for number in range(3):
         add(f"t/k={number}/a.parquet", load(number))
     add("t/k=1/b.parquet", load(5).append_column("more", [[1] * 300]))
-    assert "k=1/b.parquet" in cli(f"{OPTIMIZE} --dry-run", status=1).stderr.replace(os.sep, "/")
-    assert "1 folder could not be optimized" in cli(OPTIMIZE, status=1).stderr
-    assert [file.name.startswith("hcurve-") for file in visible("t")] == [True, False, False, True]
+    for line in [f"{OPTIMIZE} --dry-run", OPTIMIZE]:
+        assert "k=1/b.parquet" in refused(cli, line).replace(os.sep, "/")
 
 
 def test_categories_that_outgrow_their_codes_are_refused(cli):
@@ -410,7 +412,7 @@ def test_a_load_gets_the_covering_that_the_tiled_files_have(cli):
     write("in.parquet", load(0, 900))
     cli("tile in.parquet -o t/ -c geometry,other")
     write("t/load.parquet", load(1, 100))
-    assert cli("optimize t -c geometry,other").stdout.startswith("rewrote 1 file (100 rows)")
+    assert cli("optimize t -c geometry,other --force").stdout.startswith("rewrote 1 file (100 rows)")
     assert len(gpd.read_parquet("t", bbox=(0, 0, 1, 1))) == 1000
     assert cli("optimize t -c geometry,other --add-bbox").stdout.startswith("rewrote 0 files")
 

@@ -175,7 +175,11 @@ def test_a_real_disk_that_fills(cli):
 def test_each_step_is_on_the_disk_before_the_next(steps):
     """This is what a power cut needs."""
     work, folder = r"fsync \d+<[^>]*/\.hcurve-optimize>", r"fsync \d+<[^>]*/t>"
-    new_file, coming, going = r"fsync \d+<[^>]*/\.hcurve-optimize/#", r"rename.*\.new\", .*/t/hcurve-", r"rename.*\.old"
+    new_file, coming, going = (
+        r"fsync \d+<[^>]*/\.hcurve-optimize/hcurve-",
+        r"rename.*\.new\", .*/t/hcurve-",
+        r"rename.*\.old",
+    )
     expected = [new_file, new_file, work, r"fsync.*journal\.draft", r"rename.*journal", work, folder]
     expected += [coming, coming, folder, work, going, going, going, folder, work, r"unlink.*journal", work]
     expected += [r"unlink.*\.old"] * 3
@@ -196,7 +200,7 @@ def test_a_file_is_replaced_and_another_arrives_at_every_step(cli, traced):
             is_replaced = Path("t/1.parquet").exists()
             add("t/.next", replacement)
             os.rename("t/.next", "t/1.parquet")
-            add("t/late.parquet", arrival)
+            add("t/9.parquet", arrival)
         # Once the old file has gone, one with its name is simply a new file.
         expected = ids_of(LOADS[0], LOADS[2], replacement, arrival, *LOADS[1 : 2 - is_replaced])
         assert ids_in("t") == expected and not leftovers("t"), step
@@ -234,16 +238,20 @@ def test_an_old_file_that_was_taken_for_a_copy_is_never_lost(cli, traced, steps,
         shutil.copytree("killed", "t")
     else:
         add("t/1.parquet", load(7, 100))
-    notes = cli(OPTIMIZE).stderr
-    assert "0.parquet was deleted" in notes and ("there twice" in notes) == (also == "replace")
-    assert_clean(cli, ids_of(*LOADS, *[load(7, 100), LOADS[2]] * (also == "replace")))
+    notes = cli(OPTIMIZE, status=int(also == "replace")).stderr
+    assert "0.parquet was deleted" in notes and ("1.parquet has the name of a load" in notes) == (also == "replace")
+    if also == "replace":
+        os.rename("t/1.parquet", "t/9.parquet")
+        assert "2.parquet has the name of a load" in cli(OPTIMIZE, status=1).stderr
+        os.remove("t/2.parquet")
+    assert_clean(cli, ids_of(*LOADS, *[load(7, 100)] * (also == "replace")))
 
 
 def test_a_load_that_is_withdrawn_before_the_swap_shows_stays_away(cli, traced, steps):
     fresh()
     kill_at(traced, step_that(steps, "rename", "t/hcurve-"))
     os.remove("t/0.parquet")
-    os.rename("t/1.parquet", "t/renamed.parquet")
+    os.rename("t/1.parquet", "t/9.parquet")
     assert_clean(cli, ids_of(*LOADS[1:]))
 
 

@@ -76,7 +76,8 @@ def test_each_row_keeps_its_index(cli, kind, command, extension):
 
 def test_a_default_index_adds_no_column(cli):
     write(frame_with(None), "in.parquet")
-    cli("sort in.parquet in.parquet -o out.parquet -c x")
+    write(frame_with(None), "more.parquet")
+    cli("sort in.parquet more.parquet -o out.parquet -c x")
     assert pq.read_schema("out.parquet").names == ["x", "y", "hkey"]
     assert read("out.parquet").index.equals(pd.RangeIndex(8))
 

@@ -144,8 +144,8 @@ def test_hcurve_gets_every_value_and_type_back(cli, command, names):
     columns = {name: pa.array(EXACT[name]).take(np.arange(10) % len(EXACT[name])) for name in names}
     table = pa.table({"i": range(10)} | columns)
     pq.write_table(table, "in.parquet")
-    cli(f"{command} in.parquet -o tree/ -c i --no-key --partition-by {','.join(names)}")
-    cli(f"{command} tree -o tree/ --no-key --partition-by {','.join(reversed(names))}")
+    cli(f"{command} in.parquet -o tree/ -c i --no-key --force --partition-by {','.join(names)}")
+    cli(f"{command} tree -o tree/ --no-key --force --partition-by {','.join(reversed(names))}")
     cli(f"{command} tree -o out.parquet --no-key")
     back = pq.read_table("out.parquet").select(table.column_names)
     assert back == table and str(back.to_pylist()) == str(table.to_pylist())
@@ -189,7 +189,7 @@ def test_a_tree_is_partitioned_again_in_place_and_grows(cli, command):
         assert min(files()) == f"{first}/part-00000.parquet" and tree_rows() == rows_of("in.parquet")
     points("in2.parquet", seed=2, names=("big", "new", "other"))
     cli(f"{command} tree/a=mid -o tree/a=mid/ --partition-by b")
-    cli(f"{command} tree in2.parquet -o tree/ --partition-by a")
+    cli(f"{command} in2.parquet -o tree/ --append --partition-by a")
     assert len(files()) == 5 and tree_rows() == rows_of("in*.parquet")
     cli(f"{command} tree -o tree/")
     assert os.listdir("tree") == ["part-00000.parquet"] and tree_rows() == rows_of("in*.parquet")
@@ -198,46 +198,30 @@ def test_a_tree_is_partitioned_again_in_place_and_grows(cli, command):
 def test_an_input_that_another_tool_partitioned(cli):
     pq.write_to_dataset(points(), "theirs", partition_cols=["a"])
     for columns in ["a", "b"]:
-        cli(f"tile theirs -o tree/ -c x,y --partition-by {columns}")
+        cli(f"tile theirs -o tree/ -c x,y --overwrite --partition-by {columns}")
         assert tree_rows() == rows_of("in.parquet")
-    before = files("theirs")
-    assert "not part of an earlier output" in cli("tile theirs -o theirs/ -c x,y --partition-by b", status=1).stderr
-    assert files("theirs") == before
 
 
-def test_a_second_run_replaces_the_tree_and_keeps_hidden_files(cli, tmp_path):
+def test_overwrite_replaces_the_tree_and_keeps_hidden_files(cli, tmp_path):
     points()
     points("other.parquet", seed=2, names=("big", "new", "other"))
     cli("tile in.parquet -o tree/ -c x,y --partition-by a")
     first = files()
-    cli("tile in.parquet -o tree/ -c x,y --partition-by a")
+    cli("tile in.parquet -o tree/ -c x,y --partition-by a --overwrite")
     assert files() == first
     for name in ["_SUCCESS", "a=mid/_notes", "a=big/.part-00000.parquet.crc"]:
         Path("tree", name).write_text("mine")
-    cli("tile other.parquet -o tree/ -c x,y --partition-by a")
+    cli("tile other.parquet -o tree/ -c x,y --partition-by a --overwrite")
     assert tree_rows() == rows_of("other.parquet")
     assert sorted(os.listdir("tree")) == ["_SUCCESS", "a=big", "a=mid", "a=new", "a=other"]
     assert {name for name, content in files().items() if content == b"mine"} == {"_SUCCESS", "a=mid/_notes"}
     assert sorted(os.listdir(tmp_path)) == ["in.parquet", "other.parquet", "tree"]
 
 
-@pytest.mark.parametrize(
-    "foreign", ["a=big/theirs.parquet", "a=new/part-00000.parquet", "a=big/more/part-00000.parquet"]
-)
-def test_foreign_data_in_a_tree_is_refused(cli, foreign):
-    points()
-    cli("tile in.parquet -o tree/ -c x,y --partition-by a")
-    Path("tree", foreign).parent.mkdir(exist_ok=True)
-    shutil.copy("in.parquet", Path("tree", foreign))
-    before = files()
-    assert "not part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
-    assert files() == before
-
-
 def test_partitions_that_were_written_one_by_one_are_replaced_only_if_they_are_read(cli):
     points()
     cli("tile in.parquet -o tree/year=2024/ -c x,y")
-    assert "not part of an earlier output" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
+    assert "not among the inputs" in cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1).stderr
     cli("tile tree -o tree/ --partition-by a")
     assert tree_rows() == rows_of("in.parquet") and set(pq.read_table("tree")["year"].to_pylist()) == {2024}
 
@@ -248,11 +232,11 @@ def test_links_are_not_followed_and_permissions_are_kept(cli):
     cli("tile in.parquet -o tree/ -c x,y --partition-by a")
     for path in Path("tree").rglob("*"):
         path.chmod(0o700 if path.is_dir() else 0o600)
-    cli("tile in.parquet -o tree/ -c x,y --partition-by b,a")
+    cli("tile in.parquet -o tree/ -c x,y --partition-by b,a --overwrite")
     assert {path.stat().st_mode & 0o777 for path in Path("tree").rglob("*")} == {0o700, 0o600}
     os.rename("tree/b=0", "elsewhere")
     os.symlink("../elsewhere", "tree/b=0")
-    cli("tile in.parquet -o tree/ -c x,y --partition-by a", status=1)
+    cli("tile in.parquet -o tree/ -c x,y --partition-by a --overwrite", status=1)
     assert len(files("elsewhere")) == 3
 
 
@@ -263,8 +247,10 @@ def test_a_failure_while_writing_leaves_the_earlier_tree(cli, binary, tmp_path):
     cli("tile in.parquet -o tree/ -c i --partition-by p")
     before = files()
     limited = ["sh", "-c", 'trap "" XFSZ; ulimit -f 100; exec "$@"', "sh", binary]
-    done = subprocess.run([*limited, *"sort in.parquet -o tree/ -c i --partition-by p".split()], capture_output=True)
-    assert done.returncode == 1 and b"cannot write" in done.stderr
+    done = subprocess.run(
+        [*limited, *"sort in.parquet -o tree/ -c i --partition-by p --overwrite".split()], capture_output=True
+    )
+    assert done.returncode == 1 and b"too large" in done.stderr
     assert files() == before and sorted(os.listdir(tmp_path)) == ["in.parquet", "tree"]
 
 
@@ -273,7 +259,7 @@ def test_no_rows_give_one_file_with_all_columns(cli, command):
     table = points()
     pq.write_table(table.slice(0, 0), "empty.parquet")
     cli(f"{command} in.parquet -o tree/ -c x,y --partition-by a")
-    cli(f"{command} empty.parquet -o tree/ -c x,y --partition-by a --no-key")
+    cli(f"{command} empty.parquet -o tree/ -c x,y --partition-by a --no-key --overwrite")
     assert os.listdir("tree") == ["part-00000.parquet"] and pq.read_table("tree") == table.slice(0, 0)
 
 

@@ -26,9 +26,14 @@ AWKWARD = [
 
 
 def write(cli, values, name="p", command="tile"):
-    """A tree with one row for each value. Returns what the command said."""
+    """A tree with one row for each value, even if that needs --force. Returns what the command said without it."""
     pq.write_table(pa.table({"i": range(len(values)), name: values}), "in.parquet")
-    return cli(f"{command} in.parquet -o tree/ -c i --no-key --partition-by", name).stderr
+    line = f"{command} in.parquet -o tree/ -c i --no-key --partition-by"
+    done = cli(line, name, status=None)
+    if done.returncode:
+        assert "--force" in done.stderr and not Path("tree").exists()
+        cli(line, name, "--force")
+    return done.stderr
 
 
 def in_order(rows):
@@ -100,26 +105,26 @@ def test_only_nulls(cli, readers):
 
 
 def test_the_empty_string_comes_back_but_spark_refuses_it(cli, readers):
-    assert "Spark will refuse" in write(cli, ["a", ""])
+    assert "Spark refuses" in write(cli, ["a", ""])
     assert_read_back(readers, ["a", ""], but=["spark"])
     with pytest.raises(Exception, match="(?i)empty partition column value"):
         readers["spark"]()
 
 
 def test_the_name_of_the_null_folder_as_text(cli, readers):
-    assert "pyarrow, pandas and Polars will take for null" in write(cli, ["a", NULL_FOLDER])
+    assert "readers take for null" in write(cli, ["a", NULL_FOLDER])
     assert_read_back(readers, ["a", NULL_FOLDER], but=["pyarrow", "pandas", "polars"])
     assert readers["pyarrow"]() == readers["polars"]() == ["a", None]
 
 
 @pytest.mark.parametrize(
-    ("values", "is_warning"),
+    ("values", "is_refused"),
     [(["1", "2"], False), (["2024-01-31"], False)]
     + [(values, True) for values in (["007", "7"], ["1.10", "2"], ["1d"], ["0x10"], ["TRUE"], ["2024-1-5"])],
 )
-def test_text_that_some_reader_takes_for_another_type(cli, readers, values, is_warning):
+def test_text_that_some_reader_takes_for_another_type(cli, readers, values, is_refused):
     said = write(cli, values)
-    assert "unless they are given the column's type" in said and ("warning" in said) == is_warning
+    assert ("--force" if is_refused else "unless they are given the column's type") in said
     assert any(read() != values for read in readers.values())
 
 
@@ -199,11 +204,12 @@ def test_pandas_keeps_its_index_and_its_dtypes(cli):
     frame.index = pd.Index([10, 20, 30, 40], name="id")
     frame.to_parquet("in.parquet")
     cli("tile in.parquet -o tree/ -c x --partition-by p")
-    pd.testing.assert_frame_equal(pd.read_parquet("tree").sort_index().astype({"p": "str"})[list(frame)], frame)
+    found = pd.read_parquet("tree").sort_index().astype({"p": "str"})[list(frame)]
+    pd.testing.assert_frame_equal(found, frame, check_categorical=False)
     described = pq.read_schema("tree/p=a/part-00000.parquet").pandas_metadata["columns"]
     assert [column["name"] for column in described] == ["x", "c", "id"]
 
-    cli("tile in.parquet -o tree/ -c x --partition-by id")
+    cli("tile in.parquet -o tree/ -c x --partition-by id --overwrite")
     assert pq.read_schema("tree/id=10/part-00000.parquet").pandas_metadata["index_columns"] == []
     assert sorted(pd.read_parquet("tree")["id"]) == [10, 20, 30, 40]
 

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import os
-import shutil
 import sys
 from pathlib import Path
 
@@ -36,17 +35,16 @@ def years(cli):
 def test_an_earlier_output_is_not_read_again(cli, inputs, output):
     write("d/a.parquet", [1.0, 2.0])
     os.symlink("d", "link")
-    cli(f"sort {inputs} -o {output} -c x,y")
-    assert "the output is among" in cli(f"sort {inputs} -o {output} -c x,y", status=1).stderr
+    cli(f"sort d/a.parquet -o {output} -c x,y")
+    assert "lies among" in cli(f"sort {inputs} -o {output} -c x,y", status=1).stderr
     assert len(pq.read_table(output)) == 2
 
 
-def test_an_output_inside_its_input_gets_a_warning_unless_readers_pass_over_it(cli):
+def test_an_output_inside_its_input_is_refused_unless_readers_pass_over_it(cli):
     write("d/a.parquet")
-    assert "twice" in cli("sort d -o d/sorted/ -c x,y").stderr
-    shutil.rmtree("d/sorted")
+    assert "twice" in cli("sort d -o d/sorted/ -c x,y", status=1).stderr
     for _ in range(2):
-        assert cli("sort d -o d/_sorted/ -c x,y").stderr == ""
+        assert cli("sort d -o d/_sorted/ -c x,y --overwrite").stderr == ""
     assert len(stored("d/_sorted/part-00000.parquet")) == 1
 
 
@@ -60,11 +58,11 @@ def test_inputs_that_overlap_are_read_once(cli, inputs):
 
 
 def test_links_keep_the_partitions_that_they_stand_in(cli):
-    write("store/blob")
     write("disk/p.parquet", [2.0])
     for year in (2023, 2024):
+        write(f"store/{year}")
         os.makedirs(f"t/year={year}")
-        os.symlink("../../store/blob", f"t/year={year}/p.parquet")
+        os.symlink(f"../../store/{year}", f"t/year={year}/p.parquet")
     os.symlink("../disk", "t/year=2025")
     os.symlink("t/year=2024", "latest")
     cli("sort t -o out.parquet -c year")
@@ -129,7 +127,7 @@ def test_an_output_merges_with_more_partitions(cli, command, first, later):
     write(f"t/k={later}/p.parquet", [2.0])
     cli(f"{command} t -o all.parquet -c x,y")
     cli(f"{command} t/k={first} -o grown.parquet -c x,y")
-    cli(f"{command} grown.parquet t/k={later} -o grown.parquet")
+    cli(f"{command} t/k={later} -o grown.parquet --append")
     assert stored("grown.parquet").equals(stored("all.parquet"))
 
 
@@ -146,9 +144,10 @@ def test_nor_one_that_the_input_stores_unless_it_stays_in_its_partition(cli):
     write("flat.parquet", year=[2023])
     write("old/year=2023/p.parquet", year=[2023])
     for source in ("flat.parquet", "old"):
-        assert "left out" in cli(f"tile {source} -o new/year=2023/ -c x,y").stderr
+        assert "left out" in cli(f"tile {source} -o new/year=2023/ -c x,y --overwrite").stderr
         assert pd.read_parquet("new")["year"].tolist() == [2023]
-    assert "warning" in cli("tile flat.parquet -o new/year=2024/ -c x,y").stderr
+    assert "rows that have another" in cli("tile flat.parquet -o new/year=2024/ -c x,y", status=1).stderr
+    cli("tile flat.parquet -o new/year=2024/ -c x,y --force")
     assert cli("tile old -o old/year=2023/p.parquet -c x,y").stderr == ""
     for path in ("new/year=2024/part-00000.parquet", "old/year=2023/p.parquet"):
         assert stored(path)["year"].to_pylist() == [2023]
@@ -162,8 +161,9 @@ def test_nor_from_encode_and_decode(cli, years):
 
 
 def test_every_row_keeps_its_partition_wherever_the_output_lies(cli, years):
-    assert '"year"' in cli("tile years -o years/year=2023/all.parquet -c x,y").stderr
-    assert stored("years/year=2023/all.parquet")["year"].to_pylist() == [2023, 2023, 2024, 2024]
+    assert '"year"' in cli("tile years -o years/year=2023/_all.parquet -c x,y", status=1).stderr
+    cli("tile years -o years/year=2023/_all.parquet -c x,y --force")
+    assert stored("years/year=2023/_all.parquet")["year"].to_pylist() == [2023, 2023, 2024, 2024]
 
 
 def test_the_current_folder_changes_nothing(cli, years):
@@ -189,9 +189,8 @@ def test_no_part_of_a_table_with_a_log_is_read_or_replaced(cli, mark):
     write("plain.parquet")
     os.symlink("t/data", "link")
     for inputs in ["t", "t/data/k=1", "t/**/*.parquet", "link", ".", "t/data/k=1/a.parquet t/data/k=1/b.parquet"]:
-        assert "deleted rows" in cli(f"sort {inputs} -c x,y", status=1).stderr
-    assert "deleted rows" in cli("inspect t/data -c x,y", status=1).stderr
-    assert "warning" in cli("sort t/data/k=1/a.parquet -c x,y").stderr
+        assert "only its log" in cli(f"sort {inputs} -c x,y", status=1).stderr
+    assert "only its log" in cli("inspect t/data -c x,y", status=1).stderr
     assert "log" in cli("sort plain.parquet -c x,y -o t/data/k=1/a.parquet", status=1).stderr
 
 

@@ -15,9 +15,8 @@ WINDOWS = sys.platform == "win32"
 STATUS_CONTROL_C_EXIT = 0xC000013A
 
 
-@pytest.mark.parametrize("output", ["out/"] if sys.platform == "linux" else ["out/", "out.parquet"])
+@pytest.mark.parametrize("output", ["out/", "out.parquet"])
 def test_an_interrupted_command_removes_its_unfinished_output(binary, tmp_path, output):
-    """On Linux an unfinished file has no name, so only a folder shows there."""
     # On Windows only Ctrl-Break can be sent to one process. The command has one handler for it and for Ctrl-C.
     group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if WINDOWS else {}
     request, status = (signal.CTRL_BREAK_EVENT, STATUS_CONTROL_C_EXIT) if WINDOWS else (signal.SIGTERM, -signal.SIGTERM)

@@ -36,8 +36,8 @@ def sort(cli, columns, options="", output="out.parquet"):
 
 
 def ranges(cli, source, low, high, *more):
-    """With enough ranges for the keys to cut as closely as the filter."""
-    return cli(f"ranges {source} --max-ranges 300", f"--min={low}", f"--max={high}", *more).stdout
+    """With enough ranges for the keys to cut as closely as the filter. DuckDB does not store times as text."""
+    return cli(f"ranges {source} --max-ranges 300 --force", f"--min={low}", f"--max={high}", *more).stdout
 
 
 @pytest.mark.parametrize("source", SOURCES)

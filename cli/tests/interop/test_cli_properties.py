@@ -149,7 +149,7 @@ def test_two_runs_give_what_one_does(cli, case):
     cli(f"{case.command} t -o all.parquet")
     half = len(case.files) // 2
     cli(f"{case.command} -o grown.parquet", *case.files[:half])
-    cli(f"{case.command} -o grown.parquet grown.parquet", *case.files[half:])
+    cli(f"{case.command} -o grown.parquet --append", *case.files[half:])
     assert contents("grown.parquet") == contents("all.parquet")
 
 

@@ -132,7 +132,7 @@ def test_a_predicate_equals_a_scan(cli, seed):
         expected = connection.sql(f"SELECT id FROM whole WHERE {' AND '.join(scan)} ORDER BY id").fetchall()
         box = [f"--min={','.join(corners['>='])}", f"--max={','.join(corners['<='])}"]
         for source in ("out.parquet", "grid.json"):
-            done = cli(f"ranges {source}", *box, status=None)
+            done = cli(f"ranges {source} --force", *box, status=None)
             if done.returncode != 0:
                 assert source == "grid.json" and "times of day or durations" in done.stderr
                 continue

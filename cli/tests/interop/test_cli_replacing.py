@@ -71,12 +71,6 @@ def test_a_replaced_file_does_not_inherit_a_list_that_it_did_not_have(cli, out):
     assert list(map(access, paths)) == before
 
 
-def test_parts_that_differ_give_the_strictest_access_and_a_warning(cli, out):
-    os.chmod("out/part-00001.parquet", 0o600)
-    assert "strictest" in cli("tile out/ -o out/").stderr
-    assert os.stat("out/part-00000.parquet").st_mode & 0o777 == 0o600
-
-
 def test_a_mount_point_is_refused_at_the_start(cli):
     if not os.path.ismount("/dev/shm"):
         pytest.skip("there is no mount point at hand")
@@ -100,7 +94,7 @@ def test_files_that_readers_ignore_stay_unless_they_describe_the_old_parts(cli, 
 
 
 def test_files_that_come_during_the_run_cost_no_work(binary, out):
-    command = [binary, "tile", "-", "-o", "out/", "-c", "x,y"]
+    command = [binary, "tile", "-", "-o", "out/", "-c", "x,y", "--overwrite"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
         while not list(Path().glob(".hcurve*")):
             assert run.poll() is None

@@ -64,10 +64,10 @@ def test_bounds_of_chunks(cli, dtype, nesting, command):
     assert footer.column_orders() == [TYPE_ORDER] * 3
     for group, own in enumerate(values.reshape(len(RUNS), -1)):
         nans = (np.isnan(own) & ~nulls.reshape(len(RUNS), -1)[group]).sum()
-        assert footer.nan_counts(group, 0) in [(nans, [nans]), *[(nans, None)] * int(np.isnan(own).all())]
+        assert footer.nan_counts(group, 0) == (nans, None if nans else [0])
         assert footer.nan_counts(group, 1) == (None, None)
         bounds = footer.chunk_bounds(group, 0)
-        assert bounds or np.isnan(own).any(), f"{RUNS[group]} has no bounds"
+        assert bool(bounds) == (not np.isnan(own).all() and not nans), RUNS[group]
         for stated in bounds:
             assert_true_bounds(stated, own)
 
@@ -82,8 +82,8 @@ def test_bounds_of_pages(cli, dtype, runs):
     values, nulls = write_runs(runs, LONG_RUN, dtype)
     cli(f"encode in.parquet -o out.parquet -c id --row-group-size {len(values)}")
     index = Footer("out.parquet").page_index(0, 0)
+    assert (index is None) == np.isnan(values[~nulls]).any()
     if index is None:
-        assert np.isnan(values[~nulls]).any(), "only a NaN is a reason to leave the index out"
         return
     pages, order = index
     assert len(pages) > len(runs)

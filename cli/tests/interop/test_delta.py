@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pytest
-from deltalake import DeltaTable, write_deltalake
+from deltalake import DeltaTable, QueryBuilder, write_deltalake
 from deltalake.exceptions import CommitFailedError, DeltaError
 
 import hcurve
@@ -221,35 +221,124 @@ def test_instants_as_other_writers_store_them(form):
     expected = rows()
     hcurve.optimize("t", **OPTIONS)
     ((added,), (file,)) = actions(2, "add"), our_files()
-    # Spark reads a bound that names no zone in its own zone, and it refuses nanoseconds in any form but INT96.
-    assert json.loads(added["stats"])["maxValues"].get("at") == (
-        None if form == "int96" else "2024-01-01T00:00:00.000299Z"
-    )
-    assert pq.read_metadata(file).schema.column(3).physical_type == ("INT96" if form == "int96" else "INT64")
+    # Spark reads a bound that names no zone in its own zone.
+    assert json.loads(added["stats"])["maxValues"]["at"] == "2024-01-01T00:00:00.000299Z"
+    assert pq.read_schema(file).field("at").type == pa.timestamp("us", "UTC")
     assert rows() == expected
 
 
-def test_files_that_only_field_ids_can_match_are_refused():
-    append(load(0), configuration={"delta.columnMapping.mode": "id"})
-    append(load(1))
-    path = f"t/{actions(1, 'add')[0]['path']}"
-    table = pq.read_table(path)
-    renamed = table.schema.set(2, table.field(2).with_name("earlier_name"))
-    pq.write_table(pa.table(table.columns, schema=renamed), path)
-    with pytest.raises(ValueError, match="field ids"):
-        hcurve.optimize("t", quiet=True, **OPTIONS)
-    assert not our_files()
+def rewrite_file(version, change):
+    """Changes the file that a version added, as if another writer had stored it so."""
+    (added,) = actions(version, "add")
+    pq.write_table(change(pq.read_table(f"t/{added['path']}")), f"t/{added['path']}", store_schema=False)
+    lines = [line for line in map(json.loads, commit_path(version).read_text().splitlines()) if "add" not in line]
+    commit_by_hand(version, *lines, {"add": {**added, "size": os.path.getsize(f"t/{added['path']}")}})
+
+
+def test_columns_are_found_by_their_field_ids():
+    for number in range(2):
+        table = load(number).append_column("s", [[{"a": 1, "b": 2}] * 300])
+        append(table, configuration={"delta.columnMapping.mode": "id"})
+    expected, schema = rows(), pq.read_schema(f"t/{actions(0, 'add')[0]['path']}")
+
+    def with_other_names(table):
+        a, b = table.field(3).type
+        swapped = pa.StructArray.from_arrays(
+            table[3].combine_chunks().flatten(), fields=[a.with_name(b.name), b.with_name(a.name)]
+        )
+        fields = [*table.schema][:2] + [table.field(2).with_name("earlier"), table.field(3).with_type(swapped.type)]
+        return pa.table([*table.columns[:3], swapped], schema=pa.schema(fields))
+
+    rewrite_file(1, with_other_names)
+    hcurve.optimize("t", quiet=True, columns="x,y")
+    (new,) = map(pq.read_schema, our_files())
+    assert rows() == expected and new == schema
+    assert new.field(3).type.field(1).metadata[b"PARQUET:field_id"] == b"6"
+
+
+@pytest.mark.parametrize(
+    ("logged", "stored", "cause"),
+    [
+        (pa.array([2]), pa.array([2], pa.uint64()), None),
+        (pa.array([2]), pa.array([2], pa.int16()), None),
+        (pa.array([Decimal("2.50")], pa.decimal128(9, 2)), pa.array([Decimal("2.5")]), None),
+        (pa.array(["a"]), pa.array([b"a"]), None),
+        (pa.array([1], pa.timestamp("us")), pa.array([1000], pa.timestamp("ns", "UTC")), None),
+        (
+            pa.array([[{"a": 1, "b": None}]], pa.list_(pa.struct({"a": "int64", "b": "double"}))),
+            pa.array([[{"A": 1, "c": 2}]]),
+            None,
+        ),
+        (pa.array([2]), pa.array([2**63], pa.uint64()), "cannot hold every value"),
+        (pa.array([1], pa.timestamp("us")), pa.array([1001], pa.timestamp("ns")), "cannot hold every value"),
+        (pa.array([2]), pa.array(["2"]), "the table's log says"),
+    ],
+)
+def test_the_new_files_have_the_schema_of_the_log(logged, stored, cause):
+    append(load(0, 1).append_column("Value", logged))
+    expected = rows()
+    rewrite_file(
+        0, lambda table: table.drop_columns("Value").append_column("value", stored).append_column("gone", [["x"]])
+    )
+    if cause:
+        with pytest.raises(ValueError, match=cause):
+            hcurve.optimize("t", **OPTIONS)
+        assert not our_files()
+        return
+    hcurve.optimize("t", **OPTIONS)
+    assert [pq.read_table(file) for file in our_files()] == [expected] == [rows()]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("HCURVE_SEEDS", 3))))
+def test_filters_give_the_same_counts_afterwards(in_duckdb, seed):
+    rng = np.random.default_rng(seed)
+    values = {
+        "f": [-0.0, 0.0, 1.5, None, math.inf, math.nan],
+        "n": [-1, 0, 2**62, None],
+        "w": ["", "é", "z" * 70, None],
+    }
+    types = {"f": pa.float64(), "n": pa.int64(), "w": pa.string()}
+    wheres = ["f = 0", "f <= 0", "f > 1", "f > 1e300", "f IS NULL", "n < 0", "n >= 4611686018427387904", "n IS NULL"]
+    wheres += ["w = ''", f"w = '{'z' * 70}'", "w > 'zz'", "w IS NOT NULL", "x < 0.2 AND y > 0.7", "p = 1"]
+
+    def counts(suffix=""):
+        queries = [f"SELECT count(*) FROM t WHERE ({where}){suffix}" for where in wheres]
+        own = QueryBuilder().register("t", DeltaTable("t"))
+        return [pa.table(own.execute(query).read_all())[0][0].as_py() for query in queries], in_duckdb(*queries)
+
+    for number in range(6):
+        table = load(number, 200).append_column("p", [rng.integers(0, 2, 200)])
+        for name, all in values.items():
+            table = table.append_column(name, pa.array(all, types[name]).take(rng.choice(rng.choice(len(all), 2), 200)))
+        append(table, partition_by="p", configuration={"delta.columnMapping.mode": ["none", "name"][seed % 2]})
+        if rng.random() < 0.3:
+            DeltaTable("t").delete(f"id % 7 = {number}")
+        if number == 5 or rng.random() < 0.4:
+            # The statistics of deltalake's own files can hide a NaN, so these counts are taken without any.
+            before, found = counts(" OR random() > 2"), hcurve.optimize("t", quiet=True, **OPTIONS)
+            assert found.rewritten_rows > 0 and counts() == before
+
+
+def test_a_deleted_row_lives_on_in_no_footer():
+    append(load(0).append_column("email", [[f"user-{row}@example.org" for row in range(300)]]))
+    hcurve.optimize("t", "email,x", row_group_size=10, file_rows=50, compression="none")
+    DeltaTable("t").delete("id = 0")
+    DeltaTable("t").vacuum(0, dry_run=False, enforce_retention_duration=False)
+    assert our_files() and not any(b"user-0@" in file.read_bytes() for file in our_files())
 
 
 @pytest.mark.parametrize(
     "setting",
-    [{"delta.dataSkippingStatsColumns": "x, `e mail`"}, {"delta.dataSkippingStatsColumns": "s.a,y"}]
-    + [{"delta.dataSkippingNumIndexedCols": count} for count in ["0", "2", "-1"]],
+    [{"delta.dataSkippingStatsColumns": names} for names in ["x, `e mail`", "s.a,x"]]
+    + [{"delta.dataSkippingNumIndexedCols": count} for count in ["1", "2", "-1"]],
 )
 def test_only_the_columns_that_the_table_names_get_statistics(setting):
     table = load(0).append_column("e mail", [["a@b"] * 300]).append_column("s", [[{"a": 1, "b": 2}] * 300])
     append(table, configuration=setting)
-    hcurve.optimize("t", **OPTIONS)
+    if setting.get("delta.dataSkippingNumIndexedCols") != "-1":
+        with pytest.raises(ValueError, match="no statistics of 'id'"):
+            hcurve.optimize("t", "x,id", dry_run=True)
+    hcurve.optimize("t", "x")
     theirs, ours = (json.loads(actions(version, "add")[0]["stats"]) for version in [0, 1])
     assert ours == {"minValues": {}, "maxValues": {}, "nullCount": {}, **theirs}
 
@@ -356,14 +445,15 @@ def test_a_path_that_deltalake_would_spell_otherwise_is_left(spelled):
     assert ids_of(rows()) == ids_of(load(0), load(1))
 
 
-@pytest.mark.parametrize("feature", ["rowTracking", "clustering", "icebergCompatV2"])
+@pytest.mark.parametrize("feature", ["rowTracking", "clustering", "icebergCompatV2", "identityColumns"])
 def test_a_feature_that_deltalake_cannot_write(feature):
     append(load(0))
     protocol = {"minReaderVersion": 1, "minWriterVersion": 7, "writerFeatures": ["domainMetadata", feature]}
     commit_by_hand(1, {"protocol": protocol})
     before = set(Path("t").rglob("*"))
-    with pytest.raises(DeltaError):
-        hcurve.optimize("t", **OPTIONS)
+    for dry_run in [True, False]:
+        with pytest.raises(DeltaError):
+            hcurve.optimize("t", dry_run=dry_run, **OPTIONS)
     assert set(Path("t").rglob("*")) == before
 
 

@@ -25,13 +25,14 @@ pub enum Readers {
 }
 
 impl Readers {
-    /// Those who may see the rows of all `inputs`. A partition may keep people from its files.
+    /// Those who may see the rows of all `inputs`. A partition, or a folder that is an input, may keep people out too.
     pub fn of<'a>(inputs: impl Iterator<Item = &'a Input>) -> Self {
-        let with_partitions = |file: &'a Path| {
-            let folders = up_to_top(file.parent().unwrap_or(file));
-            std::iter::once(file).chain(folders.clone().take(folders.count() - 1))
+        let with_folders = |input: &'a Input| {
+            let file = input.location.path()?;
+            let partitions = up_to_top(file.parent()?).count() - 1;
+            Some(file.ancestors().take(1 + partitions.max(input.level)))
         };
-        let paths = inputs.filter_map(|input| input.location.path()).flat_map(with_partitions);
+        let paths = inputs.filter_map(with_folders).flatten();
         // An input that cannot be looked at fails when it is opened.
         paths.filter_map(|path| Access::of(path).ok()).fold(Self::Everyone, |all, own| all.and(own.readers))
     }

@@ -48,8 +48,8 @@ impl Folder {
              {way_out}"
         );
         let (lock, earlier) = (Some(Lock::on_output(target)?), Contents::of(target)?);
-        earlier.check(target, job)?;
         earlier.folders.keys().try_for_each(|inner| replace::check(&target.join(inner), &way_out))?;
+        earlier.check(target, job)?;
         let beside = target.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(target);
         let staged = replace::hidden().tempdir_in(beside);
         let staged =

@@ -75,9 +75,11 @@ impl AccessLists {
     const ATTRIBUTES: [&str; 4] =
         ["system.posix_acl_access", "system.posix_acl_default", "system.nfs4_acl", "security.selinux"];
 
-    /// With an empty buffer, `get` gives the length.
+    /// Most files have no list, which a call without a buffer shows.
     fn value(get: impl Fn(&mut [u8]) -> rustix::io::Result<usize>) -> Option<Vec<u8>> {
-        let mut buffer = vec![0; get(&mut []).ok()?];
+        /// The most bytes that Linux allows an attribute.
+        const LONGEST: usize = 64 << 10;
+        let mut buffer = get(&mut []).map(|_| vec![0; LONGEST]).ok()?;
         get(&mut buffer).ok().map(|len| buffer[..len].into())
     }
 

@@ -18,7 +18,7 @@ pub fn hidden() -> tempfile::Builder<'static, 'static> {
     builder
 }
 
-/// Refuses an `earlier` file or folder that a rename would fail to replace, once all the work is done.
+/// Refuses to replace an `earlier` file or folder that is read-only, or that is a mount point.
 ///
 /// `way_out` says what to do about a mount point.
 pub fn check(earlier: &Path, way_out: &str) -> Result<()> {
@@ -26,35 +26,7 @@ pub fn check(earlier: &Path, way_out: &str) -> Result<()> {
     ensure!(!metadata.permissions().readonly(), Error::io(denied, "it is read-only"));
     let message = format!("it is a mount point, which cannot be replaced whole; {way_out}");
     ensure!(!is_mount_point(earlier), Error::io(io::ErrorKind::ResourceBusy, message));
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        const STICKY: u32 = 0o1000;
-        let (folder, user) = (fs::metadata(earlier.parent().unwrap_or(earlier))?, rustix::process::geteuid().as_raw());
-        ensure!(
-            folder.mode() & STICKY == 0 || [0, metadata.uid(), folder.uid()].contains(&user),
-            Error::io(denied, "it belongs to another user, and its folder lets only the owner replace it")
-        );
-    }
-    #[cfg(windows)]
-    {
-        let message = "a program has it open, and Windows cannot replace it until that program closes it";
-        ensure!(!is_held_open(earlier), Error::io(io::ErrorKind::ResourceBusy, message));
-    }
     Ok(())
-}
-
-/// Whether a program has opened `path` without allowing others to rename or delete it, as most programs do.
-#[cfg(windows)]
-fn is_held_open(path: &Path) -> bool {
-    use std::os::windows::fs::OpenOptionsExt;
-    /// The right that a rename needs. Asking for it deletes nothing.
-    const DELETE: u32 = 0x0001_0000;
-    /// Lets a folder be opened too.
-    const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
-    const ERROR_SHARING_VIOLATION: i32 = 32;
-    let opened = File::options().access_mode(DELETE).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path);
-    opened.is_err_and(|error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
 }
 
 fn is_mount_point(path: &Path) -> bool {

@@ -64,7 +64,7 @@ pub fn named_in(real: &Path) -> Vec<Partition> {
 }
 
 /// A folder and, as long as it is a partition, those above it. The last is the top of its table.
-pub fn up_to_top(folder: &Path) -> impl Iterator<Item = &Path> + Clone {
+pub fn up_to_top(folder: &Path) -> impl Iterator<Item = &Path> {
     std::iter::successors(Some(folder), |folder| Partition::parse(folder.file_name()?).and(folder.parent()))
 }
 

@@ -45,11 +45,11 @@ fn is_unique(name: &str) -> bool {
     name.split(|letter: char| !letter.is_alphanumeric()).any(is_random)
 }
 
-/// Ids are hexadecimal, or mix letters and digits throughout. A time such as `20240131T0830Z` is none.
+/// Ids are hexadecimal, mix letters and digits throughout, or have the length of a ULID. A time such as `20240131T0830Z` is none.
 fn is_random(token: &str) -> bool {
     let runs = token.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).count();
     let is_hex = token.bytes().all(|byte| byte.is_ascii_hexdigit()) && token.parse::<u128>().is_err();
-    token.len() >= 8 && (is_hex || runs > 6)
+    token.len() >= 8 && (is_hex || runs > 6 || (token.len() == 26 && runs > 1))
 }
 
 /// The words of a name, without its numbers, dates and ids. None if a writer made all of the name up.

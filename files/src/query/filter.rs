@@ -98,7 +98,7 @@ impl Comparison<'_> {
             SqlType::Like(value_type) => {
                 risk(
                     "a saved grid does not say how the times are stored, and the condition loses rows if they are \
-                     text, as in SQLite; name the sorted file instead of the grid, or pass `keys_only`",
+                     text, as in SQLite; pass `keys_only`, name the sorted file instead of the grid",
                 )?;
                 let [least, most] = match value_type {
                     ValueType::Timestamp(TimeUnit::Nanosecond) => NANOSECOND_TIMES,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, RecordBatch, StructArray, make_array, new_null_array};
 use arrow_schema::{DataType, Field, Fields, SchemaRef};
@@ -10,6 +10,7 @@ use arrow_schema::{DataType, Field, Fields, SchemaRef};
 use super::unshred;
 use crate::base::columns::match_names;
 use crate::base::plain;
+use crate::base::session::risk;
 use crate::metadata::variant::is_variant;
 
 /// A batch of `schema`, whose types are plain.
@@ -54,11 +55,13 @@ fn array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {
         }
         // A type that is no wider may round a value.
         (from, _) if from.is_primitive() && to.is_primitive() && to.primitive_width() <= from.primitive_width() => {
-            let exact =
-                plain::cast(values, to).ok().filter(|new| plain::cast(new, from).is_ok_and(|back| *back == **values));
-            exact.with_context(|| {
-                format!("the table's type is {to}, which cannot hold every value of this input exactly")
-            })
+            let unfit = || format!("the table's type is {to}, which cannot hold every value of this input exactly");
+            let new = plain::cast(values, to).with_context(unfit)?;
+            match plain::cast(&new, from).is_ok_and(|back| *back == **values) {
+                true => Ok(new),
+                false if to.is_temporal() => risk(format!("{}; round its times", unfit())).map(|()| new),
+                false => bail!(unfit()),
+            }
         }
         _ => plain::cast(values, to),
     }

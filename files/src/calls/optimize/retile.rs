@@ -98,7 +98,7 @@ impl<'a> Retiling<'a> {
         if let Some((source, _)) = lacking.filter(|_| self.options.add_bbox != Some(true)) {
             risk(format!(
                 "{} lacks the bbox column that other files have, so a filter on that column misses the rows of such a \
-                 load until the next run; have your loader write it, or tile the folder again with no bbox column",
+                 load until the next run; have your loader write it, tile the folder again with `no_bbox`",
                 source.name
             ))?;
         }

@@ -1,9 +1,9 @@
 //! Bytes to text, in any encoding.
 
-use std::io::{Cursor, Read};
+use std::io::Read;
 
 use anyhow::{Result, bail};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 
 use super::split::count_lines;
 use crate::base::session;
@@ -32,23 +32,16 @@ enum State {
 
 impl Text {
     /// A byte-order mark overrides `encoding`.
-    pub fn new(mut input: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Result<Self> {
-        let mut start = Vec::new();
-        input.by_ref().take(4).read_to_end(&mut start)?;
-        let encoding = encoding.unwrap_or(match start[..] {
-            [1..=255, 0, 1..=255, 0] => UTF_16LE,
-            [0, 1..=255, 0, 1..=255] => UTF_16BE,
-            _ => UTF_8,
-        });
-        Ok(Self {
+    pub fn new(input: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
+        Self {
             unread: String::new(),
             line: 1,
-            input: Box::new(Cursor::new(start).chain(input)),
-            decoder: encoding.new_decoder(),
+            input,
+            decoder: encoding.unwrap_or(UTF_8).new_decoder(),
             state: State::More,
             bytes: Vec::new(),
             decoded: String::new(),
-        })
+        }
     }
 
     /// Whether `unread` is all that is left.
@@ -100,13 +93,5 @@ impl Text {
 /// # Errors
 /// If there is none of that name.
 pub fn encoding_named(name: &str) -> Result<&'static Encoding, &'static str> {
-    let label = match name.to_ascii_lowercase().as_str() {
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "latin-1" => "latin1",
-        _ => name,
-    };
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("expected a name such as windows-1252, gbk or utf-16le")
+    Encoding::for_label_no_replacement(name.as_bytes()).ok_or("expected a name such as windows-1252, gbk or utf-16le")
 }

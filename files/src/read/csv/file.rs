@@ -177,5 +177,5 @@ impl CsvFile {
 
 fn text(input: Box<dyn Read>, job: &Job) -> Result<Text> {
     let encoding = job.options.encoding.as_deref().map(encoding_named).transpose();
-    Text::new(unpack(input, job.budget)?, encoding.map_err(|reason| refuse(format!("`encoding`: {reason}")))?)
+    Ok(Text::new(unpack(input, job.budget)?, encoding.map_err(|reason| refuse(format!("`encoding`: {reason}")))?))
 }

@@ -131,7 +131,10 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
         );
     };
     let first = &lines[index];
-    ensure!(!first.values.iter().any(|name| name.contains('\0')), "the file is not CSV, Parquet or Arrow IPC");
+    ensure!(
+        !first.values.iter().any(|name| name.contains('\0')),
+        "the file is not CSV, Parquet or Arrow IPC; if it is UTF-16 without a byte-order mark, pass `encoding=utf-16le`"
+    );
     ensure!(first.width <= MOST_COLUMNS, "the file has {} columns, and the limit is {MOST_COLUMNS}", first.width);
     let has_header = match search.presence {
         Presence::Optional => merit.named.is_some() || !first.values.iter().any(|value| is_number(value)),

@@ -135,7 +135,7 @@ impl<'a> Rows<'a> {
         if record.spans_lines && looks_like_rows(text, header) {
             risk(format!(
                 "line {line}: a quoted field spans several lines that each look like a row, and they would become one \
-                 row; if quotes are ordinary characters in this file, pass `no_quotes`"
+                 row; pass `no_quotes` if quotes are ordinary characters in this file"
             ))?;
         }
         Ok(true)
