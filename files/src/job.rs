@@ -40,7 +40,7 @@ pub enum Command {
 pub enum TableSchema {
     /// The inputs do, all together.
     Merged,
-    /// This file does, which the new files are going to lie beside. Its own rows are not read.
+    /// This file of the table does. Its own rows are not read.
     Like(Input),
     /// The log of the table does, which has these columns.
     Logged(SchemaRef),
@@ -121,6 +121,16 @@ impl Job {
     /// For inputs and an output that are resolved already.
     pub fn resolved(command: Command, inputs: Vec<Input>, output: Option<Output>, options: &Options) -> Result<Self> {
         check(command, output.as_ref(), options)?;
+        let is_read = |output: &&Output| inputs.iter().any(|input| output.location.holds(&input.location));
+        if let Some(output) = output.as_ref().filter(|output| output.is_text()).filter(is_read) {
+            let is_recoded = options.encoding.as_ref().is_some_and(|name| !name.eq_ignore_ascii_case("utf-8"));
+            ensure!(
+                !(is_recoded || options.no_header || options.no_quotes),
+                "hcurve writes UTF-8 with a header and quotes, so `encoding`, `no_header` and `no_quotes` would \
+                 misread {} once it is rewritten; convert the input to a new file first",
+                output.name
+            );
+        }
         // Beside the output there is room, and it is not memory, as `/tmp` can be.
         let beside = output.as_ref().and_then(Output::nearest_folder);
         let temp_dir = options.temp_dir.as_deref().or(beside).map_or_else(std::env::temp_dir, Into::into);
@@ -201,10 +211,17 @@ impl Job {
         self.is_for_pruning() && !self.options.same_scale
     }
 
+    fn rewrites_a_partition(&self) -> bool {
+        let is_read = |output: &Output| self.inputs.iter().any(|input| output.location.holds(&input.location));
+        self.output.as_ref().is_some_and(|output| !output.partitions.is_empty() && is_read(output))
+    }
+
     /// When geometry that has no covering gets one.
     pub fn new_covering(&self) -> NewCovering {
         match self.options.add_bbox {
             Some(true) => NewCovering::Always,
+            // A filter on a column that only this partition has would miss the rows of the others.
+            None if self.rewrites_a_partition() => NewCovering::Never,
             None if self.order() == Order::Tiles && self.is_for_pruning() => NewCovering::IfUseful,
             _ => NewCovering::Never,
         }

@@ -61,7 +61,7 @@ fn format_1_is_read_and_written_for_good() {
     assert!(stored.starts_with(r#"{"format":1,"key_column":"hkey","sorted":true,"grid":{"#), "{stored}");
 
     for (changed, words) in
-        [(stored.replacen("\"format\":1", "\"format\":2", 1), "format 2"), (stored[..40].into(), "damaged")]
+        [(stored.replacen("\"format\":1", "\"format\":3", 1), "format 3"), (stored[..40].into(), "damaged")]
     {
         let schema = arrow_schema::Schema::new(new.schema_ref().fields().clone()).with_metadata([("hcurve", changed)]);
         dir.write_parquet(

@@ -43,7 +43,7 @@ fn a_folder_is_its_data_files_in_name_order_with_their_partitions() {
     // Within its own partition a file needs no such column.
     dir.run("sort t/year=2024/town=b%2Fc/000000_0 -c x -o t/year=2024/all.parquet --no-key");
     assert_eq!(dir.read_parquet("t/year=2024/all.parquet").num_columns(), 2);
-    dir.fails("sort t -c x -o t/year=2024/all.parquet -q", &["the output is among"]);
+    dir.fails("sort t -c x -o t/year=2024/all.parquet -q", &["lies among"]);
     dir.fails("sort t/*.csv -c x", &["t/*.csv", "no CSV, Parquet or Arrow file"]);
     fs::create_dir(dir.path("t/_delta_log")).unwrap();
     dir.fails("sort t -c x -q", &["Delta Lake"]);

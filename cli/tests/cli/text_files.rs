@@ -97,7 +97,7 @@ fn points_need_no_header() {
             dir.run(&format!("sort {input} -c 1,2,3 -o out.parquet"));
             assert_eq!(dir.run("sort out.parquet").keys(), expected.keys(), "{input}, {delimiter:?}");
         }
-        dir.fails("sort in.txt -c 1,2,4", &["no column", "--no-header"]);
+        dir.fails("sort in.txt -c 1,2,4", &["row of data", "--no-header"]);
     }
     for header in ["X Y Z", "//X Y Z", "# x y z"] {
         dir.write("in.xyz", format!("{header}\n{rows}"));

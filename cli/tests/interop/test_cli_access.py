@@ -140,12 +140,14 @@ def test_each_partition_keeps_its_access(cli, usual_umask):
 
 
 @unix_only
-@pytest.mark.parametrize(("closed", "source"), [("t/tenant=a", "t/tenant=a/0.parquet"), ("t", "t")])
+@pytest.mark.parametrize("closed", ["t", "t/tenant=a", "t/tenant=a/0.parquet"])
+@pytest.mark.parametrize("source", ["t", "t/tenant=a", "t/tenant=a/0.parquet"])
 def test_a_closed_folder_counts_for_its_files(cli, usual_umask, closed, source):
     add("t/tenant=a/0.parquet", load(0))
     os.chmod(closed, 0o700)
     cli(f"tile {source} -o all.parquet -c x,y")
-    assert mode("all.parquet") == 0o600
+    cli(f"plot {source} -o all.svg -c x,y")
+    assert mode("all.parquet") == mode("all.svg") == 0o600
 
 
 @root_only

@@ -101,6 +101,8 @@ def test_a_box_on_shapes_with_edges_on_the_sphere_is_refused(cli):
         (pa.array(["a"]).dictionary_encode(), pa.array(["b"])),
         (pa.array([{"a": 1, "b": "c"}]), pa.array([{"B": "d", "a": 2}])),
         (pa.array([[1]]), pa.array([[None]])),
+        (pa.array([0.5]), pa.array([2])),
+        (pa.array([1], pa.timestamp("ns", "UTC")), pa.array([1], pa.timestamp("us", "+00:00"))),
     ],
 )
 def test_a_load_gets_the_schema_of_the_tiled_files(cli, tiled, loaded):
@@ -155,3 +157,53 @@ def test_a_load_without_the_covering_of_the_tiled_files_needs_force(cli):
     assert "bbox" in refused(cli, "optimize t -c geometry")
     cli("tile t -o t/ --no-bbox")
     assert len(gpd.read_parquet("t", bbox=(0, 0, 1, 1))) == 600
+
+
+def test_a_new_partition_gets_the_schema_of_the_others(cli):
+    def write(path, number, **more):
+        points = load(number)
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        gpd.GeoDataFrame(more, range(300), geometry=gpd.points_from_xy(points["x"], points["y"])).to_parquet(path)
+
+    write("in/k=a/0.parquet", 0, v=0.5)
+    cli("tile in -o t/ --partition-by k")
+    write("t/k=b/0.parquet", 1, v="text")
+    assert "does not match" in refused(cli, "optimize t -c geometry")
+    write("t/k=b/0.parquet", 1, v=1)
+    assert "bbox" in refused(cli, "optimize t -c geometry")
+    cli("optimize t -c geometry --force")
+    assert len({pq.read_schema(file).remove_metadata() for file in visible("t")}) == 1
+    assert len(gpd.read_parquet("t", bbox=(0, 0, 1, 1))) == 600
+
+    cli("tile in/k=a -o in/k=a/")
+    assert "bbox" not in pq.read_schema("in/k=a/part-00000.parquet").names
+
+
+def test_a_new_partition_takes_no_metadata_from_the_others(cli):
+    for number in range(2):
+        add(f"t/k={number}/0.parquet", load(number).replace_schema_metadata({"owner": str(number)}))
+        cli(OPTIMIZE)
+    assert [pq.read_metadata(file).metadata[b"owner"] for file in visible("t")] == [b"0", b"1"]
+
+
+def test_a_partition_column_is_not_filled_with_nulls(cli):
+    add("t/k=a/0.parquet", load(0))
+    add("t/k=a/1.parquet", load(1).append_column("k", [["a"] * 300]))
+    assert "from its folder's name" in refused(cli, f"{OPTIMIZE} --union-by-name")
+
+
+def test_the_first_file_of_a_folder_keeps_its_columns(cli):
+    add("t/2024-01-01.parquet", load(0))
+    pd.DataFrame().to_parquet("t/2024-01-02.parquet")
+    add("t/2024-01-03.parquet", load(1).drop_columns("x"))
+    assert "2024-01-03.parquet lacks" in refused(cli, OPTIMIZE)
+    Path("t/2024-01-03.parquet").unlink()
+    cli(OPTIMIZE)
+    assert pd.read_parquet("t").shape == (300, 3)
+
+
+def test_a_tree_whose_values_have_leading_zeros_can_grow(cli):
+    add("t/month=01/0.parquet", load(0))
+    add("new.parquet", load(1).append_column("month", [["02"] * 300]))
+    cli("tile new.parquet -o t/ -c x,y --append")
+    assert [file.parent.name for file in visible("t")] == ["month=01", "month=02"]

@@ -155,7 +155,7 @@ TYPED = {
 @pytest.mark.parametrize("sql_type", TYPED)
 def test_every_reader_gets_the_values_once_it_is_given_their_type(cli, spark, sql_type):
     values, polars_type = TYPED[sql_type]
-    assert "unless they are given the column's type" in write(cli, values)
+    assert ("--force" if sql_type == "string" else "unless they are given the column's type") in write(cli, values)
     if sql_type.startswith("decimal"):
         # pyarrow cannot parse a decimal in a path.
         assert from_arrow(pq.read_table("tree"), "p") == by_pandas() == [str(value) for value in values]

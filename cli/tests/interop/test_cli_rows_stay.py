@@ -161,7 +161,9 @@ def test_one_file_under_two_names_is_read_once(cli, link):
     assert "another partition" in refused(cli, "tile d -o out.parquet -c x,y")
 
 
-@pytest.mark.parametrize("twin", ["a.csv", "a.CSV.gz", "a.parquet.bak", "a.parquet.1", "a.csv.parquet", "a"])
+@pytest.mark.parametrize(
+    "twin", "a.csv a.CSV.gz a.parquet.bak a.parquet.1 a.csv.parquet a a.parquet~ a.bak a.snappy.parquet".split()
+)
 def test_names_that_differ_only_in_their_extensions(cli, twin):
     add("d/a.parquet", load(0))
     shutil.copy("d/a.parquet", f"d/{twin}")
@@ -217,6 +219,21 @@ def test_a_load_that_is_done_again_is_refused(cli):
     cli(optimize)
 
 
+@pytest.mark.parametrize(("folder", "options"), [("t", ""), ("t/k=1", "--partition-by k")])
+def test_tiling_in_place_keeps_the_list_of_loads(cli, folder, options):
+    add(f"{folder}/load-1.parquet", load(0))
+    cli("optimize t -c x,y")
+    cli(f"tile t -o t/ {options}")
+    add(f"{folder}/load-1.parquet", load(0))
+    assert "merged already" in refused(cli, "optimize t -c x,y")
+
+
+def test_optimize_does_not_hide_that_two_files_are_twins(cli):
+    add("t/a.parquet", load(0))
+    add("t/a.pq", load(0))
+    assert "extensions" in refused(cli, "optimize t -c x,y")
+
+
 def test_format_1_of_the_list_of_loads(cli, root):
     os.mkdir("t")
     shutil.copy(root / "cli/tests/data/loads1.parquet", "t/hcurve-0-00000.parquet")
@@ -237,10 +254,14 @@ ORDINARY = {
     "duckdb": ["data_0.parquet", "data_1.parquet", f"data_{UUID}.parquet", f"{UUID}.parquet"],
     "pyarrow": ["part-0.parquet", "part.1.parquet", "0123456789abcdef0123456789abcdef-0.parquet"],
     "dated": ["trips_2024-01-31.parquet", "trips_20240201T0830Z.parquet", "trips-Mar-2024.parquet", "part-0.parquet"],
+    "trino": [f"20240101_101010_00012_zkadx_{UUID}.parquet", f"20240102_101010_00013_b3rty_{UUID}.parquet"],
+    "datafusion": ["kQzXwPbnRtyuLmao_0.parquet", "Zt7rWqplMnbvXcde_0.parquet"],
+    "short": ["load-a3f9cb.parquet", "load-e2d1fa.parquet"],
     "ids": ["events-01ARZ3NDEKTSV4RRFFQ69G5FAV.parquet", "events-01BX5ZZKBKACTAV9WEVGEMMVRZ.parquet"],
 }
 MEANINGFUL = [
     ["train.parquet", "test.parquet"],
+    ["x_train.parquet", "y_train.parquet"],
     ["train-00000-of-00001.parquet", "validation-00000-of-00001.parquet"],
     [f"se-{UUID}.parquet", f"no-{UUID}.parquet"],
     ["2024-01-01.parquet", "2024-01-01-rejected.parquet"],
@@ -266,7 +287,9 @@ def test_names_that_carry_meaning_need_force(cli, names, is_in_turn):
     add("t/k=0/0.parquet", load(2))
     assert names[1] in refused(cli, "optimize t -c x,y") and "--force" in refused(cli, "optimize t -c x,y --dry-run")
     cli("optimize t -c x,y --force")
-    assert ids_in("t") == ids_of(*map(load, range(3)))
+    add("t/k=1/load-1.parquet", load(3))
+    cli("optimize t -c x,y")
+    assert ids_in("t") == ids_of(*map(load, range(4)))
 
 
 @pytest.mark.parametrize("where", ["file", "column"])

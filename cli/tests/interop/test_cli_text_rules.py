@@ -1,6 +1,7 @@
 """A line of text is a row or an error, and each file is read by its own evidence."""
 
 import datetime
+from decimal import Decimal
 from pathlib import Path
 
 import pyarrow as pa
@@ -27,6 +28,7 @@ def column(name):
         ("a.csv", "n,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "-c x,y --force", "line 4 looks like a row of totals"),
         ("a.csv", "id,n,x,y\n1,a,1,2\n,Grand Total:,1,2\n,,,\n", "-c x,y", "totals"),
         ("a.csv", "x;y\n1.250;1\n980;2\n", "-c x,y", "ambiguous"),
+        ("a.tsv", "x\ty\n1.250\t1,5\n980\t2\n", "-c x,y", "ambiguous"),
         ("a.csv", "p\n$9\n$10\n", "-c p", "--text"),
         ("a.csv", "p\nfree\n9 €\n10 €\n", "-c p", "units"),
         ("a.csv", "p\nUSD 9\nUSD 10\n", "-c p", "units"),
@@ -88,3 +90,37 @@ def test_every_command_gives_columns_their_types(cli, line):
     assert [column(name) for name in ["size", "zip", "word"]] == [[99, 1272], ["007", "10"], ["a,b", "c"]]
     cli(f"{line} a.csv -o o.parquet --no-infer-types")
     assert column("size") == ["99", "1272"]
+
+
+@pytest.mark.parametrize("option", ["--encoding latin1 -c x", "--no-header -c 1", "--no-quotes -c x"])
+@pytest.mark.parametrize("line", ["sort a.csv -o a.csv", "sort b.csv -o a.csv --append"])
+def test_a_file_is_not_rewritten_into_a_dialect_that_its_options_would_misread(cli, line, option):
+    Path("a.csv").write_text("x\n1\n")
+    Path("b.csv").write_text("x\n2\n")
+    assert "would misread a.csv" in refused(cli, f"{line} {option}")
+
+
+def test_text_output_does_not_mix_orders_of_dates(cli):
+    Path("a.csv").write_text("x,day\n1,15/03/2024\n2,03/04/2024\n")
+    Path("b.csv").write_text("x,day\n3,03/15/2024\n4,03/04/2024\n")
+    Path("c.csv").write_text("x,day\n5,16/03/2024\n")
+    assert "in different ways" in refused(cli, "sort a.csv b.csv -o o.csv -c x")
+    assert cli("sort a.csv c.csv -o - -c x --no-key").stdout == "x,day\n1,15/03/2024\n2,03/04/2024\n5,16/03/2024\n"
+
+
+def test_an_output_keeps_its_names_and_types_when_text_is_appended(cli):
+    columns = {
+        "ID": pa.array([1], pa.int16()),
+        "f": pa.array([0.1], pa.float32()),
+        "d": pa.array([Decimal("1.50")], pa.decimal128(9, 2)),
+        "at": pa.array([datetime.datetime(2024, 1, 1)], pa.timestamp("ms")),
+    }
+    old = add("o.parquet", pa.table(columns))
+    for row in ["70000,1,1", "2,0.123456789012,1", "2,1,2.255"]:
+        Path("a.csv").write_text(f"id,f,d,at\n{row},2024-01-02 08:30\n")
+        assert "cannot hold" in refused(cli, "tile a.csv -o o.parquet -c id --append")
+    Path("a.csv").write_text("id,f,d,at\n2,0.1,2.25,2024-01-02 08:30\n")
+    cli("tile a.csv -o o.parquet -c id --append")
+    new = pq.read_table("o.parquet").sort_by("ID")
+    assert new.schema.remove_metadata() == old.schema and new["f"][1] == old["f"][0]
+    assert new["d"].to_pylist() == [Decimal("1.50"), Decimal("2.25")]

@@ -28,7 +28,8 @@ pub fn settle(table: &mut Table, axes: &mut Axes, grid: Option<&Grid>) -> Result
         return Ok(());
     }
 
-    let (subjects, conventions) = (subjects(table, axes, infers), Conventions::of(&table.job.options));
+    let joins_text = table.job.writes_text() && table.job.infers_types() && table.files() > 1;
+    let (subjects, conventions) = (subjects(table, axes, infers || joins_text), Conventions::of(&table.job.options));
     let is_all_open = axes.all.iter().all(Axis::is_unsettled);
     let (surveys, parsed) = survey::run(table, &subjects, grid.is_none() && is_all_open)?;
     let mut conversions = vec![(Conversion::Strings, None); table.schema.fields().len()];
@@ -41,6 +42,10 @@ pub fn settle(table: &mut Table, axes: &mut Axes, grid: Option<&Grid>) -> Result
             let axis = axes.all.iter_mut().find(|axis| axis.column == *column && axis.is_unsettled());
             axis.expect("the subject was made of it").values = AxisValues::Fields(Some(reading));
             conversion
+        } else if joins_text {
+            let reading = survey.inferred(name, &conventions).ok().flatten();
+            reading.map(|reading| survey.in_all_files(name, &reading)).transpose()?;
+            Conversion::Verbatim
         } else {
             let reading = survey.inferred(name, &conventions);
             let reading = reading.inspect_err(|doubt| note(format!("{doubt}; for now the column stays text")));

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 
 use super::permissions::{self as system, AccessLists};
 use crate::base::session::{note, warn};
-use crate::paths::{Input, up_to_top};
+use crate::paths::Input;
 
 /// Who may see some rows, besides their owner.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -25,14 +25,10 @@ pub enum Readers {
 }
 
 impl Readers {
-    /// Those who may see the rows of all `inputs`. A partition, or a folder that is an input, may keep people out too.
-    pub fn of<'a>(inputs: impl Iterator<Item = &'a Input>) -> Self {
-        let with_folders = |input: &'a Input| {
-            let file = input.location.path()?;
-            let partitions = up_to_top(file.parent()?).count() - 1;
-            Some(file.ancestors().take(1 + partitions.max(input.level)))
-        };
-        let paths = inputs.filter_map(with_folders).flatten();
+    /// Those who may see the rows of all `inputs`. Their folders count too, unless they also hold the `output`.
+    pub fn of<'a>(inputs: impl Iterator<Item = &'a Input>, output: &Path) -> Self {
+        let with_folders = |file: &'a Path| file.ancestors().take_while(|path| !output.starts_with(path));
+        let paths = inputs.filter_map(|input| input.location.path()).flat_map(with_folders);
         // An input that cannot be looked at fails when it is opened.
         paths.filter_map(|path| Access::of(path).ok()).fold(Self::Everyone, |all, own| all.and(own.readers))
     }

@@ -13,7 +13,7 @@ use super::replace;
 use super::write_back::WriteBack;
 use crate::base::session;
 use crate::error::{Error, ErrorKind};
-use crate::job::Job;
+use crate::job::{Command, Job};
 use crate::paths::{Location, Stamp};
 
 /// A file that takes its name on [`commit`](Self::commit), or a stream.
@@ -45,6 +45,13 @@ impl Destination {
         Self::at(&Location::of_file(path).with_context(|| format!("cannot write {name}"))?, &name, None)
     }
 
+    /// [`create`](Self::create) for a picture of the rows of `input`, which is no more open than they are.
+    pub fn showing(path: &Path, input: &Path) -> Result<Self> {
+        let (name, job) =
+            (path.display().to_string(), Job::new(Command::Inspect, &[input.into()], None, &<_>::default())?);
+        Self::at(&Location::of_file(path).with_context(|| format!("cannot write {name}"))?, &name, Some(&job))
+    }
+
     /// [`create`](Self::create) for a path that is resolved already, and is going to show the rows of `job`.
     pub(crate) fn at(location: &Location, name: &str, job: Option<&Job>) -> Result<Self> {
         let opened = match location {
@@ -70,7 +77,7 @@ impl Destination {
             |job: &Job| job.options.append && job.output.iter().any(|own| own.location.holds(location));
         let keeps_rows = !own.is_empty() || job.is_some_and(is_appended_to);
         let access = earlier.map(|_| Access::of(target)).transpose()?;
-        let grant = Grant { earlier: access, limit: Readers::of(others.into_iter()) };
+        let grant = Grant { earlier: access, limit: Readers::of(others.into_iter(), target) };
         let beside = target.parent().unwrap_or(target);
         let (file, path) = replace::hidden().make_in(beside, |path| grant.create(path, name))?.into_parts();
         session::stage(&path);
@@ -107,11 +114,11 @@ impl Destination {
         };
         let rename = || -> Result<()> {
             // A power cut must not trade the old file for one that never reached the disk.
-            let replaces = target.exists();
+            let (replaces, hidden) = (target.exists(), path.to_path_buf());
             if replaces {
                 self.sync()?;
             }
-            session::commit(&path.to_path_buf(), || {
+            session::commit(&hidden, || {
                 ensure!(!keeps_rows || Stamp::of(&target)? == earlier, replace::CHANGED);
                 if keeps_rows && earlier.is_none() {
                     return Ok(path.persist_noclobber(&target).map_err(|failure| failure.error)?);

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::access::Access;
+use crate::base::session::risk;
 use crate::job::Job;
-use crate::paths::{self, FileId, GRID_FILE, Partition, Stamp, check_meaning, is_hidden, is_parquet};
+use crate::paths::{self, FileId, GRID_FILE, Partition, Stamp, is_hidden, is_parquet, lost_meaning};
 
 /// What lies in a folder and in its partitions. All paths start from the folder.
 #[derive(Default)]
@@ -71,7 +72,8 @@ impl Contents {
             );
             Access::common(kept.iter().map(AsRef::as_ref))?;
             let names = Vec::from_iter(kept.iter().map(|file| last_name(file)));
-            check_meaning(&folder.join(inner).display().to_string(), names.iter().map(AsRef::as_ref))?;
+            lost_meaning(&folder.join(inner).display().to_string(), names.iter().map(AsRef::as_ref))
+                .map_or(Ok(()), risk)?;
         }
         Ok(())
     }

@@ -41,7 +41,8 @@ impl Grants {
         for input in &job.inputs {
             let value = |column: &String| Some(Partition::find(&input.partitions, column)?.value.clone());
             let own = |input: &Input| Some(input.location.path()?.parent()?.strip_prefix(target).ok()?.to_owned());
-            let feed = Some((Readers::of([input].into_iter()), own(input))).filter(|feed| feed.0 != Readers::Everyone);
+            let feed =
+                Some((Readers::of([input].into_iter(), target), own(input))).filter(|feed| feed.0 != Readers::Everyone);
             feeds.entry(job.partition_by().iter().map(value).collect()).or_default().extend(feed);
         }
         feeds.values_mut().for_each(Vec::dedup);

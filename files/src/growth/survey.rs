@@ -73,6 +73,11 @@ impl TableFile {
         matches!(self.layout, Layout::LacksAxes(_))
     }
 
+    /// Whether it is tiled and has rows, so that it can give new files their schema.
+    pub fn is_model(&self) -> bool {
+        matches!(self.layout, Layout::Tiled(_)) && self.rows > 0
+    }
+
     /// Whether it is one of `files`, which are in the order of the survey.
     pub fn is_among(&self, files: &[&Self]) -> bool {
         files.binary_search_by_key(&self.number, |file| file.number).is_ok()

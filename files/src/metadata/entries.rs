@@ -14,6 +14,11 @@ impl Entries {
         *inputs += 1;
     }
 
+    /// Keeps the entries whose names pass a `test`.
+    pub fn retain(&mut self, test: impl Fn(&str) -> bool) {
+        self.0.retain(|key, _| test(key));
+    }
+
     /// The value of an entry, if the inputs that have it agree.
     pub fn get(&self, key: &str) -> Option<&str> {
         self.0.get(key)?.0.as_deref()

@@ -1,8 +1,8 @@
 //! What Parquet and IPC output say about their keys and their order. Users store these entries, so no format changes.
 //!
 //! Format 1 of each entry holds the grid. The knots of a rank axis are values of rows, so a file may hold them only if
-//! they are from its own rows. Otherwise it has format 2, which holds an *outline*: a grid with the same curve, names and
-//! types that was fitted to no rows.
+//! they are from its own rows. Otherwise it has format 2, which holds an *outline*: a grid with the same curve, names
+//! and types that was fitted to no rows.
 
 use std::fmt;
 

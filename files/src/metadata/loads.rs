@@ -1,8 +1,9 @@
 //! The names of the files that `optimize` has merged. A file that comes under one of them again may have the same rows.
 //!
-//! The first file of each rewrite lists them, so the list goes when the rows do. Users store it, so it never changes.
+//! In each folder, the first file of a rewrite lists them, so the list goes when the rows do. Users store it, so it never changes.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use arrow_schema::Schema;
@@ -13,6 +14,9 @@ use super::keys;
 /// The key in the file's metadata.
 pub const KEY: &str = "hcurve.loads";
 const FORMAT: u64 = 1;
+
+/// The names for each partition of an output, by its path from the output's top.
+pub type Loads = BTreeMap<PathBuf, BTreeSet<String>>;
 
 /// Format 1. Readers ignore members that they do not know.
 #[derive(Serialize, Deserialize)]

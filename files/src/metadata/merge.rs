@@ -16,6 +16,9 @@ use super::keys::GridEntry;
 use super::pandas::{self, RangeIndex};
 use super::{covering, foreign, keys, loads, spark};
 
+/// The key column, the names of the axes and the checksum of a grid. A file with no grid has None for all three.
+type GridIdentity = (Option<String>, Option<Vec<String>>, Option<String>);
+
 /// What the files so far have said.
 #[derive(Default)]
 pub struct Gatherer {
@@ -24,8 +27,7 @@ pub struct Gatherer {
     /// GeoParquet's entry as the inputs spell it.
     originals: Entries,
     files: usize,
-    /// For each grid, the key column, the names of the axes and the checksum. Files with no grid have None for all.
-    grids: BTreeSet<(Option<String>, Option<Vec<String>>, Option<String>)>,
+    grids: BTreeSet<GridIdentity>,
     held_grids: BTreeSet<String>,
     /// The least of hcurve's own entries among the files that have any.
     least_grid: Option<Metadata>,
@@ -78,6 +80,12 @@ impl Gatherer {
         }
         self.add_grid(grid, schema);
         Schema::new_with_metadata(schema.fields().clone(), slim)
+    }
+
+    /// Forgets all that the files so far have said of their own rows, and keeps what they have said of the columns.
+    pub fn forget_rows(&mut self) {
+        self.others.retain(foreign::is_bookkeeping);
+        (self.files, self.grids, self.held_grids, self.least_grid) = Default::default();
     }
 
     fn add_grid(&mut self, grid: Metadata, schema: &Schema) {

@@ -30,26 +30,18 @@ pub struct Input {
     pub location: Location,
     /// What the folders above it say about its rows.
     pub partitions: Arc<[Partition]>,
-    /// How many levels it lies below a folder that was named as an input. 0 if there is none.
-    pub level: usize,
 }
 
 impl Input {
     /// A regular file whose folders give it no columns.
     pub fn file(name: Arc<str>, path: PathBuf) -> Self {
-        Self { name, given: path.clone(), location: Location::File(path), partitions: Arc::default(), level: 0 }
+        Self { name, given: path.clone(), location: Location::File(path), partitions: Arc::default() }
     }
 
     /// A caller's record batches, which were copied to `file` as an Arrow stream.
     pub fn batches(file: File) -> Self {
         let location = Location::Unnamed(file.into());
-        Self {
-            name: "the record batches".into(),
-            given: PathBuf::new(),
-            location,
-            partitions: Arc::default(),
-            level: 0,
-        }
+        Self { name: "the record batches".into(), given: PathBuf::new(), location, partitions: Arc::default() }
     }
 }
 
@@ -63,7 +55,7 @@ pub fn resolve_inputs(paths: &[PathBuf], output: Option<&Output>, appends: bool)
     for path in paths {
         let added = match !is_standard(path) && listing::is_listing(path) {
             true => resolver.add_listing(path, output),
-            false => resolver.add(path, 0).map(drop),
+            false => resolver.add(path).map(drop),
         };
         added.with_context(|| path.display().to_string())?;
     }
@@ -109,9 +101,7 @@ struct Resolver {
 
 impl Resolver {
     fn add_listing(&mut self, path: &Path, output: Option<&Output>) -> Result<()> {
-        let level = |file: &Path| file.strip_prefix(path).map_or(0, |below| below.iter().count());
-        let files =
-            listing::files_of(path)?.iter().map(|file| self.add(file, level(file))).collect::<Result<Vec<_>>>()?;
+        let files = listing::files_of(path)?.iter().map(|file| self.add(file)).collect::<Result<Vec<_>>>()?;
         let Some(output) = output else { return Ok(()) };
         let held = files.iter().filter(|file| output.location.holds(file)).count();
         // Leaving an earlier output out could lose rows, since it may be the only copy of some.
@@ -126,11 +116,10 @@ impl Resolver {
     }
 
     /// Takes in the file or stream at `path` unless it has come before, and returns where it is.
-    fn add(&mut self, path: &Path, level: usize) -> Result<Location> {
+    fn add(&mut self, path: &Path) -> Result<Location> {
         let name = if is_standard(path) { "standard input".into() } else { path.to_string_lossy().into() };
         let location = Location::of_file(path)?;
-        let mut input =
-            Input { name, given: path.into(), location: location.clone(), partitions: Arc::default(), level };
+        let mut input = Input { name, given: path.into(), location: location.clone(), partitions: Arc::default() };
         let (Location::File(real), Some(folder)) = (&location, path.parent()) else {
             self.inputs.push(input);
             return Ok(location);

@@ -20,7 +20,7 @@ pub use self::input::{Input, resolve_inputs};
 pub use self::lake::refuse_table_around;
 pub use self::listing::{is_hidden, is_parquet};
 pub use self::location::Location;
-pub use self::names::{OUR_PREFIX, check_meaning, is_made_up, stem};
+pub use self::names::{OUR_PREFIX, is_made_up, is_ours, lost_meaning, refuse_twins, stem};
 pub use self::output::{GRID_FILE, MOST_PARTS, Output, is_part_name, part_name};
 pub use self::partitions::{JOURNAL, PartitionFolder, WORK_FOLDER, refuse_unfinished_swap};
 pub use self::stamp::{FileId, Stamp};

@@ -1,4 +1,4 @@
-//! What the names of data files say: that two may be copies, or that their rows differ in something that no column holds.
+//! What the names of data files say: that two may be copies, or that their rows differ in what no column holds.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use crate::base::format::Format;
-use crate::base::session::risk;
 
 /// How the names of the files of `optimize` start.
 pub const OUR_PREFIX: &str = "hcurve-";
@@ -17,7 +16,10 @@ const DATE_WORDS: &str = "january february march april may june july august sept
 /// The path without its data extensions and what follows them: `d/a` for `d/a.csv.gz` and for `d/a.parquet.bak`.
 pub fn stem(path: &Path) -> PathBuf {
     let shorter = |path: &PathBuf| path.extension().map(|_| path.with_extension(""));
-    let is_data = |path: &PathBuf| Format::of_input(path).is_some();
+    let is_data = |path: &PathBuf| {
+        let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
+        Format::of_input(path).is_some() || extension.ends_with('~') || ["bak", "snappy", "zstd"].contains(&extension)
+    };
     let mut from_extension = std::iter::successors(Some(path.to_owned()), shorter).skip_while(|path| !is_data(path));
     from_extension.find(|path| !is_data(path)).unwrap_or(path.into())
 }
@@ -45,21 +47,34 @@ fn is_unique(name: &str) -> bool {
     name.split(|letter: char| !letter.is_alphanumeric()).any(is_random)
 }
 
-/// Ids are hexadecimal, mix letters and digits throughout, or have the length of a ULID. A time such as `20240131T0830Z` is none.
+/// Ids are hexadecimal, mix letters and digits throughout, or have the length of a ULID or of DataFusion's.
+///
+/// A time such as `20240131T0830Z` is none.
 fn is_random(token: &str) -> bool {
     let runs = token.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).count();
     let is_hex = token.bytes().all(|byte| byte.is_ascii_hexdigit()) && token.parse::<u128>().is_err();
-    token.len() >= 8 && (is_hex || runs > 6 || (token.len() == 26 && runs > 1))
+    let has_mixed_case = token.bytes().filter(u8::is_ascii_uppercase).count() > 1 && token != token.to_uppercase();
+    let has_known_length = (token.len() == 26 && runs > 1) || (token.len() == 16 && has_mixed_case);
+    token.len() >= 8 && (is_hex || runs > 6 || has_known_length)
 }
 
 /// The words of a name, without its numbers, dates and ids. None if a writer made all of the name up.
 fn words(name: &str) -> Option<String> {
-    let (name, is_unique) = (stem(Path::new(name)).to_string_lossy().to_lowercase(), is_unique(name));
-    let is_id = |token: &&str| is_random(token) || (is_unique && token.bytes().all(|byte| byte.is_ascii_hexdigit()));
+    let (name, is_unique) = (stem(Path::new(name)).to_string_lossy().into_owned(), is_unique(name));
+    let mut tokens = Vec::from_iter(name.split(|letter: char| !letter.is_alphanumeric()));
+    // Trino and Athena start with the id of the query: its date, time and number, and five random letters.
+    if is_unique && tokens.iter().map(|token| token.len()).take(4).eq([8, 6, 5, 5]) {
+        tokens.drain(..4);
+    }
+    let is_id = |token: &str| (is_unique || token.len() >= 6) && token.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let tokens = tokens.into_iter().filter(|token| !is_random(token) && !is_id(token)).map(str::to_lowercase);
+    let tokens = Vec::from_iter(tokens);
     let is_date = |word: &&str| DATE_WORDS.split(' ').any(|full| full == *word || full[..3] == **word);
-    let tokens = name.split(|letter: char| !letter.is_alphanumeric()).filter(|token| !is_id(token));
-    // A single letter counts, as in `a` and `b`, or belongs to a number, as in `c000`.
-    let all = tokens.flat_map(|token| token.split(char::is_numeric)).filter(|word| word.len() > 1 && !is_date(word));
+    // A single letter counts, as in `a` and `b`, or belongs to a number, as in `c000`. In `x_train` it is a word.
+    let is_word =
+        |word: &&str| word.len() > 1 || (word.len() == 1 && name.len() > 1 && tokens.iter().any(|own| own == word));
+    let all =
+        tokens.iter().flat_map(|token| token.split(char::is_numeric)).filter(|word| is_word(word) && !is_date(word));
     let (made_up, own): (Vec<&str>, Vec<&str>) =
         all.partition(|word| has_number(&name) && WRITERS_WORDS.contains(word));
     (!own.is_empty() || (made_up.is_empty() && !is_unique)).then(|| own.join(" "))
@@ -69,13 +84,17 @@ fn has_number(name: &str) -> bool {
     name.contains(char::is_numeric)
 }
 
-/// Refuses to mix the rows of files in `folder` whose `names` tell them apart by more than numbers, dates and ids.
-pub fn check_meaning<'a>(folder: &str, names: impl Iterator<Item = &'a str>) -> Result<()> {
-    let is_ours = |name: &str| name.starts_with(OUR_PREFIX) || super::is_part_name(name);
+/// Whether hcurve gives such names.
+pub fn is_ours(name: &str) -> bool {
+    name.starts_with(OUR_PREFIX) || super::is_part_name(name)
+}
+
+/// Why the files in `folder` must not be mixed, if their `names` differ by more than numbers, dates and ids.
+pub fn lost_meaning<'a>(folder: &str, names: impl Iterator<Item = &'a str>) -> Option<String> {
     let (mut by_words, mut lone_word) = (BTreeMap::new(), None);
     for name in names.filter(|name| !is_ours(name)) {
         if name.contains('=') {
-            return risk(format!(
+            return Some(format!(
                 "the name of {name} in {folder} holds a value that would be lost; put it in a column"
             ));
         }
@@ -85,10 +104,10 @@ pub fn check_meaning<'a>(folder: &str, names: impl Iterator<Item = &'a str>) -> 
     }
     // A series of loads may lie beside the files of a writer, but `test` beside those is something else.
     let mut kinds = by_words.iter().filter(|(words, _)| words.is_some() || lone_word.is_some()).map(|(_, name)| name);
-    kinds.next().zip(kinds.next()).map_or(Ok(()), |(one, other)| {
-        risk(format!(
+    kinds.next().zip(kinds.next()).map(|(one, other)| {
+        format!(
             "the names of {one} and {other} in {folder} seem to tell their rows apart, and those rows would be mixed; \
              give each kind a folder of its own"
-        ))
+        )
     })
 }

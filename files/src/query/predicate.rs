@@ -69,7 +69,7 @@ fn build(Saved { grid, is_outline, table, key_column }: Saved, query: &Query) ->
     let key_column = query.key_column.clone().or(key_column).filter(|_| !is_outline);
     ensure!(
         key_column.is_some() || !query.keys_only,
-        "`keys_only` needs a key column and its grid, and the file has none; leave it out to get a filter on the columns"
+        "`keys_only` needs a key column and its grid, and the file has none; leave it out to filter on the columns"
     );
     let key_bits = grid.curve().key_bits();
     ensure!(

@@ -53,11 +53,12 @@ fn array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {
             let items = array(&make_array(values.to_data().child_data()[0].clone()), item)?;
             plain::cast(&with_items(values, same_offsets, &items)?, to)
         }
-        // A type that is no wider may round a value.
-        (from, _) if from.is_primitive() && to.is_primitive() && to.primitive_width() <= from.primitive_width() => {
+        (from, _) if may_round(from, to) => {
             let unfit = || format!("the table's type is {to}, which cannot hold every value of this input exactly");
             let new = plain::cast(values, to).with_context(unfit)?;
-            match plain::cast(&new, from).is_ok_and(|back| *back == **values) {
+            let is_whole = |new: &ArrayRef| plain::cast(new, from).is_ok_and(|back| *back == **values);
+            // 0.1 is another number in each width of float, but it is written alike.
+            match is_whole(&new) || (from.is_floating() && plain::cast(&new, &Utf8).is_ok_and(|text| is_whole(&text))) {
                 true => Ok(new),
                 false if to.is_temporal() => risk(format!("{}; round its times", unfit())).map(|()| new),
                 false => bail!(unfit()),
@@ -65,6 +66,11 @@ fn array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {
         }
         _ => plain::cast(values, to),
     }
+}
+
+fn may_round(from: &DataType, to: &DataType) -> bool {
+    let is_wider = to.primitive_width() > from.primitive_width() && from.is_floating() <= to.is_floating();
+    from.is_primitive() && to.is_primitive() && !is_wider
 }
 
 fn structs(values: &StructArray, fields: &Fields, matches: Vec<Option<usize>>) -> Result<ArrayRef> {

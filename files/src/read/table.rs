@@ -20,6 +20,7 @@ use super::text_file::TextFile;
 use crate::base::{plain, session};
 use crate::job::{Job, TableSchema};
 use crate::metadata::keys::{self, GridEntry};
+use crate::metadata::loads::Loads;
 use crate::metadata::{Declaration, Merged, covering};
 use crate::paths::{GRID_FILE, up_to_top};
 
@@ -41,6 +42,8 @@ pub struct Table {
     pub stale_keys: Vec<usize>,
     /// What the inputs declare, each declaration once.
     pub declarations: Vec<Declaration>,
+    /// The merged loads that the output is going to list.
+    pub loads: Loads,
     /// How the inputs are stored.
     pub style: Style,
     /// The inputs that have rows, or all if none has.
@@ -55,7 +58,7 @@ impl Table {
     pub fn open(job: Job) -> Result<Self> {
         let mut gathered = Gathered::open(&job)?;
         let MergedColumns { fields, mut places, stale_keys, coverings } = merge::columns(&mut gathered, &job)?;
-        let Gathered { sources, declarations, metadata, style, .. } = gathered;
+        let Gathered { sources, declarations, metadata, style, loads, .. } = gathered;
         let Merged { entries, disputed, uneven, held_grids, same_grid, same_axes } =
             metadata.finish(&declarations, &fields)?;
         ensure!(
@@ -79,6 +82,7 @@ impl Table {
             disputed,
             stale_keys,
             declarations,
+            loads,
             style,
             sources,
             places,

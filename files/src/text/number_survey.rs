@@ -11,7 +11,7 @@ use super::seen::{Example, Locator, Seen};
 const DOUBTFUL_DIGITS: i64 = 6;
 
 /// What the numbers of a column look like. The arrays have an item for each [`Mark`].
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct NumberSurvey {
     /// Numbers that have no reading but with this decimal mark: `0.5`, `1,250.5`.
     sure: [Seen; 2],
@@ -175,13 +175,12 @@ impl NumberSurvey {
 
     /// The narrowest type that changes no value or, if there is none, the best for keys.
     pub fn reading(&self, name: &str, conventions: &Conventions) -> Result<Reading> {
-        let (mark, traits) = (self.mark(name, conventions)?, self.traits);
-        let has_thousandths = self.doubtful[mark as usize].any();
-        let is_fractional = traits.has(Traits::FRACTIONAL) || has_thousandths;
-        let places = self.places.max(if has_thousandths { 3 } else { 0 });
+        let mut closed = self.clone();
+        let mark = closed.close(name, conventions)?.or(conventions.mark).unwrap_or(Mark::Point);
+        let (traits, places) = (closed.traits, closed.places);
+        let is_fractional = traits.has(Traits::FRACTIONAL);
         let small_digits = i64::from(self.small_bits.checked_ilog10().unwrap_or(0) + 1);
-        let doubtful_digits = if self.doubtful.iter().any(Seen::any) { DOUBTFUL_DIGITS } else { 0 };
-        let precision = self.whole_digits.max(small_digits).max(doubtful_digits) + places;
+        let precision = closed.whole_digits.max(small_digits) + places;
         let decimal = (precision <= DECIMAL128_MAX_PRECISION.into() && !traits.has(Traits::NOT_FINITE))
             .then_some(DataType::Decimal128(DECIMAL128_MAX_PRECISION, places as i8));
         let exact = match is_fractional {
@@ -218,10 +217,10 @@ impl NumberSurvey {
         let open = if self.grouped[ours].any() {
             self.grouped[ours].first.as_deref().filter(|_| misleads)
         } else {
-            // Semicolons suggest decimal commas, so `1.250` may be 1250 there. `1,250` may if other columns have points.
-            let others_have_points = conventions.marks_in_file == [true, false];
-            let is_odd_one_out =
-                conventions.semicolons && !self.sure[ours].any() && (mark == Mark::Point || others_have_points);
+            // `1.250` may be 1250 if semicolons suggest decimal commas, or if other columns have only the other mark.
+            let in_file = conventions.marks_in_file;
+            let is_unusual = (conventions.semicolons && mark == Mark::Point) || (in_file[other] && !in_file[ours]);
+            let is_odd_one_out = is_unusual && !self.sure[ours].any();
             self.doubtful[other].first.as_deref().or(self.doubtful[ours].first.as_deref().filter(|_| is_odd_one_out))
         };
         match open {

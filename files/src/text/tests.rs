@@ -78,7 +78,7 @@ fn doubt_is_an_error_that_names_the_way_out() {
         let message = shown(values, &Conventions::default());
         assert!(message.contains(words), "{values}: {message}");
     }
-    let german = Conventions { semicolons: true, marks_in_table: [false, true], ..Conventions::default() };
+    let german = Conventions { semicolons: true, marks_in_file: [false, true], ..Conventions::default() };
     assert!(shown("1.250|30", &german).contains("ambiguous"));
     assert!(shown("1.250,5", &Conventions { is_partial: true, ..german }).contains("`decimal_comma`"));
 }
@@ -86,8 +86,9 @@ fn doubt_is_an_error_that_names_the_way_out() {
 #[test]
 fn a_type_is_inferred_only_if_it_loses_nothing() {
     let inferred = |values: &str| {
-        let reading = survey(&values.split('|').collect::<Vec<_>>()).inferred("c", &Conventions::default());
-        reading.unwrap().map(|reading| reading.data_type)
+        let (mut all, conventions) = (TextSurvey::default(), Conventions::default());
+        all.add_file(&"f".into(), survey(&values.split('|').collect::<Vec<_>>()), "c", &conventions);
+        all.inferred("c", &conventions).unwrap().map(|reading| reading.data_type)
     };
     let too_wide = "9".repeat(39);
     let text = [

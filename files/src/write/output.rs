@@ -87,6 +87,7 @@ impl Writer<'_> {
         let settings = parquet::ParquetSettings {
             plan: &plan.parquet,
             model: if let Model::Parquet { footer, .. } = model { footer.row_groups().first() } else { None },
+            loads: &table.loads,
             bare_keys: &table.style.bare_keys,
             compression: table.job.options.compression,
             usual_codec: input_codec(model).unwrap_or(Codec::Snappy),

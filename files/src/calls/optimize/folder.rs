@@ -5,15 +5,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
+use super::models::Models;
 use super::retile::{Retiling, Rewrite};
 use super::tally::{Optimized, Tally};
-use crate::base::session::{self, note, warn};
+use crate::base::session::{self, note, risk, warn};
 use crate::base::words::count;
 use crate::destination::LockedFolder;
 use crate::growth::{self, TableFile};
+use crate::job::TableSchema;
 use crate::metadata::loads;
 use crate::options::{Options, refuse};
 use crate::paths::{self, OUR_PREFIX, Partition, PartitionFolder, WORK_FOLDER};
+use crate::read::Place;
 
 /// Optimizes each folder under `root`, one after the other. If any of them is refused, none is changed.
 pub fn optimize(root: &Path, options: &Options, dry_run: bool) -> Result<Optimized> {
@@ -26,10 +29,12 @@ pub fn optimize(root: &Path, options: &Options, dry_run: bool) -> Result<Optimiz
     for folder in &folders {
         let listed = folder.files(&linked)?;
         others.extend(listed.others.iter().map(|other| folder.name_of(other)));
+        let names = Vec::from_iter(listed.parquet.values().flatten().map(|path| (path, folder.name_of(path))));
+        paths::refuse_twins(names.iter().map(|(path, name)| (path.as_path(), name.as_str())))?;
         sets.extend(listed.parquet.into_keys().map(|extension| (folder, extension)));
     }
 
-    let mut run = FolderRun { options, dry_run, linked, tally: Tally::default() };
+    let mut run = FolderRun { options, dry_run, linked, models: Models::new(&folders), tally: Tally::default() };
     let (is_alone, mut due) = (sets.len() == 1, Vec::new());
     for (folder, extension) in sets {
         if (is_alone && !dry_run) || run.visit(folder, &extension, false)? {
@@ -53,6 +58,7 @@ struct FolderRun<'a> {
     dry_run: bool,
     /// The files that have a second name.
     linked: HashSet<PathBuf>,
+    models: Models<'a>,
     tally: Tally,
 }
 
@@ -72,12 +78,16 @@ impl FolderRun<'_> {
         let named = paths.into_iter().map(|path| (folder.name_of(&path).into(), path));
         let mut files = growth::survey(named.collect(), options)?;
         check_axes_are_stored(folder, &files, options)?;
+        let is_new = !files.iter().any(TableFile::is_model);
+        let like = if is_new { self.models.of(folder, extension, options)? } else { None };
+        let schema = like.map_or(TableSchema::Merged, |file| TableSchema::Like(file.input()));
         loop {
-            let partition = Retiling { name: &name, files: &files, folder: &folder.real, logged: None, options };
+            let partition = Retiling { name: &name, files: &files, folder: &folder.real, schema: &schema, options };
             let mut is_swapping = false;
             let attempt = partition.plan().and_then(|rewrite| {
                 let Some(mut rewrite) = rewrite else { return Ok(Some((Vec::new(), 0))) };
                 list_loads(&partition, &mut rewrite)?;
+                check_readers(&partition, &rewrite, folder)?;
                 let Some(locked) = locked.as_ref().filter(|_| writes) else {
                     return Ok(self.dry_run.then_some((rewrite.taken, 0)));
                 };
@@ -119,11 +129,39 @@ fn list_loads(partition: &Retiling, Rewrite { taken, plan, .. }: &mut Rewrite) -
         bail!(loads::redone(&file.name));
     }
     let names = || new.iter().map(|file| file.file_name());
-    paths::check_meaning(partition.name, names().chain(known))?;
-    let earlier = taken.iter().flat_map(|file| &file.loads).cloned();
-    let all = earlier.chain(names().filter(|name| !paths::is_made_up(name)).map(Into::into)).collect();
-    plan.output.schema.metadata.insert(loads::KEY, loads::to_text(all)?);
+    // Kinds that were mixed by force say nothing about later loads.
+    let is_one_kind = paths::lost_meaning(partition.name, known.iter().copied()).is_none();
+    let all = names().chain(known.into_iter().filter(|_| is_one_kind));
+    paths::lost_meaning(partition.name, all).map_or(Ok(()), risk)?;
+    let listed = plan.table.loads.entry(PathBuf::new()).or_default();
+    listed.extend(names().filter(|name| !paths::is_made_up(name)).map(Into::into));
     Ok(())
+}
+
+/// Refuses a rewrite after which the readers of the folder would find other columns or values.
+fn check_readers(partition: &Retiling, Rewrite { taken, plan, .. }: &Rewrite, folder: &PartitionFolder) -> Result<()> {
+    let (partitions, fields) = (folder.partitions(), plan.table.schema.fields());
+    for (source, places) in plan.table.sources() {
+        let mut lacking = fields.iter().zip(places).filter(|(_, place)| matches!(place, Place::Missing));
+        if let Some((field, _)) = lacking.find(|(field, _)| Partition::find(&partitions, field.name()).is_some()) {
+            bail!(
+                "{} takes {:?} from its folder's name, but other files store that column; have your loader leave it \
+                 out, or tile the whole table again",
+                source.name,
+                field.name()
+            );
+        }
+    }
+    // Most readers take the columns from the first file.
+    let first_left = partition.files.iter().find(|file| !file.is_among(taken));
+    match first_left.filter(|file| file.lacks_axes() && file.file_name() < OUR_PREFIX) {
+        Some(odd) if !partition.files[0].lacks_axes() => risk(format!(
+            "{} lacks one of `columns`, and readers would go by its columns once it is the first file; move it away, \
+             or pass `union_by_name`",
+            odd.name
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// Refuses an axis that only the names of folders give, with a better message than that the files lack it.

@@ -15,6 +15,7 @@ use crate::base::session;
 use crate::destination::Numbering;
 use crate::error::Error;
 use crate::growth;
+use crate::job::TableSchema;
 use crate::metadata::delta;
 use crate::options::Options;
 use crate::read::ParquetFile;
@@ -62,11 +63,12 @@ pub fn optimize_logged(
     session::run(options, observer, || {
         // The log has the schema, and older files lack the columns that it gained later.
         let options = Options { union_by_name: true, ..retile::options(options)? };
+        let schema = TableSchema::Logged(schema.clone());
         let (mut tally, mut swaps) = (Tally::default(), Vec::new());
         for (number, LoggedPartition { folder, files }) in partitions.iter().enumerate() {
             let named = files.iter().map(|path| (path.to_string_lossy().into(), path.clone()));
             let (name, files) = (folder.display().to_string(), growth::survey(named.collect(), &options)?);
-            let partition = Retiling { name: &name, files: &files, folder, logged: Some(schema), options: &options };
+            let partition = Retiling { name: &name, files: &files, folder, schema: &schema, options: &options };
             let (rewrite, mut swap) = (partition.plan()?, LoggedSwap::default());
             if let Some((rewrite, stem)) = rewrite.as_ref().zip(stem) {
                 let (stem, ending) = (format!("{stem}-{number}"), ".parquet".into());

@@ -5,6 +5,7 @@
 
 mod folder;
 mod logged;
+mod models;
 mod retile;
 mod tally;
 

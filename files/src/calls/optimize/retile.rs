@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use arrow_schema::SchemaRef;
 use hcurve::{Grid, Scale};
 
 use crate::base::session::risk;
@@ -50,8 +49,8 @@ pub struct Retiling<'a> {
     pub files: &'a [TableFile],
     /// Its folder, where any temporary files go.
     pub folder: &'a Path,
-    /// The columns that the table's log gives, if it has one.
-    pub logged: Option<&'a SchemaRef>,
+    /// What the table's log or its other partitions say of the columns.
+    pub schema: &'a TableSchema,
     /// What [`options`] gave.
     pub options: &'a Options,
 }
@@ -72,21 +71,30 @@ impl<'a> Retiling<'a> {
     /// files are rewritten, so that the partition always has one schema.
     pub fn plan(&self) -> Result<Option<Rewrite<'a>>> {
         // A file without an axis is taken for another table's, unless the files of this one are known to differ.
-        let files = || self.files.iter().filter(|file| self.options.union_by_name || !file.lacks_axes());
-        let mut taken = growth::choose(files(), self.options, |some| self.job(some, None, None))?;
+        let is_own = |file: &&TableFile| self.options.union_by_name || !file.lacks_axes() || file.rows == 0;
+        let files = || self.files.iter().filter(is_own);
+        let is_logged = matches!(self.schema, TableSchema::Logged(_));
+        let loose = || if is_logged { self.schema.clone() } else { TableSchema::Merged };
+        let mut taken = growth::choose(files(), self.options, |some| self.job(some, loose(), None))?;
         if taken.is_empty() {
             return Ok(None);
         }
-        let tiled = files().filter(|file| matches!(file.layout, Layout::Tiled(_))).max_by_key(|file| file.rows);
+        let tiled = files().filter(|file| file.is_model() && !is_logged).max_by_key(|file| file.rows);
         let plan = |taken: &[&TableFile], like| {
             let mut job = self.job(taken, like, Some(Output::files_in(self.folder, self.name)))?;
             job.temp_dir = self.options.temp_dir.clone().unwrap_or_else(|| self.folder.into());
             Plan::new(job)
         };
-        let plan = match plan(&taken, tiled.filter(|tiled| tiled.rows > 0)) {
+        let plan = match plan(&taken, tiled.map_or(self.schema.clone(), |file| TableSchema::Like(file.input()))) {
             Err(error) if error.is::<Outgrown>() => {
                 taken = files().collect();
-                plan(&taken, None)?
+                ensure!(
+                    tiled.is_some() || self.options.union_by_name,
+                    "the files in {} need other columns or types than the other partitions have; tile the whole \
+                     table again, or pass `union_by_name` to let the partitions differ",
+                    self.name
+                );
+                plan(&taken, loose())?
             }
             planned => planned?,
         };
@@ -126,10 +134,8 @@ impl<'a> Retiling<'a> {
         Ok(())
     }
 
-    fn job(&self, files: &[&TableFile], like: Option<&TableFile>, output: Option<Output>) -> Result<Job> {
+    fn job(&self, files: &[&TableFile], schema: TableSchema, output: Option<Output>) -> Result<Job> {
         let inputs = files.iter().map(|file| file.input()).collect();
-        let schema = self.logged.cloned().map(TableSchema::Logged).or(like.map(|file| TableSchema::Like(file.input())));
-        let job = Job::resolved(Command::Optimize, inputs, output, self.options)?;
-        Ok(Job { schema: schema.unwrap_or(TableSchema::Merged), ..job })
+        Ok(Job { schema, ..Job::resolved(Command::Optimize, inputs, output, self.options)? })
     }
 }

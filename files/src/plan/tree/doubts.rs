@@ -9,11 +9,12 @@ use arrow_schema::{DataType, Field};
 use crate::base::plain;
 use crate::base::session::{note, risk, warn};
 use crate::base::words::excerpt;
-use crate::paths::NULL_FOLDER;
+use crate::paths::{NULL_FOLDER, Partition};
+use crate::read::Table;
 use crate::read::path_types::reads_back;
 
-/// Looks at the `values` that a column has in each partition. The fields of a table that `is_text` never had a type.
-pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) -> Result<()> {
+/// Looks at the `values` that a column has in each partition.
+pub fn tell(field: &Field, values: &[Option<&str>], table: &Table) -> Result<()> {
     let name = field.name();
     let texts = || values.iter().flatten().copied();
     if texts().next().is_none() {
@@ -39,6 +40,11 @@ pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) -> Result<()>
     let data_type = plain::of_type(field.data_type());
     let all_are = |data_type: DataType| texts().all(|text| reads_back(text, &data_type));
     let way_out = "unless they are given the column's type";
+    // Readers change nothing that they did not change before, if the inputs lie in folders such as `month=01`.
+    let mut folders =
+        table.job.inputs.iter().filter_map(|input| Partition::find(&input.partitions, name)?.value.as_deref());
+    let was_odd = folders
+        .any(|text| looks_typed(text) && !reads_back(text, &DataType::Int64) && !reads_back(text, &DataType::Date32));
     if !data_type.is_string() {
         if !(data_type.is_integer() && all_are(DataType::Int32)) {
             note(format!(
@@ -47,13 +53,13 @@ pub fn tell(field: &Field, values: &[Option<&str>], is_text: bool) -> Result<()>
             ));
         }
     } else if all_are(DataType::Int64) || all_are(DataType::Date32) {
-        if !is_text {
+        if !table.is_text() {
             note(format!(
                 "the names of folders have no types, so some readers will take the text in partition column {name:?} \
                  for numbers or dates {way_out}"
             ));
         }
-    } else if texts().all(|text| text.is_empty() || looks_typed(text)) && texts().any(looks_typed) {
+    } else if texts().all(|text| text.is_empty() || looks_typed(text)) && texts().any(looks_typed) && !was_odd {
         let odd = texts().filter(|text| !text.is_empty()).min_by_key(|text| reads_back(text, &DataType::Int64));
         risk(format!(
             "partition column {name:?} has text such as {}, which some readers will turn into a number, a time or a \

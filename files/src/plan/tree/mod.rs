@@ -52,7 +52,7 @@ impl TreePlan {
             let field = table.schema.field(column);
             let values: Vec<Option<&str>> = values.iter().map(|values| values[level].as_deref()).collect();
             folders.iter_mut().zip(folder_names(field.name(), &values)?).for_each(|(folder, name)| folder.push(name));
-            doubts::tell(field, &values, table.is_text())?;
+            doubts::tell(field, &values, table)?;
         }
 
         let mut order: Vec<usize> = (0..values.len()).collect();

@@ -17,8 +17,8 @@ use crate::text::{is_missing, is_number};
 const FIELDS_AT_A_TIME: usize = 4096;
 const LEAST_ROWS_AT_A_TIME: usize = 16;
 /// What spreadsheets call a row that sums up the others.
-const TOTALS: [&str; 10] =
-    ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "somme", "totale", "totaal"];
+const TOTALS: &str =
+    "total,totals,grand total,subtotal,sum,summe,gesamt,gesamtergebnis,somme,total général,total general,totale,totaal";
 
 /// What tells the rows of a file from its other lines.
 pub struct Rules {
@@ -112,7 +112,8 @@ impl<'a> Rows<'a> {
         let Some(&line) = self.lines.last() else { return Ok(false) };
         let fields = self.spans[self.spans.len() - width..].iter().map(|span| field(&self.chunk.text, span));
         let first = fields.map(|field| field.trim_matches(['"', ' ', ':'])).find(|field| !field.is_empty());
-        let is_total = !self.rules.has_keys && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(first.unwrap_or("")));
+        let is_total =
+            !self.rules.has_keys && TOTALS.split(',').any(|word| word.eq_ignore_ascii_case(first.unwrap_or("")));
         self.oddities.last_row = Some((line, is_total));
         Ok(true)
     }

@@ -16,7 +16,7 @@ use super::types::{self, Leeway};
 use crate::base::columns::{match_names, position, same_name};
 use crate::base::plain;
 use crate::base::session::note;
-use crate::job::{Command, Job};
+use crate::job::{Command, Job, TableSchema};
 use crate::metadata::Declaration;
 use crate::metadata::keys::UnmarkedKeys;
 use crate::metadata::pandas::UNNAMED_INDEX;
@@ -61,9 +61,10 @@ impl MergedColumns {
             check_unmarked_keys(declarations, job.options.key_name())?;
         }
         let leeway = Leeway {
-            widens: fills_nulls || is_mixed,
+            widens: fills_nulls || is_mixed || matches!(job.schema, TableSchema::Like(_)),
             fills_nulls,
             drops_metadata: fills_nulls || !job.keeps_columns(),
+            follows_first: job.options.append,
         };
         let mut fields = types::fields(&lists, "", leeway, &|name| filled.iter().any(|own| same_name(own, name)))?;
 

@@ -1,6 +1,7 @@
 //! Opens each input, and keeps what it declares.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
@@ -9,8 +10,9 @@ use parquet::schema::types::SchemaDescPtr;
 
 use crate::base::plain;
 use crate::job::{Job, TableSchema};
-use crate::metadata::{Declaration, Gatherer, loads};
-use crate::paths::stem;
+use crate::metadata::loads::{self, Loads};
+use crate::metadata::{Declaration, Gatherer};
+use crate::paths::{Input, is_part_name, stem};
 use crate::read::source::Source;
 use crate::read::style::Style;
 
@@ -29,6 +31,8 @@ pub struct Gathered {
     pub style: Style,
     /// What the other inputs declare, which have no rows.
     pub empty: Vec<Declaration>,
+    /// The merged loads that the inputs in the output folder list.
+    pub loads: Loads,
     /// The declarations that have each schema.
     pub(super) by_schema: HashMap<SchemaRef, Vec<usize>>,
 }
@@ -45,13 +49,22 @@ impl Gathered {
             with_rows.add(source, model.parquet_schema(), job);
             with_rows.style.add(model, Some(u64::MAX), input);
             (with_rows.sources, with_rows.declared_by) = Default::default();
+            if place_in_output(input, job).is_none_or(|inner| inner != Path::new("")) {
+                with_rows.metadata.forget_rows();
+            }
         }
-        let mut merged_loads = HashSet::new();
+        let (mut merged_loads, mut listed) = (HashSet::new(), Loads::new());
         for input in &job.inputs {
             let (source, model) = Source::open(input, job)?;
             let names = loads::read(&source.schema).context(source.name.clone())?;
             let beside = names.iter().map(|name| stem(&input.given.with_file_name(name)));
             merged_loads.extend(beside.filter(|_| job.makes_keys()));
+            if let Some(inner) = place_in_output(input, job).filter(|_| !names.is_empty()) {
+                // The output's own files are going to have such names.
+                let is_reused = |name: &String| is_part_name(&format!("{}.parquet", stem(name.as_ref()).display()));
+                let kept = names.into_iter().filter(|name| job.keeps_columns() || !is_reused(name));
+                listed.entry(inner.into()).or_default().extend(kept);
+            }
             let gathered = if source.rows() == Some(0) { &mut without } else { &mut with_rows };
             let parquet = model.parquet_schema();
             gathered.style.add(model, source.rows(), input);
@@ -60,7 +73,9 @@ impl Gathered {
         if let Some(input) = job.inputs.iter().find(|input| merged_loads.contains(&stem(&input.given))) {
             bail!(loads::redone(&input.name));
         }
-        Ok(if with_rows.sources.is_empty() { without } else { Self { empty: without.declarations, ..with_rows } })
+        let all =
+            if with_rows.sources.is_empty() { without } else { Self { empty: without.declarations, ..with_rows } };
+        Ok(Self { loads: listed, ..all })
     }
 
     fn add(&mut self, mut source: Source, parquet: Option<SchemaDescPtr>, job: &Job) {
@@ -86,6 +101,11 @@ impl Gathered {
             .zip(&self.declared_by)
             .filter_map(move |(source, &own)| (own == declaration).then_some(source))
     }
+}
+
+/// The folder of `input` as a path from the output folder, if it lies in that.
+fn place_in_output<'a>(input: &'a Input, job: &Job) -> Option<&'a Path> {
+    input.location.path()?.parent()?.strip_prefix(job.output.as_ref()?.location.path()?).ok()
 }
 
 /// For each column, whether it has ordered categories. Arrow leaves that out when it compares schemas.

@@ -2,6 +2,7 @@
 //!
 //! Where a typed input has strings, or lacks the column, the text stays text. Any other column is surveyed over all the
 //! text inputs and gets the type of its values, which then merges with the typed inputs' like any other.
+//! An output that is appended to keeps its own types.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -40,15 +41,26 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<bool> {
             let survey = surveys.entry(folded(field.name())).or_default();
             let typed = typed_as(field.name()).map(|wanted| convert(survey, field.name(), &wanted, &conventions));
             let (data_type, reading) = typed.transpose()?.unzip();
+            let stays = |wanted: &DataType| data_type.as_ref().is_some_and(|own| is_same_kind(own, wanted));
+            let kept =
+                typed_as(field.name()).filter(stays).filter(|_| job.options.append && !job.options.union_by_name);
             for (name, file) in gathered.sources_of(declaration).filter_map(|own| Some((&own.name, csv(own)?))) {
                 let reading = reading.as_ref().map(|reading| survey.in_file(name, reading));
                 file.convert(column, reading.map_or(Conversion::Strings, Conversion::Parsed));
             }
-            fields.push(Field::new(field.name(), data_type.unwrap_or(DataType::Utf8), true));
+            fields.push(Field::new(field.name(), kept.or(data_type).unwrap_or(DataType::Utf8), true));
         }
         gathered.declarations[declaration].schema = Arc::new(Schema::new(fields));
     }
     Ok(true)
+}
+
+/// Whether values of one type can be cast to the other, with a check on each.
+fn is_same_kind(own: &DataType, wanted: &DataType) -> bool {
+    match (own, wanted) {
+        (DataType::Timestamp(_, zone), DataType::Timestamp(_, other)) => zone == other,
+        _ => own.is_numeric() && wanted.is_numeric(),
+    }
 }
 
 fn csv(source: &Source) -> Option<&CsvFile> {

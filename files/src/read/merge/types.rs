@@ -23,6 +23,8 @@ pub struct Leeway {
     pub fills_nulls: bool,
     /// Whether a field may lose metadata that the inputs do not share.
     pub drops_metadata: bool,
+    /// Whether the first input says how names are spelled.
+    pub follows_first: bool,
 }
 
 /// Fields that hold the values of all `lists`, matched by name, in the order in which they first come.
@@ -79,7 +81,8 @@ pub fn fields(
 }
 
 fn field(all: &[Member], path: &str, leeway: Leeway) -> Result<Field> {
-    let name = all.iter().map(|member| member.field.name()).max().expect("a field has a member");
+    let spellings = if leeway.follows_first { &all[..1] } else { all };
+    let name = spellings.iter().map(|member| member.field.name()).max().expect("a field has a member");
     // A column of nothing but nulls says nothing of its type.
     let mut typed: Vec<Member> = all.iter().filter(|member| !member.field.data_type().is_null()).copied().collect();
     let is_nullable = typed.len() < all.len() || typed.iter().any(|member| member.field.is_nullable());

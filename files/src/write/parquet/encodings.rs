@@ -17,6 +17,7 @@ use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor};
 use super::flat::{self, Flat};
 use super::{codec, int96, statistics};
 use crate::base::{leaves, plain, sizes};
+use crate::metadata::loads::Loads;
 use crate::metadata::spark;
 use crate::options::{Codec, Compression};
 use crate::order::Group;
@@ -40,6 +41,8 @@ pub struct ParquetSettings<'a> {
     pub model: Option<&'a RowGroupMetaData>,
     /// The keys of the footer that have no value.
     pub bare_keys: &'a BTreeSet<String>,
+    /// The merged loads to list.
+    pub loads: &'a Loads,
     /// The codec of all columns, if the user chose one.
     pub compression: Option<Compression>,
     /// Otherwise, the codec of columns that do not take the input's.

@@ -41,15 +41,17 @@ pub fn write(
     let task = move |group: Group| Ok((group.starts_file, group.partition, shared.encode(group)?));
     let mut entered = None;
     let mut open = |target: &mut Target, partition: usize| {
-        if let Some(folder) = partitions.get(partition).filter(|_| entered.replace(partition) != Some(partition)) {
+        let (folder, is_first) = (partitions.get(partition), entered.replace(partition) != Some(partition));
+        if let Some(folder) = folder.filter(|_| is_first) {
             target.enter(folder)?;
         }
-        OpenFile::new(target.next_file()?, &encoder.encodings, settings)
+        let mut file = OpenFile::new(target.next_file()?, &encoder.encodings, settings)?;
+        if let Some(names) = settings.loads.get(folder.unwrap_or(&PathBuf::new())).filter(|_| is_first) {
+            file.writer.append_key_value_metadata(KeyValue::new(loads::KEY.into(), loads::to_text(names.clone())?));
+        }
+        anyhow::Ok(file)
     };
     let mut file = open(target, first.as_ref().map_or(0, |group| group.partition))?;
-    if let Some(names) = declared.metadata().get(loads::KEY) {
-        file.writer.append_key_value_metadata(KeyValue::new(loads::KEY.into(), names.clone()));
-    }
     for encoded in
         parallel::map(first.map(Ok).into_iter().chain(groups), budget.in_flight_bytes(), |group| group.bytes, task)
     {
@@ -94,7 +96,7 @@ impl OpenFile {
 
     fn finish(mut self, declared: &Schema, settings: &ParquetSettings) -> Result<Destination> {
         let mut entries = metadata::complete(declared, &self.facts, settings.key);
-        entries.retain(|key, _| key != ARROW_SCHEMA_META_KEY && key != loads::KEY);
+        entries.retain(|key, _| key != ARROW_SCHEMA_META_KEY);
         let fields = match &settings.plan.arrow_entry {
             ArrowEntry::Own => Some(declared.fields()),
             ArrowEntry::Omitted => None,
