@@ -59,7 +59,8 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<bool> {
 fn is_same_kind(own: &DataType, wanted: &DataType) -> bool {
     match (own, wanted) {
         (DataType::Timestamp(_, zone), DataType::Timestamp(_, other)) => zone == other,
-        _ => own.is_numeric() && wanted.is_numeric(),
+        // An output may have integers only because its earlier rows had no fraction.
+        _ => own.is_numeric() && wanted.is_numeric() && own.is_integer() >= wanted.is_integer(),
     }
 }
 
