@@ -111,7 +111,7 @@ def loads() -> None:
             nearest = np.argsort(np.abs(codes - random.choice(codes)).max(axis=1))[: len(codes) // 20]
             rows = places(1000, random, codes[nearest] if "region" in kind else codes)
             every_load.append(np.column_stack([rows, day + random.random(1000)])[:, : len(names)])
-            pq.write_table(as_table(every_load[-1], names), "t/load.parquet")
+            pq.write_table(as_table(every_load[-1], names), f"t/load-{day}.parquet")
             written += hcurve.optimize("t", names, row_group_size=100, file_rows=3200).rewritten_rows
             if day >= 30:
                 reads.append(groups_read("t", names, *small_boxes(np.concatenate(every_load), 50)))
@@ -131,8 +131,8 @@ def columns() -> None:
         points = np.random.default_rng(0).permutation(read_points(file, names))
         for folder, count in [("one", 1), ("many", 20)]:
             fresh(folder)
-            for load in np.array_split(points, count):
-                pq.write_table(as_table(load, names), f"{folder}/load.parquet")
+            for number, load in enumerate(np.array_split(points, count)):
+                pq.write_table(as_table(load, names), f"{folder}/load-{number}.parquet")
                 hcurve.optimize(folder, names, row_group_size=1000)
         run(f"sort one -o hilbert.parquet -c {','.join(names)} --row-group-size 1000 {HILBERT}")
         for name, values in zip(names, points.T):
@@ -154,7 +154,7 @@ def rewrite() -> None:
             pq.write_table(whole[rows // 2 :], f"{folder}/b.parquet", compression=codec)
         assert hcurve.optimize("mixed", axes, file_rows=rows // 2, dry_run=True).rewritten_rows == rows
         flags = f"-c {axes} --file-rows {rows // 2}"
-        run(f"tile new -o tiled/ {flags}")
+        run(f"tile new -o tiled/ --overwrite {flags}")
         # Each is the folder that is copied to `t`, and a command.
         lines = [("new", "tile t -o out/"), ("tiled", "tile t -o t/"), ("new", "optimize t"), ("mixed", "optimize t")]
         contenders = {
@@ -213,7 +213,7 @@ def footers() -> None:
     pq.write_table(as_table(random.random((1000, 2)), "xy"), "load.parquet")
     for files in [2500, 5000, 10_000]:
         fresh("t")
-        pq.write_table(as_table(random.random((1000 * files, 2)), "xy"), "t/load.parquet")
+        pq.write_table(as_table(random.random((1000 * files, 2)), "xy"), "t/load-0.parquet")
         line = "optimize t -c x,y --file-rows 1000"
         run(line)
         tiled = set(os.listdir("t"))
