@@ -2,12 +2,11 @@
 
 use std::arch::x86_64::*;
 
-use super::byte_lanes::{ByteJob, ByteTable};
+use super::byte_lanes::{ByteJob, ByteRegister, ByteTable};
 use super::halves::VectorIsa;
 use super::job::Job;
 use super::lanes::Table;
 use super::register::{ByteMap, Register, mul64_by_halves, unzip_by_zips};
-use super::transpose::ByteRegister;
 use super::vector::{Vector, unzip_bits_by_exchanges};
 use super::x86::align_frame;
 use crate::word::Word;
@@ -78,7 +77,6 @@ impl Register for Avx2 {
         zip: 8 _mm256_unpacklo_epi8 _mm256_unpackhi_epi8 16 _mm256_unpacklo_epi16 _mm256_unpackhi_epi16
             32 _mm256_unpacklo_epi32 _mm256_unpackhi_epi32 64 _mm256_unpacklo_epi64 _mm256_unpackhi_epi64,
         shuffle: _mm256_shuffle_epi8,
-        stream: _mm256_stream_si256,
     }
 
     #[inline(always)]
@@ -157,19 +155,16 @@ impl Register for Avx2 {
 }
 
 impl ByteRegister for Avx2 {
-    /// One shuffle looks up only 16 entries, so this takes the table row by row.
+    /// One shuffle looks up only 16 entries, so this takes the table's two rows in turn.
     ///
-    /// A shuffle reads the low nibble of an index, and gives zero if the index is negative. After subtracting the start
-    /// of a row, the shuffle therefore answers only for the indices in that row and the later ones. Each row is stored
-    /// as its xor with the row before, so the xor of all the answers is the entry.
+    /// A shuffle reads the low nibble of an index, and gives zero if the index is negative. After subtracting 16, the
+    /// second shuffle therefore answers only for the second row. It is given the xor of both rows, which cancels the
+    /// answer of the first shuffle.
     #[inline(always)]
-    fn look_up(self, table: &ByteTable) -> Self {
-        let mut found = Self::splat(0u8);
-        for row in 0..table.rows {
-            let (changes, index) = (Self::blocks(&table.changes[row]), self.sub::<u8>(Self::splat(16 * row as u8)));
-            found = found.xor(Self(avx!(_mm256_shuffle_epi8(changes.0, index.0))));
-        }
-        found
+    fn look_up(self, [first, second]: &ByteTable) -> Self {
+        let (first, later) = (Self::blocks(first), self.sub::<u8>(Self::splat(16u8)));
+        let changes = first.xor(Self::blocks(second));
+        Self(avx!(_mm256_xor_si256(_mm256_shuffle_epi8(first.0, self.0), _mm256_shuffle_epi8(changes.0, later.0))))
     }
 
     #[inline(always)]

@@ -5,12 +5,11 @@
 
 use std::arch::x86_64::*;
 
-use super::byte_lanes::{ByteJob, ByteTable};
+use super::byte_lanes::{ByteJob, ByteRegister, ByteTable};
 use super::halves::VectorIsa;
 use super::job::Job;
 use super::lanes::Table;
 use super::register::{ByteMap, Register};
-use super::transpose::ByteRegister;
 use super::vector::Vector;
 use super::x86::{SPREAD, align_frame};
 use crate::word::Word;
@@ -83,7 +82,6 @@ impl Register for Avx512 {
         zip: 8 _mm512_unpacklo_epi8 _mm512_unpackhi_epi8 16 _mm512_unpacklo_epi16 _mm512_unpackhi_epi16
             32 _mm512_unpacklo_epi32 _mm512_unpackhi_epi32 64 _mm512_unpacklo_epi64 _mm512_unpackhi_epi64,
         shuffle: _mm512_shuffle_epi8,
-        stream: _mm512_stream_si512,
     }
 
     #[inline(always)]
@@ -186,7 +184,7 @@ impl ByteMap {
 impl ByteRegister for Avx512 {
     #[inline(always)]
     fn look_up(self, table: &ByteTable) -> Self {
-        let entries = bytemuck::must_cast(table.entries);
+        let entries = bytemuck::must_cast([*table; 2]);
         Self(avx!(_mm512_permutexvar_epi8(self.0, entries)))
     }
 

@@ -1,9 +1,14 @@
-//! Lanes that hold one byte for each point. They serve the state machines of `kernel::words::sliced`, which look up a
+//! Lanes that hold one byte for each point. They serve the state machine of `kernel::words::sliced`, which looks up a
 //! small table for a whole register of points at once.
 
 use super::lanes::{HalfLanes, Lanes};
 use super::pair::Pair;
-use crate::word::Word;
+use super::register::Register;
+use super::split::{to_bytes, to_records};
+use super::vector::Vector;
+
+/// A table of 32 bytes, in two rows.
+pub(crate) type ByteTable = [[u8; 16]; 2];
 
 /// A kernel with its arguments, ready to run on any instruction set that has a byte shuffle.
 pub(crate) trait ByteJob {
@@ -19,8 +24,8 @@ pub(crate) type Words<B> = Pair<Pair<<B as ByteLanes>::Quarter>>;
 /// x86-64 cannot shift single bytes, so a shift may push bits into the neighbouring lane. Mask the result, unless you
 /// know that only zeros leave.
 ///
-/// The lanes need not hold the points in the order of their rows, but coordinates and keys use the same order. Wherever
-/// a word is cut into bytes, its lowest byte comes first.
+/// The lanes need not hold the points in the order of their words, but all methods use the same order. Wherever a word
+/// is cut into bytes, its lowest byte comes first.
 pub(crate) trait ByteLanes: Lanes<Word = u8> {
     /// One register of 32-bit words, which holds a quarter of the points. It can [look up](Lanes::lookup) a table of
     /// eight entries.
@@ -28,18 +33,6 @@ pub(crate) trait ByteLanes: Lanes<Word = u8> {
 
     /// Returns the entry of `table` that each lane names. An index past the end of the table gives an arbitrary byte.
     fn look_up(self, table: &ByteTable) -> Self;
-
-    /// Reads `COUNT` coordinates, and writes one register for each of their bytes to the start of `bytes`. Returns the
-    /// bitwise or of the registers read, which [`fits`](Self::fits) can check.
-    fn load_coordinates<T: Word>(words: &[T], bytes: &mut [Self]) -> Self;
-    fn store_coordinates<T: Word>(bytes: &[Self], words: &mut [T]);
-    /// Does the same as [`load_coordinates`](Self::load_coordinates) for the keys of those coordinates, which are twice
-    /// as wide.
-    fn load_keys<T: Word>(words: &[T], bytes: &mut [Self]) -> Self;
-    fn store_keys<T: Word>(bytes: &[Self], words: &mut [T]);
-    /// Reads the register as words of type `T`, and returns whether all of them fit in `bits` bits.
-    fn fits<T: Word>(self, bits: u32) -> bool;
-
     /// Cuts the words into their four bytes.
     fn from_words(words: Words<Self>) -> [Self; 4];
     fn to_words(bytes: [Self; 4]) -> Words<Self>;
@@ -47,29 +40,31 @@ pub(crate) trait ByteLanes: Lanes<Word = u8> {
     fn pack(words: Words<Self>) -> Self;
 }
 
-/// A table of up to 64 bytes, stored in the two forms that look-up instructions need.
-pub(crate) struct ByteTable {
-    /// How many rows of 16 entries are in use. It is 1, 2 or 4.
-    pub(super) rows: usize,
-    /// The plain entries, for `vpermb` and `tbl`, which look up the whole table at once.
-    pub(super) entries: [[u8; 16]; 4],
-    /// Each row xor the row before it, for `pshufb`, which looks up one row at a time.
-    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-    pub(super) changes: [[u8; 16]; 4],
+/// The further operations of a register that has a byte shuffle.
+pub(super) trait ByteRegister: Register {
+    /// Returns the entry of `table` that each byte names.
+    fn look_up(self, table: &ByteTable) -> Self;
+    /// Narrows four registers of 32-bit words to one register of bytes, block by block. Each word must be below 256.
+    fn pack(words: [Self; 4]) -> Self;
 }
 
-impl ByteTable {
-    pub(crate) const MAX_LEN: usize = 64;
+impl<R: ByteRegister> ByteLanes for Vector<R, u8> {
+    type Quarter = Vector<R, u32>;
 
-    /// Builds a table from the first `len` of `bytes`.
-    pub(crate) const fn new(bytes: &[u8], len: usize) -> Self {
-        let (mut entries, mut changes) = ([[0; 16]; 4], [[0; 16]; 4]);
-        let mut index = 0;
-        while index < len {
-            entries[index / 16][index % 16] = bytes[index];
-            changes[index / 16][index % 16] = bytes[index] ^ if index < 16 { 0 } else { bytes[index - 16] };
-            index += 1;
-        }
-        Self { rows: len.div_ceil(16).next_power_of_two(), entries, changes }
+    #[inline(always)]
+    fn look_up(self, table: &ByteTable) -> Self {
+        Self::new(self.register.look_up(table))
+    }
+    #[inline(always)]
+    fn from_words(words: Words<Self>) -> [Self; 4] {
+        bytemuck::must_cast(to_bytes::<R, 4>(bytemuck::must_cast(words)))
+    }
+    #[inline(always)]
+    fn to_words(bytes: [Self; 4]) -> Words<Self> {
+        bytemuck::must_cast(to_records::<R, 4>(bytemuck::must_cast(bytes)))
+    }
+    #[inline(always)]
+    fn pack(words: Words<Self>) -> Self {
+        Self::new(R::pack(bytemuck::must_cast(words)))
     }
 }

@@ -56,8 +56,8 @@ impl<R: Register> Lanes for Double<R> {
         Self::from_zipped(load_zipped(&words[..Self::COUNT]))
     }
     #[inline(always)]
-    fn write<const STREAM: bool>(self, words: &mut [u128]) {
-        store_zipped::<_, _, STREAM>(self.to_zipped(), &mut words[..Self::COUNT]);
+    fn store(self, words: &mut [u128]) {
+        store_zipped(self.to_zipped(), &mut words[..Self::COUNT]);
     }
     #[inline(always)]
     fn fold(self) -> Self {

@@ -41,7 +41,7 @@ macro_rules! vector_halves {
             }
             #[inline(always)]
             fn store_rows([x, y]: [Self; 2], words: &mut [$half]) {
-                store_zipped::<_, _, false>(R::zip::<$half>([x.register, y.register]), &mut words[..2 * Self::COUNT]);
+                store_zipped(R::zip::<$half>([x.register, y.register]), &mut words[..2 * Self::COUNT]);
             }
             #[inline(always)]
             fn widen(self) -> $full {

@@ -29,18 +29,6 @@ pub(crate) fn prefetch_words<T>(words: &[T], first: usize, count: usize) {
     }
 }
 
-/// Runs `work`, and then waits until its streaming stores are done. `work` may write each place once with such a store.
-#[inline(always)]
-pub(crate) fn streaming<R>(work: impl FnOnce() -> R) -> R {
-    let result = work();
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE.
-    unsafe {
-        std::arch::x86_64::_mm_sfence();
-    }
-    result
-}
-
 /// Marks a branch as the rare one, so that the compiler lays out the other branch without a jump.
 #[cold]
 #[inline(always)]

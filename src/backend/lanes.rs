@@ -45,12 +45,7 @@ pub(crate) trait Lanes:
     /// Reads the first `COUNT` words.
     fn load(words: &[Self::Word]) -> Self;
     /// Writes the first `COUNT` words.
-    #[inline(always)]
-    fn store(self, words: &mut [Self::Word]) {
-        self.write::<false>(words);
-    }
-    /// Writes the first `COUNT` words, with [streaming stores](super::register::Register::stream) if `STREAM`.
-    fn write<const STREAM: bool>(self, words: &mut [Self::Word]);
+    fn store(self, words: &mut [Self::Word]);
     /// Combines the lanes by a bitwise or into as few registers as possible. The range checks use this to keep track of
     /// the bits that they have seen.
     fn fold(self) -> Self::Folded;

@@ -1,5 +1,5 @@
 //! Two uses of memory that safe Rust cannot express: casting a slice of slices to its own type under another name, and
-//! working memory on the stack that is not cleared first.
+//! clearing only as much of a stack frame as a call needs.
 
 use std::any::TypeId;
 use std::mem::MaybeUninit;
@@ -25,8 +25,8 @@ pub(crate) fn columns_as_mut<'a, 'b, A: 'static, B: 'static>(
 /// The most bytes that [`with_scratch`] takes from the stack.
 pub(crate) const MOST_ON_STACK: usize = 56 * 1024;
 
-/// Calls `work` with `bytes` bytes of working memory. They hold arbitrary values, and are aligned for any register.
-/// More than [`MOST_ON_STACK`] bytes come from the heap.
+/// Calls `work` with `bytes` bytes of working memory, which are zero and aligned for any register. More than
+/// [`MOST_ON_STACK`] bytes come from the heap.
 ///
 /// A function touches every page of its stack frame on entry, and those touches compete for one set of the cache. So
 /// there are three sizes of frame, and a small call does not pay for a large one.
@@ -54,21 +54,7 @@ fn in_frame<const BYTES: usize>(bytes: usize, work: &mut dyn FnMut(&mut [u8])) {
 
     let mut frame = Frame([const { MaybeUninit::uninit() }; BYTES]);
     let used = &mut frame.0[..bytes];
-    fill_with_anything(used);
-    // SAFETY: every byte of `used` was given a value just above.
+    used.fill(MaybeUninit::new(0));
+    // SAFETY: every byte of `used` was written just above.
     work(unsafe { &mut *(std::ptr::from_mut(used) as *mut [u8]) });
-}
-
-/// Makes the bytes count as initialised, without writing to them where the target allows that. Clearing them would take
-/// a quarter of the time of a short call.
-#[inline(always)]
-fn fill_with_anything(bytes: &mut [MaybeUninit<u8>]) {
-    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
-    // SAFETY: the assembly is only a comment. For the compiler it stands for code that writes arbitrary values to
-    // `bytes`, and what the stack holds at this moment is one such set of values.
-    unsafe {
-        std::arch::asm!("/* {0} */", in(reg) bytes.as_mut_ptr(), options(nostack, preserves_flags));
-    }
-    #[cfg(not(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri))))]
-    bytes.fill(MaybeUninit::new(0));
 }

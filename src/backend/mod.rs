@@ -55,7 +55,6 @@ mod portable;
 pub(crate) mod scalar;
 pub(crate) mod sorting;
 mod split;
-mod transpose;
 mod vector;
 mod weave;
 mod zipped;
@@ -148,20 +147,9 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the guard has detected the features that the function enables.
             Self::Avx512 if avx512::detected() => unsafe { avx512::run(job) },
-            _ => self.run_on_narrow_vectors(job),
-        }
-    }
-
-    /// Runs `job` as [`run_on_vectors`](Self::run_on_vectors) does, except that AVX-512 uses the lanes of AVX2.
-    ///
-    /// This is for jobs that take only a few points. They are compiled for two instruction sets instead of four, which
-    /// shortens the build.
-    #[inline(always)]
-    pub(crate) fn run_on_narrow_vectors<J: Job>(self, job: J) -> J::Output {
-        match self {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the guard has detected the features that the function enables.
-            Self::Avx2 | Self::Avx512 if avx2::detected() => unsafe { avx2::run(job) },
+            Self::Avx2 if avx2::detected() => unsafe { avx2::run(job) },
             _ => run_portable(job),
         }
     }
@@ -208,12 +196,6 @@ impl Backend {
     pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
         // Plain loops compile alike for the scalar and the portable backend, so one copy serves both.
         self.run_on_vectors(Plain(work))
-    }
-
-    /// Runs `work` as [`vectorise`](Self::vectorise) does, but on [narrow vectors](Self::run_on_narrow_vectors).
-    #[inline(always)]
-    pub(crate) fn vectorise_narrowly<R>(self, work: impl FnOnce() -> R) -> R {
-        self.run_on_narrow_vectors(Plain(work))
     }
 }
 

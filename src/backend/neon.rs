@@ -7,13 +7,12 @@ use std::arch::aarch64::*;
 use bytemuck::must_cast as cast;
 use wide::{u8x16, u16x8};
 
-use super::byte_lanes::{ByteJob, ByteTable};
+use super::byte_lanes::{ByteJob, ByteRegister, ByteTable};
 use super::halves::VectorIsa;
 use super::job::Job;
 use super::lanes::Table;
 use super::portable::Portable;
 use super::register::{ByteMap, Register};
-use super::transpose::ByteRegister;
 use super::vector::Vector;
 use crate::word::Word;
 
@@ -207,12 +206,8 @@ impl Register for Neon {
 impl ByteRegister for Neon {
     #[inline(always)]
     fn look_up(self, table: &ByteTable) -> Self {
-        let ([a, b, c, d], index): ([uint8x16_t; 4], _) = (cast(table.entries), cast(self.0));
-        Self(cast(neon!(match table.rows {
-            1 => vqtbl1q_u8(a, index),
-            2 => vqtbl2q_u8(uint8x16x2_t(a, b), index),
-            _ => vqtbl4q_u8(uint8x16x4_t(a, b, c, d), index),
-        })))
+        let [first, second]: [uint8x16_t; 2] = cast(*table);
+        Self(cast(neon!(vqtbl2q_u8(uint8x16x2_t(first, second), cast(self.0)))))
     }
 
     #[inline(always)]

@@ -26,7 +26,7 @@ macro_rules! side_by_side_operators {
     };
 }
 
-/// Implements the items of [`Lanes`] for such a struct. It leaves out `load` and `write`, which depend on the order of
+/// Implements the items of [`Lanes`] for such a struct. It leaves out `load` and `store`, which depend on the order of
 /// the points in memory.
 macro_rules! side_by_side_lanes {
     ($side:ty) => {
@@ -79,10 +79,10 @@ impl<L: Lanes> Lanes for Pair<L> {
         Self(L::load(words), L::load(&words[L::COUNT..]))
     }
     #[inline(always)]
-    fn write<const STREAM: bool>(self, words: &mut [L::Word]) {
+    fn store(self, words: &mut [L::Word]) {
         let words = &mut words[..Self::COUNT];
-        self.0.write::<STREAM>(words);
-        self.1.write::<STREAM>(&mut words[L::COUNT..]);
+        self.0.store(words);
+        self.1.store(&mut words[L::COUNT..]);
     }
 }
 

@@ -45,20 +45,6 @@ pub(crate) trait Register: bytemuck::Pod {
     /// give `a0 b0 a1 b1` in the first result, and `a2 b2 a3 b3` in the second.
     fn zip<T: Word>(pair: [Self; 2]) -> [Self; 2];
 
-    /// Stores the register past the cache, if the instruction set can. That saves reading each cache line before it is
-    /// overwritten.
-    ///
-    /// The bytes must be aligned as the register is. Call this only inside [`streaming`](super::hints::streaming).
-    #[inline(always)]
-    fn stream(self, bytes: &mut [u8]) {
-        self.store(bytes);
-    }
-
-    #[inline(always)]
-    fn write<const STREAM: bool>(self, bytes: &mut [u8]) {
-        if STREAM { self.stream(bytes) } else { self.store(bytes) }
-    }
-
     /// The inverse of [`zip`](Self::zip).
     #[inline(always)]
     fn unzip<T: Word>(pair: [Self; 2]) -> [Self; 2] {

@@ -58,7 +58,7 @@ macro_rules! scalar_lanes {
                 Self(words[0])
             }
             #[inline(always)]
-            fn write<const STREAM: bool>(self, words: &mut [$word]) {
+            fn store(self, words: &mut [$word]) {
                 words[0] = self.0;
             }
             #[inline(always)]

@@ -50,8 +50,8 @@ impl<R: Register, T: Word> Lanes for Vector<R, T> {
         Self::new(R::load(bytemuck::must_cast_slice(&words[..Self::COUNT])))
     }
     #[inline(always)]
-    fn write<const STREAM: bool>(self, words: &mut [T]) {
-        self.register.write::<STREAM>(bytemuck::must_cast_slice_mut(&mut words[..Self::COUNT]));
+    fn store(self, words: &mut [T]) {
+        self.register.store(bytemuck::must_cast_slice_mut(&mut words[..Self::COUNT]));
     }
     #[inline(always)]
     fn fold(self) -> Self {

@@ -50,7 +50,6 @@ macro_rules! x86_operations {
         mul: $mul16:ident $mul32:ident $mul_halves:ident,
         zip: $($width:literal $low:ident $high:ident)*,
         shuffle: $shuffle:ident,
-        stream: $stream:ident,
     ) => {
         const BYTES: usize = size_of::<$raw>();
         const HAS_SHUFFLE: bool = true;
@@ -82,13 +81,6 @@ macro_rules! x86_operations {
             let bytes = &mut bytes[..Self::BYTES];
             // SAFETY: the slice is as long as the register.
             unsafe { bytes.as_mut_ptr().cast::<$raw>().write_unaligned(self.0) }
-        }
-        #[inline(always)]
-        fn stream(self, bytes: &mut [u8]) {
-            let place = bytes[..Self::BYTES].as_mut_ptr().cast::<$raw>();
-            assert!(place.is_aligned());
-            // SAFETY: the place is aligned and as long as the register. `streaming` has the fence that must follow.
-            unsafe { $stream(place, self.0) }
         }
         #[inline(always)]
         fn and(self, other: Self) -> Self {

@@ -42,8 +42,8 @@ impl<R: Register, T: Word> Lanes for Zipped<R, T> {
         Self::from_zipped(load_zipped(&words[..Self::COUNT]))
     }
     #[inline(always)]
-    fn write<const STREAM: bool>(self, words: &mut [T]) {
-        store_zipped::<_, _, STREAM>(self.to_zipped(), &mut words[..Self::COUNT]);
+    fn store(self, words: &mut [T]) {
+        store_zipped(self.to_zipped(), &mut words[..Self::COUNT]);
     }
 }
 
@@ -53,11 +53,11 @@ pub(super) fn load_zipped<R: Register, T: Word>(words: &[T]) -> [R; 2] {
 }
 
 #[inline(always)]
-pub(super) fn store_zipped<R: Register, T: Word, const STREAM: bool>(pair: [R; 2], words: &mut [T]) {
+pub(super) fn store_zipped<R: Register, T: Word>(pair: [R; 2], words: &mut [T]) {
     let (first, second) = bytemuck::must_cast_slice_mut::<T, u8>(words).split_at_mut(R::BYTES);
     let [a, b] = R::zip_blocks(pair);
-    a.write::<STREAM>(first);
-    b.write::<STREAM>(second);
+    a.store(first);
+    b.store(second);
 }
 
 impl<R: Register, T: Word> Zipped<R, T> {

@@ -1,61 +1,60 @@
 //! Chooses the kernel for a call.
 //!
-//! The planes work on a block of hundreds of points, and a block costs nearly as much for one point as for all. So
-//! short batches go to the other kernels. So do the shapes whose keys have a short formula on whole words, however long
-//! the batch is. Another kernel is chosen only where it is more than 1.25 times as fast. The row counts below were
-//! measured on AVX2.
+//! The planes work on a block of hundreds of points, and a block costs nearly as much for one point as for all. So a
+//! batch goes to them once it fills a large enough share of a block: half of it if `words` could take the batch, and a
+//! sixteenth if its points would go one by one. Keys with a short formula stay in `words` however long the batch is.
 
-use super::layout::{Direction, Layout};
+use super::layout::Direction;
 use super::planes;
+use super::words::sliced;
 use crate::Backend;
-use crate::shape::{CurveKind, Shape};
+use crate::shape::CurveKind::{H, Hilbert};
+use crate::shape::Shape;
 
-/// The four kernels, which are the modules `planes`, `words`, `point` and `limbs`.
+/// The three kernels, which are the modules `planes`, `words` and `point`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kernel {
     Planes,
     Words,
     Points,
-    Limbs,
 }
 
-/// Returns the fastest kernel for a batch of `rows` points.
+/// Returns the fastest kernel for a batch of `rows` points with integer keys.
 #[inline(always)]
-pub(super) fn choose(backend: Backend, shape: Shape, rows: usize, direction: Direction, layout: Layout) -> Kernel {
-    use CurveKind::{H, Hilbert, Z};
-    use Direction::{Decode, Encode};
-    use Kernel::{Limbs, Planes, Points, Words};
+pub(super) fn choose(backend: Backend, shape: Shape, rows: usize, direction: Direction) -> Kernel {
+    let block = planes::block_rows(backend);
+    if rows <= 2 {
+        Kernel::Points
+    } else if has_words(backend, shape) {
+        if rows < block / 2 || words_beat_planes(backend, shape, direction) { Kernel::Words } else { Kernel::Planes }
+    } else if rows < block / 16 || shape.dims == 2 {
+        // The planes have no circuit for the H-curve in two dimensions, and a point is cheap there.
+        Kernel::Points
+    } else {
+        Kernel::Planes
+    }
+}
 
-    let (dims, key_bits) = (shape.dims, shape.key_bits());
-    // Each arm either returns a kernel outright, or names the kernel for short batches and the number of rows from
-    // which the planes beat it.
-    let (other, planes_from) = match (shape.kind, dims, direction) {
-        _ if rows == 0 => return Points,
-        // The planes of such a long key overflow the cache. They are still faster for the H-curve, whose long additions
-        // on limbs cost even more.
-        (Hilbert | Z, ..) if key_bits > 8192 => return Limbs,
-        (H, ..=8, Decode) if key_bits > 128 => (Limbs, 25),
-        (_, ..=8, _) if key_bits > 128 => return Planes,
-        _ if key_bits > 128 => (Limbs, 41 + dims.min(256) as usize / 2),
+/// Returns whether `words` has a batch loop for the shape.
+#[inline(always)]
+fn has_words(backend: Backend, shape: Shape) -> bool {
+    match shape.dims {
+        1 => true,
+        2 => backend != Backend::Scalar,
+        3 | 4 => shape.kind != Hilbert && backend.has_byte_lanes(),
+        _ => false,
+    }
+}
 
-        (_, 1, _) => return Words,
-        _ if rows == 1 || (rows == 2 && key_bits <= 64) => return Points,
-        (Hilbert, 2, Encode) if key_bits > 64 && backend.has_byte_lanes() => {
-            (Words, planes::rows_at_once(backend, shape))
-        }
-        (_, 2, _) | (Z, 3 | 4, _) | (H, 3, Encode) => return Words,
-        (H, 4, Encode) if key_bits <= 64 => return Words,
-        (_, 3 | 4, _) if !backend.has_byte_lanes() => (Words, 96),
-        // The planes move row-major points 16 bytes at a time, which is wasteful when a point has so few bits.
-        (_, 3, _) if layout == Layout::Rows && key_bits <= 64 => return Words,
-        (_, 4, _) if layout == Layout::Rows && key_bits <= 32 => return Words,
-        (_, 3, _) | (H, 4, Encode) => (Words, planes::rows_at_once(backend, shape)),
-        (_, 4, _) => (Words, planes::rows_at_once(backend, shape) / 2),
-        _ if backend == Backend::Scalar => (Points, 16),
-        (Hilbert, ..=8, _) => (Words, 16),
-        (_, ..=8, _) => (Words, 80),
-        (Hilbert, ..) => (Words, 48),
-        _ => (Words, 32),
-    };
-    if rows < planes_from { other } else { Planes }
+/// Returns whether the batch loop of `words` is faster than whole blocks of planes.
+#[inline(always)]
+fn words_beat_planes(backend: Backend, shape: Shape, direction: Direction) -> bool {
+    let is_narrow = shape.key_bits() <= u64::BITS;
+    match (shape.kind, shape.dims, direction) {
+        // This loop walks the levels. Only AVX-512 looks up its whole state machine with one instruction.
+        (H, 3.., Direction::Decode) => backend == Backend::Avx512 && sliced::serves(backend, shape),
+        // These two formulas are long, and words of 128 bits more than double their cost.
+        (H, 4, Direction::Encode) | (Hilbert, 2, Direction::Encode) => is_narrow || !backend.has_byte_lanes(),
+        _ => true,
+    }
 }

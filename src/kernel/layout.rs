@@ -9,32 +9,21 @@ pub(crate) enum Direction {
     Decode,
 }
 
-/// How points lie in memory: in one array for each axis (`x x x`, `y y y`), or row-major in one array (`x y x y x y`).
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Layout {
-    Columns,
-    Rows,
-}
-
-/// The points that an encode reads, in either [`Layout`].
+/// The points that an encode reads. They lie in one array for each axis (`x x x`, `y y y`), or row-major in one array
+/// (`x y x y x y`).
 #[derive(Clone, Copy)]
 pub(crate) enum Input<'a, C> {
     Columns(&'a [&'a [C]]),
     Rows(&'a [C]),
 }
 
-/// The points that a decode writes, in either [`Layout`].
+/// The points that a decode writes, in either layout of an [`Input`].
 pub(crate) enum Output<'a, 'b, C> {
     Columns(&'a mut [&'b mut [C]]),
     Rows(&'b mut [C]),
 }
 
 impl<'a, C: Copy> Input<'a, C> {
-    #[inline(always)]
-    pub(super) fn layout(self) -> Layout {
-        if matches!(self, Self::Rows(_)) { Layout::Rows } else { Layout::Columns }
-    }
-
     #[inline(always)]
     pub(super) fn get(self, dims: usize, row: usize, axis: usize) -> C {
         match self {
@@ -65,11 +54,6 @@ impl<'a, C: Copy> Input<'a, C> {
 }
 
 impl<'b, C: Copy> Output<'_, 'b, C> {
-    #[inline(always)]
-    pub(super) fn layout(&self) -> Layout {
-        if matches!(self, Self::Rows(_)) { Layout::Rows } else { Layout::Columns }
-    }
-
     #[inline(always)]
     pub(super) fn set(&mut self, row: usize, point: &[C]) {
         match self {

@@ -1,7 +1,7 @@
 //! The algorithms behind [`Curve`](crate::Curve), which turn coordinates into keys and back.
 //!
 //! A *kernel* is one such algorithm. Each is written once, over the traits of `backend`, and so runs on every
-//! instruction set. `planes` is the general kernel. `words`, `point` and `limbs` serve the calls at which they are
+//! instruction set. `planes` is the general kernel. `words` and `point` serve the calls at which they are
 //! clearly faster, and `choice` says which calls those are. docs/internals.md follows a call through the code, and
 //! docs/curve.md defines the H-curve.
 //!
@@ -33,13 +33,12 @@ mod choice;
 mod dims;
 pub(crate) mod hilbert;
 mod layout;
-mod limbs;
 mod planes;
 pub(crate) mod point;
+mod thirds;
 mod words;
 
 use choice::{Kernel, choose};
-use layout::Layout;
 pub(crate) use layout::{Direction, Input, Output};
 
 use crate::shape::Shape;
@@ -48,35 +47,34 @@ use crate::{Backend, Coord, Key};
 /// Writes the key of each point to `keys`. Returns whether all coordinates were in range.
 #[inline]
 pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
-    match choose(backend, shape, keys.len(), Direction::Encode, points.layout()) {
+    match choose(backend, shape, keys.len(), Direction::Encode) {
         Kernel::Words => words::encode(backend, shape, points, keys),
         Kernel::Points => point::encode_each(shape, points, keys),
-        Kernel::Planes | Kernel::Limbs => encode_on_planes(backend, shape, points, keys),
+        Kernel::Planes => encode_on_planes(backend, shape, points, keys),
     }
 }
 
 /// Writes the point of each key to `points`. Returns whether all keys were in range.
 #[inline]
 pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
-    match choose(backend, shape, keys.len(), Direction::Decode, points.layout()) {
+    match choose(backend, shape, keys.len(), Direction::Decode) {
         Kernel::Words => words::decode(backend, shape, keys, points),
         Kernel::Points => point::decode_each(shape, keys, points),
-        Kernel::Planes | Kernel::Limbs => decode_on_planes(backend, shape, keys, points),
+        Kernel::Planes => decode_on_planes(backend, shape, keys, points),
     }
 }
 
 /// Returns how many of the rows should go to the planes. If the last block would be too empty to pay, its rows are left
 /// over, and become a batch of their own for another kernel.
 #[inline(always)]
-fn rows_for_planes(backend: Backend, shape: Shape, rows: usize, direction: Direction, layout: Layout) -> usize {
-    let last = rows & (planes::rows_at_once(backend, shape) - 1);
-    if choose(backend, shape, last, direction, layout) == Kernel::Planes { rows } else { rows - last }
+fn rows_for_planes(backend: Backend, shape: Shape, rows: usize, direction: Direction) -> usize {
+    let last = rows & (planes::block_rows(backend) - 1);
+    if choose(backend, shape, last, direction) == Kernel::Planes { rows } else { rows - last }
 }
 
 #[inline(never)]
 fn encode_on_planes<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
-    let (head, rest) =
-        keys.split_at_mut(rows_for_planes(backend, shape, keys.len(), Direction::Encode, points.layout()));
+    let (head, rest) = keys.split_at_mut(rows_for_planes(backend, shape, keys.len(), Direction::Encode));
     planes::encode(backend, shape, points, head.len(), head)
         && (rest.is_empty()
             || points.with_rest(shape.dims as usize, head.len(), |points| encode(backend, shape, points, rest)))
@@ -84,7 +82,7 @@ fn encode_on_planes<C: Coord, K: Key>(backend: Backend, shape: Shape, points: In
 
 #[inline(never)]
 fn decode_on_planes<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
-    let (head, rest) = keys.split_at(rows_for_planes(backend, shape, keys.len(), Direction::Decode, points.layout()));
+    let (head, rest) = keys.split_at(rows_for_planes(backend, shape, keys.len(), Direction::Decode));
     planes::decode(backend, shape, head, head.len(), points)
         && (rest.is_empty()
             || points.with_rest(shape.dims as usize, head.len(), |points| decode(backend, shape, rest, points)))
@@ -96,22 +94,15 @@ fn decode_on_planes<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K]
 pub(crate) fn takes_bytes(backend: Backend, shape: Shape, rows: usize, direction: Direction) -> bool {
     // In up to four dimensions the path for integer keys is better, because it can leave the last rows to another
     // kernel.
-    shape.key_bits() > u128::BITS
-        || (shape.dims > 4 && choose(backend, shape, rows, direction, Layout::Columns) == Kernel::Planes)
+    shape.key_bits() > u128::BITS || (shape.dims > 4 && choose(backend, shape, rows, direction) == Kernel::Planes)
 }
 
 /// Writes the byte key of each point to `bytes`. Returns whether all coordinates were in range.
 pub(crate) fn encode_bytes<C: Coord>(backend: Backend, shape: Shape, columns: &[&[C]], bytes: &mut [u8]) -> bool {
-    match choose(backend, shape, columns[0].len(), Direction::Encode, Layout::Columns) {
-        Kernel::Limbs => limbs::encode(backend, shape, columns, bytes),
-        _ => planes::encode(backend, shape, Input::Columns(columns), columns[0].len(), bytes),
-    }
+    planes::encode(backend, shape, Input::Columns(columns), columns[0].len(), bytes)
 }
 
 /// Writes the point of each byte key to `columns`. The caller must have checked that the keys are in range.
 pub(crate) fn decode_bytes<C: Coord>(backend: Backend, shape: Shape, bytes: &[u8], columns: &mut [&mut [C]]) {
-    match choose(backend, shape, columns[0].len(), Direction::Decode, Layout::Columns) {
-        Kernel::Limbs => limbs::decode(backend, shape, bytes, columns),
-        _ => _ = planes::decode(backend, shape, bytes, columns[0].len(), &mut Output::Columns(columns)),
-    }
+    planes::decode(backend, shape, bytes, columns[0].len(), &mut Output::Columns(columns));
 }

@@ -3,10 +3,10 @@
 //! A batch shares the cost of loading constants and setting up loops among its points, and a single point cannot. So
 //! for keys of up to 64 bits, the code is compiled separately for each number of dimensions up to eight.
 
-use super::dims::Exactly;
+use super::dims::AnyDims;
 use super::hilbert;
 use super::layout::{Input, Output};
-use super::words::form::{Form, General, H2, TwoDims, with_form};
+use super::words::form::{Form, H2, TwoDims, with_form};
 use super::words::interleave::{Sink, Source};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::scalar::Scalar;
@@ -79,16 +79,10 @@ macro_rules! with_point_form {
     ($shape:expr, $form:ident, $lanes:ident => $body:expr) => {
         if $shape.key_bits() <= u64::BITS {
             type $lanes = Scalar<u32>;
-            match $shape.dims {
-                5 => with_form!(@ $form = General<Exactly<5>>, $body),
-                6 => with_form!(@ $form = General<Exactly<6>>, $body),
-                7 => with_form!(@ $form = General<Exactly<7>>, $body),
-                8 => with_form!(@ $form = General<Exactly<8>>, $body),
-                _ => with_form!($shape, $form => $body),
-            }
+            with_form!($shape, [3, 4, 5, 6, 7, 8] else AnyDims, $form => $body)
         } else {
             type $lanes = Scalar<u64>;
-            with_form!($shape, $form => $body)
+            with_form!($shape, [3, 4] else AnyDims, $form => $body)
         }
     };
 }
@@ -116,7 +110,7 @@ fn decode_any<C: Coord>(shape: Shape, key: u128, point: &mut [C]) {
 #[inline(always)]
 fn rewritten<const TO_Z: bool>(shape: Shape, key: u128) -> u128 {
     match shape.kind {
-        CurveKind::Hilbert if shape.dims > 2 => hilbert::rewrite_one::<TO_Z>(shape.dims, shape.bits, key),
+        CurveKind::Hilbert if shape.dims > 2 => hilbert::rewrite::<u128, TO_Z>(shape.dims, shape.bits, key),
         _ => key,
     }
 }

@@ -16,7 +16,7 @@ use crate::uint::Uint;
 /// `turn` belongs to the current level, and `lowest` is the place of the lowest set bit in that level's digit of the
 /// Gray code. The top bit of the digit counts as set. The result is `(turn + 2 + lowest) mod dims`.
 #[inline(always)]
-pub(crate) fn next_turn(dims: u32, turn: u32, lowest: u32) -> u32 {
+fn next_turn(dims: u32, turn: u32, lowest: u32) -> u32 {
     let reduce = |turn: u32| turn.min(turn.wrapping_sub(dims));
     reduce(reduce(turn + 2) + lowest)
 }
@@ -27,27 +27,25 @@ fn ungray<W: Uint>(gray: W) -> W {
     (0..W::WIDTH.ilog2()).fold(gray, |x, step| x ^ (x >> (1 << step)))
 }
 
-/// Rewrites `N` keys side by side, from Z-order to Hilbert order, or back if `TO_Z`. The shape must have at least two
-/// dimensions and at least two bits an axis.
+/// Rewrites a key from Z-order to Hilbert order, or back if `TO_Z`. The shape must have at least two dimensions and at
+/// least two bits an axis.
 #[inline(always)]
-pub(super) fn rewrite<W: Uint, const N: usize, const TO_Z: bool>(dims: u32, bits: u32, keys: [W; N]) -> [W; N] {
+pub(super) fn rewrite<W: Uint, const TO_Z: bool>(dims: u32, bits: u32, key: W) -> W {
     let (mask, top) = (u64::ones(dims), 1 << (dims - 1));
     let rotate = |x: u64, left: u32, right: u32| (x.wrapping_shl(left) | x.wrapping_shr(right)) & mask;
-    let keys = if TO_Z { keys.map(|key| key ^ (key >> 1)) } else { keys };
-    let (mut entries, mut turns, mut out) = ([1; N], [1; N], [W::ZERO; N]);
+    let key = if TO_Z { key ^ (key >> 1) } else { key };
+    let (mut entry, mut turn, mut out) = (1, 1, W::ZERO);
     for level in (0..bits).rev() {
-        for i in 0..N {
-            let (input, turn) = ((keys[i] >> (level * dims)).to_wide() as u64 & mask, turns[i]);
-            let (corner, gray) = match TO_Z {
-                true => (rotate(input ^ top, turn, dims - turn) ^ entries[i], input),
-                false => (input, rotate(input ^ entries[i], dims - turn, turn) ^ top),
-            };
-            out[i] = (out[i] << dims) | W::from_wide(if TO_Z { corner } else { gray }.into());
-            entries[i] = corner ^ (1 << turn);
-            turns[i] = next_turn(dims, turn, (gray | top).trailing_zeros());
-        }
+        let input = (key >> (level * dims)).to_wide() as u64 & mask;
+        let (corner, gray) = match TO_Z {
+            true => (rotate(input ^ top, turn, dims - turn) ^ entry, input),
+            false => (input, rotate(input ^ entry, dims - turn, turn) ^ top),
+        };
+        out = (out << dims) | W::from_wide(if TO_Z { corner } else { gray }.into());
+        entry = corner ^ (1 << turn);
+        turn = next_turn(dims, turn, (gray | top).trailing_zeros());
     }
-    if TO_Z { out } else { out.map(ungray) }
+    if TO_Z { out } else { ungray(out) }
 }
 
 /// Does the work of [`rewrite`] for one bit an axis, where a corner can have up to 128 bits. The shape must have at

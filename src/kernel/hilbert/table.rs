@@ -12,8 +12,7 @@ const ENTRIES: usize = 1 << 13;
 
 /// The steps of the machine in `D` dimensions.
 ///
-/// The index is `state << WIDTH | input`, and the entry is `next state << WIDTH | input ^ output`. So one xor with the
-/// entry's low bits rewrites the key's digits in place.
+/// The index is `state << WIDTH | input`, and the entry is `next state << WIDTH | output`.
 pub(super) struct Table<const D: u32>([u16; ENTRIES]);
 
 /// Each pair holds the table from Z-order to Hilbert order, and then the table for the way back.
@@ -48,31 +47,28 @@ impl<const D: u32> Table<D> {
                 corners = (corners << D) | frame.corner(D, rank) as usize;
                 frame = frame.child(D, rank);
             }
-            from_z[index - ranks + corners] = (Self::state(frame) | (corners ^ ranks)) as u16;
-            to_z[index] = (Self::state(frame) | (corners ^ ranks)) as u16;
+            from_z[index - ranks + corners] = (Self::state(frame) | ranks) as u16;
+            to_z[index] = (Self::state(frame) | corners) as u16;
             index += 1;
         }
         [Self(from_z), Self(to_z)]
     }
 
-    /// Rewrites `N` keys side by side, which hides the latency of the look-ups.
     #[inline(always)]
-    pub(super) fn rewrite<W: Uint, const N: usize>(&self, bits: u32, mut keys: [W; N]) -> [W; N] {
+    pub(super) fn rewrite<W: Uint>(&self, bits: u32, key: W) -> W {
         let steps = bits.div_ceil(Self::LEVELS);
         // If the levels do not divide evenly into steps, the first step begins above the grid, where the key has zeros.
         // Each level of zeros adds one to the turn, so the machine starts that many turns back.
         let above = steps * Self::LEVELS - bits;
-        let start = Frame { entry: 0, turn: (Frame::grid(D).turn + (D - 1) * above) % D };
-        let mask = (1 << Self::WIDTH) - 1;
-        let mut states = [Self::state(start) as u32; N];
-        for step in (0..steps).rev() {
-            for (key, state) in keys.iter_mut().zip(&mut states) {
-                let input = (*key >> (step * Self::WIDTH)).to_wide() as u32 & mask;
-                let entry = u32::from(self.0[(*state | input) as usize % ENTRIES]);
-                *state = entry & !mask;
-                *key = *key ^ (W::from(entry & mask) << (step * Self::WIDTH));
-            }
+        let start = Frame { entry: 0, turn: (Frame::grid(D).turn + D - above) % D };
+        let (mask, mut entry, mut out) = ((1 << Self::WIDTH) - 1, Self::state(start), W::ZERO);
+        // The digits move through the top of the word, so that every shift in the loop is by a constant.
+        let mut rest = key << (W::WIDTH - steps * Self::WIDTH);
+        for _ in 0..steps {
+            let input = (rest >> (W::WIDTH - Self::WIDTH)).to_wide() as usize;
+            entry = self.0[(entry & (ENTRIES - 1 - mask)) | input].into();
+            (rest, out) = (rest << Self::WIDTH, (out << Self::WIDTH) | W::from((entry & mask) as u32));
         }
-        keys
+        out
     }
 }

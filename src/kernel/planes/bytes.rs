@@ -26,7 +26,7 @@ pub(super) struct Mover<'a> {
     /// The [run](Spacing::run) that the input and the output of the call have agreed on.
     run: usize,
     /// How many blocks lie side by side in the planes.
-    blocks: usize,
+    pub(super) blocks: usize,
     /// The rows before this one are moved in whole groups, directly from or to the caller's memory. The other rows go
     /// through padded copies.
     first_padded: usize,

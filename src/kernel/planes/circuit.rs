@@ -24,10 +24,12 @@ const DIGITS: usize = 4;
 /// blocks are then run side by side, so that the processor has independent work.
 const MOST_PAIRED: u32 = 4;
 
-/// Returns how many blocks the shape's circuit takes side by side. The planes of two blocks alternate in memory.
+/// Returns how many blocks the shape's circuit takes side by side, when `rows` rows are left. The planes of two blocks
+/// alternate in memory.
 #[inline(always)]
-pub(super) fn blocks(shape: Shape) -> usize {
-    if shape.kind != CurveKind::Z && shape.dims <= MOST_PAIRED { 2 } else { 1 }
+pub(super) fn blocks<I: Isa>(shape: Shape, rows: usize) -> usize {
+    let has_two = rows > 8 * size_of::<I::Plane>();
+    if I::IS_CURRENT && has_two && shape.kind != CurveKind::Z && shape.dims <= MOST_PAIRED { 2 } else { 1 }
 }
 
 /// Returns how many planes of working memory the shape's circuit needs.
@@ -44,54 +46,58 @@ pub(super) fn room(shape: Shape) -> usize {
 
 /// Rewrites Z-order keys as the curve's keys, or back if `DECODE`.
 #[inline(always)]
-pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, planes: &mut [u8], room: &mut [u8]) {
+pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, blocks: usize, planes: &mut [u8], room: &mut [u8]) {
     match shape.kind {
-        CurveKind::H => run_for_dims::<I, true, DECODE>(shape, planes, room),
-        CurveKind::Hilbert => run_for_dims::<I, false, DECODE>(shape, planes, room),
+        CurveKind::H => run_for_dims::<I, true, DECODE>(shape, blocks, planes, room),
+        CurveKind::Hilbert => run_for_dims::<I, false, DECODE>(shape, blocks, planes, room),
         CurveKind::Z => {}
     }
 }
 
 #[inline(always)]
-fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(shape: Shape, planes: &mut [u8], room: &mut [u8]) {
+fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
+    shape: Shape,
+    blocks: usize,
+    planes: &mut [u8],
+    room: &mut [u8],
+) {
     macro_rules! circuit {
-        ($dims:ty) => {
-            I::call(Circuit::<$dims, IS_H, DECODE> { shape, planes, room, known: PhantomData })
+        ($dims:ty, $paired:literal) => {
+            I::call(Circuit::<$dims, $paired, IS_H, DECODE> { shape, planes, room, known: PhantomData })
         };
     }
-    match shape.dims {
-        2 if const { I::IS_CURRENT && !IS_H && !DECODE } => circuit!(Exactly<2>),
-        3 => circuit!(Exactly<3>),
-        4 => circuit!(Exactly<4>),
-        5 if const { I::IS_CURRENT } => circuit!(Exactly<5>),
-        6 if const { I::IS_CURRENT } => circuit!(Exactly<6>),
-        7 if const { I::IS_CURRENT } => circuit!(Exactly<7>),
-        8 if const { I::IS_CURRENT } => circuit!(Exactly<8>),
-        _ => circuit!(AnyDims),
+    match (shape.dims, blocks) {
+        (2, 2) if const { I::IS_CURRENT && !IS_H && !DECODE } => circuit!(Exactly<2>, true),
+        (2, _) if const { I::IS_CURRENT && !IS_H && !DECODE } => circuit!(Exactly<2>, false),
+        (3, 2) if const { I::IS_CURRENT } => circuit!(Exactly<3>, true),
+        (3, _) => circuit!(Exactly<3>, false),
+        (4, 2) if const { I::IS_CURRENT } => circuit!(Exactly<4>, true),
+        (4, _) => circuit!(Exactly<4>, false),
+        (5, _) if const { I::IS_CURRENT } => circuit!(Exactly<5>, false),
+        (6, _) if const { I::IS_CURRENT } => circuit!(Exactly<6>, false),
+        (7, _) if const { I::IS_CURRENT } => circuit!(Exactly<7>, false),
+        (8, _) if const { I::IS_CURRENT } => circuit!(Exactly<8>, false),
+        _ => circuit!(AnyDims, false),
     }
 }
 
-struct Circuit<'a, D, const IS_H: bool, const DECODE: bool> {
+struct Circuit<'a, D, const PAIRED: bool, const IS_H: bool, const DECODE: bool> {
     shape: Shape,
     planes: &'a mut [u8],
     room: &'a mut [u8],
     known: PhantomData<D>,
 }
 
-impl<D: Dims, const IS_H: bool, const DECODE: bool> Job for Circuit<'_, D, IS_H, DECODE> {
+impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Job for Circuit<'_, D, PAIRED, IS_H, DECODE> {
     type Output = ();
 
     #[inline(always)]
     fn run<I: Isa>(self) {
-        if const { matches!(D::FIXED, Some(..=MOST_PAIRED)) } {
-            self.run_on::<Pair<I::Plane>>()
-        } else {
-            self.run_on::<I::Plane>()
-        }
+        if const { PAIRED } { self.run_on::<Pair<I::Plane>>() } else { self.run_on::<I::Plane>() }
     }
 }
 
-impl<D: Dims, const IS_H: bool, const DECODE: bool> Circuit<'_, D, IS_H, DECODE> {
+impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Circuit<'_, D, PAIRED, IS_H, DECODE> {
     #[inline(always)]
     fn run_on<P: Lanes + Pod>(self) {
         let mut registers = [P::splat(0); DIGITS * MOST_FIXED];

@@ -47,10 +47,10 @@ use crate::shape::Shape;
 use crate::small_slice::with_slice;
 use crate::word::Word;
 
-/// Returns how many rows go through the circuit together.
+/// Returns how many rows a block has.
 #[inline(always)]
-pub(super) fn rows_at_once(backend: Backend, shape: Shape) -> usize {
-    circuit::blocks(shape) * backend.lanes(u64::BITS) * u64::BITS as usize
+pub(super) fn block_rows(backend: Backend) -> usize {
+    backend.lanes(u64::BITS) * u64::BITS as usize
 }
 
 /// Writes the keys of the first `rows` points, and returns whether all coordinates were in range. If `K` is `u8`, the
@@ -114,10 +114,11 @@ impl Call<'_, '_> {
         backend.run(&mut *self).unwrap_or_else(|| self.run_on(backend.halved()))
     }
 
-    /// Returns the most working memory that the call may take. A call with integer keys must fit on the stack, so that
-    /// it allocates nothing. With registers of 16 bytes, every shape stays within this limit.
-    fn memory_limit(&self) -> usize {
-        if self.shape.key_bits() <= u128::BITS { MOST_ON_STACK } else { 5 << 20 }
+    /// Returns the most working memory that the call may take with blocks of `block` rows. A call with integer keys
+    /// must fit on the stack, so that it allocates nothing, and so should a call that half a block could hold. With
+    /// registers of 16 bytes, the limit does not apply.
+    fn memory_limit(&self, block: usize) -> usize {
+        if self.shape.key_bits() <= u128::BITS || self.rows <= block / 2 { MOST_ON_STACK } else { 5 << 20 }
     }
 
     /// Takes `rows` through all the steps. They must be no more than `planes` can hold. Each step in turn uses `room`
@@ -125,21 +126,23 @@ impl Call<'_, '_> {
     #[inline(always)]
     fn run_rows<I: Isa>(
         &mut self,
-        [reader, writer]: &[Mover; 2],
+        [reader, writer]: &mut [Mover; 2],
         rows: Range<usize>,
         planes: &mut [u8],
         room: &mut [u8],
     ) -> bool {
-        let (shape, blocks, groups) = (self.shape, circuit::blocks(self.shape), rows.len().div_ceil(I::Plane::GROUP));
+        let (shape, groups) = (self.shape, rows.len().div_ceil(I::Plane::GROUP));
+        let blocks = circuit::blocks::<I>(shape, rows.len());
         let plane_bytes = blocks * size_of::<I::Plane>();
+        (reader.blocks, writer.blocks) = (blocks, blocks);
 
         let valid = reader.split::<I>(self.input, rows.clone(), &mut planes[..plane_bytes * self.from.planes()], room);
         bits::transpose::<I, false>(self.from, blocks, groups, planes);
         let key = &mut planes[..plane_bytes * shape.key_bits() as usize];
         let circuit_room = &mut room[..plane_bytes * circuit::room(shape)];
         match self.direction {
-            Direction::Encode => circuit::run::<I, false>(shape, key, circuit_room),
-            Direction::Decode => circuit::run::<I, true>(shape, key, circuit_room),
+            Direction::Encode => circuit::run::<I, false>(shape, blocks, key, circuit_room),
+            Direction::Decode => circuit::run::<I, true>(shape, blocks, key, circuit_room),
         }
         bits::transpose::<I, true>(self.to, blocks, groups, planes);
         writer.join::<I>(&planes[..plane_bytes * self.to.planes()], self.output, rows, room);
@@ -154,14 +157,14 @@ impl Job for &mut Call<'_, '_> {
     #[inline(always)]
     fn run<I: Isa>(self) -> Option<bool> {
         let (rows, blocks, run) =
-            (self.rows, circuit::blocks(self.shape), self.from.least_run().max(self.to.least_run()));
+            (self.rows, circuit::blocks::<I>(self.shape, self.rows), self.from.least_run().max(self.to.least_run()));
         let mover = |records| Mover::new::<I::Plane>(records, run, blocks, rows);
-        let movers = [mover(self.from), mover(self.to)];
+        let mut movers = [mover(self.from), mover(self.to)];
         let (plane_bytes, at_once) = (blocks * size_of::<I::Plane>(), blocks * bits::GROUPS * I::Plane::GROUP);
         let planes_len = plane_bytes * self.from.planes().max(self.to.planes());
         let padded_len = movers[0].room(self.input.len()).max(movers[1].room(self.output.len()));
         let bytes = planes_len + padded_len.max(plane_bytes * circuit::room(self.shape));
-        if size_of::<I::Plane>() > BLOCK && bytes > self.memory_limit() {
+        if size_of::<I::Plane>() > BLOCK && bytes > self.memory_limit(at_once / blocks) {
             return None;
         }
         let (mut start, mut valid) = (0, true);
@@ -170,7 +173,7 @@ impl Job for &mut Call<'_, '_> {
         with_scratch(bytes, &mut |scratch| {
             let (planes, room) = scratch.split_at_mut(planes_len);
             while valid && start < rows {
-                valid = self.run_rows::<I>(&movers, start..rows.min(start + at_once), planes, room);
+                valid = self.run_rows::<I>(&mut movers, start..rows.min(start + at_once), planes, room);
                 start += at_once;
             }
         });

@@ -4,11 +4,9 @@
 //! both at once, so the loops ask for their rows early. A kernel that works on a converted copy of a block would leave
 //! the memory idle meanwhile. It therefore prefetches the caller's own arrays.
 
+use super::width::AXES;
 use crate::backend::hints::{LINE, prefetch};
 use crate::kernel::layout::{Input, Output};
-
-/// The most axes for which prefetching pays.
-const AXES: usize = 4;
 
 /// The addresses to prefetch while a kernel is at its row 0, and how many bytes they advance with each row.
 #[derive(Clone, Copy)]

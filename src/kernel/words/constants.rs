@@ -46,9 +46,6 @@ pub(super) struct Digits {
     /// The masks for spreading one axis over a word. `runs[s]` says where the axis's bits lie while they are still in
     /// runs of `2^s`. Each run starts at the digit of its lowest level.
     pub(super) runs: [u128; 7],
-    /// The masks for closing the gaps between digits that were padded to a power of two. `groups[s]` covers every other
-    /// group of `2^s` digits.
-    pub(super) groups: [u128; 4],
     /// The index in [`LEVELS`] of level 1 for this number of dimensions.
     first_level: usize,
 }
@@ -61,19 +58,12 @@ impl Digits {
             runs[step] = repeat(ones(1 << step), dims << step);
             step += 1;
         }
-        let mut groups = [0; 4];
-        step = 0;
-        while step < groups.len() && dims << step < 128 {
-            groups[step] = repeat(ones(dims << step), dims.next_power_of_two() << (step + 1));
-            step += 1;
-        }
         Self {
             tops: repeat(1 << (dims - 1), dims),
             opposites: repeat(opposite(dims), dims),
             skews: repeat(skew(dims), dims),
             negated_inverse: if dims > 1 { repeat(1, dims - 1) } else { 0 },
             runs,
-            groups,
             first_level: levels_before(dims),
         }
     }

@@ -50,8 +50,7 @@ impl<C: Word> Input<'_, C> {
                     move || match dims {
                         2 => deal::<2, C, W>(points, block, stride),
                         3 => deal::<3, C, W>(points, block, stride),
-                        4 => deal::<4, C, W>(points, block, stride),
-                        _ => deal_any(points, dims, block, stride),
+                        _ => deal::<4, C, W>(points, block, stride),
                     },
                 )
             }
@@ -81,7 +80,7 @@ impl<C: Word> Output<'_, '_, C> {
                         [x, y] => merge([x, y], points),
                         [x, y, z] => merge([x, y, z], points),
                         [x, y, z, t] => merge([x, y, z, t], points),
-                        _ => merge_any(block, points),
+                        _ => unreachable!("the batch loops take two to four axes"),
                     },
                 );
             }
@@ -131,17 +130,6 @@ fn deal<const D: usize, A: Word, B: Word>(points: &[A], mut block: &mut [B], str
     seen
 }
 
-#[inline(always)]
-fn deal_any<A: Word, B: Word>(points: &[A], dims: usize, block: &mut [B], stride: usize) -> A {
-    let mut seen = A::default();
-    for (axis, column) in block.chunks_mut(stride).enumerate() {
-        for (x, point) in column.iter_mut().zip(points.chunks_exact(dims)) {
-            (*x, seen) = (cast(point[axis]), note::<A, B>(seen, point[axis]));
-        }
-    }
-    seen
-}
-
 /// Merges `D` columns into row-major points.
 #[inline(always)]
 fn merge<const D: usize, A: Word, B: Word>(columns: [&[A]; D], points: &mut [B]) {
@@ -150,15 +138,6 @@ fn merge<const D: usize, A: Word, B: Word>(columns: [&[A]; D], points: &mut [B])
     for (row, point) in points.iter_mut().enumerate() {
         for axis in 0..D {
             point[axis] = cast(columns[axis][row]);
-        }
-    }
-}
-
-#[inline(always)]
-fn merge_any<A: Word, B: Word>(columns: &[&mut [A]], points: &mut [B]) {
-    for (axis, column) in columns.iter().enumerate() {
-        for (&x, point) in column.iter().zip(points.chunks_exact_mut(columns.len())) {
-            point[axis] = cast(x);
         }
     }
 }

@@ -15,6 +15,7 @@ use super::interleave::{Interleave, Sink, Source};
 use super::peel;
 use super::two_dims::Rewrite;
 pub(crate) use super::two_dims::{H2, Hilbert2, Z2};
+use crate::backend::job::Isa;
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::kernel::dims::Dims;
 use crate::shape::{CurveKind, Shape};
@@ -38,18 +39,23 @@ pub(crate) trait Form: Copy {
     fn end_decode<H: HalfLanes>(self, begun: Self::Begun<H>, points: &mut impl Sink<H>);
 }
 
-/// Evaluates `$body` with the type alias `$form` in scope, which names the best form for `$shape`.
+/// Returns whether the batch loops of the form `F` exist for the instruction set `I`. Leaving out those that `choice`
+/// never picks shortens the build.
+pub(super) const fn is_compiled<F: Form, I: Isa>() -> bool {
+    I::IS_CURRENT || matches!(F::DIMS, Some(2))
+}
+
+/// Evaluates `$body` with the type alias `$form` in scope, which names the form for `$shape`. Each of the `$fixed`
+/// numbers of dimensions above two has a form of its own, and all other numbers get `$other`.
 macro_rules! with_form {
-    ($shape:expr, $form:ident => $body:expr) => {{
-        use $crate::kernel::dims::{AnyDims, Exactly};
+    ($shape:expr, [$($fixed:literal),*] else $other:ty, $form:ident => $body:expr) => {{
         use $crate::kernel::words::form::{General, H2, Hilbert2, TwoDims, Z2};
         match ($shape.dims, $shape.kind) {
             (2, $crate::CurveKind::H) => with_form!(@ $form = TwoDims<H2>, $body),
             (2, $crate::CurveKind::Hilbert) => with_form!(@ $form = TwoDims<Hilbert2>, $body),
             (2, $crate::CurveKind::Z) => with_form!(@ $form = TwoDims<Z2>, $body),
-            (3, _) => with_form!(@ $form = General<Exactly<3>>, $body),
-            (4, _) => with_form!(@ $form = General<Exactly<4>>, $body),
-            _ => with_form!(@ $form = General<AnyDims>, $body),
+            $(($fixed, _) => with_form!(@ $form = General<$crate::kernel::dims::Exactly<$fixed>>, $body),)*
+            _ => with_form!(@ $form = General<$other>, $body),
         }
     }};
     (@ $form:ident = $type:ty, $body:expr) => {{
@@ -109,7 +115,7 @@ pub(crate) struct General<D> {
 impl<D: Dims> Form for General<D> {
     const DIMS: Option<u32> = D::FIXED;
     const PAIRS_ENCODE_UP_TO: u32 = 32;
-    const PAIRS_DECODE_UP_TO: u32 = if D::FIXED.is_some() { 64 } else { 32 };
+    const PAIRS_DECODE_UP_TO: u32 = 64;
     type Begun<H: HalfLanes> = H::Full;
 
     #[inline(always)]

@@ -12,7 +12,8 @@
 //! 2. `batch` runs the loop over the sets.
 //! 3. `form` holds the algorithms that encode and decode one set.
 //!
-//! Hilbert keys in three and four dimensions, and H decode in three, have faster code in `sliced`.
+//! The batch loops take two dimensions, and Z-order and the H-curve in three and four. H decode in three dimensions has
+//! faster code in `sliced`.
 //!
 //! In these modules a *plane* is a word that has one bit of every level of one point, as a coordinate does. That
 //! differs from `kernel::planes`, where a plane has one bit of many points.
@@ -25,9 +26,8 @@ mod convert;
 pub(super) mod form;
 pub(super) mod interleave;
 mod peel;
-mod sliced;
+pub(super) mod sliced;
 mod stage;
-mod stream;
 mod two_dims;
 mod width;
 

@@ -9,11 +9,9 @@
 use std::ops::Range;
 
 use super::ahead::Ahead;
-use super::batch::{Kernels, needs_rewrite};
+use super::batch::Kernels;
 use super::convert::convert;
-use super::{sliced, stream};
 use crate::backend::memory::{columns_as, columns_as_mut, with_scratch};
-use crate::kernel::hilbert;
 use crate::kernel::layout::{Input, Output};
 use crate::shape::Shape;
 use crate::small_slice::with_slice;
@@ -33,17 +31,8 @@ fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
     }
 }
 
-/// Returns the backend to use for a batch. A few Hilbert keys take less time one by one than they would if padded to a
-/// whole register of bytes.
-#[inline(always)]
-fn backend_for(backend: Backend, shape: Shape, rows: usize) -> Backend {
-    const FEW_ROWS: usize = 4;
-    if rows <= FEW_ROWS && sliced::serves_hilbert(backend, shape) { Backend::Scalar } else { backend }
-}
-
 #[inline]
 pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
-    let backend = backend_for(backend, shape, keys.len());
     match (points, width::<C, K>(shape)) {
         (Input::Columns(&[line]) | Input::Rows(line), _) if shape.dims == 1 => {
             convert(backend, line, keys) <= ones(shape.bits)
@@ -56,7 +45,6 @@ pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: I
 
 #[inline]
 pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
-    let backend = backend_for(backend, shape, keys.len());
     match (points, width::<C, K>(shape)) {
         (Output::Columns([line]), _) => convert(backend, keys, line) <= ones(shape.bits),
         (Output::Rows(line), _) if shape.dims == 1 => convert(backend, keys, line) <= ones(shape.bits),
@@ -69,7 +57,7 @@ pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K
 /// Returns whether one call of a batch loop can read or write all the keys where they lie.
 #[inline(always)]
 fn keys_are_native<W: Kernels, K: Key>(backend: Backend, shape: Shape, keys: &[K]) -> bool {
-    K::WIDTH == W::Key::WIDTH && !needs_rewrite(backend, shape) && keys.len() >= W::min_rows(backend, shape)
+    K::WIDTH == W::Key::WIDTH && keys.len() >= W::min_rows(backend, shape)
 }
 
 /// Encodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
@@ -80,11 +68,7 @@ fn encode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, point
             Input::Columns(columns) => {
                 if let Some(columns) = columns_as(columns) {
                     let ahead = Ahead::of_input(points, shape.dims as usize, Ahead::ROWS);
-                    let keys = bytemuck::cast_slice_mut(keys);
-                    if stream::pays(backend, shape, size_of_val(keys)) {
-                        return stream::encode::<W>(backend, shape, columns, keys);
-                    }
-                    return W::encode(backend, shape, columns, 0, &ahead, keys);
+                    return W::encode(backend, shape, columns, 0, &ahead, bytemuck::cast_slice_mut(keys));
                 }
             }
             Input::Rows(points) if shape.is_h_2d() => {
@@ -131,9 +115,6 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
                     with_slice(dims, column, |staged| W::encode(backend, shape, staged, 0, &ahead, out))
                 }
             };
-            if needs_rewrite(backend, shape) && valid {
-                hilbert::rewrite_all(backend, shape.dims, shape.bits, false, &mut out[..rows.len()]);
-            }
             if !native_keys {
                 convert(backend, staged_keys, &mut keys[rows]);
             }
@@ -177,8 +158,7 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
 ) -> bool {
     let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
     let native_columns = matches!(points, Output::Columns(_)) && C::WIDTH == W::WIDTH && !plan.padded;
-    let rewrites = needs_rewrite(backend, shape);
-    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded && !rewrites;
+    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded;
     let staged_columns = if native_columns { 0 } else { dims };
 
     let (mut seen, mut valid) = (0, true);
@@ -190,9 +170,6 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
                     bytemuck::cast_slice(&keys[rows.clone()])
                 } else {
                     seen |= convert(backend, &keys[rows.clone()], staged_keys);
-                    if rewrites && seen <= ones(shape.key_bits()) {
-                        hilbert::rewrite_all(backend, shape.dims, shape.bits, true, &mut staged_keys[..rows.len()]);
-                    }
                     &staged_keys[..rows.len().max(plan.min_rows)]
                 };
                 if let Output::Columns(columns) = points
@@ -223,15 +200,11 @@ impl Plan {
     /// The most rows in a block. A block must be long enough to hide the cost of calling the kernel. It must also be
     /// short enough that the prefetching covers the time for which the kernel runs.
     const MAX_BLOCK: usize = 512;
-    /// The most bytes of staged columns. Together with the staged keys, they still fit in the stack frame of
-    /// `with_scratch`.
-    const MAX_COLUMN_BYTES: usize = 32 * 1024;
 
     #[inline(always)]
     fn new<W: Kernels>(backend: Backend, shape: Shape, rows: usize) -> Self {
         let min_rows = W::min_rows(backend, shape);
-        let fitting = (Self::MAX_COLUMN_BYTES / size_of::<W>()) >> shape.dims.next_power_of_two().ilog2();
-        Self { rows, min_rows, block: rows.clamp(min_rows, fitting.min(Self::MAX_BLOCK)), padded: rows < min_rows }
+        Self { rows, min_rows, block: rows.clamp(min_rows, Self::MAX_BLOCK), padded: rows < min_rows }
     }
 
     /// Calls `work` with two buffers for one block. The first holds `columns` columns, one after the other. The second
@@ -240,9 +213,6 @@ impl Plan {
     fn with_buffers<W: Kernels>(&self, columns: usize, keys: bool, mut work: impl FnMut(&mut [W], &mut [W::Key])) {
         let key_bytes = usize::from(keys) * self.block * size_of::<W::Key>();
         with_scratch(key_bytes + columns * self.block * size_of::<W>(), &mut |bytes| {
-            if self.padded {
-                bytes.fill(0);
-            }
             let (keys, columns) = bytes.split_at_mut(key_bytes);
             work(bytemuck::cast_slice_mut(columns), bytemuck::cast_slice_mut(keys));
         });

@@ -4,6 +4,9 @@ use crate::backend::job::Isa;
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::{Coord, Key};
 
+/// The most axes that the batch loops take.
+pub(super) const AXES: usize = 4;
+
 /// One width of the kernel. It is implemented by the type of the coordinates, and names the keys and lanes that go with
 /// them.
 pub(super) trait Width: Coord {

@@ -11,9 +11,9 @@ use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::pair::Pair;
 use crate::kernel::words::ahead::Ahead;
-use crate::kernel::words::form::{Form, H2, TwoDims};
+use crate::kernel::words::form::{Form, H2, TwoDims, is_compiled};
 use crate::kernel::words::interleave::Sink;
-use crate::kernel::words::width::{Width, last_row};
+use crate::kernel::words::width::{AXES, Width, last_row};
 use crate::shape::Shape;
 use crate::word::{Word, ones};
 
@@ -33,18 +33,13 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
         let Self { shape, keys, columns, first, ahead, .. } = self;
-        // If there are only a few columns, cut them to length here. The compiler can then keep their addresses in
-        // registers, and drop the bounds checks from the loop.
-        let mut few: [&mut [W]; 4] = [&mut [], &mut [], &mut [], &mut []];
-        match F::DIMS {
-            Some(dims) => {
-                for (slot, column) in few.iter_mut().zip(&mut columns[..dims as usize]) {
-                    *slot = &mut column[first..][..keys.len()];
-                }
-                decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns: &mut few, first: 0 }, ahead)
-            }
-            None => decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns, first }, None),
+        // Cut the columns to length here. The compiler can then keep their addresses in registers, and drop the bounds
+        // checks from the loop.
+        let mut cut: [&mut [W]; AXES] = Default::default();
+        for (slot, column) in cut.iter_mut().zip(&mut columns[..F::DIMS.unwrap_or(shape.dims) as usize]) {
+            *slot = &mut column[first..][..keys.len()];
         }
+        decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns: &mut cut, first: 0 }, ahead)
     }
 }
 
@@ -72,7 +67,9 @@ fn decode_in_best_lanes<F: Form, W: Width, I: Isa>(
     points: impl Points<W::Lanes<I>> + Points<Pair<W::Lanes<I>>>,
     ahead: Option<&Ahead>,
 ) -> bool {
-    if const { W::WIDTH <= F::PAIRS_DECODE_UP_TO } {
+    if const { !is_compiled::<F, I>() } {
+        unreachable!("the planes take this shape")
+    } else if const { W::WIDTH <= F::PAIRS_DECODE_UP_TO } {
         decode::<F, Pair<W::Lanes<I>>>(shape, keys, points, ahead)
     } else {
         decode::<F, W::Lanes<I>>(shape, keys, points, ahead)

@@ -10,14 +10,14 @@ use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::pair::Pair;
 use crate::kernel::words::ahead::Ahead;
-use crate::kernel::words::form::{Form, H2, TwoDims};
+use crate::kernel::words::form::{Form, H2, TwoDims, is_compiled};
 use crate::kernel::words::interleave::Source;
-use crate::kernel::words::width::{Width, for_each_set};
+use crate::kernel::words::width::{AXES, Width, for_each_set};
 use crate::shape::Shape;
 use crate::word::ones;
 
 /// The job that fills `keys` from the rows of `columns` from `first` on, with the form `F`.
-pub(super) struct Encode<'a, W: Width, F, const STREAM: bool = false> {
+pub(super) struct Encode<'a, W: Width, F> {
     pub(super) shape: Shape,
     pub(super) columns: &'a [&'a [W]],
     pub(super) first: usize,
@@ -26,12 +26,14 @@ pub(super) struct Encode<'a, W: Width, F, const STREAM: bool = false> {
     pub(super) form: PhantomData<F>,
 }
 
-impl<W: Width, F: Form, const STREAM: bool> Job for Encode<'_, W, F, STREAM> {
+impl<W: Width, F: Form> Job for Encode<'_, W, F> {
     type Output = bool;
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        if const { W::WIDTH <= F::PAIRS_ENCODE_UP_TO } {
+        if const { !is_compiled::<F, I>() } {
+            unreachable!("the planes take this shape")
+        } else if const { W::WIDTH <= F::PAIRS_ENCODE_UP_TO } {
             self.rows::<Pair<W::Lanes<I>>>()
         } else {
             self.rows::<W::Lanes<I>>()
@@ -39,28 +41,23 @@ impl<W: Width, F: Form, const STREAM: bool> Job for Encode<'_, W, F, STREAM> {
     }
 }
 
-impl<W: Width, F: Form, const STREAM: bool> Encode<'_, W, F, STREAM> {
+impl<W: Width, F: Form> Encode<'_, W, F> {
     #[inline(always)]
     fn rows<H: HalfLanes<Word = W, Full: Lanes<Word = W::Key>>>(self) -> bool {
         let Self { shape, columns, first, ahead: &ahead, keys, .. } = self;
         let (form, rows) = (F::new(shape), keys.len());
-        // If there are only a few columns, cut them to length here. The compiler can then keep their addresses in
-        // registers, and drop the bounds checks from the loop.
-        let mut few: [&[W]; 4] = [&[]; 4];
-        for axis in 0..F::DIMS.unwrap_or(0) as usize {
-            few[axis] = &columns[axis][first..][..rows];
+        // Cut the columns to length here. The compiler can then keep their addresses in registers, and drop the bounds
+        // checks from the loop.
+        let (dims, mut cut) = (F::DIMS.unwrap_or(shape.dims), [&[][..]; AXES]);
+        for axis in 0..dims as usize {
+            cut[axis] = &columns[axis][first..][..rows];
         }
-        let (columns, first) = if F::DIMS.is_some() { (&few[..], 0) } else { (columns, first) };
         let mut seen = H::Folded::splat(0);
         for_each_set!(row in rows, H::COUNT => {
-            if let Some(dims) = F::DIMS {
-                ahead.fetch::<W>(dims, row, H::COUNT);
-                if !STREAM {
-                    prefetch(keys.as_ptr().wrapping_add(row + Ahead::ROWS));
-                }
-            }
-            let mut points = Reader { columns, row: first + row, seen };
-            form.encode::<H>(&mut points).write::<STREAM>(&mut keys[row..]);
+            ahead.fetch::<W>(dims, row, H::COUNT);
+            prefetch(keys.as_ptr().wrapping_add(row + Ahead::ROWS));
+            let mut points = Reader { columns: &cut, row, seen };
+            form.encode::<H>(&mut points).store(&mut keys[row..]);
             seen = points.seen;
         });
         (seen & H::Folded::splat(!ones(shape.bits))).is_zero()

@@ -1,15 +1,8 @@
-//! Decodes H keys in three dimensions, at 11 to 21 bits an axis.
+//! Decodes H keys in three dimensions, at 11 to 21 bits an axis. It slices the keys into levels, so that a register
+//! holds one level of 16, 32 or 64 points, in one byte for each point.
 //!
-//! The plain decode of `peel` adds a long correction to the key at every level. In three dimensions that addition can
-//! be made local, by working on `3·key`. With `b = q mod 2`, the arc of docs/curve.md satisfies
-//!
-//! ```text
-//! 3·L(m, q) = (2 - b)·8^m + (2b - 1)·2^(m+1)
-//! ```
-//!
-//! So in `3·key`, level `m` changes only the digit below it, and adds `±2^(m-1)` far down. That small part is the
-//! level's *tail*. If the tails are left aside, the octal digits of `3·key` drive a machine of 24 states. A state is
-//! `3q + r`, where `r` is a remainder, and the next digit `e` leads to the state `(8r + 3u + 2 - b + e) mod 24`.
+//! `kernel::thirds` explains the state machine that reads the ranks from `3·key`, and the *tails* that it leaves aside.
+//! A byte shuffle instruction looks up the machine's tables for a whole register of points.
 //!
 //! The machine is used only for the upper levels, which the tails seldom reach:
 //!
@@ -28,18 +21,16 @@
 //! Every correction that is added to a key is even. So bit 0 of the key is set aside until level 1, and all numbers
 //! here are halved. Then `3·key` fits in 64 bits, and its upper half holds exactly the machine's digits.
 
-use std::ops::RangeInclusive;
-
-use super::digits::{digit, to_planes, unrolled};
-use super::machine::Machine;
+use super::constants::{opposite, tables};
+use super::form::{Form, General};
+use super::width::for_each_set;
+use crate::Backend;
 use crate::backend::byte_lanes::{ByteJob, ByteLanes, ByteTable, Words};
-use crate::backend::lanes::{HalfLanes, Lanes, Table};
+use crate::backend::lanes::{HalfLanes, Lanes, Table, exchange};
 use crate::backend::pair::Pair;
 use crate::kernel::dims::Exactly;
-use crate::kernel::words::constants::{opposite, tables};
-use crate::kernel::words::form::{Form, General};
-use crate::kernel::words::width::for_each_set;
-use crate::shape::Shape;
+use crate::kernel::thirds;
+use crate::shape::{CurveKind, Shape};
 use crate::word::ones;
 
 const DIMS: usize = 3;
@@ -47,24 +38,18 @@ const RANKS: usize = 1 << DIMS;
 /// How many levels lie below those of the machine. They have 33 bits, so once halved they fill a 32-bit word.
 const LOW_LEVELS: usize = 11;
 const MAX_BITS: u32 = 21;
-pub(super) const BITS: RangeInclusive<u32> = LOW_LEVELS as u32..=MAX_BITS;
 const INVERSE_OF_3: u128 = 0xaaaa_aaab;
 
-/// The machine for the upper levels. Its index is the sum of this level's digit and of what the level above carried
-/// down. Modulo 24, that sum is the state `3·rank + remainder`. The machine gives the rank, and what this level carries
-/// down.
-const MACHINE: Machine = {
-    const STATES: usize = 3 * RANKS;
-    let (mut rank, mut carry) = ([0; STATES + RANKS], [0; STATES + RANKS]);
-    let mut index = 0;
-    while index < rank.len() {
-        let (q, remainder) = (index % STATES / 3, index % 3);
-        let u = q ^ opposite(DIMS as u32) as usize;
-        rank[index] = q as u8;
-        carry[index] = ((RANKS * remainder + 3 * u + 2 - q % 2) % STATES) as u8;
-        index += 1;
+/// The machine's two tables. Their index is the sum of a level's digit and of what the level above carried down. The
+/// first gives the level's rank, and the second what this level carries down.
+const MACHINE: [ByteTable; 2] = {
+    let (mut tables, mut sum) = ([[[0; 16]; 2]; 2], 0);
+    while sum < 32 {
+        let (rank, carried) = thirds::step(sum);
+        (tables[0][sum / 16][sum % 16], tables[1][sum / 16][sum % 16]) = (rank as u8, carried as u8);
+        sum += 1;
     }
-    Machine::new(&rank, &carry, rank.len())
+    tables
 };
 
 /// Half of the correction `-c(m, q)`, indexed by `m - 1` and then by `q`.
@@ -81,12 +66,12 @@ const CORRECTIONS: [Table; LOW_LEVELS] = {
 
 /// Returns a table of the low bytes of one level's [`CORRECTIONS`].
 const fn byte_corrections(level: usize) -> ByteTable {
-    let (mut bytes, mut q) = ([0; RANKS], 0);
+    let (mut bytes, mut q) = ([[0; 16]; 2], 0);
     while q < RANKS {
-        bytes[q] = CORRECTIONS[level - 1].words32[q] as u8;
+        bytes[0][q] = CORRECTIONS[level - 1].words32[q] as u8;
         q += 1;
     }
-    ByteTable::new(&bytes, RANKS)
+    bytes
 }
 
 /// Returns the bit at which the rank of a level starts in a halved key.
@@ -94,7 +79,22 @@ const fn place(level: usize) -> u32 {
     (DIMS * (level - 1) - 1) as u32
 }
 
-/// The job that decodes `keys` into `columns`.
+/// Returns whether this module decodes the shape on the backend.
+#[inline(always)]
+pub(crate) fn serves(backend: Backend, shape: Shape) -> bool {
+    let has_levels = (LOW_LEVELS as u32..=MAX_BITS).contains(&shape.bits);
+    shape.kind == CurveKind::H && shape.dims == 3 && has_levels && backend.has_byte_lanes()
+}
+
+/// Writes `$body` out once for each of the indices, so that all its shifts and masks are constants.
+macro_rules! unrolled {
+    ($index:ident in [$($value:literal),*] $body:block) => {$({
+        let $index: usize = $value;
+        $body
+    })*};
+}
+
+/// The job that decodes `keys` into `columns`. The keys must fill at least one register of bytes.
 pub(super) struct Decode<'a> {
     pub(super) shape: Shape,
     pub(super) keys: &'a [u64],
@@ -183,9 +183,9 @@ fn decode_set<B: ByteLanes>(
     let middle = [middle[0] | below[0], middle[1] | below[1], middle[2] | below[2]];
 
     // A corner is the Gray code of its rank, so a coordinate is the xor of two neighbouring planes of the ranks.
-    B::store_coordinates(&[bottom[0] ^ bottom[1], middle[0] ^ middle[1], top[0] ^ top[1], zero], xs);
-    B::store_coordinates(&[bottom[1] ^ bottom[2], middle[1] ^ middle[2], top[1] ^ top[2], zero], ys);
-    B::store_coordinates(&[bottom[2], middle[2], top[2], zero], zs);
+    B::to_words([bottom[0] ^ bottom[1], middle[0] ^ middle[1], top[0] ^ top[1], zero]).store(xs);
+    B::to_words([bottom[1] ^ bottom[2], middle[1] ^ middle[2], top[1] ^ top[2], zero]).store(ys);
+    B::to_words([bottom[2], middle[2], top[2], zero]).store(zs);
 }
 
 /// Runs the machine. Returns the ranks of levels 12 to 21, and what level 12 carries down. The ranks of the levels that
@@ -198,7 +198,8 @@ fn upper_ranks<B: ByteLanes>(bits: u32, triple_high: Words<B>) -> ([B; MAX_BITS 
     let mut carried = B::pack(triple_high >> (DIMS * levels) as u32) << DIMS as u32;
     unrolled!(index in [9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
         if index < levels {
-            (ranks[index], carried) = MACHINE.step(carried + digit(&digits, DIMS, index));
+            let sum = carried + digit(&digits, index);
+            (ranks[index], carried) = (sum.look_up(&MACHINE[0]), sum.look_up(&MACHINE[1]));
         }
     });
     (ranks, carried)
@@ -226,4 +227,23 @@ fn lower_ranks<B: ByteLanes>(mut rest: Words<B>, lowest_bit: B) -> [B; LOW_LEVEL
     let cut = (ranks[1] ^ B::splat(opposite(DIMS as u32))) & B::splat(!1);
     ranks[0] = (cut - ((rest << 1) & B::splat(!1)) - lowest_bit) & one_digit;
     ranks
+}
+
+/// Returns octal digit number `index` of the number in `bytes`. The digit may straddle two bytes.
+#[inline(always)]
+fn digit<B: ByteLanes>(bytes: &[B], index: usize) -> B {
+    let (byte, shift) = (DIMS * index / 8, (DIMS * index % 8) as u32);
+    let (all, here) = (ones(DIMS as u32), ones((8 - shift).min(DIMS as u32)));
+    let low = (bytes[byte] >> shift) & B::splat(here);
+    if here == all { low } else { low | ((bytes[byte + 1] << (8 - shift)) & B::splat(all ^ here)) }
+}
+
+/// Turns the ranks of eight levels into one byte for each of their bits. Bit `j` of rank `i` becomes bit `i` of plane
+/// `j`. It transposes two squares of 4 × 4 bits, one in the low nibbles and one in the high nibbles.
+#[inline(always)]
+fn to_planes<B: ByteLanes>([a, b, c, d, e, f, g, h]: [B; 8]) -> [B; DIMS] {
+    let [a, b] = exchange([a | (e << 4), b | (f << 4)], 1, 0b0101_0101);
+    let [c, d] = exchange([c | (g << 4), d | (h << 4)], 1, 0b0101_0101);
+    let ([a, c], [b, _]) = (exchange([a, c], 2, 0b0011_0011), exchange([b, d], 2, 0b0011_0011));
+    [a, b, c]
 }
