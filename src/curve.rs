@@ -1,5 +1,8 @@
 //! [`Curve`]: a shape, and the backend that computes its keys.
 
+use std::fmt;
+
+use crate::kernel::PointKernel;
 use crate::shape::Shape;
 use crate::{Backend, CurveKind, Error};
 
@@ -24,12 +27,34 @@ use crate::{Backend, CurveKind, Error};
 ///
 /// A curve holds no tables, so it is cheap to build and to clone. For coordinates that are not unsigned integers, see
 /// [`Grid`](crate::Grid).
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Curve {
     kind: CurveKind,
     dims: usize,
     bits: u32,
     backend: Backend,
+    /// This follows from the other fields, so it is neither compared nor printed.
+    point_kernel: PointKernel,
+}
+
+impl PartialEq for Curve {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind, self.dims, self.bits, self.backend) == (other.kind, other.dims, other.bits, other.backend)
+    }
+}
+
+impl Eq for Curve {}
+
+impl fmt::Debug for Curve {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { kind, dims, bits, backend, .. } = self;
+        f.debug_struct("Curve")
+            .field("kind", kind)
+            .field("dims", dims)
+            .field("bits", bits)
+            .field("backend", backend)
+            .finish()
+    }
 }
 
 impl Curve {
@@ -47,7 +72,9 @@ impl Curve {
         if !(1..=Self::MAX_DIMS).contains(&dims) || !(1..=Self::MAX_BITS).contains(&bits) {
             return Err(Error::InvalidShape { dims, bits });
         }
-        Ok(Self { kind, dims, bits, backend: Backend::best() })
+        let backend = Backend::best();
+        let point_kernel = PointKernel::new(backend, Shape { kind, dims: dims as u32, bits });
+        Ok(Self { kind, dims, bits, backend, point_kernel })
     }
 
     /// Creates an [H-curve](CurveKind::H). The arguments and errors are those of [`Curve::new`].
@@ -76,7 +103,7 @@ impl Curve {
         if !backend.is_available() {
             return Err(Error::BackendUnavailable { backend });
         }
-        Ok(Self { backend, ..*self })
+        Ok(Self { backend, point_kernel: PointKernel::new(backend, self.shape()), ..*self })
     }
 
     /// Returns which kind of curve this is.
@@ -114,6 +141,11 @@ impl Curve {
     #[inline]
     pub fn backend(&self) -> Backend {
         self.backend
+    }
+
+    #[inline(always)]
+    pub(crate) fn point_kernel(&self) -> &PointKernel {
+        &self.point_kernel
     }
 
     /// What the kernels need to know.

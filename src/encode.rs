@@ -1,7 +1,7 @@
 //! The calls of [`Curve`] between points and integer keys: they check the arguments, and hand them to a kernel.
 
 use crate::check::check_buffer;
-use crate::kernel::{self, Input, Output, point};
+use crate::kernel::{self, Input, Output};
 use crate::{Coord, Curve, Error, Key};
 
 impl Curve {
@@ -109,7 +109,7 @@ impl Curve {
         self.check_types::<C, K>()?;
         self.check_dims(point.len())?;
         self.check_point(point)?;
-        Ok(K::from_wide(point::encode(self.shape(), point)))
+        Ok(K::from_wide(self.point_kernel().encode(self.shape(), point)))
     }
 
     /// Writes the coordinates of one key to `point`. This is the inverse of [`encode_point`](Self::encode_point).
@@ -121,7 +121,7 @@ impl Curve {
         self.check_types::<C, K>()?;
         self.check_dims(point.len())?;
         self.check_key(key)?;
-        point::decode(self.shape(), key.to_wide(), point);
+        self.point_kernel().decode(self.shape(), key.to_wide(), point);
         Ok(())
     }
 }

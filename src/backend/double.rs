@@ -96,23 +96,18 @@ fn times_quarter<R: Register>(lanes: Half<R>, factor: u128) -> Half<R> {
 impl<R: Register> WholeKeys<R> for Double<R> {
     #[inline(always)]
     fn from_zipped(pair: [R; 2]) -> Self {
-        let [low, high] = R::unzip::<u64>(pair);
-        Self { low: Half::new(low), high: Half::new(high) }
+        Self::from_halves(R::unzip::<u64>(pair))
     }
     #[inline(always)]
     fn to_zipped(self) -> [R; 2] {
-        R::zip::<u64>([self.low.register, self.high.register])
+        R::zip::<u64>(self.halves())
     }
-}
-
-impl<R: Register> Double<R> {
     #[inline(always)]
-    pub(super) fn widen(low: R) -> Self {
-        Self { low: Half::new(low), high: Half::splat(0) }
+    fn from_halves([low, high]: [R; 2]) -> Self {
+        Self { low: Half::new(low), high: Half::new(high) }
     }
-
     #[inline(always)]
-    pub(super) fn narrow(self) -> R {
-        self.low.register
+    fn halves(self) -> [R; 2] {
+        [self.low.register, self.high.register]
     }
 }

@@ -5,11 +5,11 @@ use std::marker::PhantomData;
 
 use super::double::Double;
 use super::job::{Isa, Job};
-use super::lanes::{HalfLanes, Lanes};
+use super::lanes::HalfLanes;
 use super::register::Register;
 use super::vector::Vector;
 use super::weave;
-use super::zipped::{WholeKeys, Zipped, load_zipped, store_zipped};
+use super::zipped::{WholeKeys, Zipped};
 
 /// The instruction set whose register is `R`.
 pub(super) struct VectorIsa<R>(PhantomData<R>);
@@ -35,21 +35,24 @@ macro_rules! vector_halves {
             const HAS_INTERLEAVE3: bool = R::HAS_SHUFFLE;
 
             #[inline(always)]
-            fn load_rows(words: &[$half]) -> [Self; 2] {
-                let [x, y] = R::unzip::<$half>(load_zipped(&words[..2 * Self::COUNT]));
-                [Self::new(x), Self::new(y)]
+            fn load_unordered(bytes: &[u8]) -> $full {
+                let bytes = &bytes[..2 * R::BYTES];
+                <$full>::from_zipped([R::load(bytes), R::load(&bytes[R::BYTES..])])
             }
             #[inline(always)]
-            fn store_rows([x, y]: [Self; 2], words: &mut [$half]) {
-                store_zipped(R::zip::<$half>([x.register, y.register]), &mut words[..2 * Self::COUNT]);
+            fn store_unordered(full: $full, bytes: &mut [u8]) {
+                let ([a, b], bytes) = (full.to_zipped(), &mut bytes[..2 * R::BYTES]);
+                a.store(bytes);
+                b.store(&mut bytes[R::BYTES..]);
             }
             #[inline(always)]
-            fn widen(self) -> $full {
-                <$full>::widen(self.register)
+            fn halves(full: $full) -> [Self; 2] {
+                let [low, high] = full.halves();
+                [Self::new(low), Self::new(high)]
             }
             #[inline(always)]
-            fn narrow(full: $full) -> Self {
-                Self::new(full.narrow())
+            fn from_halves([low, high]: [Self; 2]) -> $full {
+                <$full>::from_halves([low.register, high.register])
             }
             #[inline(always)]
             fn interleave2([x, y]: [Self; 2]) -> $full {

@@ -54,6 +54,11 @@ pub(crate) trait Lanes:
     fn times(self, factor: u128) -> Self;
     /// Returns `set` in the lanes whose bit number `bit` is set, and `clear` in the others.
     fn pick(self, bit: u32, clear: u128, set: u128) -> Self;
+    /// Computes a running xor from the top down: each bit becomes the xor of itself and all bits above it.
+    #[inline(always)]
+    fn suffix_xor(self) -> Self {
+        suffix_xor_by_shifts(self)
+    }
     /// Returns the entry of the table that the low `bits` bits of each lane name. `bits` is 3 or 4.
     fn lookup(self, _bits: u32, _table: &Table) -> Self {
         unreachable!("these lanes have no lookup")
@@ -74,13 +79,34 @@ pub(crate) trait HalfLanes: Lanes {
     /// Whether these lanes implement [`interleave3`](Self::interleave3) and its inverse.
     const HAS_INTERLEAVE3: bool = false;
 
-    /// Reads `COUNT` row-major points of two coordinates.
-    fn load_rows(words: &[Self::Word]) -> [Self; 2];
-    /// Writes `COUNT` row-major points of two coordinates.
-    fn store_rows(planes: [Self; 2], words: &mut [Self::Word]);
-    fn widen(self) -> Self::Full;
+    /// Reads `COUNT` wide words from their bytes, in whichever order of the lanes is cheapest. So a kernel that reads
+    /// this way must write this way too.
+    fn load_unordered(bytes: &[u8]) -> Self::Full;
+    /// The inverse of [`load_unordered`](Self::load_unordered).
+    fn store_unordered(full: Self::Full, bytes: &mut [u8]);
+    /// Returns the low and the high half of each word.
+    fn halves(full: Self::Full) -> [Self; 2];
+    fn from_halves(halves: [Self; 2]) -> Self::Full;
+    #[inline(always)]
+    fn widen(self) -> Self::Full {
+        Self::from_halves([self, Self::splat(0)])
+    }
     /// Keeps the low half of each word.
-    fn narrow(full: Self::Full) -> Self;
+    #[inline(always)]
+    fn narrow(full: Self::Full) -> Self {
+        Self::halves(full)[0]
+    }
+    /// Moves the bits of each word, in their order, to the places of the ones in `mask`. Returns `None` if the lanes
+    /// have no instruction for that.
+    #[inline(always)]
+    fn deposit(self, _mask: u128) -> Option<Self::Full> {
+        None
+    }
+    /// The inverse of [`deposit`](Self::deposit). It ignores the bits outside `mask`.
+    #[inline(always)]
+    fn extract(_full: Self::Full, _mask: u128) -> Option<Self> {
+        None
+    }
     /// Interleaves the bits of two words. Bit `i` of word `j` moves to bit `2i + j`.
     fn interleave2(planes: [Self; 2]) -> Self::Full;
     fn deinterleave2(full: Self::Full) -> [Self; 2];
@@ -135,6 +161,15 @@ macro_rules! plain_bytes {
 #[inline(always)]
 pub(crate) fn select<L: Lanes>(condition: L, yes: L, no: L) -> L {
     if const { L::HAS_TERNARY } { condition.ternary::<0xca>(yes, no) } else { (condition & yes) | (!condition & no) }
+}
+
+/// Implements [`Lanes::suffix_xor`] with shifts by 1, 2, 4 and so on.
+#[inline(always)]
+pub(super) fn suffix_xor_by_shifts<L: Lanes>(mut word: L) -> L {
+    for step in 0..L::Word::WIDTH.ilog2() {
+        word = word ^ (word >> (1 << step));
+    }
+    word
 }
 
 /// Exchanges the bits of `b` under `mask` with the bits of `a` that lie `shift` places higher.

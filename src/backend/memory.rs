@@ -54,7 +54,10 @@ fn in_frame<const BYTES: usize>(bytes: usize, work: &mut dyn FnMut(&mut [u8])) {
 
     let mut frame = Frame([const { MaybeUninit::uninit() }; BYTES]);
     let used = &mut frame.0[..bytes];
-    used.fill(MaybeUninit::new(0));
+    // For more than 2 KiB, the C library clears memory with an instruction that is slow to start on some processors.
+    for piece in used.chunks_mut(2048) {
+        piece.fill(MaybeUninit::new(0));
+    }
     // SAFETY: every byte of `used` was written just above.
     work(unsafe { &mut *(std::ptr::from_mut(used) as *mut [u8]) });
 }

@@ -23,9 +23,8 @@
 //! - **Everything that a job calls must be `#[inline(always)]` and free of closures.** Code that is not inlined into
 //!   the backend's entry point is compiled without that backend's instructions, and runs many times slower.
 //! - **An AVX register type must stay private to its file.** A job can then get it only through [`Backend::run`] and
-//!   its siblings, which detect the instructions first. That is what makes the register's methods safe to call.
-//!
-//! No backend uses `pdep`, because it is very slow on AMD processors before Zen 3.
+//!   its siblings, which detect the instructions first. That is what makes the register's methods safe to call. The
+//!   scalar lanes that use BMI2 are likewise handed out only by [`bmi2::Bmi2::run`].
 #![allow(unsafe_code)]
 
 #[macro_use]
@@ -42,6 +41,7 @@ mod x86;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+pub(crate) mod bmi2;
 pub(crate) mod byte_lanes;
 mod double;
 mod halves;
@@ -55,6 +55,7 @@ mod portable;
 pub(crate) mod scalar;
 pub(crate) mod sorting;
 mod split;
+mod triples;
 mod vector;
 mod weave;
 mod zipped;

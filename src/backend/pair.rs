@@ -92,23 +92,24 @@ impl<H: HalfLanes> HalfLanes for Pair<H> {
     const HAS_INTERLEAVE3: bool = H::HAS_INTERLEAVE3;
 
     #[inline(always)]
-    fn load_rows(words: &[H::Word]) -> [Self; 2] {
-        let (a, b) = (H::load_rows(words), H::load_rows(&words[2 * H::COUNT..]));
+    fn load_unordered(bytes: &[u8]) -> Self::Full {
+        let (first, second) = bytes[..size_of::<Self::Full>()].split_at(size_of::<H::Full>());
+        Pair(H::load_unordered(first), H::load_unordered(second))
+    }
+    #[inline(always)]
+    fn store_unordered(full: Self::Full, bytes: &mut [u8]) {
+        let (first, second) = bytes[..size_of::<Self::Full>()].split_at_mut(size_of::<H::Full>());
+        H::store_unordered(full.0, first);
+        H::store_unordered(full.1, second);
+    }
+    #[inline(always)]
+    fn halves(full: Self::Full) -> [Self; 2] {
+        let (a, b) = (H::halves(full.0), H::halves(full.1));
         [Self(a[0], b[0]), Self(a[1], b[1])]
     }
     #[inline(always)]
-    fn store_rows([x, y]: [Self; 2], words: &mut [H::Word]) {
-        let words = &mut words[..2 * Self::COUNT];
-        H::store_rows([x.0, y.0], words);
-        H::store_rows([x.1, y.1], &mut words[2 * H::COUNT..]);
-    }
-    #[inline(always)]
-    fn widen(self) -> Self::Full {
-        Pair(self.0.widen(), self.1.widen())
-    }
-    #[inline(always)]
-    fn narrow(full: Self::Full) -> Self {
-        Self(H::narrow(full.0), H::narrow(full.1))
+    fn from_halves([low, high]: [Self; 2]) -> Self::Full {
+        Pair(H::from_halves([low.0, high.0]), H::from_halves([low.1, high.1]))
     }
     #[inline(always)]
     fn interleave2([x, y]: [Self; 2]) -> Self::Full {

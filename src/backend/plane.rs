@@ -15,7 +15,7 @@ pub(crate) const BLOCK: usize = 16;
 #[derive(Clone, Copy)]
 pub(crate) struct Spacing {
     /// The distance in bytes from one record to the next. If `SIZE` is less than [`BLOCK`], the stride must equal
-    /// `SIZE`.
+    /// `AXES × SIZE`.
     pub(crate) stride: usize,
     /// How the records of a group are dealt out to the blocks of a register: the first `run` records go to the first
     /// block, the next `run` to the second, and so on in turn.
@@ -26,17 +26,22 @@ pub(crate) struct Spacing {
 }
 
 /// A register with one bit of each of `8 × GROUP` points.
-pub(crate) trait Plane: Lanes<Word = u64> + bytemuck::Pod {
+pub(crate) trait Plane: Lanes + bytemuck::Pod {
     /// How many records a group has.
     const GROUP: usize = size_of::<Self>();
 
-    /// Reads `SIZE` bytes of each record of a group, and returns one register for each of those bytes.
+    /// Reads `AXES` numbers of `SIZE` bytes from each record of a group, and returns one register for each of those
+    /// bytes. `AXES` is 1, or 3 for a register with a byte shuffle.
     ///
     /// The second result is for the range check. `spare` is a mask of the bits that must be zero in a block of records,
     /// and the result is zero unless some record has one of them set.
-    fn split<const SIZE: usize>(records: &[u8], spacing: Spacing, spare: &[u8; BLOCK]) -> ([Self; SIZE], Self);
+    fn split<const SIZE: usize, const AXES: usize>(
+        records: &[u8],
+        spacing: Spacing,
+        spare: &[u8; BLOCK],
+    ) -> ([[Self; SIZE]; AXES], Self);
 
     /// The inverse of [`split`](Self::split). With a run of 16, the records are written in order. `SIZE` may then
     /// exceed the stride, because each record overwrites what the one before it wrote too much.
-    fn join<const SIZE: usize>(bytes: [Self; SIZE], records: &mut [u8], spacing: Spacing);
+    fn join<const SIZE: usize, const AXES: usize>(bytes: [[Self; SIZE]; AXES], records: &mut [u8], spacing: Spacing);
 }

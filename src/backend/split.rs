@@ -13,32 +13,38 @@ use super::lanes::Lanes;
 use super::plane::{BLOCK, Plane, Spacing};
 use super::register::Register;
 use super::scalar::Scalar;
+use super::triples;
 use super::vector::Vector;
 use crate::word::Word;
 
-impl Plane for Scalar<u64> {
+impl<T: Word> Plane for Scalar<T>
+where
+    Self: Lanes,
+{
     #[inline(always)]
-    fn split<const SIZE: usize>(records: &[u8], spacing: Spacing, spare: &[u8; BLOCK]) -> ([Self; SIZE], Self) {
+    fn split<const SIZE: usize, const AXES: usize>(
+        records: &[u8],
+        spacing: Spacing,
+        spare: &[u8; BLOCK],
+    ) -> ([[Self; SIZE]; AXES], Self) {
         let (mut bytes, mut seen) = ([Self::splat(0); SIZE], 0);
         for record in 0..Self::GROUP {
             let mut block = [0; BLOCK];
             block[..SIZE].copy_from_slice(&records[record * spacing.stride..][..SIZE]);
             seen |= u128::from_ne_bytes(block);
             for byte in 0..SIZE {
-                bytes[byte] = (bytes[byte] << 8) | Self::splat(block[byte].into());
+                bytes[byte] = bytes[byte] | (Self::splat(block[byte].into()) << (8 * record as u32));
             }
         }
-        (bytes, Self::splat((seen & u128::from_ne_bytes(*spare) != 0).into()))
+        ([bytes; AXES], Self::splat((seen & u128::from_ne_bytes(*spare) != 0).into()))
     }
 
     #[inline(always)]
-    fn join<const SIZE: usize>(bytes: [Self; SIZE], records: &mut [u8], spacing: Spacing) {
-        let mut bytes: [u64; SIZE] = bytemuck::must_cast(bytes);
+    fn join<const SIZE: usize, const AXES: usize>(bytes: [[Self; SIZE]; AXES], records: &mut [u8], spacing: Spacing) {
         for record in 0..Self::GROUP {
-            let record = &mut records[record * spacing.stride..][..SIZE];
+            let place = &mut records[record * spacing.stride..][..SIZE];
             for byte in 0..SIZE {
-                bytes[byte] = bytes[byte].rotate_left(8);
-                record[byte] = bytes[byte] as u8;
+                place[byte] = (bytes[0][byte] >> (8 * record as u32)).0.to_wide() as u8;
             }
         }
     }
@@ -61,74 +67,123 @@ macro_rules! unrolled {
 
 impl<R: Register> Plane for Vector<R, u64> {
     #[inline(always)]
-    fn split<const SIZE: usize>(records: &[u8], spacing: Spacing, spare: &[u8; BLOCK]) -> ([Self; SIZE], Self) {
-        let (mut registers, mut seen) = ([R::splat(0u8); SIZE], R::splat(0u8));
-        if spacing.blocks_adjoin::<R, SIZE>() {
+    fn split<const SIZE: usize, const AXES: usize>(
+        records: &[u8],
+        spacing: Spacing,
+        spare: &[u8; BLOCK],
+    ) -> ([[Self; SIZE]; AXES], Self) {
+        let (mut axes, mut seen) = ([[R::splat(0u8); SIZE]; AXES], R::splat(0u8));
+        if spacing.blocks_adjoin::<R, SIZE, AXES>() {
             let records = &records[..SIZE * R::BYTES];
             unrolled!(index < SIZE => {
-                registers[index] = R::load(&records[index * R::BYTES..]);
+                axes[0][index] = R::load(&records[index * R::BYTES..]);
             });
         } else {
-            spacing.check::<R, SIZE>(records.len());
+            spacing.check::<R, SIZE, AXES>(records.len());
             unrolled!(index < SIZE => {
-                let first = records.as_ptr().wrapping_add(spacing.start::<R, SIZE>(index));
-                // SAFETY: each block starts at a record of the group, and `check` has shown that those fit.
-                registers[index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
+                for axis in 0..AXES {
+                    let first = records.as_ptr().wrapping_add(spacing.start::<R, SIZE>(index) + axis * BLOCK);
+                    // SAFETY: the blocks start at a record of the group, and `check` has shown that those fit.
+                    axes[axis][index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
+                }
             });
         }
         unrolled!(index < SIZE => {
-            seen = seen.or(registers[index]);
+            if let [x, y, z] = &mut axes[..] {
+                [x[index], y[index], z[index]] = triples::to_axes::<R, SIZE>([x[index], y[index], z[index]]);
+            }
+            for axis in &axes {
+                seen = seen.or(axis[index]);
+            }
         });
-        (bytemuck::must_cast(to_bytes(registers)), Self::new(seen.and(R::blocks(spare))))
+        unrolled!(axis < AXES => {
+            axes[axis] = to_bytes(axes[axis]);
+        });
+        (bytemuck::must_cast(axes), Self::new(seen.and(R::blocks(spare))))
     }
 
     #[inline(always)]
-    fn join<const SIZE: usize>(bytes: [Self; SIZE], records: &mut [u8], spacing: Spacing) {
-        let registers = to_records::<R, SIZE>(bytemuck::must_cast(bytes));
-        if spacing.blocks_adjoin::<R, SIZE>() {
+    fn join<const SIZE: usize, const AXES: usize>(bytes: [[Self; SIZE]; AXES], records: &mut [u8], spacing: Spacing) {
+        let mut axes: [[R; SIZE]; AXES] = bytemuck::must_cast(bytes);
+        unrolled!(axis < AXES => {
+            axes[axis] = to_records(axes[axis]);
+        });
+        if spacing.blocks_adjoin::<R, SIZE, AXES>() {
             let records = &mut records[..SIZE * R::BYTES];
             unrolled!(index < SIZE => {
-                registers[index].store(&mut records[index * R::BYTES..]);
+                axes[0][index].store(&mut records[index * R::BYTES..]);
+            });
+            return;
+        }
+        spacing.check::<R, SIZE, AXES>(records.len());
+        if let [x, y, z] = &axes[..] {
+            unrolled!(index < SIZE => {
+                let rows = triples::to_rows::<R, SIZE>([x[index], y[index], z[index]]);
+                for block in 0..R::BYTES / BLOCK {
+                    // SAFETY: `check` was called above, for three numbers in a record.
+                    unsafe { spacing.store::<R, SIZE>(&rows, index, block, records) };
+                }
             });
         } else {
-            spacing.check::<R, SIZE>(records.len());
             unrolled!(block < (R::BYTES / BLOCK) => {
-                store_blocks(&registers, block, records, spacing);
+                // SAFETY: `check` was called above.
+                unsafe { spacing.store_each(&axes[0], block, records) };
             });
         }
     }
-}
-
-/// Stores block number `block` of each register. The caller must have called [`Spacing::check`].
-#[inline(always)]
-fn store_blocks<R: Register, const SIZE: usize>(
-    registers: &[R; SIZE],
-    block: usize,
-    records: &mut [u8],
-    spacing: Spacing,
-) {
-    let first = records.as_mut_ptr().wrapping_add(block * spacing.run * spacing.stride);
-    unrolled!(index < SIZE => {
-        let place = first.wrapping_add(spacing.start::<R, SIZE>(index)).cast::<wide::u8x16>();
-        // SAFETY: the block starts at a record of the group, and the caller has checked that those fit.
-        unsafe { place.write_unaligned(registers[index].block(block)) };
-    });
 }
 
 impl Spacing {
     /// Returns whether the blocks of all the registers follow one another in memory, so that whole registers can be
     /// loaded and stored.
     #[inline(always)]
-    fn blocks_adjoin<R: Register, const SIZE: usize>(self) -> bool {
-        SIZE < BLOCK && (R::BYTES == BLOCK || self.run == BLOCK / SIZE)
+    fn blocks_adjoin<R: Register, const SIZE: usize, const AXES: usize>(self) -> bool {
+        AXES == 1 && SIZE < BLOCK && (R::BYTES == BLOCK || self.run == BLOCK / SIZE)
     }
 
     /// Panics unless every block of a group lies within `len` bytes.
     #[inline(always)]
-    fn check<R: Register, const SIZE: usize>(self, len: usize) {
+    fn check<R: Register, const SIZE: usize, const AXES: usize>(self, len: usize) {
         assert!(self.run.is_power_of_two() && (BLOCK / SIZE..=BLOCK).contains(&self.run));
         let last_block = (R::BYTES - BLOCK / SIZE).saturating_mul(self.stride);
-        assert!(last_block.saturating_add(BLOCK) <= len);
+        assert!(last_block.saturating_add(AXES * BLOCK) <= len);
+    }
+
+    /// Stores block number `block` of each of the `registers`, one after the other, where that block of register
+    /// `index` belongs.
+    ///
+    /// # Safety
+    /// [`check`](Self::check) must have passed for `records`, with at least as many `AXES` as there are registers.
+    #[inline(always)]
+    unsafe fn store<R: Register, const SIZE: usize>(
+        self,
+        registers: &[R],
+        index: usize,
+        block: usize,
+        records: &mut [u8],
+    ) {
+        let first = records.as_mut_ptr().wrapping_add(block * self.run * self.stride + self.start::<R, SIZE>(index));
+        for (axis, register) in registers.iter().enumerate() {
+            // SAFETY: the blocks start at a record of the group, and the caller has checked that those fit.
+            unsafe { first.cast::<wide::u8x16>().wrapping_add(axis).write_unaligned(register.block(block)) };
+        }
+    }
+
+    /// Stores block number `block` of every register, in the order of their records.
+    ///
+    /// # Safety
+    /// [`check`](Self::check) must have passed for `records`.
+    #[inline(always)]
+    unsafe fn store_each<R: Register, const SIZE: usize>(
+        self,
+        registers: &[R; SIZE],
+        block: usize,
+        records: &mut [u8],
+    ) {
+        unrolled!(index < SIZE => {
+            // SAFETY: the caller has promised the same.
+            unsafe { self.store::<R, SIZE>(&[registers[index]], index, block, records) };
+        });
     }
 
     /// Returns the offset in bytes at which the first block of register `index` starts.

@@ -7,6 +7,7 @@
 //! belong in each.
 
 use super::register::{ByteMap, NO_BYTE, Register};
+use super::triples::blend;
 use crate::word::Word;
 
 /// For each plane, the map that moves every bit to its place in a key byte.
@@ -56,8 +57,7 @@ pub(super) fn interleave<R: Register, T: Word>([x, y, z]: [R; 3]) -> [R; 2] {
 
 #[inline(always)]
 fn merge<R: Register>([x, y, z]: [R; 3], copy: &[u8; 16], masks: &[[u8; 16]; 3]) -> R {
-    let (x, y, z) = (x.shuffle(copy), y.shuffle(copy), z.shuffle(copy));
-    x.and(R::blocks(&masks[0])).or(y.and(R::blocks(&masks[1]))).or(z.and(R::blocks(&masks[2])))
+    blend([x.shuffle(copy), y.shuffle(copy), z.shuffle(copy)], *masks)
 }
 
 /// The inverse of [`interleave`].

@@ -14,6 +14,9 @@ use crate::word::Word;
 pub(super) trait WholeKeys<R> {
     fn from_zipped(pair: [R; 2]) -> Self;
     fn to_zipped(self) -> [R; 2];
+    /// Takes one register with the low half of each key, and one with the high half.
+    fn from_halves(halves: [R; 2]) -> Self;
+    fn halves(self) -> [R; 2];
 }
 
 /// Two registers of keys, in zipped order.
@@ -28,6 +31,14 @@ impl<R: Register, T: Word> WholeKeys<R> for Zipped<R, T> {
     #[inline(always)]
     fn to_zipped(self) -> [R; 2] {
         [self.0.register, self.1.register]
+    }
+    #[inline(always)]
+    fn from_halves(halves: [R; 2]) -> Self {
+        Self::from_zipped(if T::WIDTH == 32 { R::zip::<u16>(halves) } else { R::zip::<u32>(halves) })
+    }
+    #[inline(always)]
+    fn halves(self) -> [R; 2] {
+        if T::WIDTH == 32 { R::unzip::<u16>(self.to_zipped()) } else { R::unzip::<u32>(self.to_zipped()) }
     }
 }
 
@@ -58,17 +69,4 @@ pub(super) fn store_zipped<R: Register, T: Word>(pair: [R; 2], words: &mut [T]) 
     let [a, b] = R::zip_blocks(pair);
     a.store(first);
     b.store(second);
-}
-
-impl<R: Register, T: Word> Zipped<R, T> {
-    #[inline(always)]
-    pub(super) fn widen(halves: R) -> Self {
-        let pair = [halves, R::splat(0u64)];
-        Self::from_zipped(if T::WIDTH == 32 { R::zip::<u16>(pair) } else { R::zip::<u32>(pair) })
-    }
-
-    #[inline(always)]
-    pub(super) fn narrow(self) -> R {
-        if T::WIDTH == 32 { R::unzip::<u16>(self.to_zipped())[0] } else { R::unzip::<u32>(self.to_zipped())[0] }
-    }
 }

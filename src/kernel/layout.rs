@@ -1,6 +1,7 @@
 //! The arguments that all kernels share: the direction of a call, and the way its points lie in memory.
 
 use crate::small_slice::with_slice;
+use crate::word::Word;
 
 /// Whether a call turns points into keys, or keys into points.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,12 +24,13 @@ pub(crate) enum Output<'a, 'b, C> {
     Rows(&'b mut [C]),
 }
 
-impl<'a, C: Copy> Input<'a, C> {
+impl<'a, C: Word> Input<'a, C> {
     #[inline(always)]
-    pub(super) fn get(self, dims: usize, row: usize, axis: usize) -> C {
+    pub(super) fn get(self, row: usize, point: &mut [u64]) {
+        let (dims, widen) = (point.len(), |x: &C| x.to_wide() as u64);
         match self {
-            Self::Columns(columns) => columns[axis][row],
-            Self::Rows(points) => points[row * dims + axis],
+            Self::Columns(columns) => point.iter_mut().zip(columns).for_each(|(x, column)| *x = widen(&column[row])),
+            Self::Rows(points) => point.iter_mut().zip(&points[row * dims..]).for_each(|(x, own)| *x = widen(own)),
         }
     }
 
@@ -53,12 +55,13 @@ impl<'a, C: Copy> Input<'a, C> {
     }
 }
 
-impl<'b, C: Copy> Output<'_, 'b, C> {
+impl<'b, C: Word> Output<'_, 'b, C> {
     #[inline(always)]
-    pub(super) fn set(&mut self, row: usize, point: &[C]) {
+    pub(super) fn set(&mut self, row: usize, point: &[u64]) {
+        let (dims, point) = (point.len(), point.iter().map(|&x| C::from_wide(x.into())));
         match self {
-            Self::Columns(columns) => columns.iter_mut().zip(point).for_each(|(column, &x)| column[row] = x),
-            Self::Rows(points) => points[row * point.len()..][..point.len()].copy_from_slice(point),
+            Self::Columns(columns) => columns.iter_mut().zip(point).for_each(|(column, x)| column[row] = x),
+            Self::Rows(points) => points[row * dims..].iter_mut().zip(point).for_each(|(own, x)| *own = x),
         }
     }
 

@@ -34,12 +34,13 @@ mod dims;
 pub(crate) mod hilbert;
 mod layout;
 mod planes;
-pub(crate) mod point;
+mod point;
 mod thirds;
 mod words;
 
 use choice::{Kernel, choose};
 pub(crate) use layout::{Direction, Input, Output};
+pub(crate) use point::PointKernel;
 
 use crate::shape::Shape;
 use crate::{Backend, Coord, Key};
@@ -49,7 +50,7 @@ use crate::{Backend, Coord, Key};
 pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
     match choose(backend, shape, keys.len(), Direction::Encode) {
         Kernel::Words => words::encode(backend, shape, points, keys),
-        Kernel::Points => point::encode_each(shape, points, keys),
+        Kernel::Points => point::encode_each(backend, shape, points, keys),
         Kernel::Planes => encode_on_planes(backend, shape, points, keys),
     }
 }
@@ -59,7 +60,7 @@ pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: I
 pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
     match choose(backend, shape, keys.len(), Direction::Decode) {
         Kernel::Words => words::decode(backend, shape, keys, points),
-        Kernel::Points => point::decode_each(shape, keys, points),
+        Kernel::Points => point::decode_each(backend, shape, keys, points),
         Kernel::Planes => decode_on_planes(backend, shape, keys, points),
     }
 }

@@ -10,7 +10,7 @@
 
 use super::records::Records;
 use crate::backend::job::{Isa, Job};
-use crate::backend::lanes::exchange;
+use crate::backend::lanes::{Lanes, exchange};
 use crate::backend::plane::Plane;
 
 /// How many groups a whole block has.
@@ -154,8 +154,9 @@ fn round<P: Plane>(mut registers: [P; 8], side: usize, distance: usize, mask: u8
     registers
 }
 
+/// Returns a mask of the low `count` bits of every byte. In a plane, those belong to the first `count` groups.
 #[inline(always)]
-fn low_bits<P: Plane>(count: usize) -> P {
+pub(super) fn low_bits<P: Lanes>(count: usize) -> P {
     P::splat(in_every_byte(u8::MAX >> (8 - count)))
 }
 

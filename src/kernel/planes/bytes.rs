@@ -34,9 +34,9 @@ pub(super) struct Mover<'a> {
     padded_len: usize,
 }
 
-/// Runs a job with the two sizes of the window as constants.
+/// Runs a job with the sizes of the window as constants.
 ///
-/// Each pair of sizes gets a function of its own. If they shared one large function, the compiler would prepare the
+/// Each set of sizes gets a function of its own. If they shared one large function, the compiler would prepare the
 /// addresses for all of them on every call.
 macro_rules! run_for_window {
     ($isa:ident, $window:expr, $job:ident $fields:tt) => {
@@ -44,9 +44,11 @@ macro_rules! run_for_window {
     };
     (@ $isa:ident, $window:expr, $job:ident $fields:tt, [$($size:literal $used:literal),*], [$($whole:literal)*]) => {
         match $window {
-            $(Window { size: $size, used: $used } if const { $isa::IS_CURRENT } => $isa::call($job::<$size, $used> $fields),)*
-            $(Window { size: $whole, .. } => $isa::call($job::<$whole, $whole> $fields),)*
-            _ => $isa::call($job::<BLOCK, BLOCK> $fields),
+            Window { size: 8, used: ..=4, axes: 3 } if const { $isa::IS_CURRENT } => $isa::call($job::<8, 4, 3> $fields),
+            $(Window { size: $whole, axes: 3, .. } if const { $isa::IS_CURRENT } => $isa::call($job::<$whole, $whole, 3> $fields),)*
+            $(Window { size: $size, used: $used, .. } if const { $isa::IS_CURRENT } => $isa::call($job::<$size, $used, 1> $fields),)*
+            $(Window { size: $whole, .. } => $isa::call($job::<$whole, $whole, 1> $fields),)*
+            _ => $isa::call($job::<BLOCK, BLOCK, 1> $fields),
         }
     };
 }
@@ -86,6 +88,12 @@ impl<'a> Mover<'a> {
                 for (index, part) in parts.iter().enumerate() {
                     room[index * self.padded_len..][..stretch.bytes.len()]
                         .copy_from_slice(&part[stretch.bytes.clone()]);
+                }
+                if self.records.step == 1 {
+                    repeat_start(
+                        &mut room[..stretch.groups * I::Plane::GROUP * self.records.size],
+                        stretch.bytes.len(),
+                    );
                 }
             }
             valid &= run_for_window!(I, self.records.window, Split { stretch, parts, copies: room, planes });
@@ -129,6 +137,16 @@ impl<'a> Mover<'a> {
     }
 }
 
+/// Fills `keys` with copies of their first `filled` bytes. A padding of zeros would send an H decode through its slowest
+/// circuit.
+#[inline]
+fn repeat_start(keys: &mut [u8], mut filled: usize) {
+    while filled < keys.len() {
+        keys.copy_within(..filled.min(keys.len() - filled), filled);
+        filled *= 2;
+    }
+}
+
 /// A *stretch* is a series of groups that can be moved by one job. They lie in the same block, and either all or none
 /// of them go through the padded copies.
 struct Stretch<'a> {
@@ -142,32 +160,32 @@ struct Stretch<'a> {
 }
 
 impl Stretch<'_> {
-    /// Returns the spacing of the records. A window of less than [`BLOCK`] bytes is exactly one record, so the stride
-    /// is then a constant.
+    /// Returns the spacing of the records. Windows of less than [`BLOCK`] bytes make up exactly one record, so the
+    /// stride is then a constant.
     #[inline(always)]
-    fn spacing<const SIZE: usize>(&self) -> Spacing {
-        Spacing { stride: if SIZE < BLOCK { SIZE } else { self.mover.records.size }, run: self.mover.run }
+    fn spacing<const SIZE: usize, const AXES: usize>(&self) -> Spacing {
+        Spacing { stride: if SIZE < BLOCK { AXES * SIZE } else { self.mover.records.size }, run: self.mover.run }
     }
 }
 
 /// The job that splits one stretch. It reads from the `parts`, or from their padded `copies`.
-struct Split<'a, const SIZE: usize, const USED: usize> {
+struct Split<'a, const SIZE: usize, const USED: usize, const AXES: usize> {
     stretch: &'a Stretch<'a>,
     parts: &'a [&'a [u8]],
     copies: &'a [u8],
     planes: &'a mut [u8],
 }
 
-impl<const SIZE: usize, const USED: usize> Job for Split<'_, SIZE, USED> {
+impl<const SIZE: usize, const USED: usize, const AXES: usize> Job for Split<'_, SIZE, USED, AXES> {
     type Output = bool;
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
         let Self { stretch, parts, copies, planes } = self;
-        let (mover, groups, spacing) = (stretch.mover, stretch.groups, stretch.spacing::<SIZE>());
+        let (mover, groups, spacing) = (stretch.mover, stretch.groups, stretch.spacing::<SIZE, AXES>());
         let (&Records { step, spare, places, .. }, blocks) = (mover.records, mover.blocks);
         let (planes, mut faults): (&mut [I::Plane], _) = (bytemuck::cast_slice_mut(planes), I::Plane::splat(0));
-        for window in 0..spacing.stride.div_ceil(BLOCK) {
+        for window in 0..spacing.stride.div_ceil(AXES * SIZE) {
             let (start, shift) = if SIZE < BLOCK { (0, 0) } else { mover.records.window_at(window) };
             for (index, part) in parts.iter().enumerate() {
                 let mut memory = match stretch.is_padded {
@@ -176,12 +194,14 @@ impl<const SIZE: usize, const USED: usize> Job for Split<'_, SIZE, USED> {
                 };
                 let mut place = shift.wrapping_add(index).wrapping_mul(blocks).wrapping_add(stretch.place);
                 for _ in 0..groups {
-                    fetch_next_block::<I::Plane, SIZE>(memory, spacing, blocks);
-                    let (bytes, fault) = I::Plane::split::<SIZE>(memory, spacing, &spare);
+                    fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing, blocks);
+                    let (bytes, fault) = I::Plane::split::<SIZE, AXES>(memory, spacing, &spare);
                     for byte in 0..USED {
-                        match planes.get_mut(place.wrapping_add(places[byte] as usize * blocks)) {
-                            Some(register) => *register = bytes[byte],
-                            None => unlikely(),
+                        for axis in 0..AXES {
+                            match planes.get_mut(place.wrapping_add((places[byte] as usize + axis) * blocks)) {
+                                Some(register) => *register = bytes[axis][byte],
+                                None => unlikely(),
+                            }
                         }
                     }
                     (faults, place) = (faults | fault, place.wrapping_add(step * blocks));
@@ -194,23 +214,23 @@ impl<const SIZE: usize, const USED: usize> Job for Split<'_, SIZE, USED> {
 }
 
 /// The job that joins one stretch, which is the inverse of [`Split`].
-struct Join<'a, 'b, const SIZE: usize, const USED: usize> {
+struct Join<'a, 'b, const SIZE: usize, const USED: usize, const AXES: usize> {
     stretch: &'a Stretch<'a>,
     parts: &'a mut [&'b mut [u8]],
     copies: &'a mut [u8],
     planes: &'a [u8],
 }
 
-impl<const SIZE: usize, const USED: usize> Job for Join<'_, '_, SIZE, USED> {
+impl<const SIZE: usize, const USED: usize, const AXES: usize> Job for Join<'_, '_, SIZE, USED, AXES> {
     type Output = ();
 
     #[inline(always)]
     fn run<I: Isa>(self) {
         let Self { stretch, parts, copies, planes } = self;
-        let (mover, groups, spacing) = (stretch.mover, stretch.groups, stretch.spacing::<SIZE>());
+        let (mover, groups, spacing) = (stretch.mover, stretch.groups, stretch.spacing::<SIZE, AXES>());
         let (&Records { step, places, .. }, blocks) = (mover.records, mover.blocks);
         let planes: &[I::Plane] = bytemuck::cast_slice(planes);
-        for window in 0..spacing.stride.div_ceil(BLOCK) {
+        for window in 0..spacing.stride.div_ceil(AXES * SIZE) {
             let (start, shift) = if SIZE < BLOCK { (0, 0) } else { mover.records.window_at(window) };
             for (index, part) in parts.iter_mut().enumerate() {
                 let mut memory = match stretch.is_padded {
@@ -219,12 +239,14 @@ impl<const SIZE: usize, const USED: usize> Job for Join<'_, '_, SIZE, USED> {
                 };
                 let mut place = shift.wrapping_add(index).wrapping_mul(blocks).wrapping_add(stretch.place);
                 for _ in 0..groups {
-                    fetch_next_block::<I::Plane, SIZE>(memory, spacing, blocks);
-                    let mut bytes = [I::Plane::splat(0); SIZE];
+                    fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing, blocks);
+                    let mut bytes = [[I::Plane::splat(0); SIZE]; AXES];
                     for byte in 0..USED {
-                        match planes.get(place.wrapping_add(places[byte] as usize * blocks)) {
-                            Some(&register) => bytes[byte] = register,
-                            None => unlikely(),
+                        for axis in 0..AXES {
+                            match planes.get(place.wrapping_add((places[byte] as usize + axis) * blocks)) {
+                                Some(&register) => bytes[axis][byte] = register,
+                                None => unlikely(),
+                            }
                         }
                     }
                     I::Plane::join(bytes, memory, spacing);
@@ -237,11 +259,11 @@ impl<const SIZE: usize, const USED: usize> Job for Join<'_, '_, SIZE, USED> {
     }
 }
 
-/// Prefetches the records that will take the place of this group in the next block.
+/// Prefetches the records that will take the place of this group in the next block. It asks for `moved` bytes a record.
 ///
 /// The kernel thus asks for memory in two bursts for each block, one for the input and one for the output. On batches
 /// that exceed the cache, that overlaps less well with the arithmetic than the steady prefetching of `words`.
 #[inline(always)]
-fn fetch_next_block<P: Plane, const SIZE: usize>(group: &[u8], spacing: Spacing, blocks: usize) {
-    prefetch_words(group, blocks * GROUPS * P::GROUP * spacing.stride, P::GROUP * SIZE);
+fn fetch_next_block<P: Plane>(group: &[u8], moved: usize, spacing: Spacing, blocks: usize) {
+    prefetch_words(group, blocks * GROUPS * P::GROUP * spacing.stride, P::GROUP * moved);
 }

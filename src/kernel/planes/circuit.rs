@@ -7,10 +7,12 @@ use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
+use super::bits::{GROUPS, low_bits};
 use super::{h, hilbert};
 use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::Lanes;
 use crate::backend::pair::Pair;
+use crate::backend::plane::Plane;
 use crate::kernel::dims::{AnyDims, Dims, Exactly};
 use crate::shape::{CurveKind, Shape};
 
@@ -28,8 +30,18 @@ const MOST_PAIRED: u32 = 4;
 /// alternate in memory.
 #[inline(always)]
 pub(super) fn blocks<I: Isa>(shape: Shape, rows: usize) -> usize {
-    let has_two = rows > 8 * size_of::<I::Plane>();
-    if I::IS_CURRENT && has_two && shape.kind != CurveKind::Z && shape.dims <= MOST_PAIRED { 2 } else { 1 }
+    let has_two = rows >= 2 * GROUPS * I::Plane::GROUP;
+    if has_two && shape.dims <= MOST_PAIRED && pairs::<I>(shape.kind) { 2 } else { 1 }
+}
+
+/// Returns whether the curve's circuits exist for two blocks. The Hilbert circuit gains nothing from that on AVX2, where
+/// two blocks of its state do not fit in the 16 registers.
+const fn pairs<I: Isa>(kind: CurveKind) -> bool {
+    match kind {
+        CurveKind::H => I::IS_CURRENT,
+        CurveKind::Hilbert => I::IS_CURRENT && size_of::<I::Plane>() != 32,
+        CurveKind::Z => false,
+    }
 }
 
 /// Returns how many planes of working memory the shape's circuit needs.
@@ -44,12 +56,12 @@ pub(super) fn room(shape: Shape) -> usize {
     }
 }
 
-/// Rewrites Z-order keys as the curve's keys, or back if `DECODE`.
+/// Rewrites Z-order keys as the curve's keys, or back if `DECODE`. The planes hold `groups` groups of points.
 #[inline(always)]
-pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, blocks: usize, planes: &mut [u8], room: &mut [u8]) {
+pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, groups: usize, planes: &mut [u8], room: &mut [u8]) {
     match shape.kind {
-        CurveKind::H => run_for_dims::<I, true, DECODE>(shape, blocks, planes, room),
-        CurveKind::Hilbert => run_for_dims::<I, false, DECODE>(shape, blocks, planes, room),
+        CurveKind::H => run_for_dims::<I, true, DECODE>(shape, groups, planes, room),
+        CurveKind::Hilbert => run_for_dims::<I, false, DECODE>(shape, groups, planes, room),
         CurveKind::Z => {}
     }
 }
@@ -57,21 +69,25 @@ pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, blocks: usize, plane
 #[inline(always)]
 fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
     shape: Shape,
-    blocks: usize,
+    groups: usize,
     planes: &mut [u8],
     room: &mut [u8],
 ) {
     macro_rules! circuit {
         ($dims:ty, $paired:literal) => {
-            I::call(Circuit::<$dims, $paired, IS_H, DECODE> { shape, planes, room, known: PhantomData })
+            I::call(Circuit::<$dims, $paired, IS_H, DECODE> { shape, groups, planes, room, known: PhantomData })
         };
     }
-    match (shape.dims, blocks) {
-        (2, 2) if const { I::IS_CURRENT && !IS_H && !DECODE } => circuit!(Exactly<2>, true),
+    match (shape.dims, groups.div_ceil(GROUPS)) {
+        (2, 2) if const { pairs::<I>(CurveKind::Hilbert) && !IS_H && !DECODE } => circuit!(Exactly<2>, true),
         (2, _) if const { I::IS_CURRENT && !IS_H && !DECODE } => circuit!(Exactly<2>, false),
-        (3, 2) if const { I::IS_CURRENT } => circuit!(Exactly<3>, true),
+        (3, 2) if const { pairs::<I>(if IS_H { CurveKind::H } else { CurveKind::Hilbert }) } => {
+            circuit!(Exactly<3>, true)
+        }
         (3, _) => circuit!(Exactly<3>, false),
-        (4, 2) if const { I::IS_CURRENT } => circuit!(Exactly<4>, true),
+        (4, 2) if const { pairs::<I>(if IS_H { CurveKind::H } else { CurveKind::Hilbert }) } => {
+            circuit!(Exactly<4>, true)
+        }
         (4, _) => circuit!(Exactly<4>, false),
         (5, _) if const { I::IS_CURRENT } => circuit!(Exactly<5>, false),
         (6, _) if const { I::IS_CURRENT } => circuit!(Exactly<6>, false),
@@ -83,6 +99,7 @@ fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
 
 struct Circuit<'a, D, const PAIRED: bool, const IS_H: bool, const DECODE: bool> {
     shape: Shape,
+    groups: usize,
     planes: &'a mut [u8],
     room: &'a mut [u8],
     known: PhantomData<D>,
@@ -107,7 +124,14 @@ impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Circuit<
             None => (self.shape.dims as usize, room.split_at_mut(DIGITS * self.shape.dims as usize)),
         };
         if const { IS_H } {
-            h::run::<_, DECODE>(dims, self.shape.bits as usize, planes, digits, room);
+            h::run::<_, DECODE>(
+                dims,
+                self.shape.bits as usize,
+                low_bits(self.groups.min(GROUPS)),
+                planes,
+                digits,
+                room,
+            );
         } else {
             hilbert::run::<_, DECODE>(dims, planes, digits);
         }

@@ -115,6 +115,12 @@ fn follow<P: Lanes>(code: &mut [P], flips: &mut [P]) -> [P; TURN_BITS] {
 /// Adds `step` to `turn`, modulo `dims`.
 #[inline(always)]
 fn add_modulo<P: Lanes>(turn: &mut [P], step: &[P; TURN_BITS], dims: usize) {
+    if let ([one, two], 3) = (&mut *turn, dims) {
+        // Modulo three, seven gates do the whole sum.
+        let differ = (*two | step[0]) ^ (*one | step[1]);
+        (*one, *two) = ((*two | step[1]) ^ differ, (*one | step[0]) ^ differ);
+        return;
+    }
     let mut carry = constant(false);
     for bit in 0..turn.len() {
         turn[bit] = add(turn[bit], step[bit], &mut carry);

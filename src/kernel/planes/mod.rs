@@ -42,6 +42,7 @@ use crate::Backend;
 use crate::backend::job::{Isa, Job};
 use crate::backend::memory::{MOST_ON_STACK, with_scratch};
 use crate::backend::plane::{BLOCK, Plane};
+use crate::backend::scalar;
 use crate::kernel::layout::{Direction, Input, Output};
 use crate::shape::Shape;
 use crate::small_slice::with_slice;
@@ -64,7 +65,7 @@ pub(super) fn encode<C: Word, K: Word>(
     keys: &mut [K],
 ) -> bool {
     let (parts, per_record) = points.parts(shape.dims as usize);
-    let (from, to) = (&Records::coordinates::<C>(shape, per_record), &Records::keys::<K>(shape));
+    let (from, to) = (&Records::coordinates::<C>(backend, shape, per_record), &Records::keys::<K>(shape));
     let output = &mut [bytemuck::must_cast_slice_mut(keys)];
     let part = |index: usize| bytemuck::must_cast_slice(parts[index]);
     with_slice(parts.len(), part, |input| {
@@ -83,7 +84,7 @@ pub(super) fn decode<C: Word, K: Word>(
     points: &mut Output<C>,
 ) -> bool {
     let (parts, per_record) = points.parts(shape.dims as usize);
-    let (from, to) = (&Records::keys::<K>(shape), &Records::coordinates::<C>(shape, per_record));
+    let (from, to) = (&Records::keys::<K>(shape), &Records::coordinates::<C>(backend, shape, per_record));
     let input = &[bytemuck::must_cast_slice(keys)];
     let (count, mut parts) = (parts.len(), parts.iter_mut());
     let part = |_| parts.next().map_or(&mut [][..], |part| bytemuck::must_cast_slice_mut(part));
@@ -108,10 +109,15 @@ impl Call<'_, '_> {
     /// Runs the call, and returns whether all numbers were in range. If the backend's planes need too much memory, it
     /// tries again with narrower registers.
     ///
+    /// A few points of many dimensions take planes of one byte. Those need little memory, and the compiler packs the
+    /// planes of a digit into vectors.
+    ///
     /// This function is not generic, so the kernel is compiled once in this crate, for all types.
     #[inline(never)]
     fn run_on(&mut self, backend: Backend) -> bool {
-        backend.run(&mut *self).unwrap_or_else(|| self.run_on(backend.halved()))
+        let is_few = self.rows <= 8 && self.shape.dims > 8;
+        let valid = if is_few { scalar::run_on_narrow_planes(&mut *self) } else { backend.run(&mut *self) };
+        valid.unwrap_or_else(|| self.run_on(backend.halved()))
     }
 
     /// Returns the most working memory that the call may take with blocks of `block` rows. A call with integer keys
@@ -141,8 +147,8 @@ impl Call<'_, '_> {
         let key = &mut planes[..plane_bytes * shape.key_bits() as usize];
         let circuit_room = &mut room[..plane_bytes * circuit::room(shape)];
         match self.direction {
-            Direction::Encode => circuit::run::<I, false>(shape, blocks, key, circuit_room),
-            Direction::Decode => circuit::run::<I, true>(shape, blocks, key, circuit_room),
+            Direction::Encode => circuit::run::<I, false>(shape, groups, key, circuit_room),
+            Direction::Decode => circuit::run::<I, true>(shape, groups, key, circuit_room),
         }
         bits::transpose::<I, true>(self.to, blocks, groups, planes);
         writer.join::<I>(&planes[..plane_bytes * self.to.planes()], self.output, rows, room);
@@ -160,11 +166,11 @@ impl Job for &mut Call<'_, '_> {
             (self.rows, circuit::blocks::<I>(self.shape, self.rows), self.from.least_run().max(self.to.least_run()));
         let mover = |records| Mover::new::<I::Plane>(records, run, blocks, rows);
         let mut movers = [mover(self.from), mover(self.to)];
-        let (plane_bytes, at_once) = (blocks * size_of::<I::Plane>(), blocks * bits::GROUPS * I::Plane::GROUP);
+        let (plane_bytes, block) = (blocks * size_of::<I::Plane>(), bits::GROUPS * I::Plane::GROUP);
         let planes_len = plane_bytes * self.from.planes().max(self.to.planes());
         let padded_len = movers[0].room(self.input.len()).max(movers[1].room(self.output.len()));
         let bytes = planes_len + padded_len.max(plane_bytes * circuit::room(self.shape));
-        if size_of::<I::Plane>() > BLOCK && bytes > self.memory_limit(at_once / blocks) {
+        if size_of::<I::Plane>() > BLOCK && bytes > self.memory_limit(block) {
             return None;
         }
         let (mut start, mut valid) = (0, true);
@@ -173,8 +179,9 @@ impl Job for &mut Call<'_, '_> {
         with_scratch(bytes, &mut |scratch| {
             let (planes, room) = scratch.split_at_mut(planes_len);
             while valid && start < rows {
-                valid = self.run_rows::<I>(&mut movers, start..rows.min(start + at_once), planes, room);
-                start += at_once;
+                let end = rows.min(start + circuit::blocks::<I>(self.shape, rows - start) * block);
+                valid = self.run_rows::<I>(&mut movers, start..end, planes, room);
+                start = end;
             }
         });
         Some(valid)

@@ -10,8 +10,10 @@
 //! | Integer keys or byte keys | One | One key |
 //!
 //! A record is moved in pieces of up to 16 bytes, which are called *windows*. With this description, the same code can
-//! read and write both coordinates and keys of every type.
+//! read and write both coordinates and keys of every type. Rows of three coordinates are common and would fill their
+//! windows badly, so they are moved as three windows of one coordinate each.
 
+use crate::Backend;
 use crate::backend::plane::BLOCK;
 use crate::shape::Shape;
 use crate::word::Word;
@@ -43,26 +45,33 @@ pub(super) struct Records {
 pub(super) struct Window {
     pub(super) size: usize,
     pub(super) used: usize,
+    /// How many windows are moved together, which is 3 for rows of three coordinates, and otherwise 1.
+    pub(super) axes: usize,
 }
 
 impl Window {
     /// Chooses the window for records of `size` bytes, of which only the first `used` can be other than zero.
     #[inline(always)]
     fn new(size: usize, used: usize) -> Self {
-        match (size, used) {
-            (1 | 2 | 4 | 8, ..=2) => Self { size, used },
-            (4 | 8, ..=4) => Self { size, used: 4 },
-            (8, _) => Self { size, used: 8 },
-            (_, ..=8) => Self { size: BLOCK, used: 8 },
-            _ => Self { size: BLOCK, used: BLOCK },
-        }
+        let (size, used) = match (size, used) {
+            (1 | 2 | 4 | 8, ..=2) => (size, used),
+            (4 | 8, ..=4) => (size, 4),
+            (8, _) => (size, 8),
+            (_, ..=8) => (BLOCK, 8),
+            _ => (BLOCK, BLOCK),
+        };
+        Self { size, used, axes: 1 }
     }
 }
 
 impl Records {
     /// Describes coordinates of type `C`, of which each record holds `per_record`.
     #[inline(always)]
-    pub(super) fn coordinates<C: Word>(shape: Shape, per_record: usize) -> Self {
+    pub(super) fn coordinates<C: Word>(backend: Backend, shape: Shape, per_record: usize) -> Self {
+        if per_record == 3 && backend.has_byte_lanes() {
+            let column = Self::integers::<C>(shape.bits, 1, 3);
+            return Self { size: 3 * column.size, window: Window { axes: 3, ..column.window }, ..column };
+        }
         Self::integers::<C>(shape.bits, per_record, shape.dims as usize)
     }
 

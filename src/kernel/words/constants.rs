@@ -22,7 +22,7 @@ const fn repeat(pattern: u128, stride: u32) -> u128 {
 }
 
 /// Returns the digit `M = 1010…`. An xor with it turns a rank into its opposite.
-pub(super) const fn opposite(dims: u32) -> u128 {
+pub(crate) const fn opposite(dims: u32) -> u128 {
     (u128::MAX / 3 * 2) >> (128 - dims)
 }
 
@@ -156,7 +156,7 @@ static LEVELS: [Level; levels_before(129)] = {
 
 /// Computes `-c(m, q)` for every rank, as one table for each level, indexed by `m - 1`. The tables serve keys of up to
 /// 64 bits. In three dimensions, each table of 16 entries holds its 8 ranks twice.
-pub(super) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
+pub(crate) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
     let mut all = [Table { words64: [0; 16], words32: [0; 16] }; LEVELS];
     let mut index = 2;
     while index < LEVELS {

@@ -6,7 +6,7 @@
 //!
 //! - Three planes are *woven* by byte shuffles, if the lanes have them (see `backend::weave`).
 //! - Four planes are laid side by side and *shuffled* like a pack of cards, if the lanes can do that cheaply.
-//! - Otherwise each plane is *spread* out by shifts and masks, and the results are combined.
+//! - Otherwise each plane is *spread* out, by one instruction or by shifts and masks, and the results are combined.
 
 use std::marker::PhantomData;
 
@@ -56,7 +56,11 @@ impl<D: Dims> Interleave<D> {
         } else if const { Self::shuffles::<H>() } {
             join_by_shuffles(planes)
         } else {
-            self.join_by_spreading(planes)
+            let mut word = H::Full::splat(0);
+            for axis in (0..self.dims).rev() {
+                word = (word << 1) + self.spread(planes.axis(axis));
+            }
+            word
         }
     }
 
@@ -71,7 +75,9 @@ impl<D: Dims> Interleave<D> {
         } else if const { Self::shuffles::<H>() } {
             split_by_shuffles(word, planes);
         } else {
-            self.split_by_gathering(word, planes);
+            for axis in 0..self.dims {
+                planes.set_axis(axis, self.gather(word >> axis));
+            }
         }
     }
 
@@ -96,34 +102,33 @@ impl<D: Dims> Interleave<D> {
         levels.next_power_of_two().ilog2().min(u64::BITS.ilog2())
     }
 
-    /// Spreads each plane out by itself. It moves the upper half of the plane's bits up, then the upper half of each
-    /// half, and so on, until the bits lie `d` places apart.
+    /// Spreads a plane out, so that its bits lie `d` places apart. Without an instruction for that, it moves the upper
+    /// half of the bits up, then the upper half of each half, and so on.
     #[inline(always)]
-    fn join_by_spreading<H: HalfLanes>(self, planes: &mut impl Source<H>) -> H::Full {
-        let mut word = H::Full::splat(0);
-        for axis in (0..self.dims).rev() {
-            let mut plane = planes.axis(axis).widen();
-            for step in (0..self.halvings::<H>()).rev() {
-                let moved = plane << ((self.dims - 1) << step);
-                plane = (plane | moved) & H::Full::splat(self.digits.runs[step as usize]);
-            }
-            word = (word << 1) | plane;
+    fn spread<H: HalfLanes>(self, plane: H) -> H::Full {
+        let runs = &self.digits.runs;
+        if let Some(word) = plane.deposit(runs[0]) {
+            return word;
+        }
+        let mut word = plane.widen();
+        for step in (0..self.halvings::<H>()).rev() {
+            word = (word | (word << ((self.dims - 1) << step))) & H::Full::splat(runs[step as usize]);
         }
         word
     }
 
+    /// The inverse of [`spread`](Self::spread). It ignores the bits of the other planes.
     #[inline(always)]
-    fn split_by_gathering<H: HalfLanes>(self, mut word: H::Full, planes: &mut impl Sink<H>) {
+    fn gather<H: HalfLanes>(self, word: H::Full) -> H {
         let runs = &self.digits.runs;
-        for axis in 0..self.dims {
-            let mut plane = word & H::Full::splat(runs[0]);
-            for step in 0..self.halvings::<H>() {
-                let moved = plane >> ((self.dims - 1) << step);
-                plane = (plane | moved) & H::Full::splat(runs[step as usize + 1]);
-            }
-            planes.set_axis(axis, H::narrow(plane));
-            word = word >> 1;
+        if let Some(plane) = H::extract(word, runs[0]) {
+            return plane;
         }
+        let mut word = word & H::Full::splat(runs[0]);
+        for step in 0..self.halvings::<H>() {
+            word = (word | (word >> ((self.dims - 1) << step))) & H::Full::splat(runs[step as usize + 1]);
+        }
+        H::narrow(word)
     }
 }
 
@@ -137,14 +142,12 @@ fn join_by_shuffles<H: HalfLanes>(planes: &mut impl Source<H>) -> H::Full {
     let width = H::Word::WIDTH;
     let high = (planes.axis(3) << (width / 2)) | planes.axis(2);
     let low = (planes.axis(1) << (width / 2)) | planes.axis(0);
-    let word = H::interleave2([low, high]);
-    H::interleave2([H::narrow(word), H::narrow(word >> width)])
+    H::interleave2(H::halves(H::interleave2([low, high])))
 }
 
 #[inline(always)]
 fn split_by_shuffles<H: HalfLanes>(word: H::Full, planes: &mut impl Sink<H>) {
-    let (width, [low, high]) = (H::Word::WIDTH, H::deinterleave2(word));
-    let [low, high] = H::deinterleave2(low.widen() | (high.widen() << width));
+    let (width, [low, high]) = (H::Word::WIDTH, H::deinterleave2(H::from_halves(H::deinterleave2(word))));
     planes.set_axis(0, low & H::splat(ones(width / 2)));
     planes.set_axis(1, low >> (width / 2));
     planes.set_axis(2, high & H::splat(ones(width / 2)));

@@ -21,7 +21,7 @@
 mod ahead;
 mod batch;
 mod closed_form;
-mod constants;
+pub(super) mod constants;
 mod convert;
 pub(super) mod form;
 pub(super) mod interleave;

@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use super::ahead::Ahead;
-use super::batch::Kernels;
+use super::batch::{Kernels, decode_wide, encode_wide};
 use super::convert::convert;
 use crate::backend::memory::{columns_as, columns_as_mut, with_scratch};
 use crate::kernel::layout::{Input, Output};
@@ -19,14 +19,14 @@ use crate::word::{Word, ones};
 use crate::{Backend, Coord, Key};
 
 /// Returns the width, in bits of a coordinate, at which the call runs fastest. That is normally the narrowest width
-/// that holds the keys. But in two dimensions, `u32` coordinates with `u64` keys are cheaper to run as they are than to
-/// convert.
+/// that holds the keys. But in two dimensions, `u32` or `u64` coordinates with `u64` keys are cheaper to run as they are
+/// than to convert.
 #[inline(always)]
 fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
     match shape.key_bits() {
         65.. if K::WIDTH == 128 => 64,
         33.. if K::WIDTH >= 64 => 32,
-        _ if C::WIDTH == 32 && K::WIDTH == 64 && shape.dims == 2 => 32,
+        _ if C::WIDTH >= 32 && K::WIDTH == 64 && shape.dims == 2 => 32,
         _ => 16,
     }
 }
@@ -63,21 +63,20 @@ fn keys_are_native<W: Kernels, K: Key>(backend: Backend, shape: Shape, keys: &[K
 /// Encodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn encode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
-    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
+    if keys_are_native::<W, K>(backend, shape, keys) {
+        let keys = bytemuck::cast_slice_mut(keys);
         match points {
             Input::Columns(columns) => {
                 if let Some(columns) = columns_as(columns) {
                     let ahead = Ahead::of_input(points, shape.dims as usize, Ahead::ROWS);
-                    return W::encode(backend, shape, columns, 0, &ahead, bytemuck::cast_slice_mut(keys));
+                    return W::encode(backend, shape, columns, 0, &ahead, keys);
+                }
+                if let Some(&[xs, ys]) = columns_as(columns).filter(|_| K::WIDTH == 64) {
+                    return encode_wide(backend, shape, [xs, ys], bytemuck::cast_slice_mut(keys));
                 }
             }
-            Input::Rows(points) if shape.is_h_2d() => {
-                return W::encode_two_dim_rows(
-                    backend,
-                    shape,
-                    bytemuck::cast_slice(points),
-                    bytemuck::cast_slice_mut(keys),
-                );
+            Input::Rows(points) if C::WIDTH == W::WIDTH && shape.is_h_2d() => {
+                return W::encode_two_dim_rows(backend, shape, bytemuck::cast_slice(points), keys);
             }
             Input::Rows(_) => {}
         }
@@ -126,22 +125,20 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
 /// Decodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn decode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
-    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
+    if keys_are_native::<W, K>(backend, shape, keys) {
+        let (keys, ahead) = (bytemuck::cast_slice(keys), Ahead::of_output(points, shape.dims as usize, Ahead::ROWS));
+        let ahead = (size_of_val(keys) >= Ahead::LEAST_BYTES).then_some(&ahead);
         match points {
             Output::Columns(columns) => {
                 if let Some(columns) = columns_as_mut(columns) {
-                    let ahead = Ahead::of_output(&Output::Columns(columns), shape.dims as usize, Ahead::ROWS);
-                    let ahead = (size_of_val(keys) >= Ahead::LEAST_BYTES).then_some(&ahead);
-                    return W::decode(backend, shape, bytemuck::cast_slice(keys), columns, 0, ahead);
+                    return W::decode(backend, shape, keys, columns, 0, ahead);
+                }
+                if let Some([xs, ys]) = columns_as_mut(columns).filter(|_| K::WIDTH == 64) {
+                    return decode_wide(backend, shape, bytemuck::cast_slice(keys), [xs, ys], ahead);
                 }
             }
-            Output::Rows(points) if shape.is_h_2d() => {
-                return W::decode_two_dim_rows(
-                    backend,
-                    shape,
-                    bytemuck::cast_slice(keys),
-                    bytemuck::cast_slice_mut(points),
-                );
+            Output::Rows(points) if C::WIDTH == W::WIDTH && shape.is_h_2d() => {
+                return W::decode_two_dim_rows(backend, shape, keys, bytemuck::cast_slice_mut(points));
             }
             Output::Rows(_) => {}
         }

@@ -29,6 +29,12 @@ impl Width for u64 {
     type Lanes<I: Isa> = I::U64;
 }
 
+/// The bytes of points of two dimensions that lie in words as wide as their keys. If `ROWS`, the first part has both
+/// coordinates of a point in each word, and the second part is empty. Otherwise each part is a column of such words.
+///
+/// Points and keys then line up register by register, so a loop needs neither a copy nor a change of their order.
+pub(super) struct Wide<T, const ROWS: bool>(pub(super) T, pub(super) T);
+
 /// Returns the first row of the last set, for sets of `count` rows. If the rows do not divide evenly, that set overlaps
 /// the one before it, so no rows are left over for a scalar loop.
 #[inline(always)]

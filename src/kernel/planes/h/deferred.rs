@@ -31,12 +31,13 @@ use crate::kernel::planes::gates::{add, add_all, add_next, constant, gray, next_
 pub(super) fn decode<P: Lanes>(
     dims: usize,
     levels: usize,
+    present: P,
     planes: &mut [P],
     digits: &mut [P],
     room: &mut [P],
 ) -> usize {
     let (ties, room) = room.split_at_mut(levels);
-    let Some(floor) = find_ties(dims, planes, ties) else { return levels };
+    let Some(floor) = find_ties(dims, present, planes, ties) else { return levels };
 
     let (debt, digits) = digits.split_at_mut(dims);
     debt.fill(constant(false));
@@ -72,14 +73,14 @@ fn debt_place(dims: usize, level: usize) -> usize {
 }
 
 /// Finds, for each level, whether a tie would carry, and writes that to `ties`. Returns the lowest level at which the
-/// answer is certain for every key, or `None` if there is no such level.
+/// answer is certain for every key that is `present`, or `None` if there is no such level.
 #[inline(always)]
-fn find_ties<P: Lanes>(dims: usize, key: &[P], ties: &mut [P]) -> Option<usize> {
+fn find_ties<P: Lanes>(dims: usize, present: P, key: &[P], ties: &mut [P]) -> Option<usize> {
     let (width, levels) = (dims - 1, ties.len());
     // The search starts high enough that the tails cannot matter. They are less than `2^(n+d-1)`, and a key that breaks
     // its repetition at bit `i` is at least `2^(i-d-1)` away from any repeating fraction.
     let mut bit = levels + 2 * dims;
-    let (mut carries, mut repeats, mut floor) = (constant::<P>(false), constant::<P>(true), None);
+    let (mut carries, mut repeats, mut floor) = (constant::<P>(false), present, None);
     for (level, tie) in ties.iter_mut().enumerate().skip((bit + 2 * dims) / dims + 1) {
         let end = debt_place(dims, level) - width;
         for (&lower, &upper) in key[bit..end].iter().zip(&key[bit + width..]) {

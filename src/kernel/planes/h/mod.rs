@@ -7,12 +7,13 @@
 //!
 //! A term is as long as all the levels below it, so the time of the plain circuit grows with the square of the number
 //! of levels. Keys of many levels therefore have two circuits whose time is linear: `closed_form` for encode, and
-//! `deferred` for the upper levels of decode.
+//! `deferred` for the upper levels of decode. In three dimensions decode has much cheaper gates, in `three_dims`.
 
 mod arcs;
 mod closed_form;
 mod deferred;
 mod term;
+mod three_dims;
 
 use term::Term;
 
@@ -26,27 +27,35 @@ fn is_long(levels: usize) -> bool {
 }
 
 /// Returns how many planes [`run`] needs as `room`. The linear circuits keep a numerator as long as the key, two sums
-/// of tails, and one tie for each level.
+/// of tails, and one tie for each level. `three_dims` keeps two planes for each level.
 #[inline(always)]
 pub(super) fn room(dims: usize, levels: usize) -> usize {
-    if is_long(levels) { dims * levels + 2 * dims + 3 * levels } else { 0 }
+    match (is_long(levels), dims) {
+        (true, _) => dims * levels + 2 * dims + 3 * levels,
+        (false, 3) => 2 * levels,
+        (false, _) => 0,
+    }
 }
 
 /// Rewrites the corners in `planes` as the key, or back if `DECODE`. Its working memory is `room` and the four digits
-/// in `digits`.
+/// in `digits`. `present` marks the places of a plane that hold a point.
 #[inline(always)]
 pub(super) fn run<P: Lanes, const DECODE: bool>(
     dims: usize,
     mut levels: usize,
+    present: P,
     planes: &mut [P],
     digits: &mut [P],
     room: &mut [P],
 ) {
-    if is_long(levels) {
-        if const { !DECODE } {
+    if const { !DECODE } {
+        if is_long(levels) {
             return closed_form::encode(dims, levels, planes, digits, room);
         }
-        levels = deferred::decode(dims, levels, planes, digits, room);
+    } else if dims == 3 {
+        levels = three_dims::decode(levels, present, planes, room);
+    } else if is_long(levels) {
+        levels = deferred::decode(dims, levels, present, planes, digits, room);
     }
     for step in 0..levels {
         let level = if DECODE { levels - 1 - step } else { step };

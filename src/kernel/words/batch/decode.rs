@@ -11,9 +11,9 @@ use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::pair::Pair;
 use crate::kernel::words::ahead::Ahead;
-use crate::kernel::words::form::{Form, H2, TwoDims, is_compiled};
+use crate::kernel::words::form::{Form, is_compiled};
 use crate::kernel::words::interleave::Sink;
-use crate::kernel::words::width::{AXES, Width, last_row};
+use crate::kernel::words::width::{AXES, Wide, Width, last_row};
 use crate::shape::Shape;
 use crate::word::{Word, ones};
 
@@ -43,19 +43,21 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
     }
 }
 
-/// The job that decodes H keys in two dimensions into row-major points.
-pub(super) struct DecodeTwoDimRows<'a, W: Width> {
+/// The job that decodes keys of two dimensions into words as wide as those keys (see [`Wide`]).
+pub(super) struct DecodeWide<'a, W: Width, F, const ROWS: bool> {
     pub(super) shape: Shape,
     pub(super) keys: &'a [W::Key],
-    pub(super) points: &'a mut [W],
+    pub(super) points: Wide<&'a mut [u8], ROWS>,
+    pub(super) ahead: Option<&'a Ahead>,
+    pub(super) form: PhantomData<F>,
 }
 
-impl<W: Width> Job for DecodeTwoDimRows<'_, W> {
+impl<W: Width, F: Form, const ROWS: bool> Job for DecodeWide<'_, W, F, ROWS> {
     type Output = bool;
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        decode_in_best_lanes::<TwoDims<H2>, W, I>(self.shape, self.keys, TwoDimRows(self.points), None)
+        decode_in_best_lanes::<F, W, I>(self.shape, self.keys, self.points, self.ahead)
     }
 }
 
@@ -88,11 +90,11 @@ fn decode<F: Form, H: HalfLanes>(
     // In two dimensions the range check is a noticeable share of the time. So it is skipped there if the keys fill
     // their words, since every value is then in range.
     let spare_bits = F::DIMS != Some(2) || shape.key_bits() < 2 * H::Word::WIDTH;
-    let lanes = H::Full::load(keys);
+    let lanes = points.load(keys);
     let (mut seen, mut begun) = (lanes.fold(), form.begin_decode::<H>(lanes));
     loop {
         let next = (row + H::COUNT).min(last);
-        let lanes = H::Full::load(&keys[next..]);
+        let lanes = points.load(&keys[next..]);
         if spare_bits {
             seen = seen | lanes.fold();
         }
@@ -112,6 +114,11 @@ fn decode<F: Form, H: HalfLanes>(
 
 /// The place to which the loop writes its points.
 trait Points<H: HalfLanes> {
+    /// Reads one set of keys, in the order of the lanes that [`write`](Self::write) expects.
+    #[inline(always)]
+    fn load(&self, keys: &[<H::Full as Lanes>::Word]) -> H::Full {
+        H::Full::load(keys)
+    }
     /// Finishes the decode of one set, and writes its points from `row` on.
     fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>);
 }
@@ -136,14 +143,21 @@ impl<H: Lanes> Sink<H> for Columns<'_, '_, H::Word> {
     }
 }
 
-/// Row-major points of two coordinates.
-struct TwoDimRows<'a, T>(&'a mut [T]);
+impl<H: HalfLanes, const ROWS: bool> Points<H> for Wide<&mut [u8], ROWS> {
+    #[inline(always)]
+    fn load(&self, keys: &[<H::Full as Lanes>::Word]) -> H::Full {
+        H::load_unordered(bytemuck::must_cast_slice(&keys[..H::COUNT]))
+    }
 
-impl<H: HalfLanes> Points<H> for TwoDimRows<'_, H::Word> {
     #[inline(always)]
     fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>) {
-        let mut planes = [H::splat(0); 2];
-        form.end_decode(begun, &mut planes);
-        H::store_rows(planes, &mut self.0[2 * row..]);
+        let (mut point, at) = ([H::splat(0); 2], 2 * row * size_of::<H::Word>());
+        form.end_decode(begun, &mut point);
+        if ROWS {
+            H::store_unordered(H::from_halves(point), &mut self.0[at..]);
+        } else {
+            H::store_unordered(point[0].widen(), &mut self.0[at..]);
+            H::store_unordered(point[1].widen(), &mut self.1[at..]);
+        }
     }
 }

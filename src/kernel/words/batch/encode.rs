@@ -5,14 +5,14 @@
 
 use std::marker::PhantomData;
 
-use crate::backend::hints::prefetch;
+use crate::backend::hints::{prefetch, prefetch_words};
 use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::pair::Pair;
 use crate::kernel::words::ahead::Ahead;
-use crate::kernel::words::form::{Form, H2, TwoDims, is_compiled};
+use crate::kernel::words::form::{Form, is_compiled};
 use crate::kernel::words::interleave::Source;
-use crate::kernel::words::width::{AXES, Width, for_each_set};
+use crate::kernel::words::width::{AXES, Wide, Width, for_each_set};
 use crate::shape::Shape;
 use crate::word::ones;
 
@@ -81,29 +81,42 @@ impl<H: Lanes> Source<H> for Reader<'_, H> {
     }
 }
 
-/// The job that encodes row-major points of the H-curve in two dimensions.
-pub(super) struct EncodeTwoDimRows<'a, W: Width> {
+/// The job that encodes points of two dimensions that lie in words as wide as their keys (see [`Wide`]).
+pub(super) struct EncodeWide<'a, W: Width, F, const ROWS: bool> {
     pub(super) shape: Shape,
-    pub(super) points: &'a [W],
+    pub(super) points: Wide<&'a [u8], ROWS>,
     pub(super) keys: &'a mut [W::Key],
+    pub(super) form: PhantomData<F>,
 }
 
-impl<W: Width> Job for EncodeTwoDimRows<'_, W> {
+impl<W: Width, F: Form, const ROWS: bool> Job for EncodeWide<'_, W, F, ROWS> {
     type Output = bool;
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        let Self { shape, points, keys } = self;
-        let (form, count) = (TwoDims::<H2>::new(shape), W::Lanes::<I>::COUNT);
-        let mut seen = W::Lanes::<I>::splat(0);
-        for_each_set!(row in keys.len(), count => {
-            prefetch(points.as_ptr().wrapping_add(2 * (row + Ahead::ROWS)));
-            prefetch(keys.as_ptr().wrapping_add(row + Ahead::ROWS));
-            let mut point = W::Lanes::<I>::load_rows(&points[2 * row..]);
-            seen = seen | point[0] | point[1];
-            form.encode::<W::Lanes<I>>(&mut point).store(&mut keys[row..]);
+        self.rows::<W::Lanes<I>>()
+    }
+}
+
+impl<W: Width, F: Form, const ROWS: bool> EncodeWide<'_, W, F, ROWS> {
+    #[inline(always)]
+    fn rows<H: HalfLanes>(self) -> bool {
+        let Self { shape, points: Wide(first, second), keys, .. } = self;
+        let (form, keys) = (F::new(shape), bytemuck::must_cast_slice_mut::<_, u8>(keys));
+        let (first, second) = (&first[..keys.len()], if ROWS { first } else { &second[..keys.len()] });
+        let (mut seen, ahead) = (H::Full::splat(0).fold(), Ahead::ROWS * size_of::<W::Key>());
+        for_each_set!(at in keys.len(), size_of::<H::Full>() => {
+            let (xs, ys) = (H::load_unordered(&first[at..]), H::load_unordered(&second[at..]));
+            if ROWS {
+                prefetch_words(first, at + ahead, size_of::<H::Full>());
+                prefetch_words(keys, at + ahead, size_of::<H::Full>());
+            }
+            seen = seen | (xs | ys).fold();
+            let mut point = if ROWS { H::halves(xs) } else { [H::narrow(xs), H::narrow(ys)] };
+            H::store_unordered(form.encode::<H>(&mut point), &mut keys[at..]);
         });
-        (seen & Lanes::splat(!ones(shape.bits))).is_zero()
+        let allowed = if ROWS { ones(shape.bits) << W::WIDTH | ones(shape.bits) } else { ones(shape.bits) };
+        (seen & H::Full::splat(!allowed).fold()).is_zero()
     }
 }
 

@@ -5,17 +5,17 @@ mod encode;
 
 use std::marker::PhantomData;
 
-use decode::{Decode, DecodeTwoDimRows};
-use encode::{Encode, EncodeTwoDimRows};
+use decode::{Decode, DecodeWide};
+use encode::{Encode, EncodeWide};
 
 use super::ahead::Ahead;
-use super::form::with_form;
+use super::form::{H2, Hilbert2, TwoDims, Z2, with_form};
 use super::sliced;
-use super::width::Width;
+use super::width::{Wide, Width};
 use crate::Backend;
 use crate::backend::memory::columns_as_mut;
 use crate::kernel::dims::Exactly;
-use crate::shape::Shape;
+use crate::shape::{CurveKind, Shape};
 
 /// The batch loops of one width. Their functions are not generic, so they are compiled in this crate and not in the
 /// caller's.
@@ -61,7 +61,8 @@ macro_rules! kernels {
             }
 
             fn encode_two_dim_rows(backend: Backend, shape: Shape, points: &[Self], keys: &mut [$key]) -> bool {
-                backend.run_on_vectors(EncodeTwoDimRows { shape, points, keys })
+                let (points, form) = (Wide::<&[u8], true>(bytemuck::must_cast_slice(points), &[]), PhantomData::<TwoDims<H2>>);
+                backend.run_on_vectors(EncodeWide::<Self, _, _> { shape, points, keys, form })
             }
 
             fn decode(backend: Backend, shape: Shape, keys: &[$key], columns: &mut [&mut [Self]], first: usize, ahead: Option<&Ahead>) -> bool {
@@ -75,9 +76,39 @@ macro_rules! kernels {
             }
 
             fn decode_two_dim_rows(backend: Backend, shape: Shape, keys: &[$key], points: &mut [Self]) -> bool {
-                backend.run_on_vectors(DecodeTwoDimRows { shape, keys, points })
+                let (points, form) = (Wide::<&mut [u8], true>(bytemuck::must_cast_slice_mut(points), &mut []), PhantomData::<TwoDims<H2>>);
+                backend.run_on_vectors(DecodeWide::<Self, _, _> { shape, keys, points, ahead: None, form })
             }
         }
     )*};
 }
 kernels!(u16 => u32, u32 => u64, u64 => u128);
+
+/// Runs a job for `u64` columns of two dimensions, with the form of the shape's curve.
+macro_rules! run_wide {
+    ($backend:ident, $job:ident { $shape:ident, $($field:ident),* }) => {
+        match $shape.kind {
+            CurveKind::H => $backend.run_on_vectors($job::<u32, TwoDims<H2>, false> { $shape, $($field,)* form: PhantomData }),
+            CurveKind::Hilbert => $backend.run_on_vectors($job::<u32, TwoDims<Hilbert2>, false> { $shape, $($field,)* form: PhantomData }),
+            CurveKind::Z => $backend.run_on_vectors($job::<u32, TwoDims<Z2>, false> { $shape, $($field,)* form: PhantomData }),
+        }
+    };
+}
+
+/// Encodes two columns of `u64` to keys of `u64`. Those are the types of many callers, such as NumPy's.
+pub(super) fn encode_wide(backend: Backend, shape: Shape, [xs, ys]: [&[u64]; 2], keys: &mut [u64]) -> bool {
+    let points = Wide(bytemuck::must_cast_slice(xs), bytemuck::must_cast_slice(ys));
+    run_wide!(backend, EncodeWide { shape, points, keys })
+}
+
+/// The inverse of [`encode_wide`].
+pub(super) fn decode_wide(
+    backend: Backend,
+    shape: Shape,
+    keys: &[u64],
+    [xs, ys]: [&mut [u64]; 2],
+    ahead: Option<&Ahead>,
+) -> bool {
+    let points = Wide(bytemuck::must_cast_slice_mut(xs), bytemuck::must_cast_slice_mut(ys));
+    run_wide!(backend, DecodeWide { shape, keys, points, ahead })
+}

@@ -8,7 +8,7 @@
 //! carry that runs upwards through an addition passes the same answer on, so one addition finds the side for all
 //! levels. Decode undoes these steps with two running xors.
 
-use super::rewrite::{Rewrite, suffix_xor};
+use super::rewrite::Rewrite;
 use crate::backend::lanes::Lanes;
 
 #[derive(Clone, Copy)]
@@ -40,11 +40,11 @@ impl Rewrite for H2 {
         let one = lowest_level::<L>(bits);
         let early = (odd << 1) & L::splat(top - 1);
         let changes = even ^ early;
-        let odd_rank = (suffix_xor(changes) & !one) | (!even & one);
+        let odd_rank = (changes.suffix_xor() & !one) | (!even & one);
         // Whether `y` changes between two levels follows from the sides of the diagonal at those levels. A running xor
         // of the changes then gives `y` itself.
         let side_below = (even & early) | (changes & !odd_rank);
-        let y = suffix_xor(odd ^ L::splat(top >> 1) ^ side_below);
+        let y = (odd ^ L::splat(top >> 1) ^ side_below).suffix_xor();
         [odd_rank ^ y, y]
     }
 }

@@ -13,7 +13,7 @@
 //! alone. Conjugating every other level leaves maps of the form `m·v + t`. Those are composed over runs of 2, 4, 8, …
 //! levels, as in a parallel prefix sum.
 
-use super::rewrite::{Rewrite, suffix_xor};
+use super::rewrite::Rewrite;
 use crate::backend::lanes::Lanes;
 use crate::word::{Word, ones};
 
@@ -35,8 +35,8 @@ impl Rewrite for Hilbert2 {
 
     #[inline(always)]
     fn decode<L: Lanes>(bits: u32, low: L, high: L) -> [L; 2] {
-        let swapped = suffix_xor((high ^ low ^ L::splat(ones(bits))) >> 1);
-        let reflected = suffix_xor((high & low) >> 1);
+        let swapped = ((high ^ low ^ L::splat(ones(bits))) >> 1).suffix_xor();
+        let reflected = ((high & low) >> 1).suffix_xor();
         let x = high ^ reflected ^ (low & swapped);
         [x, x ^ low]
     }

@@ -1,7 +1,6 @@
-//! The trait that each curve in two dimensions implements, and the helpers that the curves share.
+//! The trait that each curve in two dimensions implements, and Z-order.
 
 use crate::backend::lanes::Lanes;
-use crate::word::Word;
 
 /// How one curve rewrites two coordinates as the even and the odd bits of a key.
 pub(crate) trait Rewrite: Copy {
@@ -31,13 +30,4 @@ impl Rewrite for Z2 {
     fn decode<L: Lanes>(_bits: u32, even: L, odd: L) -> [L; 2] {
         [even, odd]
     }
-}
-
-/// Computes a running xor from the top down: each bit becomes the xor of itself and all bits above it.
-#[inline(always)]
-pub(super) fn suffix_xor<L: Lanes>(mut word: L) -> L {
-    for step in 0..L::Word::WIDTH.ilog2() {
-        word = word ^ (word >> (1 << step));
-    }
-    word
 }
