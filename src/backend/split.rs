@@ -78,6 +78,11 @@ impl<R: Register> Plane for Vector<R, u64> {
             unrolled!(index < SIZE => {
                 axes[0][index] = R::load(&records[index * R::BYTES..]);
             });
+        } else if const { Spacing::may_alternate::<R, SIZE, AXES>() } && spacing.blocks_alternate::<SIZE>() {
+            let (records, pairs) = (&records[..SIZE * R::BYTES], axes[0].as_chunks_mut().0);
+            for pair in 0..SIZE / 2 {
+                pairs[pair] = R::load_unzipping_blocks(&records[2 * pair * R::BYTES..]);
+            }
         } else {
             spacing.check::<R, SIZE, AXES>(records.len());
             unrolled!(index < SIZE => {
@@ -108,7 +113,13 @@ impl<R: Register> Plane for Vector<R, u64> {
         unrolled!(axis < AXES => {
             axes[axis] = to_records(axes[axis]);
         });
-        if spacing.blocks_adjoin::<R, SIZE, AXES>() {
+        let alternate = const { Spacing::may_alternate::<R, SIZE, AXES>() } && spacing.blocks_alternate::<SIZE>();
+        if alternate {
+            for pair in axes[0].as_chunks_mut().0 {
+                *pair = R::zip_blocks(*pair);
+            }
+        }
+        if alternate || spacing.blocks_adjoin::<R, SIZE, AXES>() {
             let records = &mut records[..SIZE * R::BYTES];
             unrolled!(index < SIZE => {
                 axes[0][index].store(&mut records[index * R::BYTES..]);
@@ -139,6 +150,17 @@ impl Spacing {
     #[inline(always)]
     fn blocks_adjoin<R: Register, const SIZE: usize, const AXES: usize>(self) -> bool {
         AXES == 1 && SIZE < BLOCK && (R::BYTES == BLOCK || self.run == BLOCK / SIZE)
+    }
+
+    const fn may_alternate<R: Register, const SIZE: usize, const AXES: usize>() -> bool {
+        AXES == 1 && SIZE >= 4 && R::BYTES > BLOCK
+    }
+
+    /// Returns whether the blocks of each two registers alternate in memory. That is so for keys that are twice as wide
+    /// as their coordinates.
+    #[inline(always)]
+    fn blocks_alternate<const SIZE: usize>(self) -> bool {
+        self.stride == SIZE && self.run == 2 * BLOCK / SIZE
     }
 
     /// Panics unless every block of a group lies within `len` bytes.

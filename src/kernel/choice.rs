@@ -26,7 +26,9 @@ pub(super) fn choose(backend: Backend, shape: Shape, rows: usize, direction: Dir
     if rows <= 2 {
         Kernel::Points
     } else if has_words(backend, shape) {
-        if rows < block / 2 || words_beat_planes(backend, shape, direction) { Kernel::Words } else { Kernel::Planes }
+        // With few bits in three dimensions, the planes are hardly faster until they run two blocks side by side.
+        let planes_from = if shape.dims == 3 && shape.key_bits() <= u64::BITS { 2 * block } else { block / 2 };
+        if rows < planes_from || words_beat_planes(backend, shape, direction) { Kernel::Words } else { Kernel::Planes }
     } else if rows < block / 16 || shape.dims == 2 {
         // The planes have no circuit for the H-curve in two dimensions, and a point is cheap there.
         Kernel::Points

@@ -65,12 +65,13 @@ pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K
     }
 }
 
-/// Returns how many of the rows should go to the planes. If the last block would be too empty to pay, its rows are left
-/// over, and become a batch of their own for another kernel.
+/// Returns how many of the rows should go to the planes. If the last block or pair of blocks would be too empty to
+/// pay, its rows are left over, and become a batch of their own for another kernel.
 #[inline(always)]
 fn rows_for_planes(backend: Backend, shape: Shape, rows: usize, direction: Direction) -> usize {
-    let last = rows & (planes::block_rows(backend) - 1);
-    if choose(backend, shape, last, direction) == Kernel::Planes { rows } else { rows - last }
+    let block = planes::block_rows(backend);
+    let rests = [rows & (2 * block - 1), rows & (block - 1)];
+    rows - rests.into_iter().find(|&rest| choose(backend, shape, rest, direction) != Kernel::Planes).unwrap_or(0)
 }
 
 #[inline(never)]

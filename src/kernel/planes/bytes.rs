@@ -40,10 +40,11 @@ pub(super) struct Mover<'a> {
 /// addresses for all of them on every call.
 macro_rules! run_for_window {
     ($isa:ident, $window:expr, $job:ident $fields:tt) => {
-        run_for_window!(@ $isa, $window, $job $fields, [2 1, 4 1, 4 2, 8 1, 8 2, 8 4, 16 8], [1 2 4 8])
+        run_for_window!(@ $isa, $window, $job $fields, [2 1, 4 1, 4 2, 4 3, 8 1, 8 2, 8 4, 16 8], [1 2 4 8])
     };
     (@ $isa:ident, $window:expr, $job:ident $fields:tt, [$($size:literal $used:literal),*], [$($whole:literal)*]) => {
         match $window {
+            Window { size: 4, used: ..=3, axes: 3 } if const { $isa::IS_CURRENT } => $isa::call($job::<4, 3, 3> $fields),
             Window { size: 8, used: ..=4, axes: 3 } if const { $isa::IS_CURRENT } => $isa::call($job::<8, 4, 3> $fields),
             $(Window { size: $whole, axes: 3, .. } if const { $isa::IS_CURRENT } => $isa::call($job::<$whole, $whole, 3> $fields),)*
             $(Window { size: $size, used: $used, .. } if const { $isa::IS_CURRENT } => $isa::call($job::<$size, $used, 1> $fields),)*

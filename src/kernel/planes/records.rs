@@ -40,7 +40,7 @@ pub(super) struct Records {
     shift_for_eight: isize,
 }
 
-/// How many bytes of a record are moved at once, and how many of those can be in use. Both are powers of two.
+/// How many bytes of a record are moved at once, and how many of those can be in use. The size is a power of two.
 #[derive(Clone, Copy)]
 pub(super) struct Window {
     pub(super) size: usize,
@@ -55,6 +55,7 @@ impl Window {
     fn new(size: usize, used: usize) -> Self {
         let (size, used) = match (size, used) {
             (1 | 2 | 4 | 8, ..=2) => (size, used),
+            (4, 3) => (4, 3),
             (4 | 8, ..=4) => (size, 4),
             (8, _) => (size, 8),
             (_, ..=8) => (BLOCK, 8),

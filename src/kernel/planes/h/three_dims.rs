@@ -101,8 +101,10 @@ fn add_tails<P: Lanes>(bits: &mut [P], levels: &[[P; 2]]) {
     for (bit, &[odd, _]) in lower.iter_mut().zip(levels) {
         (*bit, tail) = (add(*bit, divide(tail, &mut tripling), &mut carry), odd);
     }
+    // Where the dividend is only its sign, the quotient repeats two bits.
+    let (mut next, mut later) = (divide(sign, &mut tripling), divide(sign, &mut tripling));
     for bit in upper {
-        *bit = add(*bit, divide(sign, &mut tripling), &mut carry);
+        (*bit, next, later) = (add(*bit, next, &mut carry), later, next);
     }
 }
 
