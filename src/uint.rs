@@ -4,7 +4,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Shl, Shr, Sub};
 
 use crate::Key;
 
-/// Holds a key, a rank or a set of axes. Code takes the narrowest type that fits: `u128` is about half as fast.
+/// Holds a key, a rank or a set of axes. Code takes `u64` where that fits: `u128` is about half as fast.
 pub(crate) trait Uint:
     Key
     + From<bool>
@@ -26,6 +26,8 @@ pub(crate) trait Uint:
     fn ones(bits: u32) -> Self;
 
     fn wrapping_sub(self, other: Self) -> Self;
+
+    fn trailing_zeros(self) -> u32;
 }
 
 macro_rules! uints {
@@ -43,7 +45,12 @@ macro_rules! uints {
             fn wrapping_sub(self, other: Self) -> Self {
                 <$t>::wrapping_sub(self, other)
             }
+
+            #[inline(always)]
+            fn trailing_zeros(self) -> u32 {
+                <$t>::trailing_zeros(self)
+            }
         }
     )*};
 }
-uints!(u32, u64, u128);
+uints!(u64, u128);

@@ -10,6 +10,15 @@ pub(crate) enum Direction {
     Decode,
 }
 
+impl Direction {
+    /// Returns whether a call that reads this many bytes should prefetch. A decode of few keys may well find them in the
+    /// cache, and prefetching would then only slow it down. An encode of few points is often one of a long series.
+    #[inline(always)]
+    pub(super) fn prefetches(self, bytes: usize) -> bool {
+        self == Self::Encode || bytes >= 1 << 20
+    }
+}
+
 /// The points that an encode reads. They lie in one array for each axis (`x x x`, `y y y`), or row-major in one array
 /// (`x y x y x y`).
 #[derive(Clone, Copy)]

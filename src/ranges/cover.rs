@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use super::runs::{append, close_gaps};
 use super::{Query, Tree, Visitor, two_dims};
-use crate::Error;
 use crate::uint::Uint;
+use crate::{CurveKind, Error};
 
 /// The most ranges of an answer. A cap of `usize::MAX` on a large box must end in an error, not exhaust the memory.
 const MOST_RANGES: usize = 1 << 24;
@@ -39,39 +39,40 @@ fn exact<W: Uint>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
     if query.crowded_level(query.bits, 2 * cap).is_some() {
         return None;
     }
-    collect(&Tree::new(query), 0, cap, usize::MAX)
+    collect(query, 0, cap, usize::MAX)
 }
 
-/// The runs of the smallest blocks that a budget in proportion to `cap` affords, found by bisection.
+/// The runs of the smallest blocks that a budget in proportion to `cap` affords.
+///
+/// The size of the blocks is guessed from the box, so one walk mostly does. If that walk leaves much of the cap unused,
+/// or breaks the budget, the size is searched for.
 fn approximate<W: Uint>(query: Query, cap: usize) -> Vec<[W; 2]> {
-    let (tree, most_runs, most_blocks) = (Tree::new(query), 4 * cap + 8, 16 * cap + 32);
-    let crowded = query.crowded_level(query.bits, most_blocks);
+    // With so many blocks on the surface, a far larger search would tighten the cover by only a few per cent. The
+    // Hilbert curve has the fewest runs for its blocks.
+    let on_surface = cap * if query.kind == CurveKind::Hilbert { 15 } else { 12 } / 2 + 10;
     // Blocks of `2^size` cells are too many for sizes below `least`, and `best` has the runs for size `fits`.
-    let mut least = crowded.map_or(0, |level| level * query.dims() + 1);
-    let mut fits = query.key_bits();
-    let mut best = vec![[W::ZERO, W::ones(fits)]];
-    let mut size = (least + query.dims()).min(fits - 1);
-    while least < fits && best.len() < 2 * cap + 4 {
-        match collect(&tree, size, most_runs, most_blocks) {
+    let (mut least, mut fits, mut best) = (0, query.key_bits(), Vec::new());
+    let mut size = query.size_for(on_surface).min(fits - 1);
+    while least < fits && best.len() <= cap / 2 {
+        match collect(query, size, 2 * on_surface, 5 * on_surface) {
             Some(runs) => (best, fits) = (runs, size),
             None => least = size + 1,
         }
-        size = (least + fits) / 2;
+        size = if least == 0 { fits.saturating_sub(query.dims() / 2 + 1) } else { (least + fits) / 2 };
     }
     best
 }
 
 /// The runs of the blocks of `2^size` cells that meet the box, unless that breaks a limit.
-fn collect<W: Uint>(tree: &Tree<W>, size: u32, most_runs: usize, most_blocks: usize) -> Option<Vec<[W; 2]>> {
+fn collect<W: Uint>(query: Query, size: u32, most_runs: usize, most_blocks: usize) -> Option<Vec<[W; 2]>> {
     struct Collector<W> {
-        size: u32,
         most_runs: usize,
         blocks_left: usize,
         runs: Vec<[W; 2]>,
     }
     impl<W: Uint> Visitor<W> for Collector<W> {
-        fn takes(&self, size: u32, _: bool) -> bool {
-            size <= self.size
+        fn takes(&self, _: u32, _: bool) -> bool {
+            false
         }
 
         fn run(&mut self, first: W, last: W) -> ControlFlow<()> {
@@ -84,6 +85,6 @@ fn collect<W: Uint>(tree: &Tree<W>, size: u32, most_runs: usize, most_blocks: us
         }
     }
 
-    let mut collector = Collector { size, most_runs, blocks_left: most_blocks, runs: Vec::new() };
-    tree.walk(&mut collector).is_continue().then_some(collector.runs)
+    let mut collector = Collector { most_runs, blocks_left: most_blocks, runs: Vec::with_capacity(most_runs.min(64)) };
+    Tree::of_blocks(query, size).walk(&mut collector).is_continue().then_some(collector.runs)
 }

@@ -43,15 +43,26 @@ impl<'a> Query<'a> {
     /// proves nothing on the H-curve, where the surface may fall just between a cube's two runs.)
     #[inline]
     pub(super) fn crowded_level(&self, top: u32, limit: usize) -> Option<u32> {
-        (2..=top.min(self.bits - 1)).rev().find(|&level| {
-            let (mut met, mut inside) = (1, 1);
-            for &side in self.sides {
-                let [cubes_met, cubes_inside] = cubes(side, level);
-                met *= u128::from(cubes_met[1] - cubes_met[0]);
-                inside *= u128::from(cubes_inside[1].saturating_sub(cubes_inside[0]));
-            }
-            met - inside > limit as u128
-        })
+        (2..=top.min(self.bits - 1)).rev().find(|&level| self.cut_cubes(level) > limit as u128)
+    }
+
+    /// A guess at the least size, as a power of two, at which the box's surface cuts at most `limit` blocks.
+    pub(super) fn size_for(&self, limit: usize) -> u32 {
+        let Some(level) = self.crowded_level(self.bits, limit) else { return 0 };
+        // Doubling the blocks about halves their number.
+        level * self.dims() + ((self.cut_cubes(level) / limit as u128).ilog2() + 1).min(self.dims())
+    }
+
+    /// How many aligned cubes of this level the box's surface cuts.
+    #[inline]
+    fn cut_cubes(&self, level: u32) -> u128 {
+        let (mut met, mut inside) = (1, 1);
+        for &side in self.sides {
+            let [cubes_met, cubes_inside] = cubes(side, level);
+            met *= u128::from(cubes_met[1] - cubes_met[0]);
+            inside *= u128::from(cubes_inside[1].saturating_sub(cubes_inside[0]));
+        }
+        met - inside
     }
 }
 

@@ -1,11 +1,14 @@
 //! Walks the part of a curve that lies in a box, in key order.
 //!
-//! On all three curves, each bit of a cube's own numbering halves it along one axis. The walk follows that binary
-//! tree and so never lists the `2^d` sub-cubes of a cube. The H-curve adds a twist: a cube's own numbering is a cycle,
+//! On all three curves, each bit of a cube's own numbering halves it along one axis. A step of the walk takes up to six
+//! of those bits, and has the 64 parts that they make as the bits of a word. So it never lists the `2^d` sub-cubes of a
+//! cube in many dimensions. The H-curve adds a twist: a cube's own numbering is a cycle,
 //! which its parent enters part-way round. So the walk carries a [`Piece`]: an interval of a cube's own numbering,
 //! with the key at which it starts.
 
+use std::hint::select_unpredictable;
 use std::ops::ControlFlow::{self, Continue};
+use std::ops::Range;
 
 use super::Query;
 use crate::CurveKind;
@@ -14,7 +17,7 @@ use crate::uint::Uint;
 
 /// Receives the runs of a walk, and can end it with `Break`.
 pub(crate) trait Visitor<W: Uint>: Sized {
-    /// Whether to report a block of `2^size` cells that is only partly in the box, instead of halving it. It is
+    /// Whether to report a block of `2^size` cells that is only partly in the box, instead of dividing it. It is
     /// `whole` if the current piece holds all its cells.
     fn takes(&self, size: u32, whole: bool) -> bool;
 
@@ -33,11 +36,26 @@ pub(crate) struct Piece<W> {
     /// The cube's side is `2^level`.
     pub(crate) level: u32,
     pub(crate) frame: Frame,
-    /// The first and the last cell, in the cube's own numbering.
+    /// The first and the last cell, in the cube's own numbering. If the first is the greater, the piece wraps round
+    /// from the end of that numbering to its start.
     pub(crate) from: W,
     pub(crate) to: W,
     /// The key of the first cell.
     pub(crate) key: W,
+}
+
+impl<W: Uint> Piece<W> {
+    /// The cells from `low` to `high` of a piece that does not wrap round. It must have some of them.
+    #[inline(always)]
+    fn within(&self, low: W, high: W) -> Self {
+        let from = low.max(self.from);
+        Self { from, to: high.min(self.to), key: self.key + (from - self.from), ..*self }
+    }
+
+    #[inline(always)]
+    fn last_key(&self) -> W {
+        self.key + (self.to - self.from)
+    }
 }
 
 /// The axes on which the box's low and high face pass through a block. With none, the block is inside the box.
@@ -47,8 +65,38 @@ pub(crate) struct Faces<W> {
     pub(crate) hi: W,
 }
 
+/// The kinds of curve as constants, so that the walk is compiled for each.
+const H: u8 = 0;
+const HILBERT: u8 = 1;
+const Z: u8 = 2;
+
+/// The most bits of a rank that one step takes.
+const STEP: u32 = 6;
+
+/// For each bit of a step, the parts whose number has that bit set.
+const WITH_BIT: [u64; STEP as usize + 1] = [
+    0xaaaa_aaaa_aaaa_aaaa,
+    0xcccc_cccc_cccc_cccc,
+    0xf0f0_f0f0_f0f0_f0f0,
+    0xff00_ff00_ff00_ff00,
+    0xffff_0000_ffff_0000,
+    0xffff_ffff_0000_0000,
+    0,
+];
+
+/// The parts of a block, one step down. A set of parts has bit `i` for the part that the curve visits `i`th.
+struct Parts<W> {
+    /// The parts that meet the box, and those that its surface cuts, if they meet it.
+    met: u64,
+    cut: u64,
+    /// The faces that a part has if it is the lower half on their axis, and if it is the upper half.
+    faces: [Faces<W>; 2],
+}
+
 pub(crate) struct Tree<'a, W> {
     pub(crate) query: Query<'a>,
+    /// The walk reports every block of `2^finest` cells that meets the box, and does not divide it.
+    finest: u32,
     /// For the H-curve: the rank of the corner opposite rank 0.
     opposite: W,
     /// For the H-curve: a one at each positive multiple of `dims - 1`.
@@ -57,12 +105,17 @@ pub(crate) struct Tree<'a, W> {
 
 impl<'a, W: Uint> Tree<'a, W> {
     pub(crate) fn new(query: Query<'a>) -> Self {
+        Self::of_blocks(query, 0)
+    }
+
+    /// The tree whose leaves have `2^finest` cells, which must be fewer than the grid has.
+    pub(super) fn of_blocks(query: Query<'a>, finest: u32) -> Self {
         let dims = query.dims();
         let comb = match query.kind {
             CurveKind::H => (1..query.bits).fold(W::ZERO, |comb, _| (comb | W::ONE) << (dims - 1)),
             _ => W::ZERO,
         };
-        Self { query, opposite: W::from_wide((u128::MAX / 3 * 2) >> (128 - dims)), comb }
+        Self { query, finest, opposite: W::from_wide((u128::MAX / 3 * 2) >> (128 - dims)), comb }
     }
 
     /// Walks the whole curve.
@@ -82,99 +135,157 @@ impl<'a, W: Uint> Tree<'a, W> {
         self.walk_piece(&Piece { level: bits, frame, from: first, to: last, key: first }, faces, visitor)
     }
 
+    #[inline(always)]
     pub(crate) fn walk_piece(
         &self,
         piece: &Piece<W>,
         faces: Faces<W>,
         visitor: &mut impl Visitor<W>,
     ) -> ControlFlow<()> {
-        self.walk_block(piece, W::ZERO, W::ZERO, self.query.dims(), faces, visitor)
-    }
-
-    /// Walks the sub-cubes whose rank starts with `prefix` and has `open` more bits. They begin at `start` in the
-    /// cube's own numbering, and meet the piece and the box.
-    fn walk_block(
-        &self,
-        piece: &Piece<W>,
-        mut prefix: W,
-        mut start: W,
-        mut open: u32,
-        mut faces: Faces<W>,
-        visitor: &mut impl Visitor<W>,
-    ) -> ControlFlow<()> {
-        let below = (piece.level - 1) * self.query.dims();
-        loop {
-            let end = start | W::ones(below + open);
-            let (from, to) = (start.max(piece.from), end.min(piece.to));
-            let key = piece.key + (from - piece.from);
-            if faces == Faces::default() || visitor.takes(below + open, (from, to) == (start, end)) {
-                return visitor.run(key, key + (to - from));
-            }
-            if open == 0 {
-                return self.enter(piece, prefix, [from - start, to - start], key, faces, visitor);
-            }
-            open -= 1;
-            let middle = start | W::ONE << (below + open);
-            let [early, late] = self.halve(piece, prefix, open, faces);
-            (prefix, start, faces) = match (early.filter(|_| from < middle), late.filter(|_| to >= middle)) {
-                (None, None) => return Continue(()),
-                (Some(early), None) => (prefix << 1, start, early),
-                (early, Some(late)) => {
-                    if let Some(early) = early {
-                        self.walk_block(piece, prefix << 1, start, open, early, visitor)?;
-                    }
-                    (prefix << 1 | W::ONE, middle, late)
-                }
-            };
+        let (rank, dims) = (W::ZERO, self.query.dims());
+        match self.query.kind {
+            CurveKind::H => self.walk_block::<H>(piece, rank, dims, faces, visitor),
+            CurveKind::Hilbert => self.walk_block::<HILBERT>(piece, rank, dims, faces, visitor),
+            CurveKind::Z => self.walk_block::<Z>(piece, rank, dims, faces, visitor),
         }
     }
 
-    /// The faces in the two halves that rank bit `bit` tells apart, in curve order; `None` for a half outside the box.
-    #[inline(always)]
-    fn halve(&self, piece: &Piece<W>, prefix: W, bit: u32, faces: Faces<W>) -> [Option<Faces<W>>; 2] {
-        let turned = bit + piece.frame.turn;
-        let axis = turned.min(turned.wrapping_sub(self.query.dims()));
-        let ([lo, hi], mask) = (self.query.sides[axis as usize], W::ONE << axis);
-        let (half, side) = (1 << (piece.level - 1), u64::MAX >> (64 - piece.level));
-        // The box within this cube, on this axis.
-        let lo = if faces.lo & mask == W::ZERO { 0 } else { lo & side };
-        let hi = if faces.hi & mask == W::ZERO { side } else { hi & side };
-        let with = |low: bool, high: bool| Faces {
-            lo: if low { faces.lo } else { faces.lo & !mask },
-            hi: if high { faces.hi } else { faces.hi & !mask },
-        };
-        let lower = (lo < half).then(|| with(true, hi < half - 1));
-        let upper = (hi >= half).then(|| with(lo > half, true));
-        let reflected = self.query.kind != CurveKind::Z && prefix & W::ONE == W::ONE;
-        if reflected == (W::from_wide(piece.frame.entry) & mask == W::ZERO) { [upper, lower] } else { [lower, upper] }
-    }
-
-    /// Walks the cells `from..=to` of the sub-cube of this rank, counted from where the curve enters it.
-    fn enter(
+    /// Walks the sub-cubes whose rank is `first_rank` but for its lowest `open` bits. They hold the piece, and meet the
+    /// box.
+    fn walk_block<const KIND: u8>(
         &self,
-        parent: &Piece<W>,
-        rank: W,
-        [from, to]: [W; 2],
-        key: W,
+        piece: &Piece<W>,
+        first_rank: W,
+        open: u32,
         faces: Faces<W>,
         visitor: &mut impl Visitor<W>,
     ) -> ControlFlow<()> {
+        let below = (piece.level - 1) * self.query.dims();
+        let left = open - open.min(STEP).min(below + open - self.finest);
+        let parts = self.parts::<KIND>(piece, first_rank, left..open, faces);
+        if piece.from <= piece.to {
+            return self.walk_parts::<KIND>(piece, first_rank, left, &parts, visitor);
+        }
+        let last = W::ones(below + open);
+        self.walk_parts::<KIND>(&Piece { to: last, ..*piece }, first_rank, left, &parts, visitor)?;
+        let wrapped = Piece { from: W::ZERO, key: piece.key + (last - piece.from) + W::ONE, ..*piece };
+        self.walk_parts::<KIND>(&wrapped, first_rank, left, &parts, visitor)
+    }
+
+    /// Walks the `parts` of a block that meet a piece which does not wrap round. Each leaves `open` bits of the rank.
+    #[inline(always)]
+    fn walk_parts<const KIND: u8>(
+        &self,
+        piece: &Piece<W>,
+        first_rank: W,
+        open: u32,
+        parts: &Parts<W>,
+        visitor: &mut impl Visitor<W>,
+    ) -> ControlFlow<()> {
+        let below = (piece.level - 1) * self.query.dims();
+        let (start, size) = (first_rank << below, below + open);
+        let [first, last] = [piece.from, piece.to].map(|cell| ((cell - start) >> size).to_wide() as u32);
+        let mut met = parts.met & (u64::MAX << first) & (u64::MAX >> (63 - last));
+        let cells =
+            |first: u32, last: u32| [start | W::from(first) << size, start | W::from(last) << size | W::ones(size)];
+
+        if size == self.finest {
+            let (mut firsts, mut lasts) = (met & !(met << 1), met & !(met >> 1));
+            while firsts != 0 {
+                let [low, high] = cells(firsts.trailing_zeros(), lasts.trailing_zeros());
+                let run = piece.within(low, high);
+                visitor.run(run.key, run.last_key())?;
+                (firsts, lasts) = (firsts & (firsts - 1), lasts & (lasts - 1));
+            }
+            return Continue(());
+        }
+        while met != 0 {
+            // Take either one part that is cut, or all the parts up to the next gap or cut.
+            let part = met.trailing_zeros();
+            let inside = ((met & !parts.cut) >> part).trailing_ones();
+            let end = part + inside.saturating_sub(1);
+            met &= u64::MAX << 1 << end;
+            let [low, high] = cells(part, end);
+            let block = piece.within(low, high);
+            if inside > 0 || visitor.takes(size, (block.from, block.to) == (low, high)) {
+                visitor.run(block.key, block.last_key())?;
+                continue;
+            }
+            let rank = first_rank | W::from(part) << open;
+            let upper = self.corner::<KIND>(piece.frame, rank);
+            let on_side = |[lower, higher]: [W; 2]| lower & !upper | higher & upper;
+            let faces = Faces {
+                lo: on_side(parts.faces.map(|faces| faces.lo)),
+                hi: on_side(parts.faces.map(|faces| faces.hi)),
+            };
+            match open {
+                0 => visitor.piece(self, &self.enter::<KIND>(&block, rank), faces)?,
+                _ => self.walk_block::<KIND>(&block, rank, open, faces, visitor)?,
+            }
+        }
+        Continue(())
+    }
+
+    /// Divides a block by these `bits` of the rank.
+    #[inline(always)]
+    fn parts<const KIND: u8>(&self, piece: &Piece<W>, first_rank: W, bits: Range<u32>, faces: Faces<W>) -> Parts<W> {
+        let all_if = |condition: bool| 0u64.wrapping_sub(condition.into());
+        let (half, side) = (1 << (piece.level - 1), u64::MAX >> (64 - piece.level));
+        let (first_corner, is_gray) = (self.corner::<KIND>(piece.frame, first_rank), all_if(KIND != Z));
+        let (dims, turn, with_faces) = (self.query.dims(), piece.frame.turn, faces.lo | faces.hi);
+        let halved = self.turned::<KIND>(W::ones(bits.end - bits.start) << bits.start, turn);
+        let mut parts = Parts { met: u64::MAX, cut: all_if(with_faces & !halved != W::ZERO), faces: [faces; 2] };
+        // Only an axis with a face tells the parts apart, and most blocks have just one.
+        let mut axes = with_faces & halved;
+        while axes != W::ZERO {
+            let axis = axes.trailing_zeros();
+            let ([lo, hi], mask) = (self.query.sides[axis as usize], W::ONE << axis);
+            // The box within this cube, on this axis.
+            let lo = select_unpredictable(faces.lo & mask == W::ZERO, 0, lo & side);
+            let hi = select_unpredictable(faces.hi & mask == W::ZERO, side, hi & side);
+            let bit = (axis.wrapping_sub(turn).min(axis + dims - turn) - bits.start) as usize;
+            let upper = WITH_BIT[bit] ^ (WITH_BIT[bit + 1] & is_gray) ^ all_if(first_corner & mask != W::ZERO);
+            parts.met &= (!upper & all_if(lo < half)) | (upper & all_if(hi >= half));
+            parts.cut |= (!upper & all_if((lo > 0) | (hi < half - 1))) | (upper & all_if((lo > half) | (hi < side)));
+            parts.faces[0].hi = parts.faces[0].hi & !(W::from(hi >= half - 1) << axis);
+            parts.faces[1].lo = parts.faces[1].lo & !(W::from(lo <= half) << axis);
+            axes = axes ^ mask;
+        }
+        parts
+    }
+
+    /// The corner that holds the sub-cube of this rank.
+    #[inline(always)]
+    fn corner<const KIND: u8>(&self, frame: Frame, rank: W) -> W {
+        match KIND {
+            Z => rank,
+            _ => self.turned::<KIND>(rank ^ rank >> 1, frame.turn) ^ W::from_wide(frame.entry),
+        }
+    }
+
+    /// Moves each bit of a digit to the axis that it stands for.
+    #[inline(always)]
+    fn turned<const KIND: u8>(&self, digit: W, turn: u32) -> W {
+        let dims = self.query.dims();
+        if KIND == HILBERT { (digit << turn | digit >> 1 >> (dims - 1 - turn)) & W::ones(dims) } else { digit }
+    }
+
+    /// Turns a piece that lies in the sub-cube of this rank into a piece of that sub-cube.
+    #[inline(always)]
+    fn enter<const KIND: u8>(&self, parent: &Piece<W>, rank: W) -> Piece<W> {
         let (dims, level) = (self.query.dims(), parent.level - 1);
-        let (frame, cut) = match self.query.kind {
-            CurveKind::H => self.cut(level, rank),
-            CurveKind::Hilbert => (parent.frame.child(dims, rank.to_wide()), W::ZERO),
-            CurveKind::Z => (Frame::default(), W::ZERO),
+        let (frame, cut) = match KIND {
+            H => self.cut(level, rank),
+            HILBERT => (parent.frame.child(dims, rank.to_wide()), W::ZERO),
+            _ => (Frame::default(), W::ZERO),
         };
         let last = W::ones(dims * level);
-        let (from, to) = ((from + cut) & last, (to + cut) & last);
-        if from <= to {
-            return visitor.piece(self, &Piece { level, frame, from, to, key }, faces);
-        }
-        visitor.piece(self, &Piece { level, frame, from, to: last, key }, faces)?;
-        visitor.piece(self, &Piece { level, frame, from: W::ZERO, to, key: key + (last - from) + W::ONE }, faces)
+        let [from, to] = [parent.from, parent.to].map(|cell| ((cell & last) + cut) & last);
+        Piece { level, frame, from, to, key: parent.key }
     }
 
     /// Where the H-curve enters a cube of this level and rank, in the cube's own numbering: `-c` in docs/curve.md.
+    #[inline(always)]
     fn cut(&self, level: u32, rank: W) -> (Frame, W) {
         let dims = self.query.dims();
         let (digit, opposite, odd) = (W::ones(dims), rank ^ self.opposite, dims % 2 == 1);

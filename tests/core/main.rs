@@ -13,7 +13,7 @@ mod properties;
 mod reference;
 #[cfg(feature = "serde")]
 mod saved;
-mod sliced;
 mod support;
 mod sweep;
+mod thirds;
 mod vectors;

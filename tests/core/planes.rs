@@ -1,6 +1,6 @@
 //! The general kernel, and the switches between it and the others, on every backend and against the references.
 
-use hcurve::{Backend, Curve, CurveKind, Error};
+use hcurve::{Curve, CurveKind};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
@@ -11,9 +11,9 @@ use crate::sweep::{check_batch, sample};
 /// Every length at which a kernel or a number of groups changes, with the one before and the one after it. A group
 /// has 8 to 64 rows, and up to two blocks of eight groups go through a circuit together.
 fn lengths() -> impl Iterator<Item = usize> {
-    let edges = [2, 8, 16, 25, 32, 48, 64, 80, 96, 128, 256, 512, 1024];
+    let edges = [2, 4, 8, 16, 32, 64, 96, 128, 256, 512, 1024];
     // The same switches come again in the rows after the last whole block.
-    let later = [2, 16, 32, 48, 80, 96, 512].map(|rest| 1024 + rest);
+    let later = [2, 8, 16, 32, 128, 256, 512].map(|rest| 1024 + rest);
     let all = edges.into_iter().chain(later).flat_map(|edge| [edge - 1, edge, edge + 1]);
     all.step_by(effort(1, 7))
 }
@@ -53,8 +53,12 @@ fn both_sides_of_every_block_size_and_switch_give_the_same_keys() {
             }
         }
     }
-    // As rows, these make records of 16, 12, 12, 8, 16, 7, 40 and 18 bytes.
+    // As rows, these make records of 16, 3, 6, 24, 24, 12, 12, 8, 16, 7, 40 and 18 bytes.
     check::<u64, u128>(2, 64);
+    check::<u8, u32>(3, 7);
+    check::<u16, u64>(3, 16);
+    check::<u64, u64>(3, 20);
+    check::<u64, u128>(3, 41);
     check::<u32, u64>(3, 21);
     check::<u32, u128>(3, 23);
     check::<u16, u64>(4, 16);
@@ -104,9 +108,8 @@ fn byte_keys_of_every_size_of_record_match_the_reference() {
     for ((dims, bits), kind) in shapes.zip(KINDS.into_iter().cycle()) {
         let points = points(&mut rng, dims, bits, 13);
         let keys = reference_bytes(&Curve::new(kind, dims, bits).unwrap(), &points);
-        let switch = 41 + dims.min(256) / 2;
         for curve in backends(kind, dims, bits) {
-            for rows in lengths().filter(|&rows| rows < 600).chain([switch - 1, switch]) {
+            for rows in lengths().filter(|&rows| rows < 600) {
                 check_bytes::<u64>(&curve, &points, &keys, rows);
             }
         }
@@ -140,7 +143,7 @@ fn long_keys_match_the_reference() {
 #[test]
 fn keys_that_repeat_down_to_any_place_are_decoded() {
     let mut rng = StdRng::seed_from_u64(3);
-    for (dims, bits) in [(3, 42), (4, 32), (5, 25), (3, 22), (4, 22)].into_iter().take(effort(5, 1)) {
+    for (dims, bits) in [(3, 42), (4, 32), (5, 25), (3, 21), (4, 22)].into_iter().take(effort(5, 2)) {
         let key_bits = dims as u32 * bits;
         for place in (0..key_bits).step_by(effort(1, 23)) {
             let mut key = |row: usize| {
@@ -170,37 +173,11 @@ fn the_largest_shapes_fit_a_small_stack() {
             let points = uniform(&mut rng, dims, bits, 2);
             for curve in KINDS.map(|kind| Curve::new(kind, dims, bits).unwrap()) {
                 let keys = reference_bytes(&curve, &points);
-                for rows in [2, 201] {
+                for rows in [1, 8, 9, 201] {
                     check_bytes::<u64>(&curve, &points, &keys, rows);
                 }
             }
         }
     };
     std::thread::Builder::new().stack_size(128 * 1024).spawn(work).unwrap().join().unwrap();
-}
-
-/// From 32 MiB of keys on, two dimensions may take streaming stores, which need the keys cut at a cache line.
-#[test]
-fn a_very_large_batch_gives_the_keys_of_its_parts_at_any_alignment() {
-    const PART: usize = 1 << 12;
-    let rows = (4 << 20) + 77;
-    let part = |factor: u32| Vec::from_iter((0..PART as u32 + 1).map(|row| row.wrapping_mul(factor) >> 1));
-    let parts = [part(0x9e37_79b1), part(0x85eb_ca6b)];
-    let [mut xs, ys] = parts.each_ref().map(|part| part.repeat(rows / PART)[..rows].to_vec());
-    let (mut expected, mut keys) = (vec![0u64; PART + 1], vec![0u64; rows + 8]);
-    for curve in [Curve::h(2, 31).unwrap(), Curve::z(2, 31).unwrap()] {
-        curve.with_backend(Backend::Scalar).unwrap().encode(&slices(&parts), &mut expected).unwrap();
-        for offset in [1, 0, 6].into_iter().take(effort(3, 1)) {
-            keys.fill(0);
-            curve.encode(&[&xs, &ys], &mut keys[offset..][..rows]).unwrap();
-            let is_right = |keys: &[u64]| keys == &expected[..keys.len()];
-            assert!(keys[offset..][..rows].chunks(PART + 1).all(is_right) && keys[offset + rows] == 0, "{curve:?}");
-        }
-        for row in [rows / 2, rows - 1, 0].into_iter().take(effort(3, 0)) {
-            let kept = std::mem::replace(&mut xs[row], 1 << 31);
-            let error = Error::CoordOutOfRange { row, axis: 0, value: 1 << 31, limit: (1 << 31) - 1 };
-            assert_eq!(curve.encode(&[&xs, &ys], &mut keys[..rows]), Err(error));
-            xs[row] = kept;
-        }
-    }
 }

@@ -36,7 +36,7 @@ pub fn check_batch<C: TestCoord, K: TestKey>(curve: &Curve, points: &[Point], ke
     assert!(out == flat, "decode_rows {context:?}");
 }
 
-fn check_points<C: TestCoord, K: TestKey>(curve: &Curve, points: &[Point], keys: &[u128]) {
+pub fn check_points<C: TestCoord, K: TestKey>(curve: &Curve, points: &[Point], keys: &[u128]) {
     for (point, &key) in points.iter().zip(keys) {
         let (point, key): (Vec<C>, K) = (point.iter().map(|&x| cast(x)).collect(), cast(key));
         assert_eq!(curve.encode_point(&point), Ok(key), "{curve:?}");
@@ -60,8 +60,8 @@ fn every_shape_matches_the_reference() {
             for curve in on_backends(kind, dims, bits) {
                 assert!(encode(&curve, &points) == keys, "encode {curve:?}");
                 assert!(decode(&curve, &keys) == points, "decode {curve:?}");
+                check_points::<u64, u128>(&curve, &points, &keys);
             }
-            check_points::<u64, u128>(&Curve::new(kind, dims, bits).unwrap(), &points, &keys);
         }
     }
 }
@@ -105,4 +105,5 @@ fn every_length_and_alignment_gives_the_same_keys() {
     lengths::<u32, u64>(CurveKind::Hilbert, 3, 21);
     lengths::<u16, u64>(CurveKind::Hilbert, 4, 16);
     lengths::<u64, u64>(CurveKind::Z, 2, 20);
+    lengths::<u64, u64>(CurveKind::H, 2, 32);
 }

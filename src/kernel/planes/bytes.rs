@@ -32,6 +32,7 @@ pub(super) struct Mover<'a> {
     first_padded: usize,
     /// The length of each part's padded copy, in bytes.
     padded_len: usize,
+    prefetches: bool,
 }
 
 /// Runs a job with the sizes of the window as constants.
@@ -56,14 +57,20 @@ macro_rules! run_for_window {
 
 impl<'a> Mover<'a> {
     #[inline(always)]
-    pub(super) fn new<P: Plane>(records: &'a Records, run: usize, blocks: usize, rows: usize) -> Self {
+    pub(super) fn new<P: Plane>(
+        records: &'a Records,
+        run: usize,
+        blocks: usize,
+        rows: usize,
+        prefetches: bool,
+    ) -> Self {
         let group = P::GROUP;
         // A window that is longer than its record reaches into the next records, so those must exist. Such a record has
         // at least three bytes, which bounds how many of them the window can reach.
         let first_padded = rows.saturating_sub(records.spill().div_ceil(3)) & !(group - 1);
         let padded_rows = (rows - first_padded + group - 1) & !(group - 1);
         let padded_len = padded_rows * records.size + if records.spill() > 0 { group.max(BLOCK) } else { 0 };
-        Self { records, run, blocks, first_padded, padded_len }
+        Self { records, run, blocks, first_padded, padded_len, prefetches }
     }
 
     /// Returns how many bytes of working memory the padded copies of `parts` parts need.
@@ -117,6 +124,17 @@ impl<'a> Mover<'a> {
                 }
             }
             start += stretch.groups * I::Plane::GROUP;
+        }
+    }
+
+    /// Prefetches the records that will take the place of this group in the next block, `moved` bytes for each.
+    ///
+    /// The kernel thus asks for memory in two bursts for each block, one for the input and one for the output. On
+    /// batches that exceed the cache, that overlaps less well with the arithmetic than the steady prefetching of `words`.
+    #[inline(always)]
+    fn fetch_next_block<P: Plane>(&self, group: &[u8], moved: usize, spacing: Spacing) {
+        if self.prefetches {
+            prefetch_words(group, self.blocks * GROUPS * P::GROUP * spacing.stride, P::GROUP * moved);
         }
     }
 
@@ -195,7 +213,7 @@ impl<const SIZE: usize, const USED: usize, const AXES: usize> Job for Split<'_, 
                 };
                 let mut place = shift.wrapping_add(index).wrapping_mul(blocks).wrapping_add(stretch.place);
                 for _ in 0..groups {
-                    fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing, blocks);
+                    mover.fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing);
                     let (bytes, fault) = I::Plane::split::<SIZE, AXES>(memory, spacing, &spare);
                     for byte in 0..USED {
                         for axis in 0..AXES {
@@ -240,7 +258,7 @@ impl<const SIZE: usize, const USED: usize, const AXES: usize> Job for Join<'_, '
                 };
                 let mut place = shift.wrapping_add(index).wrapping_mul(blocks).wrapping_add(stretch.place);
                 for _ in 0..groups {
-                    fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing, blocks);
+                    mover.fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing);
                     let mut bytes = [[I::Plane::splat(0); SIZE]; AXES];
                     for byte in 0..USED {
                         for axis in 0..AXES {
@@ -258,13 +276,4 @@ impl<const SIZE: usize, const USED: usize, const AXES: usize> Job for Join<'_, '
             }
         }
     }
-}
-
-/// Prefetches the records that will take the place of this group in the next block. It asks for `moved` bytes a record.
-///
-/// The kernel thus asks for memory in two bursts for each block, one for the input and one for the output. On batches
-/// that exceed the cache, that overlaps less well with the arithmetic than the steady prefetching of `words`.
-#[inline(always)]
-fn fetch_next_block<P: Plane>(group: &[u8], moved: usize, spacing: Spacing, blocks: usize) {
-    prefetch_words(group, blocks * GROUPS * P::GROUP * spacing.stride, P::GROUP * moved);
 }

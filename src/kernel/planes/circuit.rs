@@ -22,25 +22,22 @@ const MOST_FIXED: usize = 8;
 /// How many digits of working memory a circuit has.
 const DIGITS: usize = 4;
 
-/// Up to this many dimensions, a circuit is mostly one chain of gates, each of which waits for the one before it. Two
-/// blocks are then run side by side, so that the processor has independent work.
-const MOST_PAIRED: u32 = 4;
-
 /// Returns how many blocks the shape's circuit takes side by side, when `rows` rows are left. The planes of two blocks
 /// alternate in memory.
 #[inline(always)]
 pub(super) fn blocks<I: Isa>(shape: Shape, rows: usize) -> usize {
     let has_two = rows >= 2 * GROUPS * I::Plane::GROUP;
-    if has_two && shape.dims <= MOST_PAIRED && pairs::<I>(shape.kind) { 2 } else { 1 }
+    if has_two && pairs::<I>(shape.kind, shape.dims) { 2 } else { 1 }
 }
 
-/// Returns whether the curve's circuits exist for two blocks. The Hilbert circuit gains nothing from that on AVX2, where
-/// two blocks of its state do not fit in the 16 registers.
-const fn pairs<I: Isa>(kind: CurveKind) -> bool {
-    match kind {
-        CurveKind::H => I::IS_CURRENT,
-        CurveKind::Hilbert => I::IS_CURRENT && size_of::<I::Plane>() != 32,
-        CurveKind::Z => false,
+/// Returns whether a circuit runs two blocks side by side. In few dimensions it is mostly one chain of gates, each of
+/// which waits for the one before it, and a second block gives the processor independent work. AVX2 has registers
+/// enough for that only in the plain circuit of the H-curve.
+const fn pairs<I: Isa>(kind: CurveKind, dims: u32) -> bool {
+    match (kind, size_of::<I::Plane>()) {
+        (CurveKind::Z, _) => false,
+        (_, 32) => matches!(kind, CurveKind::H) && dims == 4,
+        _ => I::IS_CURRENT && dims <= 4,
     }
 }
 
@@ -78,16 +75,15 @@ fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
             I::call(Circuit::<$dims, $paired, IS_H, DECODE> { shape, groups, planes, room, known: PhantomData })
         };
     }
+    const fn kind(is_h: bool) -> CurveKind {
+        if is_h { CurveKind::H } else { CurveKind::Hilbert }
+    }
     match (shape.dims, groups.div_ceil(GROUPS)) {
-        (2, 2) if const { pairs::<I>(CurveKind::Hilbert) && !IS_H && !DECODE } => circuit!(Exactly<2>, true),
-        (2, _) if const { I::IS_CURRENT && !IS_H && !DECODE } => circuit!(Exactly<2>, false),
-        (3, 2) if const { pairs::<I>(if IS_H { CurveKind::H } else { CurveKind::Hilbert }) } => {
-            circuit!(Exactly<3>, true)
-        }
+        (2, 2) if const { !IS_H && !DECODE && pairs::<I>(kind(IS_H), 2) } => circuit!(Exactly<2>, true),
+        (2, _) if const { !IS_H && !DECODE && I::IS_CURRENT } => circuit!(Exactly<2>, false),
+        (3, 2) if const { pairs::<I>(kind(IS_H), 3) } => circuit!(Exactly<3>, true),
         (3, _) => circuit!(Exactly<3>, false),
-        (4, 2) if const { pairs::<I>(if IS_H { CurveKind::H } else { CurveKind::Hilbert }) } => {
-            circuit!(Exactly<4>, true)
-        }
+        (4, 2) if const { pairs::<I>(kind(IS_H), 4) } => circuit!(Exactly<4>, true),
         (4, _) => circuit!(Exactly<4>, false),
         (5, _) if const { I::IS_CURRENT } => circuit!(Exactly<5>, false),
         (6, _) if const { I::IS_CURRENT } => circuit!(Exactly<6>, false),

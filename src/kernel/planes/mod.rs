@@ -164,7 +164,8 @@ impl Job for &mut Call<'_, '_> {
     fn run<I: Isa>(self) -> Option<bool> {
         let (rows, blocks, run) =
             (self.rows, circuit::blocks::<I>(self.shape, self.rows), self.from.least_run().max(self.to.least_run()));
-        let mover = |records| Mover::new::<I::Plane>(records, run, blocks, rows);
+        let prefetches = self.direction.prefetches(rows * self.from.size);
+        let mover = |records| Mover::new::<I::Plane>(records, run, blocks, rows, prefetches);
         let mut movers = [mover(self.from), mover(self.to)];
         let (plane_bytes, block) = (blocks * size_of::<I::Plane>(), bits::GROUPS * I::Plane::GROUP);
         let planes_len = plane_bytes * self.from.planes().max(self.to.planes());

@@ -18,9 +18,6 @@ pub(super) struct Ahead {
 impl Ahead {
     /// How many rows ahead a kernel prefetches the arrays that it reads or writes directly.
     pub(super) const ROWS: usize = 256;
-    /// A decode prefetches only if its keys have at least this many bytes. Fewer may well be in the cache already, and
-    /// prefetching would then only slow it down.
-    pub(super) const LEAST_BYTES: usize = 1 << 20;
 
     /// Aims at the points from `row` on. That row may lie past the end, because a prefetch cannot fault.
     #[inline(always)]

@@ -12,7 +12,7 @@ use super::ahead::Ahead;
 use super::batch::{Kernels, decode_wide, encode_wide};
 use super::convert::convert;
 use crate::backend::memory::{columns_as, columns_as_mut, with_scratch};
-use crate::kernel::layout::{Input, Output};
+use crate::kernel::layout::{Direction, Input, Output};
 use crate::shape::Shape;
 use crate::small_slice::with_slice;
 use crate::word::{Word, ones};
@@ -127,7 +127,7 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
 fn decode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
     if keys_are_native::<W, K>(backend, shape, keys) {
         let (keys, ahead) = (bytemuck::cast_slice(keys), Ahead::of_output(points, shape.dims as usize, Ahead::ROWS));
-        let ahead = (size_of_val(keys) >= Ahead::LEAST_BYTES).then_some(&ahead);
+        let ahead = Direction::Decode.prefetches(size_of_val(keys)).then_some(&ahead);
         match points {
             Output::Columns(columns) => {
                 if let Some(columns) = columns_as_mut(columns) {

@@ -14,7 +14,7 @@ use crate::kernel::planes::gates::{add, constant, gray};
 /// The fewest levels for which the machine repays the addition of its tails.
 const LEAST_LEVELS: usize = 5;
 /// The fewest bits in which a break is sought. With fewer, some key of most blocks would have none.
-const LEAST_BITS: usize = 12;
+const LEAST_BITS: usize = 9;
 
 /// Rewrites the digits of the key as corners, and returns how many of the lowest levels are left for the plain circuit.
 /// It needs two planes of `room` for each level.

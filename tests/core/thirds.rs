@@ -1,17 +1,18 @@
-//! The kernels with one byte a level, where they can break, on every backend and against the reference.
+//! The state machine of H decode in three dimensions, where it can break, on every backend and against the reference.
 //!
-//! The H decode among them hands a set of up to 64 keys to the plain loop if one of them is *rare*: if three times the
-//! key lies within `2^21` of a multiple of `2^33`.
+//! Each form of it must notice a key of which three times lies close to a multiple of a digit. The form on bytes hands a
+//! set of up to 64 keys to the plain loop if one of them is *rare*: within `2^21` of a multiple of `2^33`.
 
-use hcurve::CurveKind;
+use hcurve::{Backend, CurveKind};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
 use crate::support::*;
+use crate::sweep::check_points;
 
 /// The most keys that a backend takes at once.
 const SET: usize = 64;
-/// Batches that are short enough for these kernels on every backend, and that end in a set which overlaps another.
+/// Batches that are short enough for the form on bytes on every backend, and that end in a set which overlaps another.
 const LENGTHS: [usize; 3] = [31, 63, 127];
 const GUARD: i128 = 1 << 21;
 const MODULUS: i128 = 1 << 33;
@@ -35,6 +36,7 @@ fn check(kind: CurveKind, dims: usize, bits: u32, keys: &[u128]) {
     for curve in on_backends(kind, dims, bits).iter().rev().take(effort(4, 1)) {
         assert!(decode(curve, &keys) == points, "decode {curve:?}");
         assert!(encode(curve, &points) == keys, "encode {curve:?}");
+        check_points::<u64, u128>(curve, &points, &keys);
         for rows in LENGTHS {
             for (keys, points) in keys.chunks(rows).zip(points.chunks(rows)) {
                 assert!(decode(curve, keys) == points, "decode {rows} rows, {curve:?}");
@@ -65,6 +67,35 @@ fn keys_at_and_around_the_edges_of_the_guard() {
             let moved: Vec<u128> = keys.iter().map(|&key| at_distance(key, distance)).collect();
             assert!(moved.iter().all(|&key| is_rare(key) == (-GUARD..GUARD).contains(&distance)));
             check(CurveKind::H, 3, bits, &moved);
+        }
+    }
+}
+
+/// A block of planes is as careful as its worst key, so here each key is the only one of its kind in its block.
+#[test]
+fn keys_near_a_multiple_of_any_digit() {
+    let mut rng = StdRng::seed_from_u64(5);
+    for bits in [21, 42, 12, 15, 16, 17, 18, 19, 20, 22, 30].into_iter().take(effort(11, 1)) {
+        let curves = on_backends(CurveKind::H, 3, bits);
+        for (place, power) in
+            (2..bits).flat_map(|level| (0..bits + 3).map(move |power| (3 * level, power))).step_by(effort(1, 41))
+        {
+            let mut keys = keys_with_extreme_tails(&mut rng, bits, effort(12, 3));
+            for key in &mut keys {
+                let (multiple, distance) =
+                    (rng.random_range(0..4) * ones(place) / 3, rng.random::<u128>() & ones(power + 1));
+                let low = if rng.random() { multiple + distance } else { multiple.wrapping_sub(distance) };
+                *key = (*key & !ones(place)) | (low & ones(place));
+            }
+            let points = Vec::from_iter(keys.iter().map(|&key| reference_point(CurveKind::H, 3, bits, key)));
+            for curve in curves.iter().rev().take(effort(4, 1)) {
+                check_points::<u64, u128>(curve, &points, &keys);
+                // The scalar backend has the planes from 4 rows on, and the others from at most 1,024.
+                let rows = if curve.backend() == Backend::Scalar { 8 } else { 1024 };
+                for (&key, point) in keys.iter().zip(&points).take(if rows == 8 { 12 } else { 1 }) {
+                    assert!(decode(curve, &vec![key; rows]).iter().all(|found| found == point), "{key:#x}, {curve:?}");
+                }
+            }
         }
     }
 }
@@ -126,7 +157,7 @@ fn regular_points_on_the_h_curve() {
 #[test]
 fn regular_points_on_the_hilbert_curve() {
     let mut rng = StdRng::seed_from_u64(4);
-    // The widest shape of each kernel, and the ends of the groups of eight levels.
+    // The widest shape of each type of key, and each number of levels that the first step of a table can have.
     for (dims, widths) in [(3, [1, 8, 10, 17, 21, 42]), (4, [1, 8, 9, 16, 25, 32])] {
         for bits in widths {
             check(CurveKind::Hilbert, dims, bits, &regular_keys(&mut rng, CurveKind::Hilbert, dims, bits).concat());
