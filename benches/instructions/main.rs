@@ -37,6 +37,7 @@ fn prepare(shape: &str, who: &str, direction: Direction) -> (Contender, Directio
         "hilbert" => ours(CurveKind::Hilbert, Backend::Avx2),
         "z" => ours(CurveKind::Z, Backend::Avx2),
         "points" if dims == 7 => ours::points::<7>(CurveKind::H, bits, ROWS),
+        "points" if dims == 3 => ours::points::<3>(CurveKind::H, bits, ROWS),
         "points" => ours::points::<2>(CurveKind::H, bits, ROWS),
         _ => theirs::rival(who, dims, bits, ROWS).expect("a rival for this shape"),
     };
@@ -58,7 +59,7 @@ cases! {
     two_32: "2x32" "scalar" "portable" "avx2" "hilbert" "points" "hakmem" "fast_hilbert";
     two_16: "2x16" "scalar" "portable" "avx2" "hakmem";
     three_16: "3x16" "avx2" "hilbert";
-    three_21: "3x21" "scalar" "portable" "avx2" "hilbert" "hakmem";
+    three_21: "3x21" "scalar" "portable" "avx2" "hilbert" "points" "hakmem";
     four_16: "4x16" "scalar" "portable" "avx2" "hilbert" "lindel";
     eight_8: "8x8" "scalar" "portable" "avx2" "lindel";
     seven_7: "7x7" "scalar" "portable" "avx2" "hilbert" "z" "points" "lindel";

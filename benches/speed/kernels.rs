@@ -4,13 +4,13 @@ use hcurve::{Backend, Curve, CurveKind};
 
 use crate::contenders::Contender;
 use crate::hilbertsfc;
-use crate::input::{ROWS, random, random_columns};
+use crate::input::{KINDS, ROWS, random, random_columns};
 use crate::ours::{self, batch, batch_on, narrowest, row_major};
 use crate::roster::{self, LONG_SHAPES, RIVALS, SHAPES, Shape};
 use crate::theirs;
-use crate::timing::{BothWays, heading, race, race_both_ways, race_on, ratio_row, row};
+use crate::timing::{BothWays, heading, race_both_ways, race_on, ratio_row, row};
 
-/// The rivals whose calls take one point, and that are the fastest of those at some shape.
+/// The rivals whose calls take only one point, and that are the fastest of those at some shape.
 const POINT_RIVALS: [&str; 3] = ["fast_hilbert", "lindel", "state table"];
 /// The most common curves. Their `u32` columns make `u64` keys.
 const COMMON: [(CurveKind, usize, u32); 5] = [
@@ -77,12 +77,13 @@ fn against_rivals(title: &str, shapes: &[Shape]) {
 
 pub fn points() {
     fn compare<const D: usize>(bits: u32) {
-        let ours = [CurveKind::H, CurveKind::Hilbert].map(|kind| ours::points::<D>(kind, bits, ROWS));
+        let hakmem = [CurveKind::Hilbert, CurveKind::Z].map(|kind| theirs::hakmem_points(kind, D, bits, ROWS));
+        let others = POINT_RIVALS.map(|name| theirs::rival(name, D, bits, ROWS));
         let (ours, theirs) =
-            against(ours, POINT_RIVALS.iter().map(|name| theirs::rival(name, D, bits, ROWS)).collect());
+            against(KINDS.map(|kind| ours::points::<D>(kind, bits, ROWS)), hakmem.into_iter().chain(others).collect());
         row(&format!("{D} × {bits}"), ours.map(Some).into_iter().chain(theirs).map(or_blank));
     }
-    heading("One point a call", &[&["Shape", "H", "Hilbert"], &POINT_RIVALS[..]].concat());
+    heading("One point a call", &[&["Shape", "H", "Hilbert", "Z", "hakmem", "hakmem's Z"], &POINT_RIVALS[..]].concat());
     compare::<2>(32);
     compare::<3>(21);
     compare::<4>(16);
@@ -148,25 +149,20 @@ pub fn memory() {
         let (ours, theirs) = against(ours, vec![hilbertsfc::contender(dims, bits, ROWS)]);
         row(&format!("{dims} × {bits}"), ours.map(Some).into_iter().chain(theirs).map(or_blank));
     }
+    heading("Z-order at 2 × 32 in u64 columns", &["Points", "hcurve", "hakmem", "Times as fast"]);
+    for rows in [4096, 100_000, 10_000_000] {
+        let times = race_both_ways([batch::<u64, u64>(&Curve::z(2, 32).unwrap(), rows), theirs::hakmem_z(rows)]);
+        row(&rows.to_string(), [times[0], times[1], times[1] / times[0]]);
+    }
 }
 
-/// One call on 10^7 points takes streaming stores where they pay. Calls on an eighth of them at a time never do.
+/// Shows what the page faults of a new output cost.
 pub fn fresh() {
     const ROWS: usize = 10_000_000;
-    heading("Encode of 10^7 points at 2 × 32", &["Curve and output", "In eight calls", "In one", "Times as fast"]);
-    let columns = random_columns::<u32>(2, 32, ROWS);
-    for curve in [Curve::h(2, 32).unwrap(), Curve::z(2, 32).unwrap()] {
-        let encode = |keys: &mut Vec<u64>, calls: usize| {
-            let [xs, ys] = [0, 1].map(|axis| columns[axis].chunks(ROWS / calls));
-            for ((keys, xs), ys) in keys.chunks_mut(ROWS / calls).zip(xs).zip(ys) {
-                curve.encode(&[xs, ys], std::hint::black_box(keys)).unwrap();
-            }
-        };
-        let used = race_on(ROWS, &mut vec![1; ROWS], |keys| encode(keys, 8), |keys| encode(keys, 1));
-        ratio_row(&format!("{:?}, used before", curve.kind()), used);
-        let fresh = race(ROWS, [&mut || encode(&mut vec![0; ROWS], 8), &mut || encode(&mut vec![0; ROWS], 1)]);
-        ratio_row(&format!("{:?}, freshly allocated", curve.kind()), fresh);
-    }
+    heading("Encode of 10^7 points at 2 × 32", &["Curve", "Into new memory", "Into used memory", "Times as fast"]);
+    let (curve, columns) = (Curve::h(2, 32).unwrap(), random_columns::<u32>(2, 32, ROWS));
+    let encode = |keys: &mut Vec<u64>| curve.encode(&[&columns[0], &columns[1]], std::hint::black_box(keys)).unwrap();
+    ratio_row("H", race_on(ROWS, &mut vec![1; ROWS], |_| encode(&mut vec![0; ROWS]), encode));
 }
 
 /// Needs about 4 GB of memory.

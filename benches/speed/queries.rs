@@ -133,6 +133,7 @@ pub fn ranges() {
     heading("ranges in more dimensions: µs a box, and the median excess", &["Query", "H", "Hilbert", "Z"]);
     more_dimensions::<3>(21, 16);
     more_dimensions::<3>(21, 256);
+    more_dimensions::<4>(16, 16);
     more_dimensions::<4>(16, 256);
     more_dimensions::<8>(8, 256);
 }

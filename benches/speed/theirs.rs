@@ -2,7 +2,8 @@
 
 use std::hint::black_box;
 
-use hakmem::{Hilbert2, Hilbert3};
+use hakmem::{Hilbert2, Hilbert3, Morton2, Morton3};
+use hcurve::CurveKind;
 use rivals::table::StateTable;
 use rivals::wide::{Key3x64, Key6x32, Key8x32, Key12x16, Key16x16, Key64x8};
 
@@ -127,6 +128,40 @@ fn hakmem(dims: usize, bits: u32, rows: usize) -> Contender {
             },
         ),
     }
+}
+
+/// `hakmem`'s calls for one point, on its Z-order or else its Hilbert curve. They are inlined into the loop, where the
+/// compiler runs most of them on two points at once.
+pub fn hakmem_points(kind: CurveKind, dims: usize, bits: u32, rows: usize) -> Option<Contender> {
+    macro_rules! points {
+        ($curve:ident, $to_key:ident, $from_key:ident, $($axis:ident),*) => {{
+            let decode = |key| {
+                let ($($axis),*) = $curve::<u64>::$from_key(key).decode();
+                [$($axis as u32),*]
+            };
+            one_by_one(bits, rows, |[$($axis),*]| $curve::<u64>::encode($($axis.into()),*).$to_key(), decode)
+        }};
+    }
+    Some(match (kind, dims) {
+        (CurveKind::Z, 2) => points!(Morton2, code, from_code, x, y),
+        (CurveKind::Z, 3) => points!(Morton3, code, from_code, x, y, z),
+        (_, 2) => points!(Hilbert2, index, from_index, x, y),
+        (_, 3) => points!(Hilbert3, index, from_index, x, y, z),
+        _ => return None,
+    })
+}
+
+/// `hakmem`'s batch calls for Z-order at 2 × 32.
+pub fn hakmem_z(rows: usize) -> Contender {
+    contender::<u64, u64>(
+        random_columns(2, 32, rows),
+        rows,
+        |columns, keys| Morton2::<u64>::encode_columns(columns[0], columns[1], keys),
+        |keys, columns| {
+            let [xs, ys] = columns else { unreachable!() };
+            Morton2::<u64>::decode_columns(keys, xs, ys);
+        },
+    )
 }
 
 /// The floor: a loop that only packs 2 × 32 or 3 × 21 bits side by side, and one that unpacks them.

@@ -86,10 +86,10 @@ impl<R: Register> Plane for Vector<R, u64> {
         } else {
             spacing.check::<R, SIZE, AXES>(records.len());
             unrolled!(index < SIZE => {
-                for axis in 0..AXES {
+                for (axis, registers) in axes.iter_mut().enumerate() {
                     let first = records.as_ptr().wrapping_add(spacing.start::<R, SIZE>(index) + axis * BLOCK);
                     // SAFETY: the blocks start at a record of the group, and `check` has shown that those fit.
-                    axes[axis][index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
+                    registers[index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
                 }
             });
         }

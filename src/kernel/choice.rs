@@ -1,8 +1,10 @@
 //! Chooses the kernel for a call.
 //!
 //! The planes work on a block of hundreds of points, and a block costs nearly as much for one point as for all. So a
-//! batch goes to them once it fills a large enough share of a block: half of it if `words` could take the batch, and a
-//! sixteenth if its points would go one by one. Keys with a short formula stay in `words` however long the batch is.
+//! batch goes to them once it fills a large enough share of a block. That share is a sixteenth if its points would
+//! otherwise go one by one, and a half if `words` could take them. Only H decode differs, because its loop in `words` is
+//! much faster in three dimensions, and much slower with keys of 128 bits. Keys with a short formula stay in `words`
+//! however long the batch is.
 
 use super::layout::Direction;
 use super::planes;
@@ -26,8 +28,11 @@ pub(super) fn choose(backend: Backend, shape: Shape, rows: usize, direction: Dir
     if rows <= 2 {
         Kernel::Points
     } else if has_words(backend, shape) {
-        // With few bits in three dimensions, the planes are hardly faster until they run two blocks side by side.
-        let planes_from = if shape.dims == 3 && shape.key_bits() <= u64::BITS { 2 * block } else { block / 2 };
+        let planes_from = match (shape.key_bits(), shape.dims) {
+            (..=64, 3) => 2 * block,
+            (65.., 3..) if direction == Direction::Decode => block / 8,
+            _ => block / 2,
+        };
         if rows < planes_from || words_beat_planes(backend, shape, direction) { Kernel::Words } else { Kernel::Planes }
     } else if rows < block / 16 || shape.dims == 2 {
         // The planes have no circuit for the H-curve in two dimensions, and a point is cheap there.

@@ -71,6 +71,8 @@ fn collect<W: Uint>(query: Query, size: u32, most_runs: usize, most_blocks: usiz
         runs: Vec<[W; 2]>,
     }
     impl<W: Uint> Visitor<W> for Collector<W> {
+        const IS_HOT: bool = W::WIDTH == u64::BITS;
+
         fn takes(&self, _: u32, _: bool) -> bool {
             false
         }

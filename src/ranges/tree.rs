@@ -17,6 +17,9 @@ use crate::uint::Uint;
 
 /// Receives the runs of a walk, and can end it with `Break`.
 pub(crate) trait Visitor<W: Uint>: Sized {
+    /// Whether the walk is compiled for each kind of curve, which makes it a tenth faster and the build longer.
+    const IS_HOT: bool = false;
+
     /// Whether to report a block of `2^size` cells that is only partly in the box, instead of dividing it. It is
     /// `whole` if the current piece holds all its cells.
     fn takes(&self, size: u32, whole: bool) -> bool;
@@ -65,10 +68,8 @@ pub(crate) struct Faces<W> {
     pub(crate) hi: W,
 }
 
-/// The kinds of curve as constants, so that the walk is compiled for each.
-const H: u8 = 0;
-const HILBERT: u8 = 1;
-const Z: u8 = 2;
+/// The kinds of curve that a walk can be compiled for. It takes an index into this list.
+const KINDS: [Option<CurveKind>; 4] = [None, Some(CurveKind::H), Some(CurveKind::Hilbert), Some(CurveKind::Z)];
 
 /// The most bits of a rank that one step takes.
 const STEP: u32 = 6;
@@ -136,23 +137,29 @@ impl<'a, W: Uint> Tree<'a, W> {
     }
 
     #[inline(always)]
-    pub(crate) fn walk_piece(
+    pub(crate) fn walk_piece<V: Visitor<W>>(
         &self,
         piece: &Piece<W>,
         faces: Faces<W>,
-        visitor: &mut impl Visitor<W>,
+        visitor: &mut V,
     ) -> ControlFlow<()> {
         let (rank, dims) = (W::ZERO, self.query.dims());
         match self.query.kind {
-            CurveKind::H => self.walk_block::<H>(piece, rank, dims, faces, visitor),
-            CurveKind::Hilbert => self.walk_block::<HILBERT>(piece, rank, dims, faces, visitor),
-            CurveKind::Z => self.walk_block::<Z>(piece, rank, dims, faces, visitor),
+            CurveKind::H if const { V::IS_HOT } => self.walk_block::<1>(piece, rank, dims, faces, visitor),
+            CurveKind::Hilbert if const { V::IS_HOT } => self.walk_block::<2>(piece, rank, dims, faces, visitor),
+            CurveKind::Z if const { V::IS_HOT } => self.walk_block::<3>(piece, rank, dims, faces, visitor),
+            _ => self.walk_block::<0>(piece, rank, dims, faces, visitor),
         }
+    }
+
+    #[inline(always)]
+    fn kind<const KIND: usize>(&self) -> CurveKind {
+        KINDS[KIND].unwrap_or(self.query.kind)
     }
 
     /// Walks the sub-cubes whose rank is `first_rank` but for its lowest `open` bits. They hold the piece, and meet the
     /// box.
-    fn walk_block<const KIND: u8>(
+    fn walk_block<const KIND: usize>(
         &self,
         piece: &Piece<W>,
         first_rank: W,
@@ -174,7 +181,7 @@ impl<'a, W: Uint> Tree<'a, W> {
 
     /// Walks the `parts` of a block that meet a piece which does not wrap round. Each leaves `open` bits of the rank.
     #[inline(always)]
-    fn walk_parts<const KIND: u8>(
+    fn walk_parts<const KIND: usize>(
         &self,
         piece: &Piece<W>,
         first_rank: W,
@@ -228,10 +235,11 @@ impl<'a, W: Uint> Tree<'a, W> {
 
     /// Divides a block by these `bits` of the rank.
     #[inline(always)]
-    fn parts<const KIND: u8>(&self, piece: &Piece<W>, first_rank: W, bits: Range<u32>, faces: Faces<W>) -> Parts<W> {
+    fn parts<const KIND: usize>(&self, piece: &Piece<W>, first_rank: W, bits: Range<u32>, faces: Faces<W>) -> Parts<W> {
         let all_if = |condition: bool| 0u64.wrapping_sub(condition.into());
         let (half, side) = (1 << (piece.level - 1), u64::MAX >> (64 - piece.level));
-        let (first_corner, is_gray) = (self.corner::<KIND>(piece.frame, first_rank), all_if(KIND != Z));
+        let (first_corner, is_gray) =
+            (self.corner::<KIND>(piece.frame, first_rank), all_if(self.kind::<KIND>() != CurveKind::Z));
         let (dims, turn, with_faces) = (self.query.dims(), piece.frame.turn, faces.lo | faces.hi);
         let halved = self.turned::<KIND>(W::ones(bits.end - bits.start) << bits.start, turn);
         let mut parts = Parts { met: u64::MAX, cut: all_if(with_faces & !halved != W::ZERO), faces: [faces; 2] };
@@ -256,28 +264,32 @@ impl<'a, W: Uint> Tree<'a, W> {
 
     /// The corner that holds the sub-cube of this rank.
     #[inline(always)]
-    fn corner<const KIND: u8>(&self, frame: Frame, rank: W) -> W {
-        match KIND {
-            Z => rank,
+    fn corner<const KIND: usize>(&self, frame: Frame, rank: W) -> W {
+        match self.kind::<KIND>() {
+            CurveKind::Z => rank,
             _ => self.turned::<KIND>(rank ^ rank >> 1, frame.turn) ^ W::from_wide(frame.entry),
         }
     }
 
     /// Moves each bit of a digit to the axis that it stands for.
     #[inline(always)]
-    fn turned<const KIND: u8>(&self, digit: W, turn: u32) -> W {
+    fn turned<const KIND: usize>(&self, digit: W, turn: u32) -> W {
         let dims = self.query.dims();
-        if KIND == HILBERT { (digit << turn | digit >> 1 >> (dims - 1 - turn)) & W::ones(dims) } else { digit }
+        if self.kind::<KIND>() == CurveKind::Hilbert {
+            (digit << turn | digit >> 1 >> (dims - 1 - turn)) & W::ones(dims)
+        } else {
+            digit
+        }
     }
 
     /// Turns a piece that lies in the sub-cube of this rank into a piece of that sub-cube.
     #[inline(always)]
-    fn enter<const KIND: u8>(&self, parent: &Piece<W>, rank: W) -> Piece<W> {
+    fn enter<const KIND: usize>(&self, parent: &Piece<W>, rank: W) -> Piece<W> {
         let (dims, level) = (self.query.dims(), parent.level - 1);
-        let (frame, cut) = match KIND {
-            H => self.cut(level, rank),
-            HILBERT => (parent.frame.child(dims, rank.to_wide()), W::ZERO),
-            _ => (Frame::default(), W::ZERO),
+        let (frame, cut) = match self.kind::<KIND>() {
+            CurveKind::H => self.cut(level, rank),
+            CurveKind::Hilbert => (parent.frame.child(dims, rank.to_wide()), W::ZERO),
+            CurveKind::Z => (Frame::default(), W::ZERO),
         };
         let last = W::ones(dims * level);
         let [from, to] = [parent.from, parent.to].map(|cell| ((cell & last) + cut) & last);

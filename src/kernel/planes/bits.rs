@@ -50,33 +50,40 @@ impl<const N: usize, const TO_BYTES: bool> Job for Transpose<'_, N, TO_BYTES> {
     fn run<I: Isa>(self) {
         let Self { bits, step, planes } = self;
         let planes: &mut [I::Plane] = bytemuck::cast_slice_mut(planes);
+        if const { !I::IS_CURRENT } {
+            // A single loop shortens the build.
+            for byte in 0..bits.div_ceil(8) {
+                Self::one_byte::<_, 8>(&mut planes[8 * byte * step..], step, bits - 8 * byte);
+            }
+            return;
+        }
         let (whole, top) = planes.split_at_mut(bits / 8 * 8 * step);
         if step == 1 {
             for square in whole.as_chunks_mut::<8>().0 {
-                Self::one_square(square.each_mut(), 8);
+                Self::one_square::<_, 8>(square.each_mut(), 8);
             }
         } else {
             let mut rest = whole;
             while let Some(byte) = rest.split_off_mut(..8 * step) {
-                Self::one_byte(byte, step, 8);
+                Self::one_byte::<_, 8>(byte, step, 8);
             }
         }
         match bits % 8 {
             0 => {}
-            used @ ..=NIBBLE => Self::one_byte(top, step, used),
-            used => Self::one_byte(top, step, used),
+            used @ ..=NIBBLE => Self::one_byte::<_, NIBBLE>(top, step, used),
+            used => Self::one_byte::<_, 8>(top, step, used),
         }
     }
 }
 
 impl<const N: usize, const TO_BYTES: bool> Transpose<'_, N, TO_BYTES> {
-    /// Transposes one byte of every number. Only the low `used` bits of that byte matter.
+    /// Transposes one byte of every number. Only the low `used` bits of that byte matter, which are at most `BITS`.
     #[inline(always)]
-    fn one_byte<P: Plane>(planes: &mut [P], step: usize, used: usize) {
+    fn one_byte<P: Plane, const BITS: usize>(planes: &mut [P], step: usize, used: usize) {
         let (low, high) = planes.split_at_mut(NIBBLE * step);
         let ([a, b, c, d], [e, f, g, h]) = (quarters(low, step), quarters(high, step));
         for i in 0..step {
-            Self::one_square(
+            Self::one_square::<P, BITS>(
                 [&mut a[i], &mut b[i], &mut c[i], &mut d[i], &mut e[i], &mut f[i], &mut g[i], &mut h[i]],
                 used,
             );
@@ -84,13 +91,8 @@ impl<const N: usize, const TO_BYTES: bool> Transpose<'_, N, TO_BYTES> {
     }
 
     #[inline(always)]
-    fn one_square<P: Plane>(square: [&mut P; 8], used: usize) {
-        match (TO_BYTES, used <= NIBBLE) {
-            (false, false) => to_planes::<P, N, 8>(square),
-            (false, true) => to_planes::<P, N, NIBBLE>(square),
-            (true, false) => to_bytes::<P, N, 8>(square, used),
-            (true, true) => to_bytes::<P, N, NIBBLE>(square, used),
-        }
+    fn one_square<P: Plane, const BITS: usize>(square: [&mut P; 8], used: usize) {
+        if const { TO_BYTES } { to_bytes::<P, N, BITS>(square, used) } else { to_planes::<P, N, BITS>(square) }
     }
 }
 

@@ -38,19 +38,27 @@ pub(super) struct Mover<'a> {
 /// Runs a job with the sizes of the window as constants.
 ///
 /// Each set of sizes gets a function of its own. If they shared one large function, the compiler would prepare the
-/// addresses for all of them on every call.
+/// addresses for all of them on every call. The first list has a size, the most bytes in use and the axes of each
+/// special case.
 macro_rules! run_for_window {
     ($isa:ident, $window:expr, $job:ident $fields:tt) => {
-        run_for_window!(@ $isa, $window, $job $fields, [2 1, 4 1, 4 2, 4 3, 8 1, 8 2, 8 4, 16 8], [1 2 4 8])
+        run_for_window!(
+            @ $isa, $window, $job $fields,
+            [1 1 3, 2 2 3, 4 3 3, 8 3 3, 2 1 1, 4 1 1, 4 2 1, 4 3 1, 8 1 1, 8 2 1, 8 4 1, 16 8 1],
+            [1 2 4 8 16]
+        )
     };
-    (@ $isa:ident, $window:expr, $job:ident $fields:tt, [$($size:literal $used:literal),*], [$($whole:literal)*]) => {
+    (
+        @ $isa:ident, $window:expr, $job:ident $fields:tt,
+        [$($size:literal $used:literal $axes:literal),*],
+        [$($whole:literal)*]
+    ) => {
         match $window {
-            Window { size: 4, used: ..=3, axes: 3 } if const { $isa::IS_CURRENT } => $isa::call($job::<4, 3, 3> $fields),
-            Window { size: 8, used: ..=4, axes: 3 } if const { $isa::IS_CURRENT } => $isa::call($job::<8, 4, 3> $fields),
-            $(Window { size: $whole, axes: 3, .. } if const { $isa::IS_CURRENT } => $isa::call($job::<$whole, $whole, 3> $fields),)*
-            $(Window { size: $size, used: $used, .. } if const { $isa::IS_CURRENT } => $isa::call($job::<$size, $used, 1> $fields),)*
-            $(Window { size: $whole, .. } => $isa::call($job::<$whole, $whole, 1> $fields),)*
-            _ => $isa::call($job::<BLOCK, BLOCK, 1> $fields),
+            $(Window { size: $size, used: ..=$used, axes: $axes } if const { $isa::IS_CURRENT } => {
+                $isa::call($job::<$size, $used, $axes> $fields)
+            })*
+            $(Window { size: $whole, axes: 1, .. } => $isa::call($job::<$whole, $whole, 1> $fields),)*
+            _ => unreachable!("`Records` makes no other window"),
         }
     };
 }
@@ -216,9 +224,9 @@ impl<const SIZE: usize, const USED: usize, const AXES: usize> Job for Split<'_, 
                     mover.fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing);
                     let (bytes, fault) = I::Plane::split::<SIZE, AXES>(memory, spacing, &spare);
                     for byte in 0..USED {
-                        for axis in 0..AXES {
+                        for (axis, bytes) in bytes.iter().enumerate() {
                             match planes.get_mut(place.wrapping_add((places[byte] as usize + axis) * blocks)) {
-                                Some(register) => *register = bytes[axis][byte],
+                                Some(register) => *register = bytes[byte],
                                 None => unlikely(),
                             }
                         }
@@ -261,9 +269,9 @@ impl<const SIZE: usize, const USED: usize, const AXES: usize> Job for Join<'_, '
                     mover.fetch_next_block::<I::Plane>(memory, AXES * SIZE, spacing);
                     let mut bytes = [[I::Plane::splat(0); SIZE]; AXES];
                     for byte in 0..USED {
-                        for axis in 0..AXES {
+                        for (axis, bytes) in bytes.iter_mut().enumerate() {
                             match planes.get(place.wrapping_add((places[byte] as usize + axis) * blocks)) {
-                                Some(&register) => bytes[axis][byte] = register,
+                                Some(&register) => bytes[byte] = register,
                                 None => unlikely(),
                             }
                         }

@@ -10,8 +10,8 @@
 //! | Integer keys or byte keys | One | One key |
 //!
 //! A record is moved in pieces of up to 16 bytes, which are called *windows*. With this description, the same code can
-//! read and write both coordinates and keys of every type. Rows of three coordinates are common and would fill their
-//! windows badly, so they are moved as three windows of one coordinate each.
+//! read and write both coordinates and keys of every type. Rows of three coordinates with keys of up to 64 bits are
+//! common and would fill their windows badly, so they are moved as three windows of one coordinate each.
 
 use crate::Backend;
 use crate::backend::plane::BLOCK;
@@ -53,15 +53,7 @@ impl Window {
     /// Chooses the window for records of `size` bytes, of which only the first `used` can be other than zero.
     #[inline(always)]
     fn new(size: usize, used: usize) -> Self {
-        let (size, used) = match (size, used) {
-            (1 | 2 | 4 | 8, ..=2) => (size, used),
-            (4, 3) => (4, 3),
-            (4 | 8, ..=4) => (size, 4),
-            (8, _) => (size, 8),
-            (_, ..=8) => (BLOCK, 8),
-            _ => (BLOCK, BLOCK),
-        };
-        Self { size, used, axes: 1 }
+        Self { size: if matches!(size, 1 | 2 | 4 | 8) { size } else { BLOCK }, used, axes: 1 }
     }
 }
 
@@ -69,7 +61,8 @@ impl Records {
     /// Describes coordinates of type `C`, of which each record holds `per_record`.
     #[inline(always)]
     pub(super) fn coordinates<C: Word>(backend: Backend, shape: Shape, per_record: usize) -> Self {
-        if per_record == 3 && backend.has_byte_lanes() {
+        // Those keys leave at most three bytes for a coordinate.
+        if per_record == 3 && shape.key_bits() <= u64::BITS && backend.has_byte_lanes() {
             let column = Self::integers::<C>(shape.bits, 1, 3);
             return Self { size: 3 * column.size, window: Window { axes: 3, ..column.window }, ..column };
         }

@@ -115,7 +115,7 @@ pub(crate) struct General<D> {
 impl<D: Dims> Form for General<D> {
     const DIMS: Option<u32> = D::FIXED;
     const PAIRS_ENCODE_UP_TO: u32 = 32;
-    const PAIRS_DECODE_UP_TO: u32 = 64;
+    const PAIRS_DECODE_UP_TO: u32 = 32;
     type Begun<H: HalfLanes> = H::Full;
 
     #[inline(always)]

@@ -8,19 +8,15 @@
 //! rest becomes `0x88 + 0xC6 = 0x4E`, without the carry, so the next rank is 4. The cut of that rank lies at `0xF`, and
 //! `0xE + 0xF` leaves `0xD`. The ranks are `0x64D`.
 
-use super::constants::{Digits, Level, SplitLevel, TABLES_3D, TABLES_4D, opposite, skew};
+use super::constants::{Digits, Level, TABLES_3D, TABLES_4D, opposite, skew};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::kernel::dims::Dims;
 use crate::word::{Word, ones};
 
-/// Returns the ranks of `keys`, with one rank in each digit. The shape must have at least two bits an axis. If `H` has
-/// lanes of 64 bits, the keys must be longer than 64 bits.
+/// Returns the ranks of `keys`, with one rank in each digit. The shape must have at least two bits an axis.
 #[inline(always)]
 pub(super) fn ranks<H: HalfLanes, D: Dims>(digits: &Digits, dims: u32, bits: u32, keys: H::Full) -> H::Full {
     let levels = digits.levels();
-    if const { D::FIXED.is_some() && H::Word::WIDTH == u64::BITS } {
-        return ranks_of_long_keys::<H, D>(levels, dims, bits, keys);
-    }
     // The rest of the key gets shorter with each level. Once it fits the half-width lanes, the work moves there, where
     // it needs half as many registers.
     let narrow_levels = (H::Word::WIDTH / dims).min(bits);
@@ -30,38 +26,6 @@ pub(super) fn ranks<H: HalfLanes, D: Dims>(digits: &Digits, dims: u32, bits: u32
     }
     let (lower, rest) = peel::<_, D>(levels, dims, narrow_levels, 2, H::narrow(rest));
     upper | (lower | last_two(dims, rest)).widen()
-}
-
-/// Does the work of [`ranks`] for keys of more than 64 bits in three or four dimensions, with no arithmetic on 128
-/// bits.
-///
-/// The key is cut between two digits, into a high and a low part. The corrections of the upper levels end in zeros, so
-/// they never change the lowest bits of the key. The low part can therefore drop those bits for a while, and use the
-/// room at its top to collect its carries.
-#[inline(always)]
-fn ranks_of_long_keys<H: HalfLanes, D: Dims>(levels: &[Level], dims: u32, bits: u32, keys: H::Full) -> H::Full {
-    let upper_levels = const { &SplitLevel::all(if let Some(dims) = D::FIXED { dims } else { 4 }) };
-    let low_levels = u64::BITS / dims;
-    let low_bits = dims * low_levels;
-    let carries_at = low_bits - SplitLevel::CARRY_BITS;
-
-    let (mut high, mut low) =
-        (H::narrow(keys >> low_bits), (H::narrow(keys) & H::splat(ones(low_bits))) >> SplitLevel::CARRY_BITS);
-    let mut upper = H::splat(0);
-    for level in upper_levels[1..(bits - low_levels) as usize].iter().rev() {
-        let rest = high + (low >> carries_at);
-        let rank = rest & H::splat(level.digit.into());
-        upper = upper | rank;
-        high = high + (rank >> dims) + rest.pick(level.skew_at, level.high[0].into(), level.high[1].into());
-        low = low + rest.pick(level.skew_at, level.low[0].into(), level.low[1].into());
-    }
-
-    // The lowest level of the high part adds only to the low part, which now gets its lowest bits back.
-    let (level, rank) = (&levels[low_levels as usize], (high + (low >> carries_at)) & H::splat(ones(dims)));
-    let low = (low << SplitLevel::CARRY_BITS) | (H::narrow(keys) & H::splat(ones(SplitLevel::CARRY_BITS)));
-    let rest = low + (rank << (low_bits - dims)) + rank.pick(dims - 3, level.base, level.skewed);
-    let (lower, rest) = peel::<_, D>(levels, dims, low_levels, 2, rest);
-    ((upper | rank).widen() << low_bits) | (lower | last_two(dims, rest)).widen()
 }
 
 /// Peels the levels from `from` down to `to + 1`. Returns their ranks, and the rest of the key.

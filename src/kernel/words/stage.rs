@@ -56,14 +56,14 @@ pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K
 
 /// Returns whether one call of a batch loop can read or write all the keys where they lie.
 #[inline(always)]
-fn keys_are_native<W: Kernels, K: Key>(backend: Backend, shape: Shape, keys: &[K]) -> bool {
-    K::WIDTH == W::Key::WIDTH && keys.len() >= W::min_rows(backend, shape)
+fn keys_are_native<W: Kernels, K: Key>(backend: Backend, keys: &[K]) -> bool {
+    K::WIDTH == W::Key::WIDTH && keys.len() >= W::min_rows(backend)
 }
 
 /// Encodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn encode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
-    if keys_are_native::<W, K>(backend, shape, keys) {
+    if keys_are_native::<W, K>(backend, keys) {
         let keys = bytemuck::cast_slice_mut(keys);
         match points {
             Input::Columns(columns) => {
@@ -91,7 +91,7 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
     points: Input<C>,
     keys: &mut [K],
 ) -> bool {
-    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
+    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, keys.len()));
     let native_columns = match points {
         Input::Columns(columns) if !plan.padded => columns_as::<C, W>(columns),
         _ => None,
@@ -125,7 +125,7 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
 /// Decodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn decode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
-    if keys_are_native::<W, K>(backend, shape, keys) {
+    if keys_are_native::<W, K>(backend, keys) {
         let (keys, ahead) = (bytemuck::cast_slice(keys), Ahead::of_output(points, shape.dims as usize, Ahead::ROWS));
         let ahead = Direction::Decode.prefetches(size_of_val(keys)).then_some(&ahead);
         match points {
@@ -153,7 +153,7 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
     keys: &[K],
     points: &mut Output<C>,
 ) -> bool {
-    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
+    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, keys.len()));
     let native_columns = matches!(points, Output::Columns(_)) && C::WIDTH == W::WIDTH && !plan.padded;
     let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded;
     let staged_columns = if native_columns { 0 } else { dims };
@@ -199,8 +199,8 @@ impl Plan {
     const MAX_BLOCK: usize = 512;
 
     #[inline(always)]
-    fn new<W: Kernels>(backend: Backend, shape: Shape, rows: usize) -> Self {
-        let min_rows = W::min_rows(backend, shape);
+    fn new<W: Kernels>(backend: Backend, rows: usize) -> Self {
+        let min_rows = W::min_rows(backend);
         Self { rows, min_rows, block: rows.clamp(min_rows, Self::MAX_BLOCK), padded: rows < min_rows }
     }
 

@@ -23,9 +23,9 @@ pub(super) trait Kernels: Width {
     /// Returns the fewest rows that a call may have. The loops have no code for a part of a set, so `stage` pads a
     /// shorter batch.
     #[inline(always)]
-    fn min_rows(backend: Backend, shape: Shape) -> usize {
+    fn min_rows(backend: Backend) -> usize {
         // This must cover every case in which a form's `PAIRS_…_UP_TO` doubles the size of a set.
-        let may_pair = Self::WIDTH < u64::BITS || shape.dims > 2;
+        let may_pair = Self::WIDTH < u64::BITS;
         backend.lanes(Self::WIDTH) * if may_pair { 2 } else { 1 }
     }
     /// Fills `keys` with the keys of the rows from `first` on. Returns whether all coordinates were in range.
