@@ -137,7 +137,7 @@ impl Curve {
         self.shape().key_bytes()
     }
 
-    /// Returns the backend that the calls for many points run on.
+    /// Returns the backend that computes the keys.
     #[inline]
     pub fn backend(&self) -> Backend {
         self.backend

@@ -22,7 +22,8 @@ use hcurve::{self as library, Backend, Curve, CurveKind};
 use iai_callgrind::{library_benchmark, library_benchmark_group, main};
 use input::ROWS;
 
-/// `who` is a rival, `points` for our single-point calls, a backend for the H-curve, or `hilbert` or `z` for those on AVX2.
+/// `who` is a rival, `points` for our single-point calls, a backend for the H-curve, or `hilbert` or `z` for those on
+/// AVX2.
 fn prepare(shape: &str, who: &str, direction: Direction) -> (Contender, Direction) {
     let (dims, bits) = shape.split_once('x').expect("a shape such as 2x32");
     let (dims, bits) = (dims.parse().expect("a number of dimensions"), bits.parse().expect("a number of bits"));

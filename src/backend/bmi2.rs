@@ -3,25 +3,14 @@
 //! They are written as assembly and not as intrinsics, because an intrinsic could not be inlined into the loop of a
 //! caller that is compiled without BMI2.
 
-use super::Backend;
-use super::job::Job;
-use super::scalar::{Scalar, ScalarIsa};
-
 /// Proof that the processor has BMI2, and that it is fast there.
 #[derive(Clone, Copy)]
 pub(crate) struct Bmi2(());
 
 impl Bmi2 {
-    /// Returns the proof if `backend` is one of the two for x86-64 processors of the age of BMI2.
     #[inline]
-    pub(crate) fn detect(backend: Backend) -> Option<Self> {
-        (matches!(backend, Backend::Avx2 | Backend::Avx512) && is_fast()).then_some(Self(()))
-    }
-
-    /// Runs `job` on scalar lanes that use the two instructions. It is inlined into the caller.
-    #[inline(always)]
-    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
-        job.run::<ScalarIsa<Scalar<u64>, true>>()
+    pub(super) fn detect() -> Option<Self> {
+        is_fast().then_some(Self(()))
     }
 }
 

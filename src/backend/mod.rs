@@ -24,7 +24,7 @@
 //!   the backend's entry point is compiled without that backend's instructions, and runs many times slower.
 //! - **An AVX register type must stay private to its file.** A job can then get it only through [`Backend::run`] and
 //!   its siblings, which detect the instructions first. That is what makes the register's methods safe to call. The
-//!   scalar lanes that use BMI2 are likewise handed out only by [`bmi2::Bmi2::run`].
+//!   scalar lanes that use BMI2 are likewise handed out only by [`Bmi2::run`].
 #![allow(unsafe_code)]
 
 #[macro_use]
@@ -62,6 +62,7 @@ mod zipped;
 
 use std::fmt;
 
+use bmi2::Bmi2;
 use byte_lanes::ByteJob;
 use job::{Isa, Job};
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
@@ -69,7 +70,7 @@ use neon::run as run_portable;
 #[cfg(not(all(target_arch = "aarch64", target_feature = "neon")))]
 use portable::run as run_portable;
 
-/// The set of processor instructions that the batch calls use. Every backend gives the same keys.
+/// The set of processor instructions that a curve uses. Every backend gives the same keys.
 ///
 /// A new [`Curve`](crate::Curve) picks the fastest backend at run time, so you need no build flags. Choose one yourself
 /// only to compare or test them.
@@ -163,6 +164,13 @@ impl Backend {
             Self::Avx2 | Self::Portable => Self::Portable,
             Self::Scalar => Self::Scalar,
         }
+    }
+
+    /// Returns the means to use BMI2 for single points, if the processor is fast at it. The scalar and the portable
+    /// backend never do.
+    #[inline]
+    pub(crate) fn bmi2(self) -> Option<Bmi2> {
+        Bmi2::detect().filter(|_| matches!(self, Self::Avx2 | Self::Avx512))
     }
 
     /// Returns whether the backend has a byte shuffle instruction, which SSE2 lacks.

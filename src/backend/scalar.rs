@@ -3,7 +3,7 @@
 
 use std::marker::PhantomData;
 
-use super::bmi2::{pdep, pext};
+use super::bmi2::{Bmi2, pdep, pext};
 use super::job::{Isa, Job};
 use super::lanes::{HalfLanes, Lanes, deinterleave_groups, interleave_groups, suffix_xor_by_shifts};
 use super::plane::Plane;
@@ -33,6 +33,14 @@ pub(crate) fn run<J: Job>(job: J) -> J::Output {
 #[inline(always)]
 pub(crate) fn run_on_narrow_planes<J: Job>(job: J) -> J::Output {
     ScalarIsa::<Scalar<u8>>::call(job)
+}
+
+impl Bmi2 {
+    /// Runs `job` on scalar lanes that use BMI2. It is inlined into the caller.
+    #[inline(always)]
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
+        job.run::<ScalarIsa<Scalar<u64>, true>>()
+    }
 }
 
 /// One word. If `BMI2` is set, its methods use the instructions of `bmi2`.

@@ -2,8 +2,8 @@
 //!
 //! The planes work on a block of hundreds of points, and a block costs nearly as much for one point as for all. So a
 //! batch goes to them once it fills a large enough share of a block. That share is a sixteenth if its points would
-//! otherwise go one by one, and a half if `words` could take them. Only H decode differs, because its loop in `words` is
-//! much faster in three dimensions, and much slower with keys of 128 bits. Keys with a short formula stay in `words`
+//! otherwise go one by one, and a half if `words` could take them. Only H decode differs, because its loop in `words`
+//! is much faster in three dimensions, and much slower with keys of 128 bits. Keys with a short formula stay in `words`
 //! however long the batch is.
 
 use super::layout::Direction;

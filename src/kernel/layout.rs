@@ -11,8 +11,8 @@ pub(crate) enum Direction {
 }
 
 impl Direction {
-    /// Returns whether a call that reads this many bytes should prefetch. A decode of few keys may well find them in the
-    /// cache, and prefetching would then only slow it down. An encode of few points is often one of a long series.
+    /// Returns whether a call that reads this many bytes should prefetch. A decode of few keys may well find them in
+    /// the cache, and prefetching would then only slow it down. An encode of few points is often one of a long series.
     #[inline(always)]
     pub(super) fn prefetches(self, bytes: usize) -> bool {
         self == Self::Encode || bytes >= 1 << 20

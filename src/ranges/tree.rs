@@ -2,9 +2,8 @@
 //!
 //! On all three curves, each bit of a cube's own numbering halves it along one axis. A step of the walk takes up to six
 //! of those bits, and has the 64 parts that they make as the bits of a word. So it never lists the `2^d` sub-cubes of a
-//! cube in many dimensions. The H-curve adds a twist: a cube's own numbering is a cycle,
-//! which its parent enters part-way round. So the walk carries a [`Piece`]: an interval of a cube's own numbering,
-//! with the key at which it starts.
+//! cube in many dimensions. The H-curve adds a twist: a cube's own numbering is a cycle, which its parent enters
+//! part-way round. So the walk carries a [`Piece`]: a stretch of that cycle, with the key at which it starts.
 
 use std::hint::select_unpredictable;
 use std::ops::ControlFlow::{self, Continue};

@@ -1,7 +1,7 @@
 //! The state machine of H decode in three dimensions, where it can break, on every backend and against the reference.
 //!
-//! Each form of it must notice a key of which three times lies close to a multiple of a digit. The form on bytes hands a
-//! set of up to 64 keys to the plain loop if one of them is *rare*: within `2^21` of a multiple of `2^33`.
+//! Each form of it must notice a key of which three times lies close to a multiple of a digit. The form on bytes hands
+//! a set of up to 64 keys to the plain loop if one of them is *rare*: within `2^21` of a multiple of `2^33`.
 
 use hcurve::{Backend, CurveKind};
 use rand::rngs::StdRng;

@@ -138,7 +138,8 @@ impl<'a> Mover<'a> {
     /// Prefetches the records that will take the place of this group in the next block, `moved` bytes for each.
     ///
     /// The kernel thus asks for memory in two bursts for each block, one for the input and one for the output. On
-    /// batches that exceed the cache, that overlaps less well with the arithmetic than the steady prefetching of `words`.
+    /// batches that exceed the cache, that overlaps less well with the arithmetic than the steady prefetching of
+    /// `words`.
     #[inline(always)]
     fn fetch_next_block<P: Plane>(&self, group: &[u8], moved: usize, spacing: Spacing) {
         if self.prefetches {
@@ -164,8 +165,8 @@ impl<'a> Mover<'a> {
     }
 }
 
-/// Fills `keys` with copies of their first `filled` bytes. A padding of zeros would send an H decode through its slowest
-/// circuit.
+/// Fills `keys` with copies of their first `filled` bytes. A padding of zeros would send an H decode through its
+/// slowest circuit.
 #[inline]
 fn repeat_start(keys: &mut [u8], mut filled: usize) {
     while filled < keys.len() {

@@ -34,7 +34,7 @@ pub(crate) struct PointKernel {
 
 impl PointKernel {
     pub(crate) fn new(backend: Backend, shape: Shape) -> Self {
-        match Bmi2::detect(backend) {
+        match backend.bmi2() {
             Some(bmi2) => Self { inline: (shape.key_bits() <= u64::BITS).then_some(bmi2), ..bmi2.run(Choose(shape)) },
             None => scalar::run(Choose(shape)),
         }

@@ -19,8 +19,8 @@ use crate::word::{Word, ones};
 use crate::{Backend, Coord, Key};
 
 /// Returns the width, in bits of a coordinate, at which the call runs fastest. That is normally the narrowest width
-/// that holds the keys. But in two dimensions, `u32` or `u64` coordinates with `u64` keys are cheaper to run as they are
-/// than to convert.
+/// that holds the keys. But in two dimensions, `u32` or `u64` coordinates with `u64` keys are cheaper to run as they
+/// are than to convert.
 #[inline(always)]
 fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
     match shape.key_bits() {

@@ -5,6 +5,7 @@ mod encode;
 
 use std::marker::PhantomData;
 
+use bytemuck::{must_cast_slice, must_cast_slice_mut};
 use decode::{Decode, DecodeWide};
 use encode::{Encode, EncodeWide};
 
@@ -25,8 +26,7 @@ pub(super) trait Kernels: Width {
     #[inline(always)]
     fn min_rows(backend: Backend) -> usize {
         // This must cover every case in which a form's `PAIRS_…_UP_TO` doubles the size of a set.
-        let may_pair = Self::WIDTH < u64::BITS;
-        backend.lanes(Self::WIDTH) * if may_pair { 2 } else { 1 }
+        backend.lanes(Self::WIDTH) * if Self::WIDTH < u64::BITS { 2 } else { 1 }
     }
     /// Fills `keys` with the keys of the rows from `first` on. Returns whether all coordinates were in range.
     fn encode(
@@ -56,28 +56,38 @@ pub(super) trait Kernels: Width {
 macro_rules! kernels {
     ($($half:ty => $key:ty),*) => {$(
         impl Kernels for $half {
-            fn encode(backend: Backend, shape: Shape, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [$key]) -> bool {
-                with_form!(shape, [3] else Exactly<4>, F => backend.run_on_vectors(Encode::<Self, F> { shape, columns, first, ahead, keys, form: PhantomData }))
+            fn encode(
+                backend: Backend, shape: Shape, columns: &[&[Self]], first: usize, ahead: &Ahead, keys: &mut [$key],
+            ) -> bool {
+                with_form!(shape, [3] else Exactly<4>, F => {
+                    backend.run_on_vectors(Encode::<Self, F> { shape, columns, first, ahead, keys, form: PhantomData })
+                })
             }
 
             fn encode_two_dim_rows(backend: Backend, shape: Shape, points: &[Self], keys: &mut [$key]) -> bool {
-                let (points, form) = (Wide::<&[u8], true>(bytemuck::must_cast_slice(points), &[]), PhantomData::<TwoDims<H2>>);
-                backend.run_on_vectors(EncodeWide::<Self, _, _> { shape, points, keys, form })
+                let (points, form) = (Wide(must_cast_slice(points), &[][..]), PhantomData);
+                backend.run_on_vectors(EncodeWide::<Self, TwoDims<H2>, true> { shape, points, keys, form })
             }
 
-            fn decode(backend: Backend, shape: Shape, keys: &[$key], columns: &mut [&mut [Self]], first: usize, ahead: Option<&Ahead>) -> bool {
-                if sliced::serves(backend, shape) && keys.len() >= backend.lanes(u8::BITS)
+            fn decode(
+                backend: Backend, shape: Shape, keys: &[$key], columns: &mut [&mut [Self]], first: usize,
+                ahead: Option<&Ahead>,
+            ) -> bool {
+                if sliced::serves(backend, shape)
+                    && keys.len() >= backend.lanes(u8::BITS)
                     && let Some([xs, ys, zs]) = columns_as_mut(columns)
                 {
                     let columns = [&mut xs[first..], &mut ys[first..], &mut zs[first..]];
                     return backend.run_on_bytes(sliced::Decode { shape, keys: bytemuck::cast_slice(keys), columns });
                 }
-                with_form!(shape, [3] else Exactly<4>, F => backend.run_on_vectors(Decode::<Self, F> { shape, keys, columns, first, ahead, form: PhantomData }))
+                with_form!(shape, [3] else Exactly<4>, F => {
+                    backend.run_on_vectors(Decode::<Self, F> { shape, keys, columns, first, ahead, form: PhantomData })
+                })
             }
 
             fn decode_two_dim_rows(backend: Backend, shape: Shape, keys: &[$key], points: &mut [Self]) -> bool {
-                let (points, form) = (Wide::<&mut [u8], true>(bytemuck::must_cast_slice_mut(points), &mut []), PhantomData::<TwoDims<H2>>);
-                backend.run_on_vectors(DecodeWide::<Self, _, _> { shape, keys, points, ahead: None, form })
+                let (points, form) = (Wide(must_cast_slice_mut(points), &mut [][..]), PhantomData);
+                backend.run_on_vectors(DecodeWide::<Self, TwoDims<H2>, true> { shape, keys, points, ahead: None, form })
             }
         }
     )*};
@@ -88,16 +98,19 @@ kernels!(u16 => u32, u32 => u64, u64 => u128);
 macro_rules! run_wide {
     ($backend:ident, $job:ident { $shape:ident, $($field:ident),* }) => {
         match $shape.kind {
-            CurveKind::H => $backend.run_on_vectors($job::<u32, TwoDims<H2>, false> { $shape, $($field,)* form: PhantomData }),
-            CurveKind::Hilbert => $backend.run_on_vectors($job::<u32, TwoDims<Hilbert2>, false> { $shape, $($field,)* form: PhantomData }),
-            CurveKind::Z => $backend.run_on_vectors($job::<u32, TwoDims<Z2>, false> { $shape, $($field,)* form: PhantomData }),
+            CurveKind::H => run_wide!(@ H2, $backend, $job, $shape, $($field),*),
+            CurveKind::Hilbert => run_wide!(@ Hilbert2, $backend, $job, $shape, $($field),*),
+            CurveKind::Z => run_wide!(@ Z2, $backend, $job, $shape, $($field),*),
         }
+    };
+    (@ $curve:ty, $backend:ident, $job:ident, $($field:ident),*) => {
+        $backend.run_on_vectors($job::<u32, TwoDims<$curve>, false> { $($field,)* form: PhantomData })
     };
 }
 
 /// Encodes two columns of `u64` to keys of `u64`. Those are the types of many callers, such as NumPy's.
 pub(super) fn encode_wide(backend: Backend, shape: Shape, [xs, ys]: [&[u64]; 2], keys: &mut [u64]) -> bool {
-    let points = Wide(bytemuck::must_cast_slice(xs), bytemuck::must_cast_slice(ys));
+    let points = Wide(must_cast_slice(xs), must_cast_slice(ys));
     run_wide!(backend, EncodeWide { shape, points, keys })
 }
 
@@ -109,6 +122,6 @@ pub(super) fn decode_wide(
     [xs, ys]: [&mut [u64]; 2],
     ahead: Option<&Ahead>,
 ) -> bool {
-    let points = Wide(bytemuck::must_cast_slice_mut(xs), bytemuck::must_cast_slice_mut(ys));
+    let points = Wide(must_cast_slice_mut(xs), must_cast_slice_mut(ys));
     run_wide!(backend, DecodeWide { shape, keys, points, ahead })
 }
