@@ -84,7 +84,7 @@ LOOPS = (
     Loop("h-3x21-encode", r"Encode<u32, [\w:]*General<[\w:]*Exactly<3>", 2, 4, "", {}, longest=True),
     Loop(
         "planes-split-u64",
-        r"Split<8, 8>",
+        r"Split<8, 8, 1>",
         4,
         8,
         "One group of u64 keys becomes eight registers, each with one byte of every key.",
@@ -112,7 +112,7 @@ LOOPS = (
     ),
     Loop(
         "planes-h-7-adder",
-        r"Circuit<[\w:]*Exactly<7>, true, true>",
+        r"Circuit<[\w:]*Exactly<7>, false, true, true>",
         32,
         6,
         "H decode in seven dimensions adds the repeating digit of a term to six planes of the key. Each plane takes "
@@ -124,7 +124,7 @@ LOOPS = (
             STORE: "store the bit of the sum",
         },
     ),
-    Loop("planes-hilbert-7-level", r"Circuit<[\w:]*Exactly<7>, false, false>", 32, 7, "", {}),
+    Loop("planes-hilbert-7-level", r"Circuit<[\w:]*Exactly<7>, false, false, false>", 32, 7, "", {}),
 )
 
 

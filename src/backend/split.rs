@@ -50,11 +50,11 @@ where
     }
 }
 
-/// Writes `$body` out once for each `$index` below `$count`, which is at most 16. The compiler would not always unroll
+/// Writes `$body` out once for each `$index` below `$count`, which is at most 24. The compiler would not always unroll
 /// a loop, and the registers would then go through memory.
 macro_rules! unrolled {
     ($index:ident < $count:expr => $body:block) => {
-        unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23)
     };
     (@ $index:ident, $count:expr, $body:block, $($value:literal)*) => {$(
         if const { $value < $count } {
@@ -85,21 +85,20 @@ impl<R: Register> Plane for Vector<R, u64> {
             }
         } else {
             spacing.check::<R, SIZE, AXES>(records.len());
-            unrolled!(index < SIZE => {
-                for (axis, registers) in axes.iter_mut().enumerate() {
-                    let first = records.as_ptr().wrapping_add(spacing.start::<R, SIZE>(index) + axis * BLOCK);
-                    // SAFETY: the blocks start at a record of the group, and `check` has shown that those fit.
-                    registers[index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
-                }
+            unrolled!(at < (AXES * SIZE) => {
+                let (axis, index) = (at % AXES, at / AXES);
+                let first = records.as_ptr().wrapping_add(spacing.start::<R, SIZE>(index) + axis * BLOCK);
+                // SAFETY: the blocks start at a record of the group, and `check` has shown that those fit.
+                axes[axis][index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
             });
         }
         unrolled!(index < SIZE => {
-            if let [x, y, z] = &mut axes[..] {
+            if const { AXES == 3 } && let [x, y, z] = &mut axes[..] {
                 [x[index], y[index], z[index]] = triples::to_axes::<R, SIZE>([x[index], y[index], z[index]]);
             }
-            for axis in &axes {
-                seen = seen.or(axis[index]);
-            }
+        });
+        unrolled!(at < (AXES * SIZE) => {
+            seen = seen.or(axes[at % AXES][at / AXES]);
         });
         unrolled!(axis < AXES => {
             axes[axis] = to_bytes(axes[axis]);
@@ -127,21 +126,52 @@ impl<R: Register> Plane for Vector<R, u64> {
             return;
         }
         spacing.check::<R, SIZE, AXES>(records.len());
-        if let [x, y, z] = &axes[..] {
+        if const { AXES == 3 } {
+            let [x, y, z] = &axes[..] else { return };
             unrolled!(index < SIZE => {
                 let rows = triples::to_rows::<R, SIZE>([x[index], y[index], z[index]]);
                 for block in 0..R::BYTES / BLOCK {
-                    // SAFETY: `check` was called above, for three numbers in a record.
-                    unsafe { spacing.store::<R, SIZE>(&rows, index, block, records) };
+                    for (axis, register) in rows.into_iter().enumerate() {
+                        // SAFETY: `check` was called above, for three numbers in a record.
+                        unsafe { store_block(register, block, spacing.start::<R, SIZE>(index) + axis * BLOCK, records, spacing) };
+                    }
                 }
             });
         } else {
             unrolled!(block < (R::BYTES / BLOCK) => {
                 // SAFETY: `check` was called above.
-                unsafe { spacing.store_each(&axes[0], block, records) };
+                unsafe { store_blocks(&axes[0], block, records, spacing) };
             });
         }
     }
+}
+
+/// Stores block number `block` of each register, in the order of their records.
+///
+/// # Safety
+/// [`Spacing::check`] must have passed for `records`.
+#[inline(always)]
+unsafe fn store_blocks<R: Register, const SIZE: usize>(
+    registers: &[R; SIZE],
+    block: usize,
+    records: &mut [u8],
+    spacing: Spacing,
+) {
+    unrolled!(index < SIZE => {
+        // SAFETY: the caller has checked that the records of the group fit.
+        unsafe { store_block(registers[index], block, spacing.start::<R, SIZE>(index), records, spacing) };
+    });
+}
+
+/// Stores block number `block` of a register whose first block belongs at `start`.
+///
+/// # Safety
+/// That place must lie within `records`.
+#[inline(always)]
+unsafe fn store_block<R: Register>(register: R, block: usize, start: usize, records: &mut [u8], spacing: Spacing) {
+    let place = records.as_mut_ptr().wrapping_add(start + block * spacing.run * spacing.stride);
+    // SAFETY: the caller has promised that the block fits.
+    unsafe { place.cast::<wide::u8x16>().write_unaligned(register.block(block)) };
 }
 
 impl Spacing {
@@ -169,43 +199,6 @@ impl Spacing {
         assert!(self.run.is_power_of_two() && (BLOCK / SIZE..=BLOCK).contains(&self.run));
         let last_block = (R::BYTES - BLOCK / SIZE).saturating_mul(self.stride);
         assert!(last_block.saturating_add(AXES * BLOCK) <= len);
-    }
-
-    /// Stores block number `block` of each of the `registers`, one after the other, where that block of register
-    /// `index` belongs.
-    ///
-    /// # Safety
-    /// [`check`](Self::check) must have passed for `records`, with at least as many `AXES` as there are registers.
-    #[inline(always)]
-    unsafe fn store<R: Register, const SIZE: usize>(
-        self,
-        registers: &[R],
-        index: usize,
-        block: usize,
-        records: &mut [u8],
-    ) {
-        let first = records.as_mut_ptr().wrapping_add(block * self.run * self.stride + self.start::<R, SIZE>(index));
-        for (axis, register) in registers.iter().enumerate() {
-            // SAFETY: the blocks start at a record of the group, and the caller has checked that those fit.
-            unsafe { first.cast::<wide::u8x16>().wrapping_add(axis).write_unaligned(register.block(block)) };
-        }
-    }
-
-    /// Stores block number `block` of every register, in the order of their records.
-    ///
-    /// # Safety
-    /// [`check`](Self::check) must have passed for `records`.
-    #[inline(always)]
-    unsafe fn store_each<R: Register, const SIZE: usize>(
-        self,
-        registers: &[R; SIZE],
-        block: usize,
-        records: &mut [u8],
-    ) {
-        unrolled!(index < SIZE => {
-            // SAFETY: the caller has promised the same.
-            unsafe { self.store::<R, SIZE>(&[registers[index]], index, block, records) };
-        });
     }
 
     /// Returns the offset in bytes at which the first block of register `index` starts.

@@ -25,18 +25,20 @@ const DIGITS: usize = 4;
 /// Returns how many blocks the shape's circuit takes side by side, when `rows` rows are left. The planes of two blocks
 /// alternate in memory.
 #[inline(always)]
-pub(super) fn blocks<I: Isa>(shape: Shape, rows: usize) -> usize {
+pub(super) fn blocks<I: Isa>(shape: Shape, rows: usize, is_short_decode: bool) -> usize {
     let has_two = rows >= 2 * GROUPS * I::Plane::GROUP;
-    if has_two && pairs::<I>(shape.kind, shape.dims) { 2 } else { 1 }
+    if has_two && pairs::<I>(shape.kind, shape.dims, is_short_decode) { 2 } else { 1 }
 }
 
 /// Returns whether a circuit runs two blocks side by side. In few dimensions it is mostly one chain of gates, each of
-/// which waits for the one before it, and a second block gives the processor independent work. AVX2 has registers
-/// enough for that only in the plain circuit of the H-curve.
-const fn pairs<I: Isa>(kind: CurveKind, dims: u32) -> bool {
+/// which waits for the one before it, and a second block gives the processor independent work.
+///
+/// AVX2 has few registers, and gains only in an H decode that is too short to prefetch. The memory of two blocks is
+/// more than the processor can wait for at once.
+const fn pairs<I: Isa>(kind: CurveKind, dims: u32, is_short_decode: bool) -> bool {
     match (kind, size_of::<I::Plane>()) {
         (CurveKind::Z, _) => false,
-        (_, 32) => matches!(kind, CurveKind::H) && dims == 4,
+        (_, 32) => matches!(kind, CurveKind::H) && dims <= 4 && is_short_decode,
         _ => I::IS_CURRENT && dims <= 4,
     }
 }
@@ -79,11 +81,11 @@ fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
         if is_h { CurveKind::H } else { CurveKind::Hilbert }
     }
     match (shape.dims, groups.div_ceil(GROUPS)) {
-        (2, 2) if const { !IS_H && !DECODE && pairs::<I>(kind(IS_H), 2) } => circuit!(Exactly<2>, true),
+        (2, 2) if const { !IS_H && !DECODE && pairs::<I>(kind(IS_H), 2, DECODE) } => circuit!(Exactly<2>, true),
         (2, _) if const { !IS_H && !DECODE && I::IS_CURRENT } => circuit!(Exactly<2>, false),
-        (3, 2) if const { pairs::<I>(kind(IS_H), 3) } => circuit!(Exactly<3>, true),
+        (3, 2) if const { pairs::<I>(kind(IS_H), 3, DECODE) } => circuit!(Exactly<3>, true),
         (3, _) if const { I::IS_CURRENT } => circuit!(Exactly<3>, false),
-        (4, 2) if const { pairs::<I>(kind(IS_H), 4) } => circuit!(Exactly<4>, true),
+        (4, 2) if const { pairs::<I>(kind(IS_H), 4, DECODE) } => circuit!(Exactly<4>, true),
         (4, _) if const { I::IS_CURRENT } => circuit!(Exactly<4>, false),
         (5, _) if const { I::IS_CURRENT } => circuit!(Exactly<5>, false),
         (6, _) if const { I::IS_CURRENT } => circuit!(Exactly<6>, false),
@@ -120,7 +122,7 @@ impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Circuit<
             None => (self.shape.dims as usize, room.split_at_mut(DIGITS * self.shape.dims as usize)),
         };
         if const { IS_H } {
-            h::run::<_, DECODE>(
+            h::run::<_, D, DECODE>(
                 dims,
                 self.shape.bits as usize,
                 low_bits(self.groups.min(GROUPS)),

@@ -138,7 +138,7 @@ impl Call<'_, '_> {
         room: &mut [u8],
     ) -> bool {
         let (shape, groups) = (self.shape, rows.len().div_ceil(I::Plane::GROUP));
-        let blocks = circuit::blocks::<I>(shape, rows.len());
+        let blocks = groups.div_ceil(bits::GROUPS);
         let plane_bytes = blocks * size_of::<I::Plane>();
         (reader.blocks, writer.blocks) = (blocks, blocks);
 
@@ -162,9 +162,12 @@ impl Job for &mut Call<'_, '_> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> Option<bool> {
-        let (rows, blocks, run) =
-            (self.rows, circuit::blocks::<I>(self.shape, self.rows), self.from.least_run().max(self.to.least_run()));
-        let prefetches = self.direction.prefetches(rows * self.from.size);
+        let prefetches = self.direction.prefetches(self.rows * self.from.size);
+        let (rows, blocks, run) = (
+            self.rows,
+            circuit::blocks::<I>(self.shape, self.rows, !prefetches),
+            self.from.least_run().max(self.to.least_run()),
+        );
         let mover = |records| Mover::new::<I::Plane>(records, run, blocks, rows, prefetches);
         let mut movers = [mover(self.from), mover(self.to)];
         let (plane_bytes, block) = (blocks * size_of::<I::Plane>(), bits::GROUPS * I::Plane::GROUP);
@@ -180,7 +183,7 @@ impl Job for &mut Call<'_, '_> {
         with_scratch(bytes, &mut |scratch| {
             let (planes, room) = scratch.split_at_mut(planes_len);
             while valid && start < rows {
-                let end = rows.min(start + circuit::blocks::<I>(self.shape, rows - start) * block);
+                let end = rows.min(start + circuit::blocks::<I>(self.shape, rows - start, !prefetches) * block);
                 valid = self.run_rows::<I>(&mut movers, start..end, planes, room);
                 start = end;
             }

@@ -165,7 +165,9 @@ impl<C: Coord> Job for Decode<'_, C> {
 fn encode<F: Form, H: HalfLanes, C: Coord>(shape: Shape, mut point: &[C]) -> u128 {
     let key = only_lane(F::new(shape).encode::<H>(&mut point));
     match (shape.kind, F::DIMS.unwrap_or(shape.dims)) {
-        (CurveKind::Hilbert, dims @ 3..) => rewrite_hilbert::<H, false>(dims, shape.bits, key),
+        (CurveKind::Hilbert, dims) if const { !matches!(F::DIMS, Some(2)) } => {
+            rewrite_hilbert::<H, false>(dims, shape.bits, key)
+        }
         _ => key,
     }
 }
@@ -176,7 +178,9 @@ fn decode<F: Form, H: HalfLanes, C: Coord>(shape: Shape, key: u128, mut point: &
     let (kind, key) = match (shape.kind, F::DIMS.unwrap_or(shape.dims)) {
         (CurveKind::H, 3) if is_narrow => (CurveKind::Z, h::corners_3d(shape.bits, key as u64).into()),
         (CurveKind::H, 4) if is_narrow => (CurveKind::Z, h::corners_4d(shape.bits, key as u64).into()),
-        (CurveKind::Hilbert, dims @ 3..) => (CurveKind::Z, rewrite_hilbert::<H, true>(dims, shape.bits, key)),
+        (CurveKind::Hilbert, dims) if const { !matches!(F::DIMS, Some(2)) } => {
+            (CurveKind::Z, rewrite_hilbert::<H, true>(dims, shape.bits, key))
+        }
         _ => (shape.kind, key),
     };
     let form = F::new(Shape { kind, ..shape });

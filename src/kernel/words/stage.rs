@@ -134,7 +134,7 @@ fn decode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, keys:
                     return W::decode(backend, shape, keys, columns, 0, ahead);
                 }
                 if let Some([xs, ys]) = columns_as_mut(columns).filter(|_| K::WIDTH == 64) {
-                    return decode_wide(backend, shape, bytemuck::cast_slice(keys), [xs, ys], ahead);
+                    return decode_wide(backend, shape, bytemuck::cast_slice(keys), [xs, ys]);
                 }
             }
             Output::Rows(points) if C::WIDTH == W::WIDTH && shape.is_h_2d() => {

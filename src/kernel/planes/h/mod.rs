@@ -19,6 +19,7 @@ use term::Term;
 
 use super::gates::{gray, ungray};
 use crate::backend::lanes::Lanes;
+use crate::kernel::dims::Dims;
 
 /// Returns whether a key has so many levels that the linear circuits are faster than the plain one.
 #[inline(always)]
@@ -40,7 +41,7 @@ pub(super) fn room(dims: usize, levels: usize) -> usize {
 /// Rewrites the corners in `planes` as the key, or back if `DECODE`. Its working memory is `room` and the four digits
 /// in `digits`. `present` marks the places of a plane that hold a point.
 #[inline(always)]
-pub(super) fn run<P: Lanes, const DECODE: bool>(
+pub(super) fn run<P: Lanes, D: Dims, const DECODE: bool>(
     dims: usize,
     mut levels: usize,
     present: P,
@@ -52,9 +53,9 @@ pub(super) fn run<P: Lanes, const DECODE: bool>(
         if is_long(levels) {
             return closed_form::encode(dims, levels, planes, digits, room);
         }
-    } else if dims == 3 {
+    } else if const { matches!(D::FIXED, Some(3) | None) } && dims == 3 {
         levels = three_dims::decode(levels, present, planes, room);
-    } else if is_long(levels) {
+    } else if const { !matches!(D::FIXED, Some(3)) } && is_long(levels) {
         levels = deferred::decode(dims, levels, present, planes, digits, room);
     }
     for step in 0..levels {

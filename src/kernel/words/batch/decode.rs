@@ -39,7 +39,14 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
         for (slot, column) in cut.iter_mut().zip(&mut columns[..F::DIMS.unwrap_or(shape.dims) as usize]) {
             *slot = &mut column[first..][..keys.len()];
         }
-        decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns: &mut cut, first: 0 }, ahead)
+        let points = Columns { columns: &mut cut, first: 0 };
+        if const { !is_compiled::<F, I>() } {
+            unreachable!("the planes take this shape")
+        } else if const { W::WIDTH <= F::PAIRS_DECODE_UP_TO } {
+            decode::<F, Pair<W::Lanes<I>>>(shape, keys, points, ahead)
+        } else {
+            decode::<F, W::Lanes<I>>(shape, keys, points, ahead)
+        }
     }
 }
 
@@ -48,7 +55,6 @@ pub(super) struct DecodeWide<'a, W: Width, F, const ROWS: bool> {
     pub(super) shape: Shape,
     pub(super) keys: &'a [W::Key],
     pub(super) points: Wide<&'a mut [u8], ROWS>,
-    pub(super) ahead: Option<&'a Ahead>,
     pub(super) form: PhantomData<F>,
 }
 
@@ -57,24 +63,11 @@ impl<W: Width, F: Form, const ROWS: bool> Job for DecodeWide<'_, W, F, ROWS> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        decode_in_best_lanes::<F, W, I>(self.shape, self.keys, self.points, self.ahead)
-    }
-}
-
-/// Decodes one register of points at a time, or a pair of registers if the form is faster that way.
-#[inline(always)]
-fn decode_in_best_lanes<F: Form, W: Width, I: Isa>(
-    shape: Shape,
-    keys: &[W::Key],
-    points: impl Points<W::Lanes<I>> + Points<Pair<W::Lanes<I>>>,
-    ahead: Option<&Ahead>,
-) -> bool {
-    if const { !is_compiled::<F, I>() } {
-        unreachable!("the planes take this shape")
-    } else if const { W::WIDTH <= F::PAIRS_DECODE_UP_TO } {
-        decode::<F, Pair<W::Lanes<I>>>(shape, keys, points, ahead)
-    } else {
-        decode::<F, W::Lanes<I>>(shape, keys, points, ahead)
+        if const { W::WIDTH < u64::BITS } {
+            decode::<F, Pair<W::Lanes<I>>>(self.shape, self.keys, self.points, None)
+        } else {
+            decode::<F, W::Lanes<I>>(self.shape, self.keys, self.points, None)
+        }
     }
 }
 

@@ -94,7 +94,7 @@ impl<W: Width, F: Form, const ROWS: bool> Job for EncodeWide<'_, W, F, ROWS> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        if ROWS { self.rows::<W::Lanes<I>>() } else { self.rows::<Pair<W::Lanes<I>>>() }
+        if const { ROWS } { self.rows::<W::Lanes<I>>() } else { self.rows::<Pair<W::Lanes<I>>>() }
     }
 }
 

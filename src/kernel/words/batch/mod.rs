@@ -87,7 +87,7 @@ macro_rules! kernels {
 
             fn decode_two_dim_rows(backend: Backend, shape: Shape, keys: &[$key], points: &mut [Self]) -> bool {
                 let (points, form) = (Wide(must_cast_slice_mut(points), &mut [][..]), PhantomData);
-                backend.run_on_vectors(DecodeWide::<Self, TwoDims<H2>, true> { shape, keys, points, ahead: None, form })
+                backend.run_on_vectors(DecodeWide::<Self, TwoDims<H2>, true> { shape, keys, points, form })
             }
         }
     )*};
@@ -115,13 +115,7 @@ pub(super) fn encode_wide(backend: Backend, shape: Shape, [xs, ys]: [&[u64]; 2],
 }
 
 /// The inverse of [`encode_wide`].
-pub(super) fn decode_wide(
-    backend: Backend,
-    shape: Shape,
-    keys: &[u64],
-    [xs, ys]: [&mut [u64]; 2],
-    ahead: Option<&Ahead>,
-) -> bool {
+pub(super) fn decode_wide(backend: Backend, shape: Shape, keys: &[u64], [xs, ys]: [&mut [u64]; 2]) -> bool {
     let points = Wide(must_cast_slice_mut(xs), must_cast_slice_mut(ys));
-    run_wide!(backend, DecodeWide { shape, keys, points, ahead })
+    run_wide!(backend, DecodeWide { shape, keys, points })
 }
