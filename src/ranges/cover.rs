@@ -50,7 +50,7 @@ fn approximate<W: Uint>(query: Query, cap: usize) -> Vec<[W; 2]> {
     // With so many blocks on the surface, a far larger search would tighten the cover by only a few per cent. A larger
     // cap can afford more for each range, and the Hilbert curve needs more, because it has the fewest runs.
     let for_each = cap.ilog2().clamp(4, 8) as usize + if query.kind == CurveKind::Hilbert { 3 } else { 2 };
-    let on_surface = cap * for_each + 16;
+    let on_surface = cap * for_each + if query.dims() == 3 { 22 } else { 10 };
     // Blocks of `2^size` cells are too many for sizes below `least`, and `best` has the runs for size `fits`.
     let (mut least, mut fits, mut best) = (0, query.key_bits(), Vec::new());
     let mut size = query.size_for(on_surface).min(fits - 1);
