@@ -23,9 +23,8 @@
 //! - **Everything that a job calls must be `#[inline(always)]` and free of closures.** Code that is not inlined into
 //!   the backend's entry point is compiled without that backend's instructions, and runs many times slower.
 //! - **An AVX register type must stay private to its file.** A job can then get it only through [`Backend::run`] and
-//!   its siblings, which detect the instructions first. That is what makes the register's methods safe to call.
-//!
-//! No backend uses `pdep`, because it is very slow on AMD processors before Zen 3.
+//!   its siblings, which detect the instructions first. That is what makes the register's methods safe to call. The
+//!   scalar lanes that use BMI2 are likewise handed out only by [`Bmi2::run`].
 #![allow(unsafe_code)]
 
 #[macro_use]
@@ -42,6 +41,7 @@ mod x86;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+pub(crate) mod bmi2;
 pub(crate) mod byte_lanes;
 mod double;
 mod halves;
@@ -55,13 +55,14 @@ mod portable;
 pub(crate) mod scalar;
 pub(crate) mod sorting;
 mod split;
-mod transpose;
+mod triples;
 mod vector;
 mod weave;
 mod zipped;
 
 use std::fmt;
 
+use bmi2::Bmi2;
 use byte_lanes::ByteJob;
 use job::{Isa, Job};
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
@@ -69,7 +70,7 @@ use neon::run as run_portable;
 #[cfg(not(all(target_arch = "aarch64", target_feature = "neon")))]
 use portable::run as run_portable;
 
-/// The set of processor instructions that the batch calls use. Every backend gives the same keys.
+/// The set of processor instructions that a curve uses. Every backend gives the same keys.
 ///
 /// A new [`Curve`](crate::Curve) picks the fastest backend at run time, so you need no build flags. Choose one yourself
 /// only to compare or test them.
@@ -148,20 +149,9 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the guard has detected the features that the function enables.
             Self::Avx512 if avx512::detected() => unsafe { avx512::run(job) },
-            _ => self.run_on_narrow_vectors(job),
-        }
-    }
-
-    /// Runs `job` as [`run_on_vectors`](Self::run_on_vectors) does, except that AVX-512 uses the lanes of AVX2.
-    ///
-    /// This is for jobs that take only a few points. They are compiled for two instruction sets instead of four, which
-    /// shortens the build.
-    #[inline(always)]
-    pub(crate) fn run_on_narrow_vectors<J: Job>(self, job: J) -> J::Output {
-        match self {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: the guard has detected the features that the function enables.
-            Self::Avx2 | Self::Avx512 if avx2::detected() => unsafe { avx2::run(job) },
+            Self::Avx2 if avx2::detected() => unsafe { avx2::run(job) },
             _ => run_portable(job),
         }
     }
@@ -174,6 +164,13 @@ impl Backend {
             Self::Avx2 | Self::Portable => Self::Portable,
             Self::Scalar => Self::Scalar,
         }
+    }
+
+    /// Returns the means to use BMI2 for single points, if the processor is fast at it. The scalar and the portable
+    /// backend never do.
+    #[inline]
+    pub(crate) fn bmi2(self) -> Option<Bmi2> {
+        Bmi2::detect().filter(|_| matches!(self, Self::Avx2 | Self::Avx512))
     }
 
     /// Returns whether the backend has a byte shuffle instruction, which SSE2 lacks.
@@ -208,12 +205,6 @@ impl Backend {
     pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
         // Plain loops compile alike for the scalar and the portable backend, so one copy serves both.
         self.run_on_vectors(Plain(work))
-    }
-
-    /// Runs `work` as [`vectorise`](Self::vectorise) does, but on [narrow vectors](Self::run_on_narrow_vectors).
-    #[inline(always)]
-    pub(crate) fn vectorise_narrowly<R>(self, work: impl FnOnce() -> R) -> R {
-        self.run_on_narrow_vectors(Plain(work))
     }
 }
 

@@ -13,42 +13,48 @@ use super::lanes::Lanes;
 use super::plane::{BLOCK, Plane, Spacing};
 use super::register::Register;
 use super::scalar::Scalar;
+use super::triples;
 use super::vector::Vector;
 use crate::word::Word;
 
-impl Plane for Scalar<u64> {
+impl<T: Word> Plane for Scalar<T>
+where
+    Self: Lanes,
+{
     #[inline(always)]
-    fn split<const SIZE: usize>(records: &[u8], spacing: Spacing, spare: &[u8; BLOCK]) -> ([Self; SIZE], Self) {
+    fn split<const SIZE: usize, const AXES: usize>(
+        records: &[u8],
+        spacing: Spacing,
+        spare: &[u8; BLOCK],
+    ) -> ([[Self; SIZE]; AXES], Self) {
         let (mut bytes, mut seen) = ([Self::splat(0); SIZE], 0);
         for record in 0..Self::GROUP {
             let mut block = [0; BLOCK];
             block[..SIZE].copy_from_slice(&records[record * spacing.stride..][..SIZE]);
             seen |= u128::from_ne_bytes(block);
             for byte in 0..SIZE {
-                bytes[byte] = (bytes[byte] << 8) | Self::splat(block[byte].into());
+                bytes[byte] = bytes[byte] | (Self::splat(block[byte].into()) << (8 * record as u32));
             }
         }
-        (bytes, Self::splat((seen & u128::from_ne_bytes(*spare) != 0).into()))
+        ([bytes; AXES], Self::splat((seen & u128::from_ne_bytes(*spare) != 0).into()))
     }
 
     #[inline(always)]
-    fn join<const SIZE: usize>(bytes: [Self; SIZE], records: &mut [u8], spacing: Spacing) {
-        let mut bytes: [u64; SIZE] = bytemuck::must_cast(bytes);
+    fn join<const SIZE: usize, const AXES: usize>(bytes: [[Self; SIZE]; AXES], records: &mut [u8], spacing: Spacing) {
         for record in 0..Self::GROUP {
-            let record = &mut records[record * spacing.stride..][..SIZE];
+            let place = &mut records[record * spacing.stride..][..SIZE];
             for byte in 0..SIZE {
-                bytes[byte] = bytes[byte].rotate_left(8);
-                record[byte] = bytes[byte] as u8;
+                place[byte] = (bytes[0][byte] >> (8 * record as u32)).0.to_wide() as u8;
             }
         }
     }
 }
 
-/// Writes `$body` out once for each `$index` below `$count`, which is at most 16. The compiler would not always unroll
+/// Writes `$body` out once for each `$index` below `$count`, which is at most 24. The compiler would not always unroll
 /// a loop, and the registers would then go through memory.
 macro_rules! unrolled {
     ($index:ident < $count:expr => $body:block) => {
-        unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23)
     };
     (@ $index:ident, $count:expr, $body:block, $($value:literal)*) => {$(
         if const { $value < $count } {
@@ -61,74 +67,138 @@ macro_rules! unrolled {
 
 impl<R: Register> Plane for Vector<R, u64> {
     #[inline(always)]
-    fn split<const SIZE: usize>(records: &[u8], spacing: Spacing, spare: &[u8; BLOCK]) -> ([Self; SIZE], Self) {
-        let (mut registers, mut seen) = ([R::splat(0u8); SIZE], R::splat(0u8));
-        if spacing.blocks_adjoin::<R, SIZE>() {
+    fn split<const SIZE: usize, const AXES: usize>(
+        records: &[u8],
+        spacing: Spacing,
+        spare: &[u8; BLOCK],
+    ) -> ([[Self; SIZE]; AXES], Self) {
+        let (mut axes, mut seen) = ([[R::splat(0u8); SIZE]; AXES], R::splat(0u8));
+        if spacing.blocks_adjoin::<R, SIZE, AXES>() {
             let records = &records[..SIZE * R::BYTES];
             unrolled!(index < SIZE => {
-                registers[index] = R::load(&records[index * R::BYTES..]);
+                axes[0][index] = R::load(&records[index * R::BYTES..]);
             });
+        } else if const { Spacing::may_alternate::<R, SIZE, AXES>() } && spacing.blocks_alternate::<SIZE>() {
+            let (records, pairs) = (&records[..SIZE * R::BYTES], axes[0].as_chunks_mut().0);
+            for pair in 0..SIZE / 2 {
+                pairs[pair] = R::load_unzipping_blocks(&records[2 * pair * R::BYTES..]);
+            }
         } else {
-            spacing.check::<R, SIZE>(records.len());
-            unrolled!(index < SIZE => {
-                let first = records.as_ptr().wrapping_add(spacing.start::<R, SIZE>(index));
-                // SAFETY: each block starts at a record of the group, and `check` has shown that those fit.
-                registers[index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
+            spacing.check::<R, SIZE, AXES>(records.len());
+            unrolled!(at < (AXES * SIZE) => {
+                let (axis, index) = (at % AXES, at / AXES);
+                let first = records.as_ptr().wrapping_add(spacing.start::<R, SIZE>(index) + axis * BLOCK);
+                // SAFETY: the blocks start at a record of the group, and `check` has shown that those fit.
+                axes[axis][index] = unsafe { R::load_blocks(first, spacing.run * spacing.stride) };
             });
         }
         unrolled!(index < SIZE => {
-            seen = seen.or(registers[index]);
+            if const { AXES == 3 } && let [x, y, z] = &mut axes[..] {
+                [x[index], y[index], z[index]] = triples::to_axes::<R, SIZE>([x[index], y[index], z[index]]);
+            }
         });
-        (bytemuck::must_cast(to_bytes(registers)), Self::new(seen.and(R::blocks(spare))))
+        unrolled!(at < (AXES * SIZE) => {
+            seen = seen.or(axes[at % AXES][at / AXES]);
+        });
+        unrolled!(axis < AXES => {
+            axes[axis] = to_bytes(axes[axis]);
+        });
+        (bytemuck::must_cast(axes), Self::new(seen.and(R::blocks(spare))))
     }
 
     #[inline(always)]
-    fn join<const SIZE: usize>(bytes: [Self; SIZE], records: &mut [u8], spacing: Spacing) {
-        let registers = to_records::<R, SIZE>(bytemuck::must_cast(bytes));
-        if spacing.blocks_adjoin::<R, SIZE>() {
+    fn join<const SIZE: usize, const AXES: usize>(bytes: [[Self; SIZE]; AXES], records: &mut [u8], spacing: Spacing) {
+        let mut axes: [[R; SIZE]; AXES] = bytemuck::must_cast(bytes);
+        unrolled!(axis < AXES => {
+            axes[axis] = to_records(axes[axis]);
+        });
+        let alternate = const { Spacing::may_alternate::<R, SIZE, AXES>() } && spacing.blocks_alternate::<SIZE>();
+        if alternate {
+            for pair in axes[0].as_chunks_mut().0 {
+                *pair = R::zip_blocks(*pair);
+            }
+        }
+        if alternate || spacing.blocks_adjoin::<R, SIZE, AXES>() {
             let records = &mut records[..SIZE * R::BYTES];
             unrolled!(index < SIZE => {
-                registers[index].store(&mut records[index * R::BYTES..]);
+                axes[0][index].store(&mut records[index * R::BYTES..]);
+            });
+            return;
+        }
+        spacing.check::<R, SIZE, AXES>(records.len());
+        if const { AXES == 3 } {
+            let [x, y, z] = &axes[..] else { return };
+            unrolled!(index < SIZE => {
+                let rows = triples::to_rows::<R, SIZE>([x[index], y[index], z[index]]);
+                for block in 0..R::BYTES / BLOCK {
+                    for (axis, register) in rows.into_iter().enumerate() {
+                        // SAFETY: `check` was called above, for three numbers in a record.
+                        unsafe { store_block(register, block, spacing.start::<R, SIZE>(index) + axis * BLOCK, records, spacing) };
+                    }
+                }
             });
         } else {
-            spacing.check::<R, SIZE>(records.len());
             unrolled!(block < (R::BYTES / BLOCK) => {
-                store_blocks(&registers, block, records, spacing);
+                // SAFETY: `check` was called above.
+                unsafe { store_blocks(&axes[0], block, records, spacing) };
             });
         }
     }
 }
 
-/// Stores block number `block` of each register. The caller must have called [`Spacing::check`].
+/// Stores block number `block` of each register, in the order of their records.
+///
+/// # Safety
+/// [`Spacing::check`] must have passed for `records`.
 #[inline(always)]
-fn store_blocks<R: Register, const SIZE: usize>(
+unsafe fn store_blocks<R: Register, const SIZE: usize>(
     registers: &[R; SIZE],
     block: usize,
     records: &mut [u8],
     spacing: Spacing,
 ) {
-    let first = records.as_mut_ptr().wrapping_add(block * spacing.run * spacing.stride);
     unrolled!(index < SIZE => {
-        let place = first.wrapping_add(spacing.start::<R, SIZE>(index)).cast::<wide::u8x16>();
-        // SAFETY: the block starts at a record of the group, and the caller has checked that those fit.
-        unsafe { place.write_unaligned(registers[index].block(block)) };
+        // SAFETY: the caller has checked that the records of the group fit.
+        unsafe { store_block(registers[index], block, spacing.start::<R, SIZE>(index), records, spacing) };
     });
+}
+
+/// Stores block number `block` of a register whose first block belongs at `start`.
+///
+/// # Safety
+/// That place must lie within `records`.
+#[inline(always)]
+unsafe fn store_block<R: Register>(register: R, block: usize, start: usize, records: &mut [u8], spacing: Spacing) {
+    let place = records.as_mut_ptr().wrapping_add(start + block * spacing.run * spacing.stride);
+    // SAFETY: the caller has promised that the block fits.
+    unsafe { place.cast::<wide::u8x16>().write_unaligned(register.block(block)) };
 }
 
 impl Spacing {
     /// Returns whether the blocks of all the registers follow one another in memory, so that whole registers can be
     /// loaded and stored.
     #[inline(always)]
-    fn blocks_adjoin<R: Register, const SIZE: usize>(self) -> bool {
-        SIZE < BLOCK && (R::BYTES == BLOCK || self.run == BLOCK / SIZE)
+    fn blocks_adjoin<R: Register, const SIZE: usize, const AXES: usize>(self) -> bool {
+        AXES == 1 && SIZE < BLOCK && (R::BYTES == BLOCK || self.run == BLOCK / SIZE)
+    }
+
+    const fn may_alternate<R: Register, const SIZE: usize, const AXES: usize>() -> bool {
+        AXES == 1 && SIZE >= 4 && R::BYTES > BLOCK
+    }
+
+    /// Returns whether the blocks of each two registers alternate in memory. That is so for keys that are twice as wide
+    /// as their coordinates.
+    #[inline(always)]
+    fn blocks_alternate<const SIZE: usize>(self) -> bool {
+        self.stride == SIZE && self.run == 2 * BLOCK / SIZE
     }
 
     /// Panics unless every block of a group lies within `len` bytes.
     #[inline(always)]
-    fn check<R: Register, const SIZE: usize>(self, len: usize) {
+    fn check<R: Register, const SIZE: usize, const AXES: usize>(self, len: usize) {
         assert!(self.run.is_power_of_two() && (BLOCK / SIZE..=BLOCK).contains(&self.run));
         let last_block = (R::BYTES - BLOCK / SIZE).saturating_mul(self.stride);
-        assert!(last_block.saturating_add(BLOCK) <= len);
+        assert!(last_block.saturating_add(AXES * BLOCK) <= len);
     }
 
     /// Returns the offset in bytes at which the first block of register `index` starts.

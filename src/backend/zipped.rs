@@ -14,6 +14,9 @@ use crate::word::Word;
 pub(super) trait WholeKeys<R> {
     fn from_zipped(pair: [R; 2]) -> Self;
     fn to_zipped(self) -> [R; 2];
+    /// Takes one register with the low half of each key, and one with the high half.
+    fn from_halves(halves: [R; 2]) -> Self;
+    fn halves(self) -> [R; 2];
 }
 
 /// Two registers of keys, in zipped order.
@@ -29,6 +32,14 @@ impl<R: Register, T: Word> WholeKeys<R> for Zipped<R, T> {
     fn to_zipped(self) -> [R; 2] {
         [self.0.register, self.1.register]
     }
+    #[inline(always)]
+    fn from_halves(halves: [R; 2]) -> Self {
+        Self::from_zipped(if T::WIDTH == 32 { R::zip::<u16>(halves) } else { R::zip::<u32>(halves) })
+    }
+    #[inline(always)]
+    fn halves(self) -> [R; 2] {
+        if T::WIDTH == 32 { R::unzip::<u16>(self.to_zipped()) } else { R::unzip::<u32>(self.to_zipped()) }
+    }
 }
 
 side_by_side_operators!([R: Register, T: Word] Zipped<R, T>);
@@ -42,8 +53,8 @@ impl<R: Register, T: Word> Lanes for Zipped<R, T> {
         Self::from_zipped(load_zipped(&words[..Self::COUNT]))
     }
     #[inline(always)]
-    fn write<const STREAM: bool>(self, words: &mut [T]) {
-        store_zipped::<_, _, STREAM>(self.to_zipped(), &mut words[..Self::COUNT]);
+    fn store(self, words: &mut [T]) {
+        store_zipped(self.to_zipped(), &mut words[..Self::COUNT]);
     }
 }
 
@@ -53,22 +64,9 @@ pub(super) fn load_zipped<R: Register, T: Word>(words: &[T]) -> [R; 2] {
 }
 
 #[inline(always)]
-pub(super) fn store_zipped<R: Register, T: Word, const STREAM: bool>(pair: [R; 2], words: &mut [T]) {
+pub(super) fn store_zipped<R: Register, T: Word>(pair: [R; 2], words: &mut [T]) {
     let (first, second) = bytemuck::must_cast_slice_mut::<T, u8>(words).split_at_mut(R::BYTES);
     let [a, b] = R::zip_blocks(pair);
-    a.write::<STREAM>(first);
-    b.write::<STREAM>(second);
-}
-
-impl<R: Register, T: Word> Zipped<R, T> {
-    #[inline(always)]
-    pub(super) fn widen(halves: R) -> Self {
-        let pair = [halves, R::splat(0u64)];
-        Self::from_zipped(if T::WIDTH == 32 { R::zip::<u16>(pair) } else { R::zip::<u32>(pair) })
-    }
-
-    #[inline(always)]
-    pub(super) fn narrow(self) -> R {
-        if T::WIDTH == 32 { R::unzip::<u16>(self.to_zipped())[0] } else { R::unzip::<u32>(self.to_zipped())[0] }
-    }
+    a.store(first);
+    b.store(second);
 }

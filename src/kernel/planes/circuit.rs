@@ -7,10 +7,12 @@ use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
+use super::bits::{GROUPS, low_bits};
 use super::{h, hilbert};
 use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::Lanes;
 use crate::backend::pair::Pair;
+use crate::backend::plane::Plane;
 use crate::kernel::dims::{AnyDims, Dims, Exactly};
 use crate::shape::{CurveKind, Shape};
 
@@ -20,14 +22,25 @@ const MOST_FIXED: usize = 8;
 /// How many digits of working memory a circuit has.
 const DIGITS: usize = 4;
 
-/// Up to this many dimensions, a circuit is mostly one chain of gates, each of which waits for the one before it. Two
-/// blocks are then run side by side, so that the processor has independent work.
-const MOST_PAIRED: u32 = 4;
-
-/// Returns how many blocks the shape's circuit takes side by side. The planes of two blocks alternate in memory.
+/// Returns how many blocks the shape's circuit takes side by side, when `rows` rows are left. The planes of two blocks
+/// alternate in memory.
 #[inline(always)]
-pub(super) fn blocks(shape: Shape) -> usize {
-    if shape.kind != CurveKind::Z && shape.dims <= MOST_PAIRED { 2 } else { 1 }
+pub(super) fn blocks<I: Isa>(shape: Shape, rows: usize, is_short_decode: bool) -> usize {
+    let has_two = rows >= 2 * GROUPS * I::Plane::GROUP;
+    if has_two && pairs::<I>(shape.kind, shape.dims, is_short_decode) { 2 } else { 1 }
+}
+
+/// Returns whether a circuit runs two blocks side by side. In few dimensions it is mostly one chain of gates, each of
+/// which waits for the one before it, and a second block gives the processor independent work.
+///
+/// AVX2 has few registers, and gains only in an H decode that is too short to prefetch. The memory of two blocks is
+/// more than the processor can wait for at once.
+const fn pairs<I: Isa>(kind: CurveKind, dims: u32, is_short_decode: bool) -> bool {
+    match (kind, size_of::<I::Plane>()) {
+        (CurveKind::Z, _) => false,
+        (_, 32) => matches!(kind, CurveKind::H) && dims <= 4 && is_short_decode,
+        _ => I::IS_CURRENT && dims <= 4,
+    }
 }
 
 /// Returns how many planes of working memory the shape's circuit needs.
@@ -42,56 +55,64 @@ pub(super) fn room(shape: Shape) -> usize {
     }
 }
 
-/// Rewrites Z-order keys as the curve's keys, or back if `DECODE`.
+/// Rewrites Z-order keys as the curve's keys, or back if `DECODE`. The planes hold `groups` groups of points.
 #[inline(always)]
-pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, planes: &mut [u8], room: &mut [u8]) {
+pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, groups: usize, planes: &mut [u8], room: &mut [u8]) {
     match shape.kind {
-        CurveKind::H => run_for_dims::<I, true, DECODE>(shape, planes, room),
-        CurveKind::Hilbert => run_for_dims::<I, false, DECODE>(shape, planes, room),
+        CurveKind::H => run_for_dims::<I, true, DECODE>(shape, groups, planes, room),
+        CurveKind::Hilbert => run_for_dims::<I, false, DECODE>(shape, groups, planes, room),
         CurveKind::Z => {}
     }
 }
 
 #[inline(always)]
-fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(shape: Shape, planes: &mut [u8], room: &mut [u8]) {
+fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
+    shape: Shape,
+    groups: usize,
+    planes: &mut [u8],
+    room: &mut [u8],
+) {
     macro_rules! circuit {
-        ($dims:ty) => {
-            I::call(Circuit::<$dims, IS_H, DECODE> { shape, planes, room, known: PhantomData })
+        ($dims:ty, $paired:literal) => {
+            I::call(Circuit::<$dims, $paired, IS_H, DECODE> { shape, groups, planes, room, known: PhantomData })
         };
     }
-    match shape.dims {
-        2 if const { I::IS_CURRENT && !IS_H && !DECODE } => circuit!(Exactly<2>),
-        3 => circuit!(Exactly<3>),
-        4 => circuit!(Exactly<4>),
-        5 if const { I::IS_CURRENT } => circuit!(Exactly<5>),
-        6 if const { I::IS_CURRENT } => circuit!(Exactly<6>),
-        7 if const { I::IS_CURRENT } => circuit!(Exactly<7>),
-        8 if const { I::IS_CURRENT } => circuit!(Exactly<8>),
-        _ => circuit!(AnyDims),
+    const fn kind(is_h: bool) -> CurveKind {
+        if is_h { CurveKind::H } else { CurveKind::Hilbert }
+    }
+    match (shape.dims, groups.div_ceil(GROUPS)) {
+        (2, 2) if const { !IS_H && !DECODE && pairs::<I>(kind(IS_H), 2, DECODE) } => circuit!(Exactly<2>, true),
+        (2, _) if const { !IS_H && !DECODE && I::IS_CURRENT } => circuit!(Exactly<2>, false),
+        (3, 2) if const { pairs::<I>(kind(IS_H), 3, DECODE) } => circuit!(Exactly<3>, true),
+        (3, _) if const { I::IS_CURRENT } => circuit!(Exactly<3>, false),
+        (4, 2) if const { pairs::<I>(kind(IS_H), 4, DECODE) } => circuit!(Exactly<4>, true),
+        (4, _) if const { I::IS_CURRENT } => circuit!(Exactly<4>, false),
+        (5, _) if const { I::IS_CURRENT } => circuit!(Exactly<5>, false),
+        (6, _) if const { I::IS_CURRENT } => circuit!(Exactly<6>, false),
+        (7, _) if const { I::IS_CURRENT } => circuit!(Exactly<7>, false),
+        (8, _) if const { I::IS_CURRENT } => circuit!(Exactly<8>, false),
+        _ => circuit!(AnyDims, false),
     }
 }
 
-struct Circuit<'a, D, const IS_H: bool, const DECODE: bool> {
+struct Circuit<'a, D, const PAIRED: bool, const IS_H: bool, const DECODE: bool> {
     shape: Shape,
+    groups: usize,
     planes: &'a mut [u8],
     room: &'a mut [u8],
     known: PhantomData<D>,
 }
 
-impl<D: Dims, const IS_H: bool, const DECODE: bool> Job for Circuit<'_, D, IS_H, DECODE> {
+impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Job for Circuit<'_, D, PAIRED, IS_H, DECODE> {
     type Output = ();
 
     #[inline(always)]
     fn run<I: Isa>(self) {
-        if const { matches!(D::FIXED, Some(..=MOST_PAIRED)) } {
-            self.run_on::<Pair<I::Plane>>()
-        } else {
-            self.run_on::<I::Plane>()
-        }
+        if const { PAIRED } { self.run_on::<Pair<I::Plane>>() } else { self.run_on::<I::Plane>() }
     }
 }
 
-impl<D: Dims, const IS_H: bool, const DECODE: bool> Circuit<'_, D, IS_H, DECODE> {
+impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Circuit<'_, D, PAIRED, IS_H, DECODE> {
     #[inline(always)]
     fn run_on<P: Lanes + Pod>(self) {
         let mut registers = [P::splat(0); DIGITS * MOST_FIXED];
@@ -101,7 +122,14 @@ impl<D: Dims, const IS_H: bool, const DECODE: bool> Circuit<'_, D, IS_H, DECODE>
             None => (self.shape.dims as usize, room.split_at_mut(DIGITS * self.shape.dims as usize)),
         };
         if const { IS_H } {
-            h::run::<_, DECODE>(dims, self.shape.bits as usize, planes, digits, room);
+            h::run::<_, D, DECODE>(
+                dims,
+                self.shape.bits as usize,
+                low_bits(self.groups.min(GROUPS)),
+                planes,
+                digits,
+                room,
+            );
         } else {
             hilbert::run::<_, DECODE>(dims, planes, digits);
         }

@@ -42,15 +42,16 @@ use crate::Backend;
 use crate::backend::job::{Isa, Job};
 use crate::backend::memory::{MOST_ON_STACK, with_scratch};
 use crate::backend::plane::{BLOCK, Plane};
+use crate::backend::scalar;
 use crate::kernel::layout::{Direction, Input, Output};
 use crate::shape::Shape;
 use crate::small_slice::with_slice;
 use crate::word::Word;
 
-/// Returns how many rows go through the circuit together.
+/// Returns how many rows a block has.
 #[inline(always)]
-pub(super) fn rows_at_once(backend: Backend, shape: Shape) -> usize {
-    circuit::blocks(shape) * backend.lanes(u64::BITS) * u64::BITS as usize
+pub(super) fn block_rows(backend: Backend) -> usize {
+    backend.lanes(u64::BITS) * u64::BITS as usize
 }
 
 /// Writes the keys of the first `rows` points, and returns whether all coordinates were in range. If `K` is `u8`, the
@@ -64,7 +65,7 @@ pub(super) fn encode<C: Word, K: Word>(
     keys: &mut [K],
 ) -> bool {
     let (parts, per_record) = points.parts(shape.dims as usize);
-    let (from, to) = (&Records::coordinates::<C>(shape, per_record), &Records::keys::<K>(shape));
+    let (from, to) = (&Records::coordinates::<C>(backend, shape, per_record), &Records::keys::<K>(shape));
     let output = &mut [bytemuck::must_cast_slice_mut(keys)];
     let part = |index: usize| bytemuck::must_cast_slice(parts[index]);
     with_slice(parts.len(), part, |input| {
@@ -83,7 +84,7 @@ pub(super) fn decode<C: Word, K: Word>(
     points: &mut Output<C>,
 ) -> bool {
     let (parts, per_record) = points.parts(shape.dims as usize);
-    let (from, to) = (&Records::keys::<K>(shape), &Records::coordinates::<C>(shape, per_record));
+    let (from, to) = (&Records::keys::<K>(shape), &Records::coordinates::<C>(backend, shape, per_record));
     let input = &[bytemuck::must_cast_slice(keys)];
     let (count, mut parts) = (parts.len(), parts.iter_mut());
     let part = |_| parts.next().map_or(&mut [][..], |part| bytemuck::must_cast_slice_mut(part));
@@ -108,16 +109,22 @@ impl Call<'_, '_> {
     /// Runs the call, and returns whether all numbers were in range. If the backend's planes need too much memory, it
     /// tries again with narrower registers.
     ///
+    /// A few points of many dimensions take planes of one byte. Those need little memory, and the compiler packs the
+    /// planes of a digit into vectors.
+    ///
     /// This function is not generic, so the kernel is compiled once in this crate, for all types.
     #[inline(never)]
     fn run_on(&mut self, backend: Backend) -> bool {
-        backend.run(&mut *self).unwrap_or_else(|| self.run_on(backend.halved()))
+        let is_few = self.rows <= 8 && self.shape.dims > 8;
+        let valid = if is_few { scalar::run_on_narrow_planes(&mut *self) } else { backend.run(&mut *self) };
+        valid.unwrap_or_else(|| self.run_on(backend.halved()))
     }
 
-    /// Returns the most working memory that the call may take. A call with integer keys must fit on the stack, so that
-    /// it allocates nothing. With registers of 16 bytes, every shape stays within this limit.
-    fn memory_limit(&self) -> usize {
-        if self.shape.key_bits() <= u128::BITS { MOST_ON_STACK } else { 5 << 20 }
+    /// Returns the most working memory that the call may take with blocks of `block` rows. A call with integer keys
+    /// must fit on the stack, so that it allocates nothing, and so should a call that half a block could hold. With
+    /// registers of 16 bytes, the limit does not apply.
+    fn memory_limit(&self, block: usize) -> usize {
+        if self.shape.key_bits() <= u128::BITS || self.rows <= block / 2 { MOST_ON_STACK } else { 5 << 20 }
     }
 
     /// Takes `rows` through all the steps. They must be no more than `planes` can hold. Each step in turn uses `room`
@@ -125,21 +132,23 @@ impl Call<'_, '_> {
     #[inline(always)]
     fn run_rows<I: Isa>(
         &mut self,
-        [reader, writer]: &[Mover; 2],
+        [reader, writer]: &mut [Mover; 2],
         rows: Range<usize>,
         planes: &mut [u8],
         room: &mut [u8],
     ) -> bool {
-        let (shape, blocks, groups) = (self.shape, circuit::blocks(self.shape), rows.len().div_ceil(I::Plane::GROUP));
+        let (shape, groups) = (self.shape, rows.len().div_ceil(I::Plane::GROUP));
+        let blocks = groups.div_ceil(bits::GROUPS);
         let plane_bytes = blocks * size_of::<I::Plane>();
+        (reader.blocks, writer.blocks) = (blocks, blocks);
 
         let valid = reader.split::<I>(self.input, rows.clone(), &mut planes[..plane_bytes * self.from.planes()], room);
         bits::transpose::<I, false>(self.from, blocks, groups, planes);
         let key = &mut planes[..plane_bytes * shape.key_bits() as usize];
         let circuit_room = &mut room[..plane_bytes * circuit::room(shape)];
         match self.direction {
-            Direction::Encode => circuit::run::<I, false>(shape, key, circuit_room),
-            Direction::Decode => circuit::run::<I, true>(shape, key, circuit_room),
+            Direction::Encode => circuit::run::<I, false>(shape, groups, key, circuit_room),
+            Direction::Decode => circuit::run::<I, true>(shape, groups, key, circuit_room),
         }
         bits::transpose::<I, true>(self.to, blocks, groups, planes);
         writer.join::<I>(&planes[..plane_bytes * self.to.planes()], self.output, rows, room);
@@ -153,15 +162,19 @@ impl Job for &mut Call<'_, '_> {
 
     #[inline(always)]
     fn run<I: Isa>(self) -> Option<bool> {
-        let (rows, blocks, run) =
-            (self.rows, circuit::blocks(self.shape), self.from.least_run().max(self.to.least_run()));
-        let mover = |records| Mover::new::<I::Plane>(records, run, blocks, rows);
-        let movers = [mover(self.from), mover(self.to)];
-        let (plane_bytes, at_once) = (blocks * size_of::<I::Plane>(), blocks * bits::GROUPS * I::Plane::GROUP);
+        let prefetches = self.direction.prefetches(self.rows * self.from.size);
+        let (rows, blocks, run) = (
+            self.rows,
+            circuit::blocks::<I>(self.shape, self.rows, !prefetches),
+            self.from.least_run().max(self.to.least_run()),
+        );
+        let mover = |records| Mover::new::<I::Plane>(records, run, blocks, rows, prefetches);
+        let mut movers = [mover(self.from), mover(self.to)];
+        let (plane_bytes, block) = (blocks * size_of::<I::Plane>(), bits::GROUPS * I::Plane::GROUP);
         let planes_len = plane_bytes * self.from.planes().max(self.to.planes());
         let padded_len = movers[0].room(self.input.len()).max(movers[1].room(self.output.len()));
         let bytes = planes_len + padded_len.max(plane_bytes * circuit::room(self.shape));
-        if size_of::<I::Plane>() > BLOCK && bytes > self.memory_limit() {
+        if size_of::<I::Plane>() > BLOCK && bytes > self.memory_limit(block) {
             return None;
         }
         let (mut start, mut valid) = (0, true);
@@ -170,8 +183,9 @@ impl Job for &mut Call<'_, '_> {
         with_scratch(bytes, &mut |scratch| {
             let (planes, room) = scratch.split_at_mut(planes_len);
             while valid && start < rows {
-                valid = self.run_rows::<I>(&movers, start..rows.min(start + at_once), planes, room);
-                start += at_once;
+                let end = rows.min(start + circuit::blocks::<I>(self.shape, rows - start, !prefetches) * block);
+                valid = self.run_rows::<I>(&mut movers, start..end, planes, room);
+                start = end;
             }
         });
         Some(valid)

@@ -4,11 +4,9 @@
 //! both at once, so the loops ask for their rows early. A kernel that works on a converted copy of a block would leave
 //! the memory idle meanwhile. It therefore prefetches the caller's own arrays.
 
+use super::width::AXES;
 use crate::backend::hints::{LINE, prefetch};
 use crate::kernel::layout::{Input, Output};
-
-/// The most axes for which prefetching pays.
-const AXES: usize = 4;
 
 /// The addresses to prefetch while a kernel is at its row 0, and how many bytes they advance with each row.
 #[derive(Clone, Copy)]
@@ -20,9 +18,6 @@ pub(super) struct Ahead {
 impl Ahead {
     /// How many rows ahead a kernel prefetches the arrays that it reads or writes directly.
     pub(super) const ROWS: usize = 256;
-    /// A decode prefetches only if its keys have at least this many bytes. Fewer may well be in the cache already, and
-    /// prefetching would then only slow it down.
-    pub(super) const LEAST_BYTES: usize = 1 << 20;
 
     /// Aims at the points from `row` on. That row may lie past the end, because a prefetch cannot fault.
     #[inline(always)]

@@ -22,7 +22,7 @@ const fn repeat(pattern: u128, stride: u32) -> u128 {
 }
 
 /// Returns the digit `M = 1010…`. An xor with it turns a rank into its opposite.
-pub(super) const fn opposite(dims: u32) -> u128 {
+pub(crate) const fn opposite(dims: u32) -> u128 {
     (u128::MAX / 3 * 2) >> (128 - dims)
 }
 
@@ -46,9 +46,6 @@ pub(super) struct Digits {
     /// The masks for spreading one axis over a word. `runs[s]` says where the axis's bits lie while they are still in
     /// runs of `2^s`. Each run starts at the digit of its lowest level.
     pub(super) runs: [u128; 7],
-    /// The masks for closing the gaps between digits that were padded to a power of two. `groups[s]` covers every other
-    /// group of `2^s` digits.
-    pub(super) groups: [u128; 4],
     /// The index in [`LEVELS`] of level 1 for this number of dimensions.
     first_level: usize,
 }
@@ -61,19 +58,12 @@ impl Digits {
             runs[step] = repeat(ones(1 << step), dims << step);
             step += 1;
         }
-        let mut groups = [0; 4];
-        step = 0;
-        while step < groups.len() && dims << step < 128 {
-            groups[step] = repeat(ones(dims << step), dims.next_power_of_two() << (step + 1));
-            step += 1;
-        }
         Self {
             tops: repeat(1 << (dims - 1), dims),
             opposites: repeat(opposite(dims), dims),
             skews: repeat(skew(dims), dims),
             negated_inverse: if dims > 1 { repeat(1, dims - 1) } else { 0 },
             runs,
-            groups,
             first_level: levels_before(dims),
         }
     }
@@ -166,7 +156,7 @@ static LEVELS: [Level; levels_before(129)] = {
 
 /// Computes `-c(m, q)` for every rank, as one table for each level, indexed by `m - 1`. The tables serve keys of up to
 /// 64 bits. In three dimensions, each table of 16 entries holds its 8 ranks twice.
-pub(super) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
+pub(crate) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
     let mut all = [Table { words64: [0; 16], words32: [0; 16] }; LEVELS];
     let mut index = 2;
     while index < LEVELS {
@@ -186,45 +176,3 @@ pub(super) const fn tables<const LEVELS: usize>(dims: u32) -> [Table; LEVELS] {
 
 pub(super) static TABLES_3D: [Table; 21] = tables(3);
 pub(super) static TABLES_4D: [Table; 16] = tables(4);
-
-/// A [`Level`] in three or four dimensions that lies above the low 64 bits of a key.
-///
-/// `peel` cuts such a key into a high and a low part, after the last digit that fits in the low 64 bits. This holds the
-/// level's constants, cut at the same place.
-#[derive(Clone, Copy)]
-pub(super) struct SplitLevel {
-    /// `digit` is the mask of the level's digit in the high part, and `skew_at` is the place of its skew bit there.
-    pub(super) digit: u64,
-    pub(super) skew_at: u32,
-    /// `high` and `low` hold the two parts of `base` and of `skewed`. The low parts are shifted down by
-    /// [`CARRY_BITS`](Self::CARRY_BITS).
-    pub(super) high: [u64; 2],
-    pub(super) low: [u64; 2],
-}
-
-impl SplitLevel {
-    /// How many bits the low part keeps free for carries. That is enough for one carry from each of 21 levels.
-    pub(super) const CARRY_BITS: u32 = 5;
-
-    /// Computes all the levels of the high part, with the lowest first.
-    pub(super) const fn all(dims: u32) -> [Self; 21] {
-        let mut all = [Self { digit: 0, skew_at: 0, high: [0; 2], low: [0; 2] }; 21];
-        let (low_levels, mut index) = (64 / dims, 0);
-        let low_bits = dims * low_levels;
-        while index < low_levels {
-            let Level { digit, base, skewed, .. } = level(dims, low_levels + index, 0);
-            assert!((base | skewed) & ones(Self::CARRY_BITS) == 0);
-            all[index as usize] = Self {
-                digit: (digit >> low_bits) as u64,
-                skew_at: dims * index + dims - 3,
-                high: [(base >> low_bits) as u64, (skewed >> low_bits) as u64],
-                low: [
-                    (base & ones(low_bits)) as u64 >> Self::CARRY_BITS,
-                    (skewed & ones(low_bits)) as u64 >> Self::CARRY_BITS,
-                ],
-            };
-            index += 1;
-        }
-        all
-    }
-}

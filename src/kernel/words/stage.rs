@@ -9,41 +9,30 @@
 use std::ops::Range;
 
 use super::ahead::Ahead;
-use super::batch::{Kernels, needs_rewrite};
+use super::batch::{Kernels, decode_wide, encode_wide};
 use super::convert::convert;
-use super::{sliced, stream};
 use crate::backend::memory::{columns_as, columns_as_mut, with_scratch};
-use crate::kernel::hilbert;
-use crate::kernel::layout::{Input, Output};
+use crate::kernel::layout::{Direction, Input, Output};
 use crate::shape::Shape;
 use crate::small_slice::with_slice;
 use crate::word::{Word, ones};
 use crate::{Backend, Coord, Key};
 
 /// Returns the width, in bits of a coordinate, at which the call runs fastest. That is normally the narrowest width
-/// that holds the keys. But in two dimensions, `u32` coordinates with `u64` keys are cheaper to run as they are than to
-/// convert.
+/// that holds the keys. But in two dimensions, `u32` or `u64` coordinates with `u64` keys are cheaper to run as they
+/// are than to convert.
 #[inline(always)]
 fn width<C: Coord, K: Key>(shape: Shape) -> u32 {
     match shape.key_bits() {
         65.. if K::WIDTH == 128 => 64,
         33.. if K::WIDTH >= 64 => 32,
-        _ if C::WIDTH == 32 && K::WIDTH == 64 && shape.dims == 2 => 32,
+        _ if C::WIDTH >= 32 && K::WIDTH == 64 && shape.dims == 2 => 32,
         _ => 16,
     }
 }
 
-/// Returns the backend to use for a batch. A few Hilbert keys take less time one by one than they would if padded to a
-/// whole register of bytes.
-#[inline(always)]
-fn backend_for(backend: Backend, shape: Shape, rows: usize) -> Backend {
-    const FEW_ROWS: usize = 4;
-    if rows <= FEW_ROWS && sliced::serves_hilbert(backend, shape) { Backend::Scalar } else { backend }
-}
-
 #[inline]
 pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
-    let backend = backend_for(backend, shape, keys.len());
     match (points, width::<C, K>(shape)) {
         (Input::Columns(&[line]) | Input::Rows(line), _) if shape.dims == 1 => {
             convert(backend, line, keys) <= ones(shape.bits)
@@ -56,7 +45,6 @@ pub(crate) fn encode<C: Coord, K: Key>(backend: Backend, shape: Shape, points: I
 
 #[inline]
 pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
-    let backend = backend_for(backend, shape, keys.len());
     match (points, width::<C, K>(shape)) {
         (Output::Columns([line]), _) => convert(backend, keys, line) <= ones(shape.bits),
         (Output::Rows(line), _) if shape.dims == 1 => convert(backend, keys, line) <= ones(shape.bits),
@@ -68,32 +56,27 @@ pub(crate) fn decode<C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K
 
 /// Returns whether one call of a batch loop can read or write all the keys where they lie.
 #[inline(always)]
-fn keys_are_native<W: Kernels, K: Key>(backend: Backend, shape: Shape, keys: &[K]) -> bool {
-    K::WIDTH == W::Key::WIDTH && !needs_rewrite(backend, shape) && keys.len() >= W::min_rows(backend, shape)
+fn keys_are_native<W: Kernels, K: Key>(backend: Backend, keys: &[K]) -> bool {
+    K::WIDTH == W::Key::WIDTH && keys.len() >= W::min_rows(backend)
 }
 
 /// Encodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn encode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, points: Input<C>, keys: &mut [K]) -> bool {
-    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
+    if keys_are_native::<W, K>(backend, keys) {
+        let keys = bytemuck::cast_slice_mut(keys);
         match points {
             Input::Columns(columns) => {
                 if let Some(columns) = columns_as(columns) {
                     let ahead = Ahead::of_input(points, shape.dims as usize, Ahead::ROWS);
-                    let keys = bytemuck::cast_slice_mut(keys);
-                    if stream::pays(backend, shape, size_of_val(keys)) {
-                        return stream::encode::<W>(backend, shape, columns, keys);
-                    }
                     return W::encode(backend, shape, columns, 0, &ahead, keys);
                 }
+                if let Some(&[xs, ys]) = columns_as(columns).filter(|_| K::WIDTH == 64) {
+                    return encode_wide(backend, shape, [xs, ys], bytemuck::cast_slice_mut(keys));
+                }
             }
-            Input::Rows(points) if shape.is_h_2d() => {
-                return W::encode_two_dim_rows(
-                    backend,
-                    shape,
-                    bytemuck::cast_slice(points),
-                    bytemuck::cast_slice_mut(keys),
-                );
+            Input::Rows(points) if C::WIDTH == W::WIDTH && shape.is_h_2d() => {
+                return W::encode_two_dim_rows(backend, shape, bytemuck::cast_slice(points), keys);
             }
             Input::Rows(_) => {}
         }
@@ -108,7 +91,7 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
     points: Input<C>,
     keys: &mut [K],
 ) -> bool {
-    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
+    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, keys.len()));
     let native_columns = match points {
         Input::Columns(columns) if !plan.padded => columns_as::<C, W>(columns),
         _ => None,
@@ -131,9 +114,6 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
                     with_slice(dims, column, |staged| W::encode(backend, shape, staged, 0, &ahead, out))
                 }
             };
-            if needs_rewrite(backend, shape) && valid {
-                hilbert::rewrite_all(backend, shape.dims, shape.bits, false, &mut out[..rows.len()]);
-            }
             if !native_keys {
                 convert(backend, staged_keys, &mut keys[rows]);
             }
@@ -145,22 +125,20 @@ fn encode_staged<W: Kernels, C: Coord, K: Key>(
 /// Decodes at the width `W`, directly if the arguments allow it, and otherwise through the staging buffers.
 #[inline]
 fn decode_as<W: Kernels, C: Coord, K: Key>(backend: Backend, shape: Shape, keys: &[K], points: &mut Output<C>) -> bool {
-    if C::WIDTH == W::WIDTH && keys_are_native::<W, K>(backend, shape, keys) {
+    if keys_are_native::<W, K>(backend, keys) {
+        let (keys, ahead) = (bytemuck::cast_slice(keys), Ahead::of_output(points, shape.dims as usize, Ahead::ROWS));
+        let ahead = Direction::Decode.prefetches(size_of_val(keys)).then_some(&ahead);
         match points {
             Output::Columns(columns) => {
                 if let Some(columns) = columns_as_mut(columns) {
-                    let ahead = Ahead::of_output(&Output::Columns(columns), shape.dims as usize, Ahead::ROWS);
-                    let ahead = (size_of_val(keys) >= Ahead::LEAST_BYTES).then_some(&ahead);
-                    return W::decode(backend, shape, bytemuck::cast_slice(keys), columns, 0, ahead);
+                    return W::decode(backend, shape, keys, columns, 0, ahead);
+                }
+                if let Some([xs, ys]) = columns_as_mut(columns).filter(|_| K::WIDTH == 64) {
+                    return decode_wide(backend, shape, bytemuck::cast_slice(keys), [xs, ys]);
                 }
             }
-            Output::Rows(points) if shape.is_h_2d() => {
-                return W::decode_two_dim_rows(
-                    backend,
-                    shape,
-                    bytemuck::cast_slice(keys),
-                    bytemuck::cast_slice_mut(points),
-                );
+            Output::Rows(points) if C::WIDTH == W::WIDTH && shape.is_h_2d() => {
+                return W::decode_two_dim_rows(backend, shape, keys, bytemuck::cast_slice_mut(points));
             }
             Output::Rows(_) => {}
         }
@@ -175,10 +153,9 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
     keys: &[K],
     points: &mut Output<C>,
 ) -> bool {
-    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, shape, keys.len()));
+    let (dims, plan) = (shape.dims as usize, Plan::new::<W>(backend, keys.len()));
     let native_columns = matches!(points, Output::Columns(_)) && C::WIDTH == W::WIDTH && !plan.padded;
-    let rewrites = needs_rewrite(backend, shape);
-    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded && !rewrites;
+    let native_keys = K::WIDTH == W::Key::WIDTH && !plan.padded;
     let staged_columns = if native_columns { 0 } else { dims };
 
     let (mut seen, mut valid) = (0, true);
@@ -190,9 +167,6 @@ fn decode_staged<W: Kernels, C: Coord, K: Key>(
                     bytemuck::cast_slice(&keys[rows.clone()])
                 } else {
                     seen |= convert(backend, &keys[rows.clone()], staged_keys);
-                    if rewrites && seen <= ones(shape.key_bits()) {
-                        hilbert::rewrite_all(backend, shape.dims, shape.bits, true, &mut staged_keys[..rows.len()]);
-                    }
                     &staged_keys[..rows.len().max(plan.min_rows)]
                 };
                 if let Output::Columns(columns) = points
@@ -223,15 +197,11 @@ impl Plan {
     /// The most rows in a block. A block must be long enough to hide the cost of calling the kernel. It must also be
     /// short enough that the prefetching covers the time for which the kernel runs.
     const MAX_BLOCK: usize = 512;
-    /// The most bytes of staged columns. Together with the staged keys, they still fit in the stack frame of
-    /// `with_scratch`.
-    const MAX_COLUMN_BYTES: usize = 32 * 1024;
 
     #[inline(always)]
-    fn new<W: Kernels>(backend: Backend, shape: Shape, rows: usize) -> Self {
-        let min_rows = W::min_rows(backend, shape);
-        let fitting = (Self::MAX_COLUMN_BYTES / size_of::<W>()) >> shape.dims.next_power_of_two().ilog2();
-        Self { rows, min_rows, block: rows.clamp(min_rows, fitting.min(Self::MAX_BLOCK)), padded: rows < min_rows }
+    fn new<W: Kernels>(backend: Backend, rows: usize) -> Self {
+        let min_rows = W::min_rows(backend);
+        Self { rows, min_rows, block: rows.clamp(min_rows, Self::MAX_BLOCK), padded: rows < min_rows }
     }
 
     /// Calls `work` with two buffers for one block. The first holds `columns` columns, one after the other. The second
@@ -240,9 +210,6 @@ impl Plan {
     fn with_buffers<W: Kernels>(&self, columns: usize, keys: bool, mut work: impl FnMut(&mut [W], &mut [W::Key])) {
         let key_bytes = usize::from(keys) * self.block * size_of::<W::Key>();
         with_scratch(key_bytes + columns * self.block * size_of::<W>(), &mut |bytes| {
-            if self.padded {
-                bytes.fill(0);
-            }
             let (keys, columns) = bytes.split_at_mut(key_bytes);
             work(bytemuck::cast_slice_mut(columns), bytemuck::cast_slice_mut(keys));
         });

@@ -11,9 +11,9 @@ use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::pair::Pair;
 use crate::kernel::words::ahead::Ahead;
-use crate::kernel::words::form::{Form, H2, TwoDims};
+use crate::kernel::words::form::{Form, is_compiled};
 use crate::kernel::words::interleave::Sink;
-use crate::kernel::words::width::{Width, last_row};
+use crate::kernel::words::width::{AXES, Wide, Width, last_row};
 use crate::shape::Shape;
 use crate::word::{Word, ones};
 
@@ -33,49 +33,41 @@ impl<W: Width, F: Form> Job for Decode<'_, '_, W, F> {
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
         let Self { shape, keys, columns, first, ahead, .. } = self;
-        // If there are only a few columns, cut them to length here. The compiler can then keep their addresses in
-        // registers, and drop the bounds checks from the loop.
-        let mut few: [&mut [W]; 4] = [&mut [], &mut [], &mut [], &mut []];
-        match F::DIMS {
-            Some(dims) => {
-                for (slot, column) in few.iter_mut().zip(&mut columns[..dims as usize]) {
-                    *slot = &mut column[first..][..keys.len()];
-                }
-                decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns: &mut few, first: 0 }, ahead)
-            }
-            None => decode_in_best_lanes::<F, W, I>(shape, keys, Columns { columns, first }, None),
+        // Cut the columns to length here. The compiler can then keep their addresses in registers, and drop the bounds
+        // checks from the loop.
+        let mut cut: [&mut [W]; AXES] = Default::default();
+        for (slot, column) in cut.iter_mut().zip(&mut columns[..F::DIMS.unwrap_or(shape.dims) as usize]) {
+            *slot = &mut column[first..][..keys.len()];
+        }
+        let points = Columns { columns: &mut cut, first: 0 };
+        if const { !is_compiled::<F, I>() } {
+            unreachable!("the planes take this shape")
+        } else if const { W::WIDTH <= F::PAIRS_DECODE_UP_TO } {
+            decode::<F, Pair<W::Lanes<I>>>(shape, keys, points, ahead)
+        } else {
+            decode::<F, W::Lanes<I>>(shape, keys, points, ahead)
         }
     }
 }
 
-/// The job that decodes H keys in two dimensions into row-major points.
-pub(super) struct DecodeTwoDimRows<'a, W: Width> {
+/// The job that decodes keys of two dimensions into words as wide as those keys (see [`Wide`]).
+pub(super) struct DecodeWide<'a, W: Width, F, const ROWS: bool> {
     pub(super) shape: Shape,
     pub(super) keys: &'a [W::Key],
-    pub(super) points: &'a mut [W],
+    pub(super) points: Wide<&'a mut [u8], ROWS>,
+    pub(super) form: PhantomData<F>,
 }
 
-impl<W: Width> Job for DecodeTwoDimRows<'_, W> {
+impl<W: Width, F: Form, const ROWS: bool> Job for DecodeWide<'_, W, F, ROWS> {
     type Output = bool;
 
     #[inline(always)]
     fn run<I: Isa>(self) -> bool {
-        decode_in_best_lanes::<TwoDims<H2>, W, I>(self.shape, self.keys, TwoDimRows(self.points), None)
-    }
-}
-
-/// Decodes one register of points at a time, or a pair of registers if the form is faster that way.
-#[inline(always)]
-fn decode_in_best_lanes<F: Form, W: Width, I: Isa>(
-    shape: Shape,
-    keys: &[W::Key],
-    points: impl Points<W::Lanes<I>> + Points<Pair<W::Lanes<I>>>,
-    ahead: Option<&Ahead>,
-) -> bool {
-    if const { W::WIDTH <= F::PAIRS_DECODE_UP_TO } {
-        decode::<F, Pair<W::Lanes<I>>>(shape, keys, points, ahead)
-    } else {
-        decode::<F, W::Lanes<I>>(shape, keys, points, ahead)
+        if const { W::WIDTH < u64::BITS } {
+            decode::<F, Pair<W::Lanes<I>>>(self.shape, self.keys, self.points, None)
+        } else {
+            decode::<F, W::Lanes<I>>(self.shape, self.keys, self.points, None)
+        }
     }
 }
 
@@ -91,11 +83,11 @@ fn decode<F: Form, H: HalfLanes>(
     // In two dimensions the range check is a noticeable share of the time. So it is skipped there if the keys fill
     // their words, since every value is then in range.
     let spare_bits = F::DIMS != Some(2) || shape.key_bits() < 2 * H::Word::WIDTH;
-    let lanes = H::Full::load(keys);
+    let lanes = points.load(keys);
     let (mut seen, mut begun) = (lanes.fold(), form.begin_decode::<H>(lanes));
     loop {
         let next = (row + H::COUNT).min(last);
-        let lanes = H::Full::load(&keys[next..]);
+        let lanes = points.load(&keys[next..]);
         if spare_bits {
             seen = seen | lanes.fold();
         }
@@ -115,6 +107,11 @@ fn decode<F: Form, H: HalfLanes>(
 
 /// The place to which the loop writes its points.
 trait Points<H: HalfLanes> {
+    /// Reads one set of keys, in the order of the lanes that [`write`](Self::write) expects.
+    #[inline(always)]
+    fn load(&self, keys: &[<H::Full as Lanes>::Word]) -> H::Full {
+        H::Full::load(keys)
+    }
     /// Finishes the decode of one set, and writes its points from `row` on.
     fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>);
 }
@@ -139,14 +136,21 @@ impl<H: Lanes> Sink<H> for Columns<'_, '_, H::Word> {
     }
 }
 
-/// Row-major points of two coordinates.
-struct TwoDimRows<'a, T>(&'a mut [T]);
+impl<H: HalfLanes, const ROWS: bool> Points<H> for Wide<&mut [u8], ROWS> {
+    #[inline(always)]
+    fn load(&self, keys: &[<H::Full as Lanes>::Word]) -> H::Full {
+        H::load_unordered(bytemuck::must_cast_slice(&keys[..H::COUNT]))
+    }
 
-impl<H: HalfLanes> Points<H> for TwoDimRows<'_, H::Word> {
     #[inline(always)]
     fn write<F: Form>(&mut self, row: usize, form: F, begun: F::Begun<H>) {
-        let mut planes = [H::splat(0); 2];
-        form.end_decode(begun, &mut planes);
-        H::store_rows(planes, &mut self.0[2 * row..]);
+        let (mut point, at) = ([H::splat(0); 2], 2 * row * size_of::<H::Word>());
+        form.end_decode(begun, &mut point);
+        if ROWS {
+            H::store_unordered(H::from_halves(point), &mut self.0[at..]);
+        } else {
+            H::store_unordered(point[0].widen(), &mut self.0[at..]);
+            H::store_unordered(point[1].widen(), &mut self.1[at..]);
+        }
     }
 }
