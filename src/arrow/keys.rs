@@ -73,8 +73,10 @@ fn argsort_on(threads: Threads, array: &dyn Array) -> Result<UInt64Array, Error>
     fn sort(threads: Threads, keys: impl Keys, array: &dyn Array) -> UInt64Array {
         let mut order = zeroed(array.len());
         match array.nulls().filter(|nulls| nulls.null_count() > 0) {
-            Some(nulls) => sort_rows(threads, &Nullable(keys, |row| nulls.is_valid(row)), &mut order),
-            None => sort_rows(threads, &keys, &mut order),
+            Some(nulls) => {
+                sort_rows(threads, crate::Backend::best(), &Nullable(keys, |row| nulls.is_valid(row)), &mut order)
+            }
+            None => sort_rows(threads, crate::Backend::best(), &keys, &mut order),
         }
         order.into()
     }

@@ -24,7 +24,8 @@ impl Grid {
         if has_same_scale {
             same_scale::widen(&mut axes);
         }
-        Self::new(self.curve.clone(), axes)
+        // A floor would go by this grid's own rows, and so undo the scaling.
+        Self { has_floor: self.has_floor && others.iter().all(Vec::is_empty), ..Self::new(self.curve.clone(), axes) }
     }
 }
 

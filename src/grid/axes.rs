@@ -34,6 +34,8 @@ pub struct Grid {
     pub(super) curve: Curve,
     pub(super) axes: Arc<[Axis]>,
     pub(crate) threads: Threads,
+    /// Whether tiles give every axis a share of the cuts. They do not where a short axis is meant to get few.
+    pub(crate) has_floor: bool,
 }
 
 /// Two grids are equal if their curves and their axes are. Their choice of threads does not count.
@@ -45,7 +47,7 @@ impl PartialEq for Grid {
 
 impl Grid {
     pub(super) fn new(curve: Curve, axes: Vec<Axis>) -> Self {
-        Self { curve, axes: axes.into(), threads: Threads::One }
+        Self { curve, axes: axes.into(), threads: Threads::One, has_floor: true }
     }
 
     /// Returns the number of bits for each axis that a grid of `dims` axes has by default.
@@ -61,6 +63,14 @@ impl Grid {
     /// It gives the same keys as [`Curve::encode`], but the columns may have signed types, different types, or nulls.
     pub fn unscaled(curve: &Curve) -> Self {
         Self::new(curve.clone(), vec![Axis::unscaled(ValueType::Integer, curve.bits()); curve.dims()])
+    }
+
+    /// For `hcurve-files` alone, and no part of the API. Returns a grid that takes the cells of this one as its values,
+    /// and tiles them as this one would.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_cells(&self) -> Self {
+        Self { has_floor: self.has_floor, ..Self::unscaled(&self.curve) }
     }
 
     /// Returns the curve that orders the cells.

@@ -156,6 +156,9 @@ impl Axis {
         match (&self.map, block) {
             (Map::Floats(line), Block::Floats(values)) => line.cells(values, cells),
             (Map::Ticks(line), Block::Ints(values)) if from == self.value_type => line.cells(values, self.bits, cells),
+            (Map::Ticks(line), Block::Wide(values)) if from == self.value_type => {
+                Some(line.wide_cells(values, self.bits, cells))
+            }
             (Map::Identity, Block::Ints(values)) if from == self.value_type => {
                 let all = convert_all(values, cells, |value| (value as u64, value as u64));
                 (all >> self.bits.min(63) == 0).then(Strays::default)

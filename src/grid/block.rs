@@ -1,18 +1,28 @@
 //! A cache-sized run of one column, widened to one of four forms so that each algorithm is written once.
 
+use std::any::TypeId;
 use std::ops::Range;
 
+use bytemuck::Pod;
+
 use super::convert::{Mark, float_ordinal, head, ordinal_float};
-use crate::backend::hints::prefetch;
+use crate::backend::hints::prefetch_words;
 use crate::value::decimal_to_f64;
 use crate::{Backend, Coord, ValueType};
 
-/// The most rows of a block.
-pub(crate) const BLOCK: usize = 256;
+/// The most rows of a block. The curve's fastest kernels need this many at a time.
+pub(crate) const BLOCK: usize = 1024;
+/// Blocks of this many rows keep memory busier, so they are better where the curve gains nothing from longer ones.
+pub(super) const SHORT_BLOCK: usize = 256;
 
 /// Cuts rows into blocks.
 pub(crate) fn blocks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    rows.clone().step_by(BLOCK).map(move |start| start..rows.end.min(start + BLOCK))
+    blocks_of(rows, BLOCK)
+}
+
+/// Cuts rows into blocks of `size` rows, which is at most [`BLOCK`].
+pub(super) fn blocks_of(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+    rows.clone().step_by(size).map(move |start| start..rows.end.min(start + size))
 }
 
 /// Where the values of a column come from.
@@ -23,6 +33,11 @@ pub(crate) trait Source: Send + Sync {
     /// Sets the flag of each null among `rows`, and leaves the others alone. False promises that it set none.
     fn mark_nulls(&self, _rows: Range<usize>, _nulls: &mut [bool]) -> bool {
         false
+    }
+
+    /// Where the column lies in an array of numbers that has no nulls, if it does.
+    fn in_array(&self) -> Option<InArray<'_>> {
+        None
     }
 
     /// The string of one row; empty for a column of another type.
@@ -43,6 +58,32 @@ pub(crate) trait Source: Send + Sync {
     /// [`mark_nulls`](Self::mark_nulls) for rows that lie anywhere.
     fn mark_gathered_nulls(&self, rows: &[usize], nulls: &mut [bool]) -> bool {
         rows.iter().zip(nulls.chunks_mut(1)).fold(false, |any, (&row, null)| any | self.mark_nulls(row..row + 1, null))
+    }
+}
+
+/// A column's place in an array whose rows have `stride` numbers each.
+#[derive(Clone, Copy)]
+pub(crate) struct InArray<'a> {
+    pub bytes: &'a [u8],
+    /// The rows of the array that come before the column's first.
+    pub skipped: usize,
+    /// The type of the numbers.
+    pub element: TypeId,
+    pub stride: usize,
+    /// The column's place in a row.
+    pub first: usize,
+}
+
+impl<'a> InArray<'a> {
+    /// The numbers of some rows, if they have the type `T`.
+    pub fn rows<T: Pod>(&self, rows: Range<usize>) -> Option<&'a [T]> {
+        let all = bytemuck::try_cast_slice(self.bytes).ok().filter(|_| self.element == TypeId::of::<T>())?;
+        Some(&all[(self.skipped + rows.start) * self.stride..][..rows.len() * self.stride])
+    }
+
+    pub fn is_same_array(&self, other: &Self) -> bool {
+        let shape = |array: &Self| (array.skipped, array.element, array.stride);
+        std::ptr::eq(self.bytes, other.bytes) && shape(self) == shape(other)
     }
 }
 
@@ -73,12 +114,11 @@ pub(crate) fn refill<T: Copy + Default>(buffer: &mut Vec<T>, values: impl ExactS
 /// Values a step of the loops that are written lane by lane.
 pub(super) const LANES: usize = 16;
 
-/// Starts loading what lies two blocks past `group`. Asked for a little at a time like this, memory keeps
+/// Starts loading what lies two short blocks past `group`. Asked for a little at a time like this, memory keeps
 /// working while the curve's kernel runs; a burst for a whole block would stall.
 #[inline(always)]
-pub(super) fn read_ahead<T>(group: &[T; LANES]) {
-    prefetch(group.as_ptr().wrapping_add(2 * BLOCK));
-    prefetch(group.as_ptr().wrapping_add(2 * BLOCK + LANES / 2));
+pub(super) fn read_ahead<T, const COUNT: usize>(group: &[T; COUNT]) {
+    prefetch_words(group, 2 * SHORT_BLOCK, COUNT);
 }
 
 /// Writes the cell that `convert` gives for each value, and returns the bitwise or of the flags that it gives.
@@ -124,6 +164,43 @@ impl<'s> Block<'s> {
         match value_type.is_some_and(ValueType::is_float) {
             true => Self::Floats(refill(&mut buffers.floats, ordinals.map(ordinal_float))),
             false => Self::Wide(refill(&mut buffers.wide, ordinals)),
+        }
+    }
+
+    /// A copy of some numbers in which each null has the value of the row `like`, or else is zero.
+    pub fn filled<'b>(&self, nulls: &[bool], like: Option<usize>, buffers: &'b mut Buffers) -> Block<'b> {
+        #[inline(always)]
+        fn fill<'b, T: Copy + Default>(
+            values: &[T],
+            nulls: &[bool],
+            like: Option<usize>,
+            to: &'b mut Vec<T>,
+        ) -> &'b [T] {
+            let filler = like.map_or(T::default(), |row| values[row]);
+            refill(to, values.iter().zip(nulls).map(|(&value, &null)| if null { filler } else { value }))
+        }
+        buffers.backend.vectorise(
+            #[inline(always)]
+            move || match self {
+                Self::Floats(values) => Block::Floats(fill(values, nulls, like, &mut buffers.floats)),
+                Self::Ints(values) => Block::Ints(fill(values, nulls, like, &mut buffers.ints)),
+                Self::Wide(values) => Block::Wide(fill(values, nulls, like, &mut buffers.wide)),
+                Self::Text(_) => unreachable!("text is not filled"),
+            },
+        )
+    }
+
+    /// Replaces whatever lies under the nulls with a value that the block has, so that loops need not mind them.
+    #[inline]
+    pub fn covered(self, nulls: Option<&[bool]>, buffers: &'s mut Buffers) -> Self {
+        let count = match self {
+            Self::Floats(values) => values.len(),
+            Self::Ints(values) => values.len(),
+            _ => 0,
+        };
+        match nulls.and_then(|nulls| Some((nulls, nulls[..count].iter().position(|null| !null)?))) {
+            Some((nulls, present)) => self.filled(nulls, Some(present), buffers),
+            None => self,
         }
     }
 

@@ -15,8 +15,8 @@ impl Grid {
         self.cells_and_nulls(columns, cells, None)
     }
 
-    /// With `nulls`, which has a cleared flag for each row, a null is no error: its row is flagged, and its cells hold
-    /// anything.
+    /// With `nulls`, which has a cleared flag for each row, a null is no error: its row is flagged, and the null
+    /// gets cell 0.
     pub(crate) fn cells_and_nulls<C: Coord>(
         &self,
         columns: &[Column],

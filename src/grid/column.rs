@@ -1,10 +1,11 @@
 //! [`Column`]: a borrowed view of the values of one axis.
 
+use std::any::TypeId;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::block::{Block, Buffers, Source, refill};
+use super::block::{Block, Buffers, InArray, Source, refill};
 use crate::check::check_buffer;
 use crate::{Backend, Error, Value, ValueType};
 
@@ -40,7 +41,7 @@ pub trait Element: sealed::Widen {}
 mod sealed {
     use super::*;
 
-    pub trait Widen: Copy + Send + Sync {
+    pub trait Widen: bytemuck::NoUninit + Send + Sync {
         #[doc(hidden)]
         const TYPE: ValueType;
         /// The values as a block, if they have the form of one.
@@ -238,6 +239,11 @@ impl<T: Element> Source for Strided<'_, T> {
                 (stride, first) => T::widen(values.chunks_exact(stride).map(|row| row[first]), buffers),
             },
         )
+    }
+
+    fn in_array(&self) -> Option<InArray<'_>> {
+        let Self { values, stride, first } = *self;
+        Some(InArray { bytes: bytemuck::cast_slice(values), skipped: 0, element: TypeId::of::<T>(), stride, first })
     }
 
     fn gather<'s>(&'s self, rows: &[usize], _: Option<ValueType>, buffers: &'s mut Buffers) -> Block<'s> {

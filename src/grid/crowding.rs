@@ -29,8 +29,8 @@ use crate::{Backend, Coord, Error};
 /// constant memory. The counts are exact below 4,096. Larger counts are estimates, with a standard error of 1.6%.
 #[derive(Clone, Debug)]
 pub struct Crowding {
-    points: Smallest<(), 4096>,
-    cells: Smallest<(), 4096>,
+    points: Smallest<4096>,
+    cells: Smallest<4096>,
 }
 
 impl Default for Crowding {
@@ -98,18 +98,16 @@ impl Crowding {
                     mix_block(&mut points, &reader.read(column, rows.clone()).0);
                 }
             });
-            for row in (0..rows.len()).filter(|&row| scan.nulls.flags().is_none_or(|nulls| !nulls[row])) {
-                self.points.offer(points[row], || ());
-                self.cells.offer(cells[row], || ());
-            }
+            self.points.add(&points[..rows.len()], scan.nulls.flags());
+            self.cells.add(&cells[..rows.len()], scan.nulls.flags());
         }
         Ok(())
     }
 
     /// Adds the rows that `other` has counted, for example on another thread.
     pub fn merge(&mut self, other: &Self) {
-        self.points.merge(&other.points);
-        self.cells.merge(&other.cells);
+        self.points.add(&other.points.hashes, None);
+        self.cells.add(&other.cells.hashes, None);
     }
 
     /// Returns the number of distinct points.

@@ -1,11 +1,11 @@
 //! Fused encode: values to keys a block at a time, with no full-size temporary.
 
-use super::block::blocks;
+use super::block::{BLOCK, SHORT_BLOCK, blocks_of};
 use super::scan::Scan;
 use super::{Column, Grid, Report, row_count};
 use crate::check::check_buffer;
 use crate::parallel::Threads;
-use crate::{Coord, Curve, Error, Key};
+use crate::{Coord, Curve, CurveKind, Error, Key};
 
 /// An element of the output: a whole integer key, or a byte of a byte key.
 trait Output: Copy + Default + Send {
@@ -147,7 +147,11 @@ impl Grid {
         mut valid: Option<&mut [bool]>,
     ) -> Result<Report, Error> {
         let mut scan = Scan::<C>::new(self, columns, valid.is_some());
-        for block in blocks(0..out.len() / width) {
+        let size = match (self.curve.kind(), self.curve.dims()) {
+            (_, ..=2) | (CurveKind::H | CurveKind::Z, 3) => SHORT_BLOCK,
+            _ => BLOCK,
+        };
+        for block in blocks_of(0..out.len() / width, size) {
             scan.load(first + block.start..first + block.end)?;
             let out = &mut out[block.start * width..block.end * width];
             scan.with_cells(block.len(), |cells| T::encode(&self.curve, cells, out))?;

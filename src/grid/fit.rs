@@ -2,19 +2,13 @@
 
 use std::ops::Range;
 
-use super::block::{BLOCK, blocks};
 use super::convert::{Mark, check_type, common_type};
-use super::extent::Extent;
+use super::extent::{self, Extent};
 use super::options::AxisOptions;
-use super::rank::Ranks;
-use super::sample::{Smallest, mix_block};
-use super::scan::{Nulls, Reader};
+use super::rank_sample::RankSample;
 use super::{Axis, Column, Grid, GridOptions, Scale, row_count, same_scale};
 use crate::parallel::Threads;
 use crate::{Curve, Error, Value, ValueType};
-
-/// The most distinct points that rank scaling samples.
-const SAMPLE: usize = 8192;
 
 /// Fits a [`Grid`] to data that comes in batches, or that is spread over threads or machines.
 ///
@@ -44,8 +38,7 @@ pub struct GridFit {
     /// The type of each axis's columns, once one has been seen.
     pub(super) types: Vec<Option<ValueType>>,
     pub(super) extents: Vec<Extent>,
-    /// For each sampled point, its values on the ranked axes.
-    pub(super) sample: Smallest<Vec<Mark>, SAMPLE>,
+    pub(super) sample: RankSample,
 }
 
 impl GridFit {
@@ -60,7 +53,8 @@ impl GridFit {
     pub fn new(options: &GridOptions) -> Result<Self, Error> {
         let curve = options.check()?;
         let (types, extents) = (vec![None; curve.dims()], vec![Extent::default(); curve.dims()]);
-        Ok(Self { options: options.clone(), curve, threads: Threads::One, types, extents, sample: Smallest::new() })
+        let sample = RankSample::new(curve.dims());
+        Ok(Self { options: options.clone(), curve, threads: Threads::One, types, extents, sample })
     }
 
     /// Returns the same fit, set to run [`update`](Self::update) on `threads`. The finished grid does not inherit this
@@ -108,7 +102,7 @@ impl GridFit {
         }
         self.adopt_types(other.types.iter().copied())?;
         self.extents.iter_mut().zip(&other.extents).for_each(|(extent, other)| extent.include(other.0.clone()));
-        self.sample.merge(&other.sample);
+        self.sample.merge(&other.sample, &self.ranked_axes());
         Ok(())
     }
 
@@ -118,9 +112,7 @@ impl GridFit {
     /// # Errors
     /// Returns an error if an axis with linear scaling was given text as its bounds.
     pub fn finish(&self) -> Result<Grid, Error> {
-        let sample = self.sample.sorted();
-        let mut ranked = 0;
-        let mut axes = Vec::new();
+        let (places, mut axes) = (self.sample.places(), Vec::with_capacity(self.types.len()));
         for (index, options) in self.options.axes.iter().enumerate() {
             let (seen, bits) = (self.value_type(index), self.curve.bits());
             self.check_axis_type(index, seen)?;
@@ -135,18 +127,14 @@ impl GridFit {
             let axis = match self.scale(index) {
                 Scale::None => Axis::unscaled(if to.is_number() { ValueType::Integer } else { to }, bits),
                 Scale::Linear => Axis::linear(to, bits, ends),
-                Scale::Rank => {
-                    let marks: Vec<Mark> = sample.iter().map(|(_, point)| convert(&point[ranked])).collect();
-                    ranked += 1;
-                    Axis::ranked(to, bits, Ranks::fit(to, &between(&marks, &ends), bits))
-                }
+                Scale::Rank => Axis::ranked(to, bits, self.sample.ranks(index, &places, seen, &ends, bits)),
             };
             axes.push(Axis { name: options.name.clone(), ..axis });
         }
         if self.options.same_scale {
             same_scale::widen(&mut axes);
         }
-        Ok(Grid::new(self.curve.clone(), axes))
+        Ok(Grid { has_floor: !self.options.same_scale, ..Grid::new(self.curve.clone(), axes) })
     }
 
     /// The type of an axis: that of its columns or, failing that, of its bounds.
@@ -215,35 +203,11 @@ impl GridFit {
     }
 
     fn read(&mut self, columns: &[Column], rows: Range<usize>) {
-        let backend = self.curve.backend();
-        let ranked = self.ranked_axes();
-        let unbounded: Vec<bool> = (0..columns.len()).map(|axis| self.needs_extent(axis)).collect();
-        let (mut reader, mut incomplete) = (Reader::new(backend), Nulls::new());
-        let mut hashes = Vec::with_capacity(if ranked.is_empty() { 0 } else { BLOCK });
-        for rows in blocks(rows) {
-            incomplete.clear();
-            hashes.clear();
-            hashes.resize(if ranked.is_empty() { 0 } else { rows.len() }, 0);
-            for (axis, column) in columns.iter().enumerate() {
-                if !unbounded[axis] && ranked.is_empty() {
-                    continue;
-                }
-                let (block, nulls) = reader.read(column, rows.clone());
-                if unbounded[axis] {
-                    self.extents[axis].include_block(backend, &block, nulls);
-                }
-                if !ranked.is_empty() {
-                    mix_block(&mut hashes, &block);
-                    nulls.add_nans(&block);
-                    incomplete.add(nulls);
-                }
-            }
-            for (index, (row, &hash)) in rows.zip(&hashes).enumerate() {
-                if incomplete.flags().is_none_or(|nulls| !nulls[index]) {
-                    let mark = |&axis: &usize| reader.read(&columns[axis], row..row + 1).0.mark(0);
-                    self.sample.offer(hash, || ranked.iter().map(mark).collect());
-                }
-            }
+        let (backend, ranked) = (self.curve.backend(), self.ranked_axes());
+        let unbounded = Vec::from_iter((0..columns.len()).filter(|&axis| self.needs_extent(axis)));
+        extent::widen(&mut self.extents, backend, columns, &unbounded, rows.clone());
+        if !ranked.is_empty() {
+            self.sample.read(backend, columns, rows, &ranked);
         }
     }
 }
@@ -261,16 +225,4 @@ impl Grid {
         fit.update(columns)?;
         fit.finish()
     }
-}
-
-/// The marks within `ends`, sorted, with both ends among them.
-fn between<'a>(marks: &'a [Mark], ends: &'a [Mark; 2]) -> Vec<&'a Mark> {
-    let mut inside: Vec<&Mark> = marks.iter().filter(|&mark| (&ends[0]..=&ends[1]).contains(&mark)).collect();
-    for end in ends {
-        if !inside.contains(&end) {
-            inside.push(end);
-        }
-    }
-    inside.sort_unstable();
-    inside
 }

@@ -1,6 +1,8 @@
 //! Linear scaling. The formulas are part of the saved format: see docs/grid.md.
 
-use super::block::convert_all;
+use bytemuck::Pod;
+
+use super::block::{convert_all, read_ahead};
 use crate::Coord;
 use crate::word::ones;
 
@@ -50,13 +52,15 @@ impl FloatLine {
         (value * self.zoom - self.lo * self.zoom) * self.factor
     }
 
-    /// The cells of a block, for up to 50 bits and bounds that differ; otherwise `None`. NaN gets cell 0.
+    /// The cells of a block, for up to 50 bits; otherwise `None`. NaN gets cell 0.
     #[inline(always)]
     pub fn cells<C: Coord>(self, values: &[f64], cells: &mut [C]) -> Option<Strays> {
-        if self.last >> 50 != 0 || self.factor == 0.0 {
+        if self.lo == self.hi && values.iter().fold(true, |all, &value| all & (value == self.lo)) {
+            cells.fill(C::default());
+            return Some(Strays::default());
+        } else if self.last >> 50 != 0 || self.factor == 0.0 {
             return None;
-        }
-        if self.zoom == 1.0 && self.cells_inside(values, cells) {
+        } else if self.zoom == 1.0 && self.cells_inside(values, cells) {
             return Some(Strays::default());
         }
         let last = self.last as f64;
@@ -88,6 +92,100 @@ impl FloatLine {
             },
         );
         signs >> 63 == 0
+    }
+}
+
+/// A type of float that values come in.
+pub(super) trait Float: Pod + PartialOrd + Into<f64> {
+    /// The least and the greatest such float between two doubles.
+    fn within(lo: f64, hi: f64) -> [Self; 2];
+}
+
+impl Float for f64 {
+    #[inline(always)]
+    fn within(lo: f64, hi: f64) -> [Self; 2] {
+        [lo, hi]
+    }
+}
+
+impl Float for f32 {
+    fn within(lo: f64, hi: f64) -> [Self; 2] {
+        let (low, high) = (lo as f32, hi as f32);
+        [
+            if f64::from(low) < lo { low.next_up() } else { low },
+            if f64::from(high) > hi { high.next_down() } else { high },
+        ]
+    }
+}
+
+/// Scales row-major values that need no zoom and no clamping. The lines of the axes repeat across the lanes, so the
+/// values need not be taken apart first.
+#[derive(Clone, Copy)]
+pub(super) struct Lines<T, const LANES: usize> {
+    least: [T; LANES],
+    greatest: [T; LANES],
+    lo: [f64; LANES],
+    factor: [f64; LANES],
+    last: f64,
+}
+
+impl<T: Float, const LANES: usize> Lines<T, LANES> {
+    /// `None` unless the lines have up to 50 bits and no zoom, and whole rows fill the lanes.
+    #[inline(always)]
+    pub fn new(lines: impl ExactSizeIterator<Item = FloatLine>) -> Option<Self> {
+        let ([least, greatest], [lo, factor]) = ([[T::zeroed(); LANES]; 2], [[0.0; LANES]; 2]);
+        let (mut all, dims) = (Self { least, greatest, lo, factor, last: 0.0 }, lines.len());
+        for (axis, line) in lines.enumerate() {
+            if line.zoom != 1.0 || line.last >> 50 != 0 || !LANES.is_multiple_of(dims) {
+                return None;
+            }
+            let [least, greatest] = T::within(line.lo, line.hi);
+            // With this sign, a zero of either sign has the position +0.
+            let lo = if line.lo == 0.0 { -0.0 } else { line.lo };
+            all.last = line.last as f64;
+            for row in 0..LANES / dims {
+                let lane = row * dims + axis;
+                (all.least[lane], all.greatest[lane], all.lo[lane], all.factor[lane]) =
+                    (least, greatest, lo, line.factor);
+            }
+        }
+        Some(all)
+    }
+
+    /// Writes the cells of some values, and returns whether all lay within their bounds. If not, the cells are wrong.
+    #[inline(always)]
+    pub fn cells<C: Coord>(&self, values: &[T], cells: &mut [C]) -> bool {
+        let ((groups, rest), (outputs, rest_cells)) = (values.as_chunks::<LANES>(), cells.as_chunks_mut::<LANES>());
+        let mut inside = [u32::MAX; LANES];
+        for (output, group) in outputs.iter_mut().zip(groups) {
+            read_ahead(group);
+            // Copies in and out tell the compiler that the two slices do not overlap.
+            let (group, mut cells) = (*group, [C::default(); LANES]);
+            for lane in 0..LANES {
+                cells[lane] = self.cell(lane, group[lane]);
+            }
+            for lane in 0..LANES {
+                inside[lane] &= if self.holds(lane, group[lane]) { u32::MAX } else { 0 };
+            }
+            *output = cells;
+        }
+        let mut all = inside.iter().fold(u32::MAX, |all, lane| all & lane) != 0;
+        for (lane, (cell, &value)) in rest_cells.iter_mut().zip(rest).enumerate() {
+            *cell = self.cell(lane, value);
+            all &= self.holds(lane, value);
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn cell<C: Coord>(&self, lane: usize, value: T) -> C {
+        let position = (value.into() - self.lo[lane]) * self.factor[lane];
+        C::from_wide(floor(if position < self.last { position } else { self.last }).into())
+    }
+
+    #[inline(always)]
+    fn holds(&self, lane: usize, value: T) -> bool {
+        (value >= self.least[lane]) & (value <= self.greatest[lane])
     }
 }
 
@@ -138,6 +236,22 @@ impl TickLine {
     #[inline(always)]
     pub fn fraction(&self, value: i128) -> u64 {
         self.shares.fraction((value.wrapping_sub(self.lo) as u128 >> self.shift) as u64)
+    }
+
+    /// The cells of a block of any integers.
+    #[inline(never)]
+    pub fn wide_cells<C: Coord>(self, values: &[i128], bits: u32, cells: &mut [C]) -> Strays {
+        let mut clamped = 0;
+        for (cell, &value) in cells.iter_mut().zip(values) {
+            let fraction = if value.wrapping_sub(self.lo) as u128 <= self.hi.abs_diff(self.lo) {
+                self.fraction(value)
+            } else {
+                clamped += 1;
+                if value < self.lo { 0 } else { u64::MAX }
+            };
+            *cell = C::from_wide((fraction >> (64 - bits)).into());
+        }
+        Strays { clamped, has_nan: false }
     }
 
     /// The cells of a block, if the bounds fit `i64`.

@@ -12,6 +12,7 @@ mod crowding;
 mod encode;
 mod extent;
 mod fit;
+mod flat;
 mod inverse;
 #[cfg(feature = "serde")]
 mod json;
@@ -21,11 +22,13 @@ mod order;
 mod outliers;
 mod query;
 mod rank;
+mod rank_sample;
 mod report;
 mod same_scale;
 mod sample;
 pub(crate) mod scan;
 mod select;
+pub(crate) mod store;
 
 pub use axes::Grid;
 pub use axis::{Axis, Scale};

@@ -1,13 +1,11 @@
 //! From values straight to the order of their rows.
 
-use std::cell::Cell;
-
 use super::{Column, Grid, Report, row_count};
 use crate::Error;
 use crate::backend::hints::zeroed;
 use crate::check::check_buffer;
 use crate::parallel::Threads;
-use crate::sort::{ByteKeys, Nullable, sort_rows};
+use crate::sort::{ByteKeys, Nullable, Room, sort_rows};
 
 impl Grid {
     /// Sorts rows along the curve, and writes their indices to `order`.
@@ -26,7 +24,7 @@ impl Grid {
     /// # Ok::<(), hcurve::Error>(())
     /// ```
     ///
-    /// For up to 131,072 rows, the thread keeps its buffer of keys for the next call. That buffer takes 1.2 MB at most.
+    /// The thread keeps up to 4 MB of working memory for its next call.
     ///
     /// # Errors
     /// Returns the errors of [`encode_nullable`](Self::encode_nullable). It also fails unless `order` has one slot for
@@ -49,41 +47,21 @@ impl Grid {
             let width = self.curve.key_bytes();
             let (mut bytes, mut valid) = (zeroed(rows * width), zeroed(rows));
             let report = self.encode_bytes_on(threads, columns, &mut bytes, Some(&mut valid))?;
-            sort_rows(threads, &Nullable(ByteKeys::new(&bytes, width)?, |row: usize| valid[row]), order);
+            sort_rows(
+                threads,
+                self.backend(),
+                &Nullable(ByteKeys::new(&bytes, width)?, |row: usize| valid[row]),
+                order,
+            );
             return Ok(report);
         }
-        with_room(rows, |keys, valid| {
-            let report = self.encode_on(threads, columns, keys, Some(valid))?;
-            match report.nulls {
-                0 => sort_rows(threads, &&*keys, order),
-                _ => sort_rows(threads, &Nullable(&*keys, |row: usize| valid[row]), order),
-            }
-            Ok(report)
-        })
+        let (mut room, mut valid) = (Room::<u64>::default(), zeroed(rows));
+        let keys = room.take(rows);
+        let report = self.encode_on(threads, columns, keys, Some(&mut valid))?;
+        match report.nulls {
+            0 => sort_rows(threads, self.backend(), &&*keys, order),
+            _ => sort_rows(threads, self.backend(), &Nullable(&*keys, |row: usize| valid[row]), order),
+        }
+        Ok(report)
     }
-}
-
-/// A thread keeps room for the keys of up to this many rows between calls, at 9 bytes a row.
-const KEPT_ROWS: usize = 1 << 17;
-
-thread_local! {
-    static KEPT: Cell<(Vec<u64>, Vec<bool>)> = const { Cell::new((Vec::new(), Vec::new())) };
-}
-
-/// Lends `work` a key and a flag for each row, which hold anything.
-///
-/// The allocator gives such buffers back to the system when they are freed. A loader that sorts one cloud after another
-/// would fault their pages in again for each, so they are kept.
-fn with_room<R>(rows: usize, work: impl FnOnce(&mut [u64], &mut [bool]) -> R) -> R {
-    if rows > KEPT_ROWS {
-        return work(&mut zeroed(rows), &mut zeroed(rows));
-    }
-    // A thread that is ending may have dropped its buffers already.
-    let (mut keys, mut valid) = KEPT.try_with(Cell::take).unwrap_or_default();
-    if keys.len() < rows {
-        (keys, valid) = (zeroed(rows.next_power_of_two()), zeroed(rows.next_power_of_two()));
-    }
-    let result = work(&mut keys[..rows], &mut valid[..rows]);
-    _ = KEPT.try_with(|kept| kept.set((keys, valid)));
-    result
 }

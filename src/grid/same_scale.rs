@@ -21,6 +21,20 @@ pub(super) fn widen(axes: &mut [Axis]) {
     }
 }
 
+/// Whether several linear axes of one kind have one cell size already. A saved grid does not record the option.
+#[cfg(feature = "serde")]
+pub(super) fn holds(axes: &[Axis]) -> bool {
+    let linear = || axes.iter().filter(|axis| axis.scale() == Scale::Linear);
+    let (mut widened, numbers) = (axes.to_vec(), linear().filter(|axis| axis.value_type.is_number()).count());
+    widen(&mut widened);
+    // Adding a width to a bound rounds, so an axis that was widened may still grow a little.
+    let is_unchanged = |(old, new): (&Axis, &Axis)| {
+        old.scale() != Scale::Linear
+            || new.cell(old.ends[1].ordinal()).0 >= new.cell(new.ends[1].ordinal()).0.saturating_sub(1)
+    };
+    numbers.max(linear().count() - numbers) > 1 && axes.iter().zip(&widened).all(is_unchanged)
+}
+
 /// Exact, unless a width is past 2^128 of the finest ticks.
 fn widen_ticks(axes: Vec<&mut Axis>) {
     let places = axes.iter().map(|axis| axis.value_type.places()).max().unwrap_or(0);

@@ -3,9 +3,6 @@
 //! Whether a point is kept depends on the set of points alone, so the sample is the same for any order, batch
 //! size or partitioning, and samples merge.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
-
 use super::block::Block;
 use super::convert::{float_ordinal, head};
 
@@ -22,7 +19,9 @@ pub(super) fn mix(hash: u64, word: u64) -> u64 {
 }
 
 /// Folds each value of a block into the hash of its row. The width of an integer makes no difference.
+#[inline(always)]
 pub(super) fn mix_block(hashes: &mut [u64], block: &Block) {
+    #[inline(always)]
     fn each<T: Copy>(hashes: &mut [u64], values: &[T], fold: impl Fn(u64, T) -> u64) {
         hashes.iter_mut().zip(values).for_each(|(hash, &value)| *hash = fold(*hash, value));
     }
@@ -40,73 +39,96 @@ pub(super) fn mix_block(hashes: &mut [u64], block: &Block) {
     }
 }
 
-/// The keys of the table are hashes already, but small ones: this spreads them over the high bits again.
-#[derive(Clone, Default)]
-struct Spread(u64);
-
-impl Hasher for Spread {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| mix(hash, byte.into()));
-    }
-
-    fn write_u64(&mut self, hash: u64) {
-        self.0 = hash.wrapping_mul(GOLDEN);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
-/// The items with the `SIZE` smallest hashes.
+/// The `SIZE` smallest of some hashes, which is 8,192 at most.
 #[derive(Clone, Debug)]
-pub(super) struct Smallest<T, const SIZE: usize> {
-    /// Up to twice `SIZE`, so that trimming is rare.
-    items: HashMap<u64, T, BuildHasherDefault<Spread>>,
+pub(super) struct Smallest<const SIZE: usize> {
+    /// In the order of their arrival. There are up to twice `SIZE` between offers, so that trimming is rare.
+    pub hashes: Vec<u64>,
+    /// A sparse table of places in `hashes`, counted from 1. Each lies in the first free slot from the one that the low
+    /// bits of its hash pick.
+    slots: Vec<u16>,
     /// No larger hash can be among the smallest.
-    limit: u64,
+    pub limit: u64,
 }
 
-impl<T: Clone, const SIZE: usize> Smallest<T, SIZE> {
+impl<const SIZE: usize> Smallest<SIZE> {
     pub fn new() -> Self {
-        Self { items: HashMap::default(), limit: u64::MAX }
+        Self { hashes: Vec::new(), slots: Vec::new(), limit: u64::MAX }
     }
 
-    #[inline]
-    pub fn offer(&mut self, hash: u64, item: impl FnOnce() -> T) {
-        if hash <= self.limit {
-            self.items.entry(hash).or_insert_with(item);
-            if self.items.len() == 2 * SIZE {
-                self.trim();
-            }
+    /// Makes room for some more hashes.
+    pub fn reserve(&mut self, offers: usize) {
+        let slots = (8 * (self.hashes.len() + offers).min(SIZE)).next_power_of_two();
+        if slots > self.slots.len() {
+            self.refill(slots, offers.min(2 * SIZE));
         }
     }
 
-    #[cold]
-    fn trim(&mut self) {
-        let mut hashes: Vec<u64> = self.items.keys().copied().collect();
-        let limit = *hashes.select_nth_unstable(SIZE - 1).1;
-        self.items.retain(|&hash, _| hash <= limit);
-        self.limit = limit;
+    /// Offers the hashes that have no null, up to twice `SIZE`. Leaves in `taken` the places of those that were new and
+    /// may be among the smallest. Call [`trim`](Self::trim) next.
+    pub fn offer(&mut self, hashes: &[u64], nulls: Option<&[bool]>, taken: &mut Vec<usize>) {
+        taken.resize(hashes.len(), 0);
+        let mut count = 0;
+        for (place, &hash) in hashes.iter().enumerate() {
+            taken[count] = place;
+            count += usize::from((hash <= self.limit) & nulls.is_none_or(|nulls| !nulls[place]));
+        }
+        self.reserve(count);
+        for index in 0..std::mem::take(&mut count) {
+            taken[count] = taken[index];
+            count += usize::from(self.insert(hashes[taken[index]]));
+        }
+        taken.truncate(count);
     }
 
-    pub fn merge(&mut self, other: &Self) {
-        other.items.iter().for_each(|(&hash, item)| self.offer(hash, || item.clone()));
+    #[inline(always)]
+    fn insert(&mut self, hash: u64) -> bool {
+        let (mask, mut at) = (self.slots.len() - 1, hash as usize);
+        while let Some(place) = self.slots[at & mask].checked_sub(1) {
+            if self.hashes[usize::from(place)] == hash {
+                return false;
+            }
+            at = at.wrapping_add(1);
+        }
+        self.hashes.push(hash);
+        self.slots[at & mask] = self.hashes.len() as u16;
+        true
     }
 
-    /// The sample, by rising hash.
-    pub fn sorted(&self) -> Vec<(u64, &T)> {
-        let mut items: Vec<_> = self.items.iter().map(|(&hash, item)| (hash, item)).collect();
-        items.sort_unstable_by_key(|&(hash, _)| hash);
-        items.truncate(SIZE);
-        items
+    /// Fills a new table with the hashes up to the limit.
+    fn refill(&mut self, slots: usize, more: usize) {
+        let (limit, room) = (self.limit, Vec::with_capacity(self.hashes.len() + more));
+        self.slots = vec![0; slots];
+        let old = std::mem::replace(&mut self.hashes, room);
+        old.into_iter().filter(|&hash| hash <= limit).for_each(|hash| _ = self.insert(hash));
+    }
+
+    /// Once too many hashes have piled up, drops all but the smallest, and returns whether each has stayed.
+    pub fn trim(&mut self) -> Option<Vec<bool>> {
+        (self.hashes.len() > 2 * SIZE).then(|| {
+            self.limit = self.last();
+            let stay = self.hashes.iter().map(|&hash| hash <= self.limit).collect();
+            self.refill(self.slots.len(), 0);
+            stay
+        })
+    }
+
+    /// The last of the smallest hashes, or the greatest number if there are too few.
+    pub fn last(&self) -> u64 {
+        if self.hashes.len() < SIZE { u64::MAX } else { *self.hashes.clone().select_nth_unstable(SIZE - 1).1 }
+    }
+
+    /// Offers some hashes that have no values to go with them.
+    pub fn add(&mut self, hashes: &[u64], nulls: Option<&[bool]>) {
+        self.offer(hashes, nulls, &mut Vec::new());
+        self.trim();
     }
 
     /// The number of distinct hashes offered: exact below `SIZE`, and then judged by how small the kept ones are.
     pub fn distinct(&self) -> u64 {
-        match self.sorted().get(SIZE - 1) {
-            Some(&(largest, _)) => ((((SIZE as u128 - 1) << 64) / u128::from(largest)) as u64).max(SIZE as u64),
-            None => self.items.len() as u64,
+        match self.hashes.len() {
+            count if count < SIZE => count as u64,
+            _ => ((((SIZE as u128 - 1) << 64) / u128::from(self.last())) as u64).max(SIZE as u64),
         }
     }
 }

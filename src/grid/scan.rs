@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::block::{BLOCK, Block, Buffers};
+use super::flat::Flat;
 use super::{Column, Grid, Report};
 use crate::small_slice::with_slice;
 use crate::{Backend, Coord, Error};
@@ -10,6 +11,8 @@ use crate::{Backend, Coord, Error};
 /// Reads blocks together with their nulls.
 pub(crate) struct Reader {
     buffers: Buffers,
+    /// For a block whose nulls are covered.
+    covered: Buffers,
     nulls: Nulls,
 }
 
@@ -43,6 +46,7 @@ impl Nulls {
         self.any.then_some(&self.flags)
     }
 
+    #[inline(always)]
     pub fn add_nans(&mut self, block: &Block) {
         if let Block::Floats(values) = block {
             let mut any = false;
@@ -65,14 +69,14 @@ impl Nulls {
 
 impl Reader {
     pub fn new(backend: Backend) -> Self {
-        Self { buffers: Buffers::new(backend), nulls: Nulls::new() }
+        Self { buffers: Buffers::new(backend), covered: Buffers::new(backend), nulls: Nulls::new() }
     }
 
-    /// The values of `rows`, and their nulls. NaN is not flagged yet.
+    /// The values of `rows`, and their nulls, which are [covered](Block::covered). NaN is not flagged yet.
     #[inline]
     pub fn read<'s>(&'s mut self, column: &'s Column, rows: Range<usize>) -> (Block<'s>, &'s mut Nulls) {
         self.nulls.load(column, rows.clone());
-        (column.source.read(rows, &mut self.buffers), &mut self.nulls)
+        (column.source.read(rows, &mut self.buffers).covered(self.nulls.flags(), &mut self.covered), &mut self.nulls)
     }
 }
 
@@ -82,6 +86,7 @@ pub(crate) struct Scan<'a, C> {
     columns: &'a [Column<'a>],
     nullable: bool,
     reader: Reader,
+    flat: Option<Flat<'a>>,
     /// `stride` cells for each axis.
     cells: Vec<C>,
     stride: usize,
@@ -95,14 +100,17 @@ impl<'a, C: Coord> Scan<'a, C> {
     pub fn new(grid: &'a Grid, columns: &'a [Column<'a>], nullable: bool) -> Self {
         let stride = super::row_count(columns).clamp(1, BLOCK);
         let (reader, cells) = (Reader::new(grid.backend()), vec![C::default(); stride * columns.len()]);
-        Self { grid, columns, nullable, reader, cells, stride, nulls: Nulls::new(), report: Report::default() }
+        let flat = Flat::new(grid, columns);
+        Self { grid, columns, nullable, reader, flat, cells, stride, nulls: Nulls::new(), report: Report::default() }
     }
 
     /// Finds the cells of `rows`. An error names the first bad row, and its first bad axis.
     pub fn load(&mut self, rows: Range<usize>) -> Result<(), Error> {
         self.nulls.clear();
         let mut first_bad: Option<(usize, usize)> = None;
-        for axis in 0..self.columns.len() {
+        let (backend, cells) = (self.grid.backend(), &mut self.cells);
+        let is_done = self.flat.as_ref().is_some_and(|flat| flat.cells(backend, rows.clone(), cells, self.stride));
+        for axis in (0..self.columns.len()).filter(|_| !is_done) {
             if let Some(row) = self.load_axis(axis, rows.clone())
                 && first_bad.is_none_or(|(first, _)| rows.start + row < first)
             {
@@ -126,9 +134,9 @@ impl<'a, C: Coord> Scan<'a, C> {
         let from = column.value_type().unwrap_or(axis.value_type);
         let cells = &mut self.cells[index * self.stride..][..rows.len()];
         // Not `Reader::read`: the copy of its result would wait for the last block's keys to reach the cache.
-        let Reader { buffers, nulls } = &mut self.reader;
+        let Reader { buffers, covered, nulls } = &mut self.reader;
         nulls.load(column, rows.clone());
-        let block = column.source.read(rows, buffers);
+        let block = column.source.read(rows, buffers).covered(nulls.flags(), covered);
         let fast = self.grid.backend().vectorise(
             #[inline(always)]
             || axis.cells_fast(&block, from, cells),
@@ -145,6 +153,9 @@ impl<'a, C: Coord> Scan<'a, C> {
                 Ok(found) => self.report += Report { rounded_axis: (found.rounded > 0).then_some(index), ..found },
                 Err(row) => refused = Some(row),
             },
+        }
+        for (cell, &null) in cells.iter_mut().zip(nulls.flags().unwrap_or(&[])) {
+            *cell = if null { C::default() } else { *cell };
         }
         self.nulls.add(nulls);
         let null = nulls.flags().filter(|_| !self.nullable).and_then(|flags| flags.iter().position(|&null| null));

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Column;
-use super::block::{Block, Buffers, Source};
+use super::block::{Block, Buffers, InArray, Source};
 use crate::{Error, ValueType};
 
 impl<'a> Column<'a> {
@@ -54,6 +54,10 @@ struct Sliced<'a> {
 impl Source for Sliced<'_> {
     fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
         self.inner.read(self.first + rows.start..self.first + rows.end, buffers)
+    }
+
+    fn in_array(&self) -> Option<InArray<'_>> {
+        self.inner.in_array().map(|array| InArray { skipped: array.skipped + self.first, ..array })
     }
 
     fn mark_nulls(&self, rows: Range<usize>, nulls: &mut [bool]) -> bool {

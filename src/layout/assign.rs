@@ -1,11 +1,12 @@
 //! Walks rows down the tree of [`Tiles`].
 
-use super::cut::widen;
+use super::partial::partial_rows;
 use super::tiles::{Node, Tiles};
 use crate::check::check_buffer;
 use crate::grid::block::{BLOCK, blocks};
 use crate::grid::row_count;
 use crate::grid::scan::Scan;
+use crate::sort::widen;
 use crate::{Column, Coord, Error, Report};
 
 impl Tiles {
@@ -27,6 +28,23 @@ impl Tiles {
                 _ => self.assign_share::<u64>(columns, index * share, leaves),
             },
         ))
+    }
+
+    /// Does the work of [`assign`](Self::assign), and divides the rows with a null too if there is a `partial` tree,
+    /// which was fitted to [`partial_rows`]. The numbers of its leaves follow those of this tree's.
+    ///
+    /// # Errors
+    /// Returns the errors of [`assign`](Self::assign).
+    pub fn assign_all(&self, partial: Option<&Self>, columns: &[Column], leaves: &mut [u32]) -> Result<Report, Error> {
+        let report = self.assign(columns, leaves)?;
+        if let Some(tiles) = partial.filter(|_| report.nulls > 0)
+            && let Some(columns) = partial_rows(columns)
+        {
+            let (first, mut own) = (self.leaves().len() as u32, vec![0; leaves.len()]);
+            tiles.assign(&columns, &mut own)?;
+            leaves.iter_mut().zip(own).filter(|(leaf, _)| **leaf == first).for_each(|(leaf, own)| *leaf += own);
+        }
+        Ok(report)
     }
 
     fn assign_share<C: Coord>(&self, columns: &[Column], first: usize, leaves: &mut [u32]) -> Result<Report, Error> {

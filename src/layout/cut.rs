@@ -2,20 +2,24 @@
 //!
 //! To make `k` tiles, the points are cut into `k/2` and `k - k/2` tiles, with rows in proportion. The cut goes across
 //! the axis on which the eighth of the points either side of it spans the most cells, so that few queries straddle
-//! it. The other axes break ties, so a cut can fall among points that are equal on its own axis.
+//! it. The [`Floor`] sees to it that every axis gets some cuts. The other axes break ties, so a cut can fall among
+//! points that are equal on its own axis.
 
 use std::cmp::Ordering;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
+use super::floor::Floor;
 use super::points::Points;
-use crate::Coord;
+use crate::Grid;
+use crate::backend::sorting::Sortable;
+use crate::sort::{Room, Sorter, probe_places, widen};
 
 /// An axis is judged by this part of the points either side of the cut.
 const REACH: usize = 8;
-/// The axes are compared on one point in this many,
+/// The axes are compared on about one point in this many,
 const ONE_PROBE_IN: usize = 32;
-/// but on about this many at least and at most.
-const PROBES: RangeInclusive<usize> = 512..=16_384;
+/// but on this many at least and at most.
+const PROBES: (usize, usize) = (32, 4096);
 
 /// A border between tiles. Points compare with it by their cell on `axis`, and then on the other axes in turn.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,14 +34,6 @@ impl Cut {
     pub fn compare(&self, cell_on: impl Fn(usize) -> u64) -> Ordering {
         turns(self.axis).map(cell_on).take(self.cells.len()).cmp(self.cells.iter().copied())
     }
-
-    /// Parts points, of which `count` lie below. Those equal to the cut stay below if their row is before `first_row`.
-    pub fn part<'a, C: Coord>(&self, points: Points<'a, C>, count: usize, first_row: u64) -> [Points<'a, C>; 2] {
-        points.part(count, self.axis, C::from_wide(self.cells[0].into()), |points, point| {
-            let by_cells = self.compare(|axis| widen(points.axes[axis][point]));
-            by_cells.then(points.rows[point].cmp(&first_row)).is_ge()
-        })
-    }
 }
 
 /// The axes in the order in which a cut across `first` compares them. It does not end at the last axis.
@@ -45,120 +41,118 @@ fn turns(first: usize) -> impl Iterator<Item = usize> {
     [first].into_iter().chain((0..).filter(move |&axis| axis != first))
 }
 
-#[inline(always)]
-pub(super) fn widen<C: Coord>(cell: C) -> u64 {
-    cell.to_wide() as u64
-}
-
 /// `whole × part / parts`, rounded down.
 pub(super) fn share(whole: usize, part: usize, parts: usize) -> usize {
-    (whole as u128 * part as u128 / parts as u128) as usize
+    whole.checked_mul(part).map_or_else(|| (whole as u128 * part as u128 / parts as u128) as usize, |all| all / parts)
 }
 
-/// How to cut some points.
-pub(super) struct Plan<C> {
-    pub axis: usize,
-    /// The tiles below the cut.
-    pub tiles_below: usize,
-    /// The cells of that axis between which the cut very likely falls.
-    near: RangeInclusive<C>,
-}
-
-/// A cut at a given rank, or as near below it as equal points allow.
-pub(super) struct Found {
+/// Cuts a stretch of points in three steps: [`plan`](Self::plan), [`find`](Self::find) and [`part`](Self::part). It
+/// keeps its buffers from one cut to the next.
+pub(super) struct Knife<'a, C: Sortable> {
+    floor: &'a Floor<C>,
+    sorter: Sorter<C>,
+    rooms: [Room<C>; 2],
+    places: Vec<usize>,
+    /// The sorted probes of the planned axis, and those of an axis that is being judged.
+    probes: [Vec<C>; 2],
+    /// The axis that was planned, and the cells that were found.
     pub cut: Cut,
-    /// The points that lie below it.
-    pub below: usize,
-    /// If that is short of the rank: the points, equal on every axis, among which the rank falls.
-    pub equal: Vec<usize>,
+    /// A bit for each point that lies below the cut, and for each that equals it.
+    below: Vec<u64>,
+    equal: Vec<u64>,
+    /// The cells of the equal points on another axis.
+    tied: Vec<C>,
 }
 
-impl<C: Coord> Plan<C> {
-    /// For at least two points and two tiles.
-    pub fn new(points: &Points<C>, tiles: usize) -> Self {
-        let places = probes(points.len());
-        let (count, reach) = (places.len(), (places.len() / REACH).max(1));
-        let halves = [tiles / 2, tiles.div_ceil(2)];
-        let cuts = halves.map(|half| share(count, half, tiles));
-        let [lows, highs] =
-            [cuts.map(|cut| cut.saturating_sub(reach + 1)), cuts.map(|cut| (cut + reach).min(count - 1))];
-
-        let mut cells = Vec::with_capacity(count);
-        let plans = points.axes.iter().enumerate().flat_map(|(axis, all)| {
-            cells.clear();
-            cells.extend(places.iter().map(|&place| all[place]));
-            select_all(&mut cells, [lows[0], lows[1], highs[0], highs[1]]);
-            [0, 1].map(|half| Self { axis, tiles_below: halves[half], near: cells[lows[half]]..=cells[highs[half]] })
-        });
-        let spread = |plan: &Self| widen(*plan.near.end()) - widen(*plan.near.start());
-        plans.reduce(|best, plan| if spread(&plan) > spread(&best) { plan } else { best }).expect("there is an axis")
+impl<'a, C: Sortable> Knife<'a, C> {
+    pub fn new(grid: &Grid, floor: &'a Floor<C>) -> Self {
+        let (sorter, cut) = (Sorter::new(C::sorting(grid.curve().backend())), Cut { axis: 0, cells: Vec::new() });
+        let (rooms, places, probes, below, equal, tied) = Default::default();
+        Self { floor, sorter, rooms, places, probes, cut, below, equal, tied }
     }
 
-    /// The cut that has `rank` points below it. `rank` is less than their number.
-    pub fn find(&self, points: &Points<C>, rank: usize) -> Found {
-        let own = &*points.axes[self.axis];
-        let (cell, below) = nth_within(own, rank, &self.near).unwrap_or_else(|| nth(&mut own.to_vec(), rank));
-        let mut found = Found { cut: Cut { axis: self.axis, cells: vec![widen(cell)] }, below, equal: Vec::new() };
-        if below < rank {
-            found.equal.extend((0..own.len()).filter(|&point| own[point] == cell));
+    /// Chooses the axis for at least two points and two tiles. Returns the tiles below the cut.
+    pub fn plan(&mut self, points: &Points<C>, stretch: Range<usize>, tiles: usize) -> usize {
+        let count = (stretch.len() / ONE_PROBE_IN).clamp(PROBES.0, PROBES.1).min(stretch.len());
+        let count = 1 << count.ilog2();
+        let (reach, mut best) = ((count / REACH).max(1), (-1.0, 0));
+        let halves = [tiles / 2, tiles.div_ceil(2)].map(|half| (half, share(count, half, tiles)));
+        let halves = &halves[..if halves[0].1 == halves[1].1 { 1 } else { 2 }];
+        self.places.clear();
+        self.places.extend(probe_places(stretch.len(), count));
+        for (axis, cells) in points.axes().iter().enumerate() {
+            let (probes, before) = (&mut self.probes[1], best.0);
+            let cells = &cells[stretch.clone()];
+            probes.clear();
+            probes.extend(self.places.iter().map(|&place| cells[place]));
+            self.sorter.sort(probes, self.rooms[0].take(count));
+            for &(half, at) in halves {
+                let ends = [probes[at.saturating_sub(reach + 1)], probes[(at + reach).min(count - 1)]];
+                let spread = self.floor.spread(axis, ends);
+                best = if spread > best.0 { (spread, half) } else { best };
+            }
+            if best.0 > before {
+                self.cut.axis = axis;
+                self.probes.swap(0, 1);
+            }
         }
-        for axis in turns(self.axis).take(points.axes.len()).skip(1) {
-            if found.below == rank {
+        best.1
+    }
+
+    /// Finds the cut that has `rank` points below it, or as few less as equal points allow. Returns the points below
+    /// it. If they are short of the rank, it also returns the points, equal on every axis, among which the rank falls.
+    pub fn find(&mut self, points: &Points<C>, stretch: Range<usize>, rank: usize) -> [usize; 2] {
+        let own = &points.axes()[self.cut.axis][stretch.clone()];
+        let cell = self.sorter.select(own, rank, &self.probes[0], &mut self.rooms);
+        [&mut self.below, &mut self.equal].into_iter().for_each(|bits| bits.resize(own.len().div_ceil(64), 0));
+        self.sorter.vectors.compare(own, cell, &mut self.below, &mut self.equal);
+        self.cut.cells.clear();
+        self.cut.cells.push(widen(cell));
+        let mut below = count_ones(&self.below);
+        for axis in turns(self.cut.axis).take(points.axes().len()).skip(1) {
+            if below == rank {
                 break;
             }
-            let cells = &*points.axes[axis];
-            let mut tied: Vec<C> = found.equal.iter().map(|&point| cells[point]).collect();
-            let (cell, below) = nth(&mut tied, rank - found.below);
-            found.cut.cells.push(widen(cell));
-            found.below += below;
-            found.equal.retain(|&point| cells[point] == cell);
+            let cells = &points.axes()[axis][stretch.clone()];
+            self.tied.clear();
+            for (word, &bits) in self.equal.iter().enumerate() {
+                self.tied.extend(ones(bits).map(|bit| cells[64 * word + bit]));
+            }
+            let cell = self.sorter.select(&self.tied, rank - below, &[], &mut self.rooms);
+            self.cut.cells.push(widen(cell));
+            for ((equal, lower), cells) in self.equal.iter_mut().zip(&mut self.below).zip(cells.chunks(64)) {
+                for bit in ones(*equal) {
+                    *lower |= u64::from(cells[bit] < cell) << bit;
+                    *equal ^= u64::from(cells[bit] != cell) << bit;
+                    below += usize::from(cells[bit] < cell);
+                }
+            }
         }
-        found
+        [below, if below < rank { count_ones(&self.equal) } else { 0 }]
     }
-}
 
-/// The places of some of `count` points: one in each of as many equal stretches, and not in step with periodic data.
-fn probes(count: usize) -> Vec<usize> {
-    /// 2^32 over the golden ratio.
-    const GOLDEN: u32 = 0x9e37_79b9;
-    let stride = (count / (count / ONE_PROBE_IN).clamp(*PROBES.start(), *PROBES.end())).max(1);
-    let within = |stretch: usize| ((u64::from((stretch as u32).wrapping_mul(GOLDEN)) * stride as u64) >> 32) as usize;
-    (0..count / stride).map(|stretch| stretch * stride + within(stretch)).collect()
-}
-
-/// Puts the cells of these ranks where sorting would.
-fn select_all<C: Coord>(cells: &mut [C], mut ranks: [usize; 4]) {
-    ranks.sort_unstable();
-    let mut unsettled: Range<usize> = 0..cells.len();
-    for rank in ranks {
-        if unsettled.contains(&rank) {
-            cells[unsettled.clone()].select_nth_unstable(rank - unsettled.start);
-            unsettled.start = rank + 1;
+    /// Moves the points below the cut to the front, together with the first `more` of those that equal it. Both sides
+    /// keep their order.
+    pub fn part(&mut self, points: &mut Points<C>, stretch: Range<usize>, more: usize) {
+        let equal = self.equal.iter().enumerate().flat_map(|(word, &bits)| ones(bits).map(move |bit| (word, bit)));
+        equal.take(more).for_each(|(word, bit)| self.below[word] |= 1 << bit);
+        let spare = self.rooms[0].take(stretch.len());
+        for column in &mut points.0 {
+            self.sorter.vectors.part_by(&mut column[stretch.clone()], spare, &self.below);
         }
     }
 }
 
-/// The cell of a rank, and how many are less.
-fn nth<C: Coord>(cells: &mut [C], rank: usize) -> (C, usize) {
-    let (before, &mut cell, _) = cells.select_nth_unstable(rank);
-    (cell, before.iter().filter(|&&other| other < cell).count())
+fn count_ones(words: &[u64]) -> usize {
+    words.iter().map(|word| word.count_ones() as usize).sum()
 }
 
-/// [`nth`] without moving the cells, if the answer lies in `near`. Only the cells in that range are copied.
-fn nth_within<C: Coord>(cells: &[C], rank: usize, near: &RangeInclusive<C>) -> Option<(C, usize)> {
-    const BLOCK: usize = 256;
-    let (lo, hi) = (*near.start(), *near.end());
-    let (mut below, mut inside, mut found) = (0, Vec::with_capacity(cells.len() / 3), [lo; BLOCK]);
-    for block in cells.chunks(BLOCK) {
-        below += block.iter().map(|&cell| u32::from(cell < lo)).sum::<u32>() as usize;
-        let mut count = 0;
-        for &cell in block {
-            found[count % BLOCK] = cell;
-            count += usize::from(widen(cell).wrapping_sub(widen(lo)) <= widen(hi) - widen(lo));
-        }
-        inside.extend_from_slice(&found[..count]);
-    }
-    let rank = rank.checked_sub(below).filter(|&rank| rank < inside.len())?;
-    let (cell, less) = nth(&mut inside, rank);
-    Some((cell, below + less))
+/// The places of the bits that are set, from the lowest up.
+#[inline(always)]
+fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(lowest)
+    })
 }

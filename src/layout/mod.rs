@@ -26,6 +26,7 @@
 //! | --- | --- |
 //! | Tile or sort rows that are in memory | [`Layout`] |
 //! | Tile more rows than fit in memory, batch by batch | [`RowSample`], and then [`Tiles`] |
+//! | Tile the rows with a null too, batch by batch | [`partial_rows`] |
 //! | Choose where the groups of a stream of sorted rows end | [`Cutter`] |
 //! | Count how much queries would read | [`Group`], [`queries`] and [`Reads`] |
 //!
@@ -36,19 +37,21 @@ mod assign;
 mod cut;
 mod cutter;
 mod fit;
+mod floor;
 #[cfg(feature = "serde")]
 mod json;
 mod order;
+mod partial;
 mod points;
 mod reads;
 mod sample;
 mod starts;
 mod step;
-mod store;
 mod tiles;
 
 pub use cutter::Cutter;
 pub use order::Layout;
+pub use partial::partial_rows;
 pub use reads::{Group, Reads, queries};
 pub use sample::RowSample;
 pub use tiles::Tiles;

@@ -1,12 +1,19 @@
 //! [`Layout`]: rows in memory, tiled or sorted, and cut into groups.
 
-use super::cut::{Plan, share};
+use std::ops::Range;
+
+use super::cut::{Knife, share};
 use super::cutter::{Cutter, check_size};
-use super::points::{Cells, Points};
+use super::floor::Floor;
+use super::points::{Points, are_narrow};
 use crate::backend::hints::zeroed;
+use crate::backend::sorting::Sortable;
 use crate::grid::row_count;
-use crate::sort::{ByteKeys, sort_rows};
-use crate::{Column, Coord, Error, Grid, Report};
+use crate::sort::{ByteKeys, Room, Runs, sort_rows, split, widen};
+use crate::{Column, Error, Grid, Report};
+
+/// Tiles of up to this many points together are cut, keyed and sorted in one go, while they are in the cache.
+const BATCH: usize = 1 << 14;
 
 /// An order for some rows, and a division of that order into groups.
 ///
@@ -30,18 +37,21 @@ impl Layout {
     /// in cells, can share a face, but overlap no further. Rows in the same cell keep their input order, even if they
     /// fill several tiles.
     ///
+    /// The rows with a null or NaN are divided in the same way, by the axes that they have. Their tiles come last.
+    ///
     /// The tiles do not depend on the threads, but a later release may make other ones.
     ///
-    /// Besides the order, the call holds the cells of all rows in memory. A cell takes 4 bytes for each axis, or 8 if
-    /// an axis has more than 32 bits. On Linux, large buffers ask for transparent huge pages.
+    /// Besides the order, the call holds up to `dims + 2` numbers for each row in memory. A number takes 4 bytes, or 8
+    /// if an axis has more than 32 bits. On Linux, large buffers ask for transparent huge pages.
     ///
     /// # Errors
     /// Returns the errors of [`Grid::encode_nullable`]. It also fails if `rows` is 0.
     pub fn tiled(grid: &Grid, columns: &[Column], rows: usize) -> Result<Self, Error> {
         check_size(rows)?;
-        match grid.curve().bits() {
-            ..=32 => Self::tile_cells(grid, Cells::<u32>::of(grid, columns)?, rows),
-            _ => Self::tile_cells(grid, Cells::<u64>::of(grid, columns)?, rows),
+        if are_narrow(grid, columns) {
+            Self::tile::<u32>(grid, columns, rows)
+        } else {
+            Self::tile::<u64>(grid, columns, rows)
         }
     }
 
@@ -67,86 +77,100 @@ impl Layout {
     pub fn sorted(grid: &Grid, columns: &[Column], rows: usize, tolerance: f64) -> Result<Self, Error> {
         check_size(rows)?;
         let mut cutter = Cutter::new(grid.curve(), tolerance)?;
-        let cells = Cells::<u64>::of(grid, columns)?;
-        let mut order = zeroed(row_count(columns));
+        let (mut room, mut order) = (Room::<u64>::default(), zeroed(row_count(columns)));
+        let (points, _, report) = Points::of(grid, columns, &mut room)?;
         grid.argsort_into(columns, &mut order)?;
-        let (mut sizes, mut rest) = (Vec::new(), &order[..cells.points()]);
-        while !rest.is_empty() {
-            let size = cutter.cut(rest.len(), rows, |places| {
-                let pick = |cells: &Vec<u64>| places.iter().map(|&place| cells[rest[place] as usize]).collect();
-                Ok::<_, Error>(cells.axes.iter().map(pick).collect())
-            })?;
-            sizes.push(size);
-            rest = &rest[size..];
+        let (mut offsets, mut done, keyed) = (vec![0], 0, (report.rows - report.nulls) as usize);
+        while done < order.len() {
+            let cells_at = |places: &[usize]| {
+                let pick =
+                    |cells: &&mut [u64]| places.iter().map(|&place| cells[order[done + place] as usize]).collect();
+                Ok::<_, Error>(points.axes().iter().map(pick).collect())
+            };
+            done += if done < keyed { cutter.cut(keyed - done, rows, cells_at)? } else { rows.min(order.len() - done) };
+            offsets.push(done);
         }
-        Ok(Self::with_null_groups(order, sizes, rows, cells.report))
+        Ok(Self { order, offsets, report })
     }
 
-    fn tile_cells<C: Coord>(grid: &Grid, mut cells: Cells<C>, rows: usize) -> Result<Self, Error> {
-        let mut order = cells.drop_nulls();
-        let mut sizes = vec![0; cells.points().div_ceil(rows)];
-        tile(grid, Points::new(&mut cells, &mut order), &mut sizes)?;
-        Ok(Self::with_null_groups(order, sizes, rows, cells.report))
-    }
-
-    /// `sizes` are those of the groups of points.
-    fn with_null_groups(order: Vec<u64>, sizes: Vec<usize>, rows: usize, report: Report) -> Self {
-        let mut offsets = vec![0];
-        let mut sizes = sizes.into_iter();
-        while let Some(&start) = offsets.last().filter(|&&start| start < order.len()) {
-            offsets.push(start + sizes.next().unwrap_or(rows.min(order.len() - start)));
+    fn tile<C: Sortable>(grid: &Grid, columns: &[Column], rows: usize) -> Result<Self, Error> {
+        let (mut room, mut order, mut offsets) = (Room::<C>::default(), zeroed(row_count(columns)), vec![0]);
+        let (kinds, report) = Points::by_nulls(grid, columns, &mut room)?;
+        for (order, points) in split(&mut order, kinds.each_ref().map(Points::len)).zip(kinds) {
+            let mut sizes = vec![0; points.len().div_ceil(rows)];
+            if !sizes.is_empty() {
+                tile(grid, &Floor::new(grid, &points, sizes.len()), points, &mut sizes, order)?;
+            }
+            sizes.into_iter().for_each(|size| offsets.push(offsets[offsets.len() - 1] + size));
         }
-        Self { order, offsets, report }
+        Ok(Self { order, offsets, report })
     }
 }
 
-/// Orders the rows of `points` as tiles, one for each of `sizes`, and fills those in. No tile is empty.
-fn tile<C: Coord>(grid: &Grid, points: Points<C>, sizes: &mut [usize]) -> Result<(), Error> {
-    if sizes.len() < 2 {
-        sizes.fill(points.len());
-        return sort_tile(grid, points);
+/// Writes the rows of `points` to `order` as tiles, one for each of `sizes`, and fills those in. No tile is empty.
+fn tile<C: Sortable>(
+    grid: &Grid,
+    floor: &Floor<C>,
+    mut points: Points<C>,
+    sizes: &mut [usize],
+    order: &mut [u64],
+) -> Result<(), Error> {
+    let all = points.all();
+    if sizes.len() == 1 || all.len() <= BATCH {
+        cut_all(&mut Knife::new(grid, floor), &mut points, all, sizes);
+        return sort_tiles(grid, &points, sizes, order);
     }
-    let plan = Plan::new(&points, sizes.len());
-    let (rank, values) = (share(points.len(), plan.tiles_below, sizes.len()), points.values());
-    let found = plan.find(&points, rank);
-    // Points that are equal on every axis are parted by their rows.
-    let first_row = match rank - found.below {
-        0 => 0,
-        short => {
-            let mut rows: Vec<u64> = found.equal.into_iter().map(|point| points.rows[point]).collect();
-            *rows.select_nth_unstable(short).1
-        }
-    };
-    let [below, above] = found.cut.part(points, rank, first_row);
-    let (sizes_below, sizes_above) = sizes.split_at_mut(plan.tiles_below);
-    let halves = grid.threads.join(values, || tile(grid, below, sizes_below), || tile(grid, above, sizes_above));
-    halves.into_iter().collect()
+    let [rank, tiles] = cut(&mut Knife::new(grid, floor), &mut points, all, sizes.len());
+    let (values, [below, above]) = (points.values(), points.split_at(rank));
+    let (sizes, order) = (sizes.split_at_mut(tiles), order.split_at_mut(rank));
+    let below = || tile(grid, floor, below, sizes.0, order.0);
+    grid.threads.join(values, below, || tile(grid, floor, above, sizes.1, order.1)).into_iter().collect()
 }
 
-/// Puts the rows of one tile in the order of their keys, and ties in their own. The cells stay where they are.
-fn sort_tile<C: Coord>(grid: &Grid, points: Points<C>) -> Result<(), Error> {
-    let (curve, cells) = (grid.curve(), points.axes.iter().map(|cells| &**cells).collect::<Vec<_>>());
-    let mut order = zeroed(points.len());
-    if curve.key_bits() <= u64::BITS {
-        let mut keys = zeroed::<u64>(points.len());
-        curve.encode(&cells, &mut keys)?;
-        sort_rows(grid.threads, &keys.as_slice(), &mut order);
-        reorder(points.rows, order, |point| keys[point]);
-    } else {
-        let width = curve.key_bytes();
-        let mut bytes = zeroed(points.len() * width);
-        curve.encode_bytes(&cells, &mut bytes)?;
-        sort_rows(grid.threads, &ByteKeys::new(&bytes, width)?, &mut order);
-        reorder(points.rows, order, |point| &bytes[point * width..][..width]);
+/// Cuts a stretch of points once, and returns the points and the tiles below the cut.
+fn cut<C: Sortable>(knife: &mut Knife<C>, points: &mut Points<C>, stretch: Range<usize>, tiles: usize) -> [usize; 2] {
+    let tiles_below = knife.plan(points, stretch.clone(), tiles);
+    let rank = share(stretch.len(), tiles_below, tiles);
+    let [below, _] = knife.find(points, stretch.clone(), rank);
+    // Points that are equal on every axis are parted by their rows, which still rise.
+    knife.part(points, stretch, rank - below);
+    [rank, tiles_below]
+}
+
+fn cut_all<C: Sortable>(knife: &mut Knife<C>, points: &mut Points<C>, stretch: Range<usize>, sizes: &mut [usize]) {
+    if let [size] = sizes {
+        *size = stretch.len();
+        return;
+    }
+    let [rank, tiles] = cut(knife, points, stretch.clone(), sizes.len());
+    cut_all(knife, points, stretch.start..stretch.start + rank, &mut sizes[..tiles]);
+    cut_all(knife, points, stretch.start + rank..stretch.end, &mut sizes[tiles..]);
+}
+
+/// Writes the rows of each tile to `order`, in the order of their keys.
+fn sort_tiles<C: Sortable>(grid: &Grid, points: &Points<C>, sizes: &[usize], order: &mut [u64]) -> Result<(), Error> {
+    let (curve, cells) = (grid.curve(), Vec::from_iter(points.axes().iter().map(|cells| &**cells)));
+    let (width, mut room) = (curve.key_bytes(), Room::<u64>::default());
+    let keys = room.take(points.len() * width.div_ceil(8));
+    match width {
+        ..=8 => curve.encode(&cells, keys)?,
+        _ => curve.encode_bytes(&cells, &mut bytemuck::cast_slice_mut(keys)[..points.len() * width])?,
+    }
+    // No tile has more than one row over another.
+    let (mut runs, mut start) = (Runs::new(curve.backend(), sizes[0] + 1), 0);
+    for order in split(order, sizes.iter().copied()) {
+        let own = start..start + order.len();
+        if width > 8 {
+            let bytes = &bytemuck::cast_slice(keys)[own.start * width..own.end * width];
+            sort_rows(grid.threads, curve.backend(), &ByteKeys::new(bytes, width)?, order);
+        } else if own.len() > BATCH {
+            sort_rows(grid.threads, curve.backend(), &&keys[own.clone()], order);
+        } else {
+            runs.sort(&&keys[own.clone()], order);
+        }
+        start = own.end;
+        let rows = &points.rows()[own];
+        order.iter_mut().for_each(|place| *place = widen(rows[*place as usize]));
     }
     Ok(())
-}
-
-/// Puts `rows` in the `order` of their points. Cuts have shuffled them, so those with equal keys need sorting.
-fn reorder<K: PartialEq>(rows: &mut [u64], mut order: Vec<u64>, key_of: impl Fn(usize) -> K) {
-    for ties in order.chunk_by_mut(|&a, &b| key_of(a as usize) == key_of(b as usize)) {
-        ties.iter_mut().for_each(|point| *point = rows[*point as usize]);
-        ties.sort_unstable();
-    }
-    rows.copy_from_slice(&order);
 }

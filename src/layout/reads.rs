@@ -2,8 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::points::Cells;
+use super::points::Points;
 use crate::backend::hints::zeroed;
+use crate::sort::Room;
 use crate::{CellBox, Column, Curve, Error, Grid};
 
 /// The statistics of a group of rows, from which a reader decides whether to read the group.
@@ -36,18 +37,20 @@ impl Group {
     /// Returns the errors of [`Grid::encode_nullable`]. It also fails if `order` names a row that does not exist, or if
     /// the `offsets` decrease or point past the end of `order`.
     pub fn list(grid: &Grid, columns: &[Column], order: &[u64], offsets: &[usize]) -> Result<Vec<Self>, Error> {
-        let cells = Cells::<u64>::of(grid, columns)?;
+        let mut room = Room::<u64>::default();
+        let (points, nulls, report) = Points::of(grid, columns, &mut room)?;
         if !offsets.is_sorted() || offsets.last().is_some_and(|&end| end > order.len()) {
             let reason = format!("must not fall, and must end within the order's {} rows", order.len());
             return Err(Error::InvalidArgument { name: "offsets", reason });
-        } else if let Some(row) = order.iter().find(|&&row| row >= cells.report.rows) {
-            let reason = format!("has row {row}, but there are only {}", cells.report.rows);
+        } else if let Some(row) = order.iter().find(|&&row| row >= report.rows) {
+            let reason = format!("has row {row}, but there are only {}", report.rows);
             return Err(Error::InvalidArgument { name: "order", reason });
         }
         let mut groups = Vec::new();
         for ends in offsets.windows(2) {
-            let rows = order[ends[0]..ends[1]].iter().map(|&row| row as usize).filter(|&row| !cells.nulls[row]);
-            let own: Vec<Vec<u64>> = cells.axes.iter().map(|all| rows.clone().map(|row| all[row]).collect()).collect();
+            let rows = order[ends[0]..ends[1]].iter().map(|&row| row as usize).filter(|&row| !nulls[row]);
+            let own: Vec<Vec<u64>> =
+                points.axes().iter().map(|all| rows.clone().map(|row| all[row]).collect()).collect();
             groups.extend(Self::around(grid.curve(), &own)?);
         }
         Ok(groups)
@@ -86,15 +89,16 @@ pub fn queries(grid: &Grid, columns: &[Column], sides: &[f64], count: usize) -> 
     if let Some(axis) = sides.iter().position(|side| side.is_nan() || *side < 0.0) {
         return Err(Error::InvalidAxis { axis, reason: format!("a side must be 0 or more, not {}", sides[axis]) });
     }
-    let cells = Cells::<u64>::of(grid, columns)?;
-    let mut order = zeroed(cells.nulls.len());
+    let mut room = Room::<u64>::default();
+    let (points, _, report) = Points::of(grid, columns, &mut room)?;
+    let mut order = zeroed(points.len());
     grid.with_curve(&Curve::z(sides.len(), grid.curve().bits())?)?.argsort_into(columns, &mut order)?;
-    let order = &order[..cells.points()];
-    let extents = cells.axes.iter().flat_map(|cells| extent(order.iter().map(|&row| cells[row as usize])));
+    let order = &order[..(report.rows - report.nulls) as usize];
+    let extents = points.axes().iter().flat_map(|cells| extent(order.iter().map(|&row| cells[row as usize])));
     let extents: Vec<(u64, u64)> = extents.collect();
 
     let around = |row: u64| {
-        let ends = cells.axes.iter().zip(&extents).zip(sides).map(|((cells, &(lo, hi)), side)| {
+        let ends = points.axes().iter().zip(&extents).zip(sides).map(|((cells, &(lo, hi)), side)| {
             let reach = if side.is_finite() { ((hi - lo) as f64 * side / 2.0) as u64 } else { u64::MAX };
             let centre = cells[row as usize];
             (centre.saturating_sub(reach).max(lo), centre.saturating_add(reach).min(hi))

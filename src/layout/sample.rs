@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::store::{Reordered, Store, retain};
 use crate::grid::block::blocks;
 use crate::grid::convert::common_type;
 use crate::grid::row_count;
 use crate::grid::scan::{Nulls, Reader};
+use crate::grid::store::{Reordered, Store, retain};
 use crate::{Column, Curve, Error, ValueType, argsort};
 
 /// Keeps the values of a uniform sample of rows, within a limit on memory. Use it to fit [`Tiles`](super::Tiles), whose

@@ -1,7 +1,7 @@
 //! [`Starts`]: a coarse grid that leads a point past the first cuts of a tree, and mostly to its leaf.
 
-use super::cut::widen;
 use super::step::Step;
+use crate::sort::widen;
 use crate::{Coord, Curve};
 
 /// The table has up to 2 to this power entries for each node of the tree,

@@ -1,18 +1,14 @@
 //! The forms of key that the sort reads.
 
-use crate::backend::hints::prefetch;
 use crate::{Curve, Error, Key};
 
 /// Keys as strings of bits, most significant first.
-pub(crate) trait Keys: Sync {
+pub(crate) trait Keys: Copy + Sync {
     /// The length of a key.
     fn bits(&self) -> u32;
 
     /// The 64 bits of a row's key that follow the first `skip`, padded with zeros. `skip` is below `bits`.
     fn window(&self, row: usize, skip: u32) -> u64;
-
-    /// Hints that a row's key will be read soon.
-    fn prefetch(&self, row: usize);
 
     /// Whether the row has a key. Those without come last.
     #[inline(always)]
@@ -34,15 +30,11 @@ impl<K: Key> Keys for &[K] {
             _ => (self[row].to_wide() << skip >> 64) as u64,
         }
     }
-
-    #[inline(always)]
-    fn prefetch(&self, row: usize) {
-        prefetch(&self[row]);
-    }
 }
 
 /// Signed keys, negative ones first.
 #[cfg(feature = "arrow")]
+#[derive(Clone, Copy)]
 pub(crate) struct SignedKeys<'a>(pub &'a [i64]);
 
 #[cfg(feature = "arrow")]
@@ -56,14 +48,10 @@ impl Keys for SignedKeys<'_> {
     fn window(&self, row: usize, skip: u32) -> u64 {
         ((self.0[row] ^ i64::MIN) as u64) << skip
     }
-
-    #[inline(always)]
-    fn prefetch(&self, row: usize) {
-        prefetch(&self.0[row]);
-    }
 }
 
 /// Big-endian keys of `width` bytes each.
+#[derive(Clone, Copy)]
 pub(crate) struct ByteKeys<'a> {
     bytes: &'a [u8],
     width: usize,
@@ -96,17 +84,13 @@ impl Keys for ByteKeys<'_> {
         let window = (u128::from_be_bytes(word) << (skip % 8) >> 64) as u64;
         window & u64::MAX << 64u32.saturating_sub(self.bits() - skip)
     }
-
-    #[inline(always)]
-    fn prefetch(&self, row: usize) {
-        prefetch(&self.bytes[row * self.width]);
-    }
 }
 
 /// Keys, and a test for the rows that have one.
+#[derive(Clone, Copy)]
 pub(crate) struct Nullable<K, F>(pub K, pub F);
 
-impl<K: Keys, F: Fn(usize) -> bool + Sync> Keys for Nullable<K, F> {
+impl<K: Keys, F: Fn(usize) -> bool + Copy + Sync> Keys for Nullable<K, F> {
     #[inline(always)]
     fn bits(&self) -> u32 {
         self.0.bits()
@@ -120,10 +104,5 @@ impl<K: Keys, F: Fn(usize) -> bool + Sync> Keys for Nullable<K, F> {
     #[inline(always)]
     fn is_valid(&self, row: usize) -> bool {
         self.1(row)
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, row: usize) {
-        self.0.prefetch(row);
     }
 }

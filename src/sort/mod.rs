@@ -1,18 +1,24 @@
 //! Stable argsort of keys.
 
 mod keys;
-mod radix;
+mod numbers;
+mod room;
 mod rows;
 mod runs;
+mod select;
 
 #[cfg(feature = "arrow")]
 pub(crate) use keys::SignedKeys;
 pub(crate) use keys::{ByteKeys, Keys, Nullable};
-pub(crate) use rows::sort_rows;
+pub(crate) use numbers::{Sorter, widen};
+pub(crate) use room::Room;
+pub(crate) use rows::{sort_rows, split};
+pub(crate) use runs::Runs;
+pub(crate) use select::probe_places;
 
 use crate::backend::hints::zeroed;
 use crate::parallel::Threads;
-use crate::{Error, Key};
+use crate::{Backend, Error, Key};
 
 /// Returns the indices of the keys in sorted order, so the first is the index of the smallest key.
 ///
@@ -22,8 +28,9 @@ use crate::{Error, Key};
 /// assert_eq!(hcurve::argsort(&[30u64, 10, 30, 20]), [1, 3, 0, 2]);
 /// ```
 ///
-/// The sort works inside the vector that it returns. It needs a second buffer, of up to the same size, only if the keys
-/// are heavily skewed. On Linux, large buffers ask for transparent huge pages.
+/// The sort works inside the vector that it returns. It needs a second buffer of about 1 MB, or of up to the same size
+/// as that vector if the keys are heavily skewed. The thread keeps up to 4 MB of such buffers for its next call. On
+/// Linux, large buffers ask for transparent huge pages.
 pub fn argsort<K: Key>(keys: &[K]) -> Vec<usize> {
     order_of(Threads::One, &keys, keys.len())
 }
@@ -57,7 +64,7 @@ pub fn par_argsort_bytes(bytes: &[u8], width: usize) -> Result<Vec<usize>, Error
 
 fn order_of(threads: Threads, keys: &impl Keys, rows: usize) -> Vec<usize> {
     let mut order = zeroed(rows);
-    sort_rows(threads, keys, &mut order);
+    sort_rows(threads, Backend::best(), keys, &mut order);
     // The copy is for targets whose `usize` is not 64 bits wide.
     bytemuck::allocation::try_cast_vec(order)
         .unwrap_or_else(|(_, order)| order.iter().map(|&row| row as usize).collect())

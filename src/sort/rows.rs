@@ -1,13 +1,15 @@
-//! The radix argsort. It works inside the output, so that it touches little fresh memory.
+//! The argsort. It works inside the output, so that it touches little fresh memory.
 //!
-//! One pass deals the rows into buckets by the first bits on which keys differ. It writes each as an entry: the
-//! row's number, under as many of the next key bits as fit a word. Each bucket is then sorted in the cache. Only
-//! rows that still tie go back to their keys for more bits.
+//! Each row is written as an entry: the row's number, under as many key bits as fit a word. If the rows do not fit the
+//! cache, the same pass deals them into buckets by the first bits on which keys differ. The entries are then sorted as
+//! plain numbers. Only rows that still tie go back to their keys for more bits.
 
 use std::ops::Range;
 
 use super::keys::Keys;
-use super::runs::{Run, Runs, split};
+use super::numbers::in_fours;
+use super::runs::{ENTRY_BITS, Run, Runs, entry, row_mask, sort_runs};
+use crate::Backend;
 use crate::backend::hints::prefetch_next_line;
 use crate::parallel::Threads;
 
@@ -15,20 +17,19 @@ use crate::parallel::Threads;
 const BUCKET_BITS: u32 = 10;
 /// Buckets aim at 2 to this power entries.
 const BUCKET_SIZE_BITS: u32 = 12;
-/// Fewer rows than this would fill only two buckets, so they are not dealt.
-const DEALT_ROWS: usize = 4 << BUCKET_SIZE_BITS;
+/// Fewer rows than this fit the cache, and are not dealt.
+const DEALT_ROWS: usize = 1 << 17;
 
 /// Fills `order`, which has a slot for each key, with the rows in the order of their keys.
-pub(crate) fn sort_rows(threads: Threads, keys: &impl Keys, order: &mut [u64]) {
+pub(crate) fn sort_rows(threads: Threads, backend: Backend, keys: &impl Keys, order: &mut [u64]) {
     let rows = order.len();
     let share = threads.even_share(rows, 4);
     let threads = if share >= rows { Threads::One } else { threads };
     if fill_if_monotone(threads, keys, order, share) {
         return;
     }
-    let row_bits = (rows - 1).ilog2() + 1;
-    if rows < DEALT_ROWS {
-        return sort_as_one_run(keys, order, row_bits);
+    if rows < DEALT_ROWS && threads == Threads::One {
+        return Runs::new(backend, rows).sort(keys, order);
     }
     let shares = || (0..rows).step_by(share).map(|start| start..rows.min(start + share));
     let bucket_bits = (rows.ilog2() - BUCKET_SIZE_BITS).min(BUCKET_BITS);
@@ -36,7 +37,7 @@ pub(crate) fn sort_rows(threads: Threads, keys: &impl Keys, order: &mut [u64]) {
     // A few rows suggest how many leading bits all keys share. The count checks it, and is redone if it is wrong.
     let first = (0..rows).find(|&row| keys.is_valid(row)).expect("nulls alone are monotone");
     let skip = shared_bits(keys, first, (0..rows).step_by(rows.div_ceil(1024)));
-    let mut layout = Layout { skip: skip.unwrap_or(0), bucket_bits, row_bits };
+    let mut layout = Layout { skip: skip.unwrap_or(0), bucket_bits, mask: row_mask(rows) };
     let mut counts = threads.map(shares(), |rows| layout.count(keys, first, rows));
     if skip.is_none() || counts.contains(&None) {
         let skips = threads.map(shares(), |rows| shared_bits(keys, first, rows));
@@ -55,21 +56,17 @@ pub(crate) fn sort_rows(threads: Threads, keys: &impl Keys, order: &mut [u64]) {
     threads.map(shares().zip(stretches), |(rows, mut stretches)| layout.deal(keys, rows, &mut stretches));
 
     let lengths = buckets.map(|bucket| counts.iter().map(|counts| counts[bucket]).sum());
-    let reach = layout.skip + (bucket_bits + 64 - row_bits).min(64);
+    let reach = layout.skip + (bucket_bits + ENTRY_BITS - layout.mask.count_ones()).min(64);
     let runs = split(order, lengths).take(1 << bucket_bits).map(|entries| Run { entries, reach });
-    Runs { keys, row_bits }.sort(threads, runs.collect(), threads.share(rows, 4));
+    sort_runs(threads, backend, keys, runs.collect(), rows);
 }
 
-fn sort_as_one_run(keys: &impl Keys, order: &mut [u64], row_bits: u32) {
-    let rows = 0..order.len();
-    let (entries, nulls) = order.split_at_mut(rows.clone().filter(|&row| keys.is_valid(row)).count());
-    for (entry, row) in entries.iter_mut().zip(rows.clone().filter(|&row| keys.is_valid(row))) {
-        *entry = keys.window(row, 0) >> row_bits << row_bits | row as u64;
-    }
-    for (slot, row) in nulls.iter_mut().zip(rows.filter(|&row| !keys.is_valid(row))) {
-        *slot = row as u64;
-    }
-    Runs { keys, row_bits }.finish(Run { entries, reach: 64 - row_bits }, &mut Vec::new());
+/// Cuts `whole` into consecutive parts of the given lengths.
+pub(crate) fn split<T>(
+    mut whole: &mut [T],
+    lengths: impl IntoIterator<Item = usize>,
+) -> impl Iterator<Item = &mut [T]> {
+    lengths.into_iter().map_while(move |length| whole.split_off_mut(..length))
 }
 
 /// Deals with keys that never fall, or always do. Others are told apart within a few rows, as a rule.
@@ -113,14 +110,10 @@ struct Layout {
     /// The next bits pick the bucket.
     bucket_bits: u32,
     /// The low bits of an entry that hold its row.
-    row_bits: u32,
+    mask: u64,
 }
 
 impl Layout {
-    fn row_mask(self) -> u64 {
-        (1 << self.row_bits) - 1
-    }
-
     /// The bucket of a row, and its entry. A null's entry is its row alone.
     #[inline(always)]
     fn place(self, keys: &impl Keys, row: usize) -> (usize, u64) {
@@ -128,7 +121,7 @@ impl Layout {
             return (1 << self.bucket_bits, row as u64);
         }
         let window = keys.window(row, self.skip);
-        ((window >> (64 - self.bucket_bits)) as usize, window << self.bucket_bits & !self.row_mask() | row as u64)
+        ((window >> (64 - self.bucket_bits)) as usize, entry(window << self.bucket_bits, row as u64, self.mask))
     }
 
     /// The size of each bucket, or `None` if some key differs from that of `first` in the skipped bits.
@@ -148,13 +141,21 @@ impl Layout {
     }
 
     fn deal(self, keys: &impl Keys, rows: Range<usize>, stretches: &mut [std::slice::IterMut<u64>]) {
-        for row in rows {
-            let (bucket, entry) = self.place(keys, row);
-            if let Some(slot) = stretches[bucket].next() {
-                *slot = entry;
-                // The processor cannot follow this many streams by itself.
-                prefetch_next_line(slot);
-            }
-        }
+        let (whole, place) = (rows.len() / 4, |row: usize| self.place(keys, row));
+        let fours = (0..whole).map(|index| rows.start + 4 * index);
+        let fours = fours.map(|row| [place(row), place(row + 1), place(row + 2), place(row + 3)]);
+        let rest = (rows.start + 4 * whole..rows.end).map(place);
+        in_fours(
+            fours,
+            rest,
+            |(bucket, _)| stretches[bucket].next(),
+            |(_, entry), slot| {
+                if let Some(slot) = slot {
+                    *slot = entry;
+                    // The processor cannot follow this many streams by itself.
+                    prefetch_next_line(slot);
+                }
+            },
+        );
     }
 }

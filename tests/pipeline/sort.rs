@@ -34,7 +34,7 @@ fn expected<K: Ord + Copy>(keys: &[K]) -> Vec<usize> {
 
 #[test]
 fn integer_keys_sort_stably() {
-    for rows in (0..20).chain([95, 96, 97, 200, 1000, 4096, 4097, 16_383, 16_384, 150_000]) {
+    for rows in (0..20).chain([63, 64, 65, 200, 1000, 4096, 4097, 16_385, 150_000]) {
         for (name, wide) in patterns(rows) {
             let (long, short): (Vec<u64>, Vec<u32>) =
                 wide.iter().map(|key| ((key >> 64) as u64, (key >> 96) as u32)).unzip();

@@ -1,7 +1,7 @@
 //! Tiles, exact and from a sample.
 
-use hcurve::layout::{Group, Layout, Reads, RowSample, Tiles, queries};
-use hcurve::{Column, Curve, Error, Grid, GridOptions};
+use hcurve::layout::{Group, Layout, Reads, RowSample, Tiles, partial_rows, queries};
+use hcurve::{Column, Curve, Error, Grid, GridOptions, Scale};
 use rand::Rng;
 
 use crate::{rng, uniform};
@@ -82,7 +82,7 @@ fn the_cut_crosses_the_axis_that_is_sparsest_there() {
     // x has the longer side, for two outliers, but nearly all its values are close together.
     let mut axes = [uniform(1, 4000).iter().map(|x| x / 1000.0).collect(), uniform(2, 4000)];
     axes[0][..2].copy_from_slice(&[-500.0, 500.0]);
-    let grid = Grid::fit(&views(&axes), &GridOptions::new(2).bounds(1, -500.0, 500.0)).unwrap();
+    let grid = Grid::fit(&views(&axes), &GridOptions::new(2).same_scale(true)).unwrap();
     let tiled = check_exact(&grid, &views(&axes), 2000);
     let ys = |rows: &[u64]| Vec::from_iter(rows.iter().map(|&row| axes[1][row as usize]));
     let top_of_first = ys(&tiled.order[..2000]).into_iter().fold(f64::MIN, f64::max);
@@ -95,16 +95,73 @@ fn rows_with_a_null_come_last_in_tiles_of_their_own() {
     (0..1000).step_by(8).for_each(|row| axes[row % 16 / 8][row] = f64::NAN);
     let (columns, grid) = (views(&axes), fitted(&views(&axes)));
     let tiled = Layout::tiled(&grid, &columns, 100).unwrap();
-    assert!(tiled.order[875..].iter().copied().eq((0..1000).step_by(8)));
-    assert_eq!((tiled.report.nulls, &tiled.offsets[9..]), (125, &[875, 975, 1000][..]));
+    assert!(tiled.order[875..].iter().all(|row| row % 8 == 0));
+    assert_eq!((tiled.report.nulls, &tiled.offsets[9..]), (125, &[875, 937, 1000][..]));
 
     let (tiles, mut leaves) = (Tiles::fit(&grid, &columns, 9).unwrap(), [0; 1000]);
     assert_eq!(tiles.assign(&columns, &mut leaves).unwrap().nulls, 125);
     assert!(leaves.iter().enumerate().all(|(row, &leaf)| (leaf == 9) == (row % 8 == 0)));
 
     let nothing = [Column::new(&[f64::NAN; 3]), Column::new(&[1.0; 3])];
-    assert_eq!(Layout::tiled(&grid, &nothing, 2).unwrap().offsets, [0, 2, 3]);
+    assert_eq!(Layout::tiled(&grid, &nothing, 2).unwrap().offsets, [0, 1, 3]);
     assert_eq!(Tiles::fit(&grid, &nothing, 5).unwrap().leaves(), [5]);
+}
+
+/// The mean number of tiles whose values on one axis span that of a row. Nulls do not count.
+fn tiles_read(values: &[f64], order: &[u64], offsets: &[usize]) -> f64 {
+    let own = |ends: &[usize]| Vec::from_iter(order[ends[0]..ends[1]].iter().map(|&row| values[row as usize]));
+    let span = |own: Vec<f64>| own.iter().copied().fold(f64::MAX, f64::min)..=own.into_iter().fold(f64::MIN, f64::max);
+    let spans = Vec::from_iter(offsets.windows(2).map(own).map(span));
+    let wanted = Vec::from_iter(values.iter().step_by(97).filter(|value| !value.is_nan()));
+    wanted.iter().map(|value| spans.iter().filter(|span| span.contains(value)).count()).sum::<usize>() as f64
+        / wanted.len() as f64
+}
+
+#[test]
+fn neither_a_long_tail_nor_a_placeholder_starves_an_axis() {
+    let long_tail = Vec::from_iter(uniform(3, 40_000).iter().map(|x| (x / 20.0).exp()));
+    let mut placeholder = uniform(4, 40_000);
+    placeholder[17] = -9999.0;
+    for skewed in [long_tail, placeholder] {
+        let axes = [uniform(1, 40_000), skewed];
+        let (columns, grid) = (views(&axes), fitted(&views(&axes)));
+        let ranks =
+            Grid::fit(&columns, &GridOptions::new(2).scale(Scale::Rank).curve(hcurve::CurveKind::Hilbert)).unwrap();
+        let (control, exact) = (Layout::sorted(&ranks, &columns, 200, 0.0).unwrap(), check_exact(&grid, &columns, 200));
+        for (order, offsets) in
+            [(exact.order, exact.offsets), by_leaf(&Tiles::fit(&grid, &columns, 200).unwrap(), &columns)]
+        {
+            for values in &axes {
+                let (ours, theirs) =
+                    (tiles_read(values, &order, &offsets), tiles_read(values, &control.order, &control.offsets));
+                assert!(ours <= 1.5 * theirs, "{ours} against {theirs}");
+            }
+        }
+    }
+}
+
+#[test]
+fn one_scale_gives_a_short_axis_few_cuts() {
+    let axes = [uniform(1, 10_000), uniform(2, 10_000).iter().map(|y| y / 1000.0).collect()];
+    let grid = Grid::fit(&views(&axes), &GridOptions::new(2).same_scale(true)).unwrap();
+    let tiled = check_exact(&grid, &views(&axes), 100);
+    assert!(tiles_read(&axes[0], &tiled.order, &tiled.offsets) < 1.1);
+    #[cfg(feature = "serde")]
+    assert!(Layout::tiled(&Grid::from_json(&grid.to_json()).unwrap(), &views(&axes), 100).unwrap() == tiled);
+}
+
+#[test]
+fn rows_with_a_null_are_tiled_by_their_other_axes() {
+    let mut axes = [uniform(1, 20_000), uniform(2, 20_000)];
+    axes[1].iter_mut().step_by(2).for_each(|y| *y = f64::NAN);
+    let (columns, grid) = (views(&axes), fitted(&views(&axes)));
+    let exact = Layout::tiled(&grid, &columns, 100).unwrap();
+    assert!(tiles_read(&axes[0], &exact.order, &exact.offsets[100..]) < 1.1);
+
+    let partial = partial_rows(&columns).unwrap();
+    let (order, offsets) = by_leaf(&Tiles::fit(&grid, &partial, 100).unwrap(), &partial);
+    assert!(offsets[100] == 10_000 && tiles_read(&axes[0], &order, &offsets) < 1.1);
+    assert!(partial_rows(&columns[..1]).is_none());
 }
 
 /// The rows by leaf, and where each leaf starts.

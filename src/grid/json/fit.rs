@@ -49,8 +49,12 @@ impl GridFit {
             extent: self.extents[axis].0.as_ref().map(|ends| ends.each_ref().map(|end| print(axis, end))),
         });
         let ranked = self.ranked_axes();
-        let sample = self.sample.sorted().into_iter().map(|(hash, point)| {
-            (format!("{hash:x}"), ranked.iter().zip(point).map(|(&axis, mark)| print(axis, mark)).collect())
+        let blocks = Vec::from_iter(ranked.iter().map(|&axis| (axis, self.sample.stores[axis].block())));
+        let mut places = self.sample.places();
+        places.sort_unstable_by_key(|&place| self.sample.seen.hashes[place]);
+        let sample = places.into_iter().map(|place| {
+            let values = blocks.iter().map(|(axis, block)| print(*axis, &block.mark(place)));
+            (format!("{:x}", self.sample.seen.hashes[place]), values.collect())
         });
         let (curve, bits, same_scale) = (self.options.kind.to_string(), self.options.bits, self.options.same_scale);
         let format = if same_scale { FORMAT } else { 1 };
@@ -87,8 +91,11 @@ impl GridFit {
                 return Err(damaged("a sampled point does not match the axes"));
             }
             let marks = ranked.iter().zip(point).map(|(&axis, text)| parse_mark(fit.value_type(axis), text));
-            let marks = marks.collect::<Result<_, _>>()?;
-            fit.sample.offer(u64::from_str_radix(hash, 16).map_err(damaged)?, || marks);
+            let marks: Vec<_> = marks.collect::<Result<_, _>>()?;
+            let (hash, types) = (u64::from_str_radix(hash, 16).map_err(damaged)?, &fit.types);
+            fit.sample.offer(&[hash], None, &ranked, |axis, store, _| {
+                store.push(&marks[ranked.partition_point(|&other| other < axis)], types[axis]);
+            });
         }
         Ok(fit)
     }

@@ -6,6 +6,7 @@ use super::text::{parse_mark, parse_type, print_mark};
 use crate::grid::axis::Map;
 use crate::grid::convert::Mark;
 use crate::grid::rank::Ranks;
+use crate::grid::same_scale;
 use crate::saved::{self, damaged};
 use crate::word::ones;
 use crate::{Axis, Curve, Error, Grid, Scale, ValueType};
@@ -96,11 +97,11 @@ impl SavedGrid {
         saved::check_format(self.format, FORMAT)?;
         let curve =
             self.curve.parse().and_then(|kind| Curve::new(kind, self.axes.len(), self.bits)).map_err(damaged)?;
-        let axes = self.axes.iter().map(|axis| axis.restore(self.bits)).collect::<Result<_, _>>()?;
+        let axes: Vec<_> = self.axes.iter().map(|axis| axis.restore(self.bits)).collect::<Result<_, _>>()?;
         if self.checksum != self.checksum() {
             return Err(damaged("its checksum does not match its contents"));
         }
-        Ok(Grid::new(curve, axes))
+        Ok(Grid { has_floor: !same_scale::holds(&axes), ..Grid::new(curve, axes) })
     }
 }
 

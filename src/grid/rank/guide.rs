@@ -18,7 +18,8 @@ pub(super) struct Guide {
     first: i64,
     /// From that slot to the last knot's: the last knot in an earlier slot, or else 0.
     starts: Vec<u16>,
-    /// A binary search over this many knots from the start, a power of two from 2 up, nearly always finds the right one.
+    /// A binary search over this many knots from the start, a power of two from 2 up, nearly always finds the right
+    /// one.
     pub window: usize,
 }
 
@@ -37,9 +38,12 @@ fn size(distance: f64) -> i64 {
 
 impl Slots {
     fn new(origin: f64, knots: &[f64]) -> Self {
-        let distances = || knots.iter().filter(|&&knot| knot != origin).map(|knot| (knot - origin).abs());
-        let floor = distances().fold(0.0, f64::max) * NEAREST;
-        Self { origin, least: distances().reduce(f64::min).unwrap_or(0.0).max(floor) }
+        let (before, after) =
+            (knots.partition_point(|&knot| knot < origin), knots.partition_point(|&knot| knot <= origin));
+        let distance = |knot: &f64| (knot - origin).abs();
+        let nearest = knots[..before].last().into_iter().chain(knots.get(after)).map(distance).reduce(f64::min);
+        let floor = distance(&knots[0]).max(distance(&knots[knots.len() - 1])) * NEAREST;
+        Self { origin, least: nearest.unwrap_or(0.0).max(floor) }
     }
 
     /// Slots rise with the number, and are negative below the origin.
@@ -71,11 +75,17 @@ impl Guide {
         let last = usize::from(u16::try_from(knots.len() - 1).ok()?);
         let weight = |knot: usize| (cells[last.min(knot + 1)] - cells[knot.saturating_sub(1)]) as f64 + 1.0;
         let weights: Vec<f64> = (0..=last).map(weight).collect();
-        let candidates = [knots[last / 2], knots[0], knots[last], zero].map(|origin| Slots::new(origin, knots));
-        let windows = candidates.map(|slots| (slots, slots.window(knots, &weights)));
-        let (slots, window) = windows.into_iter().min_by_key(|&(_, window)| window)?;
+        let (mut slots, mut window) = (Slots { origin: zero, least: 0.0 }, usize::MAX);
+        for origin in [knots[last / 2], knots[0], knots[last], zero] {
+            if window > 2 {
+                let other = Slots::new(origin, knots);
+                (slots, window) =
+                    std::cmp::min_by_key((slots, window), (other, other.window(knots, &weights)), |own| own.1);
+            }
+        }
 
         let (first, mut starts) = (slots.of(knots[0]), vec![0]);
+        starts.reserve((slots.of(knots[last]) - first) as usize);
         for (before, &knot) in knots[1..].iter().enumerate() {
             starts.resize((slots.of(knot) - first) as usize + 1, before as u16);
         }

@@ -23,6 +23,7 @@ pub(crate) struct Ranks {
     /// The knots' ordinals, packed for the search.
     ordinals: Vec<i128>,
     /// From each knot to the next: the bytes that the two share, if they are text, and the line between them.
+    /// Floats need none.
     lines: Vec<(usize, TickLine)>,
     pub shortcut: Shortcut,
 }
@@ -58,42 +59,52 @@ impl Ranks {
             }
             _ => (0, TickLine::new(pair[0].ordinal(), pair[1].ordinal())),
         };
-        let (ordinals, lines) = (knots.iter().map(Mark::ordinal).collect(), knots.windows(2).map(line).collect());
+        let ordinals = knots.iter().map(Mark::ordinal).collect();
+        let lines = if value_type.is_float() { Vec::new() } else { knots.windows(2).map(line).collect() };
         let shortcut = Shortcut::new(value_type, &knots, &cells).unwrap_or(Shortcut::None);
         Self { knots, cells, ordinals, lines, shortcut }
     }
 
-    /// Picks knots from a sorted sample that is not empty, and gives each the cell of its middle rank.
-    pub fn fit(value_type: ValueType, sample: &[&Mark], bits: u32) -> Self {
-        let count = sample.len();
-        let mut knots = sample.to_vec();
-        knots.dedup();
-        let complete = knots.len() <= STEPS + 1;
+    /// Picks knots from a sorted sample of `count` values, at least one, and gives each the cell of its middle rank.
+    pub fn fit<T: Ord>(
+        value_type: ValueType,
+        count: usize,
+        at: impl Fn(usize) -> T,
+        bits: u32,
+        mark: fn(T) -> Mark,
+    ) -> Self {
+        // The place of each knot in the sample.
+        let firsts = (0..count).filter(|&place| place == 0 || at(place - 1) != at(place));
+        let mut places = Vec::from_iter(firsts.take(STEPS + 2));
+        let complete = places.len() <= STEPS + 1;
         if !complete {
             // Closer knots near the ends keep an outlier from squeezing a whole step into one cell.
             let near_ends = (0..).map(|i| 1 << i).take_while(|&i| i < count / STEPS).flat_map(|i| [i, count - 1 - i]);
-            knots = (0..=STEPS).map(|i| i * (count - 1) / STEPS).chain(near_ends).map(|i| sample[i]).collect();
-            knots.sort_unstable();
-            knots.dedup();
+            places = (0..=STEPS).map(|i| i * (count - 1) / STEPS).chain(near_ends).collect();
+            places.sort();
         }
-        let cell = |knot: &&Mark| {
-            let twice_rank = sample.partition_point(|mark| mark < knot) + sample.partition_point(|mark| mark <= knot);
+        let mut knots = Vec::from_iter(places.into_iter().map(|place| (at(place), place)));
+        knots.dedup_by(|a, b| a.0 == b.0);
+        let cell = |(knot, place): &(T, usize)| {
+            let is_equal = |&other: &usize| at(other) == *knot;
+            let (before, after) = ((0..*place).rev().take_while(is_equal), (place + 1..count).take_while(is_equal));
+            let twice_rank = 2 * place + 1 + after.count() - before.count();
             (((twice_rank as u128) << bits) / (2 * count as u128)) as u64
         };
         let mut cells: Vec<u64> = knots.iter().map(cell).collect();
         if complete {
             separate(&mut cells, ones(bits) as u64);
         }
-        Self::new(value_type, knots.into_iter().cloned().collect(), cells)
+        Self::new(value_type, knots.into_iter().map(|(knot, _)| mark(knot)).collect(), cells)
     }
 
     /// The cell of an ordinal from the first knot to the last.
     #[inline]
     pub fn cell(&self, ordinal: i128, value_type: ValueType) -> u64 {
         let knot = self.ordinals.partition_point(|&knot| knot <= ordinal) - 1;
-        self.past(knot, |_, line| {
+        self.past(knot, || {
             if !value_type.is_float() {
-                return line.fraction(ordinal);
+                return self.lines[knot].1.fraction(ordinal);
             }
             let [lo, hi, value] = [self.ordinals[knot], self.ordinals[knot + 1], ordinal].map(ordinal_float);
             let zoom = if (hi - lo).is_finite() { 1.0 } else { 0.5 };
@@ -109,14 +120,14 @@ impl Ranks {
         if knot + 1 == self.knots.len() && text != self.knots[knot].text() {
             return Err(Ordering::Greater);
         }
-        Ok(self.past(knot, |shared, line| line.fraction(word(text, shared).into())))
+        Ok(self.past(knot, || self.lines[knot].1.fraction(word(text, self.lines[knot].0).into())))
     }
 
     /// The cell that lies a `fraction` of 2^64 of the way from a knot to the next.
     #[inline(always)]
-    fn past(&self, knot: usize, fraction: impl FnOnce(usize, &TickLine) -> u64) -> u64 {
-        let Some((shared, line)) = self.lines.get(knot) else { return self.cells[knot] };
-        self.cells[knot] + cells_along(fraction(*shared, line), self.cells[knot + 1] - self.cells[knot])
+    fn past(&self, knot: usize, fraction: impl FnOnce() -> u64) -> u64 {
+        let Some(next) = self.cells.get(knot + 1) else { return self.cells[knot] };
+        self.cells[knot] + cells_along(fraction(), next - self.cells[knot])
     }
 }
 

@@ -1,13 +1,13 @@
-//! Copies of some values of one column, for [`RowSample`](super::RowSample).
+//! Copies of some values of one column, for a sample.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::grid::block::{Block, Buffers, Source, refill};
+use super::block::{Block, Buffers, Source, refill};
 
 /// Values in the form in which they came. Until it has one, a store takes any form.
 #[derive(Clone, Debug)]
-pub(super) enum Store {
+pub(crate) enum Store {
     Floats(Vec<f64>),
     Ints(Vec<i64>),
     Wide(Vec<i128>),
@@ -49,6 +49,17 @@ impl Store {
         bytes(block, rows.iter().copied())
     }
 
+    /// Appends one value of the given type.
+    #[cfg(feature = "serde")]
+    pub fn push(&mut self, mark: &super::convert::Mark, value_type: Option<crate::ValueType>) {
+        let mut buffers = Buffers::new(crate::Backend::Scalar);
+        let block = match value_type {
+            Some(crate::ValueType::Text) => Block::Text(vec![mark.text()]),
+            _ => Block::of_ordinals([mark.ordinal()].into_iter(), value_type, &mut buffers),
+        };
+        self.extend(&block, &[0]);
+    }
+
     /// Keeps the values whose flag is set, and returns their [`bytes`].
     pub fn retain(&mut self, keep: &[bool]) -> usize {
         let kept = match self {
@@ -72,7 +83,7 @@ impl Store {
 }
 
 /// Keeps the items whose flag is set, and returns how many there are.
-pub(super) fn retain<T>(items: &mut Vec<T>, keep: &[bool]) -> usize {
+pub(crate) fn retain<T>(items: &mut Vec<T>, keep: &[bool]) -> usize {
     let mut keep = keep.iter();
     items.retain(|_| keep.next() == Some(&true));
     items.len()
@@ -94,7 +105,7 @@ fn bytes(block: &Block, rows: impl ExactSizeIterator<Item = usize>) -> usize {
 }
 
 /// The values of a store in another order, as the source of a column.
-pub(super) struct Reordered<'a> {
+pub(crate) struct Reordered<'a> {
     pub store: &'a Store,
     pub order: Arc<[usize]>,
 }
