@@ -176,6 +176,9 @@ pub struct WriteArgs {
     pub output: PathBuf,
     /// The number of rows in each Parquet row group or Arrow record batch [default: 122880]
     ///
+    /// By default, sort and tile cut a smaller table into 32 row groups of Parquet, or into fewer if a group would have
+    /// under 2048 rows.
+    ///
     /// A row group is a block of rows that a reader can skip as a whole. Smaller groups let a small query read fewer
     /// rows.
     #[arg(long, value_name = "ROWS", value_parser = at_least_one)]

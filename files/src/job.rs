@@ -205,10 +205,18 @@ impl Job {
         self.order() != Order::Input && self.output.as_ref().is_some_and(Output::is_parquet)
     }
 
-    /// Whether every axis is meant to have a fair share of the cuts between row groups. With `same_scale` it is not,
-    /// since a short axis is then meant to get few.
-    pub fn shares_cuts(&self) -> bool {
-        self.is_for_pruning() && !self.options.same_scale
+    /// Whether an axis may get less than the share of the cuts between row groups that it is meant to have. Tiles see
+    /// to that share, and with `same_scale` a short axis is meant to get few.
+    pub fn may_starve_an_axis(&self) -> bool {
+        self.is_for_pruning() && self.order() == Order::Curve && !self.options.same_scale
+    }
+
+    /// The rows of a row group, for a table of `rows` rows.
+    pub fn group_rows(&self, rows: u64) -> usize {
+        match self.is_for_pruning() && !self.keeps_columns() {
+            true => self.options.group_rows_for_pruning(rows),
+            false => self.options.group_rows(),
+        }
     }
 
     fn rewrites_a_partition(&self) -> bool {

@@ -13,6 +13,10 @@ use crate::error::{Error, ErrorKind};
 pub const KEY_COLUMN: &str = "hkey";
 /// Rows in a row group unless [`Options::row_group_size`] says otherwise.
 pub const GROUP_ROWS: usize = 122_880;
+/// By default a small table is cut into this many row groups, so that queries can skip some,
+const LEAST_GROUPS: usize = 32;
+/// unless a group would then have fewer rows than this.
+const LEAST_GROUP_ROWS: usize = 2048;
 /// The least memory limit.
 pub const LEAST_MEMORY: usize = 64 << 10;
 
@@ -85,6 +89,9 @@ pub struct Options {
     pub union_by_name: bool,
 
     /// The number of rows in each Parquet row group or Arrow record batch. The default is 122,880.
+    ///
+    /// If [`sort`](crate::sort) or [`tile`](crate::tile) would then write fewer than 32 row groups of Parquet, the
+    /// default is a thirty-second of the rows. They write fewer groups if each would have under 2,048 rows.
     pub row_group_size: Option<NonZeroUsize>,
     /// The share by which a row group of [`sort`](crate::sort) may be larger or smaller than `row_group_size`.
     ///
@@ -179,6 +186,13 @@ impl Options {
 
     pub(crate) fn group_rows(&self) -> usize {
         self.row_group_size.map_or(GROUP_ROWS, usize::from).min(self.file_rows.map_or(usize::MAX, usize::from))
+    }
+
+    /// The rows of a group when `sort` or `tile` write a table of `rows` rows as Parquet.
+    pub(crate) fn group_rows_for_pruning(&self, rows: u64) -> usize {
+        let rows = usize::try_from(rows).unwrap_or(usize::MAX);
+        let small = rows.div_ceil((rows / LEAST_GROUP_ROWS).clamp(1, LEAST_GROUPS)).max(LEAST_GROUP_ROWS);
+        if self.row_group_size.is_some() { self.group_rows() } else { self.group_rows().min(small) }
     }
 
     /// Whether any option says how to fit a grid.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use hcurve_files::internal::{count, parse_side};
-use hcurve_files::{InspectOptions, LayoutReads, Observer, Options};
+use hcurve_files::{InspectOptions, Inspection, LayoutReads, Observer, Options};
 
 use super::print::print;
 use crate::args::{CutArgs, GridArgs, ReadArgs, at_least_one};
@@ -35,8 +35,8 @@ pub struct Args {
     queries: NonZeroUsize,
     /// The number of rows in each row group
     ///
-    /// By default hcurve uses the file's own row groups. If the file has only one, or is CSV, each group gets a
-    /// hundredth of the rows.
+    /// By default the figures are for the row groups that sort and tile write, or for the file's own if those are
+    /// smaller.
     #[arg(long, value_name = "ROWS", value_parser = at_least_one)]
     row_group_size: Option<NonZeroUsize>,
     #[command(flatten)]
@@ -77,7 +77,7 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
     print(&text)?;
     found.missing.iter().for_each(|lack| terminal.note(&format!("missing: {lack}")));
     if let Some(better) = &found.advice {
-        terminal.note(&advice(better, &found.layouts[0]));
+        terminal.note(&advice(better, &found));
     }
     Ok(())
 }
@@ -98,14 +98,15 @@ fn rows_table(layouts: &[LayoutReads]) -> String {
     format!("layout{names}\nrows  {rows}\n")
 }
 
-fn advice(better: &LayoutReads, present: &LayoutReads) -> String {
+fn advice(better: &LayoutReads, found: &Inspection) -> String {
     let command = match better.order.as_str() {
         "tiles" => "tile".into(),
         curve => format!("sort --curve {curve}"),
     };
     let scale = better.scale.map(|scale| format!(" --scale {scale}")).unwrap_or_default();
+    let size = found.row_group_size.map(|size| format!(" --row-group-size {size}")).unwrap_or_default();
     format!(
-        "advice: after hcurve {command}{scale}, such a query would read {:.0} rows, not {:.0}",
-        better.rows, present.rows
+        "advice: after hcurve {command}{scale}{size}, such a query would read {:.0} rows, not {:.0}",
+        better.rows, found.layouts[0].rows
     )
 }

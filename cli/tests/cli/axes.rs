@@ -118,7 +118,7 @@ fn rank_scaling_spreads_strings_and_outliers() {
 
     let town = String::from_iter((0..400).map(|row| format!("10.{:05},50.{:05}\n", row % 20, row / 20)));
     dir.write("in.csv", format!("x,y\n{town}1e9,1e9\n"));
-    assert!(dir.run("sort in.csv --columns x,y").notes.contains("--scale rank"));
+    assert!(dir.run("sort in.csv --columns x,y --scale linear").notes.contains("--scale rank"));
     let ranked = dir.run("sort in.csv --columns x,y --scale rank");
     assert_eq!((distinct(ranked.keys()), ranked.notes.as_str()), (401, ""));
 }

@@ -1,6 +1,7 @@
 """The `present` line of `inspect` against what pyarrow prunes, and against the boxes of shapes."""
 
 import datetime
+import re
 from decimal import Decimal
 
 import geopandas
@@ -146,3 +147,13 @@ def test_shapes_count_by_their_boxes(cli, points, statistics):
     lack = "neither a bbox covering (a column of bounding boxes) nor geospatial statistics"
     assert (lack in printed.stderr) == (statistics is None)
     assert_agree(cli(f"inspect in.parquet --box-size {SIDE} --row-group-size {GROUP}"), expected)
+
+
+@pytest.mark.parametrize(("group", "flags"), [(10**6, ""), (122_880, ""), (3000, ""), (10**6, "--row-group-size 500")])
+def test_the_advised_command_gives_what_was_predicted(cli, group, flags):
+    points = np.random.default_rng(1).normal(size=(2, 235_000))
+    pq.write_table(pa.table(dict(zip("xy", points))), "in.parquet", row_group_size=group)
+    advice = cli(f"inspect in.parquet -c x,y {flags}").stderr
+    command, promised = re.search(r"after hcurve (.*), such a query would read (\d+) rows", advice).groups()
+    cli(f"{command} in.parquet -o out.parquet -c x,y")
+    assert present(cli("inspect out.parquet -c x,y"))[1] == pytest.approx(int(promised), rel=0.03)

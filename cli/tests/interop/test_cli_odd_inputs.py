@@ -29,13 +29,12 @@ def test_categories_compare_as_values(cli, values):
     assert found.dictionary == values and found.indices.to_pylist() == [0, 1]
 
 
-@pytest.mark.parametrize("command", ["tile", "sort"])
-def test_a_column_that_is_hardly_ever_cut_gets_a_warning(cli, command):
+def test_a_column_that_a_sort_hardly_ever_cuts_gets_a_warning(cli):
     random = np.random.default_rng(1)
     columns = {"a": random.random(20_000), "b": random.random(20_000), "tail": random.lognormal(0, 2, 20_000)}
     pq.write_table(pa.table(columns | {"same": np.zeros(20_000)}), "in.parquet")
-    line = f"{command} in.parquet -o out.parquet --row-group-size 200"
-    (warning,) = cli(f"{line} -c a,tail,b").stderr.splitlines()[-1:]
+    line = "sort in.parquet -o out.parquet --row-group-size 200"
+    (warning,) = cli(f"{line} -c a,tail,b --scale linear").stderr.splitlines()[-1:]
     assert '"tail"' in warning and "little effect on the order" in warning and "--scale rank" in warning
     for flags in ("-c a,tail,b --scale rank", "-c a,b", "-c a,b,same"):
         assert "little effect" not in cli(f"{line} {flags}").stderr
@@ -47,13 +46,8 @@ def test_a_short_axis_is_meant_to_be_hardly_cut_on_one_scale(cli, command):
         pa.table(dict(zip("xyz", np.random.default_rng(1).random((3, 20_000)) * [[100], [100], [1]]))), "in.parquet"
     )
     line = f"{command} in.parquet -o out.parquet --row-group-size 200 -c x,y,z"
-    assert "little effect" in cli(f"{line} --bounds 0..100,0..100,0..100").stderr
+    assert ("little effect" in cli(f"{line} --bounds 0..100,0..100,0..100").stderr) == (command == "sort")
     assert cli(f"{line} --same-scale").stderr == ""
-
-
-def test_the_delay_of_flights_is_such_a_column(cli, data):
-    notes = cli("tile -o out.parquet -c delay,distance,time --row-group-size 1000", data / "flights.arrow").stderr
-    assert [line.split('"')[1] for line in notes.splitlines() if "little effect" in line] == ["delay"]
 
 
 def test_an_old_reader_opens_a_file_whose_nans_are_counted(cli, old_polars):

@@ -16,9 +16,9 @@ import readers
 @pytest.mark.parametrize(
     ("name", "axes", "exact"),
     [
-        ("zipcodes.csv", "longitude,latitude", {0.002: 1.16, 0.02: 3.11}),
-        ("lidar.csv", "x,y,z", {0.002: 1.04, 0.02: 1.30}),
-        ("flights.arrow", "delay,distance,time", {0.002: 1.14, 0.02: 2.60}),
+        ("zipcodes.csv", "longitude,latitude", {0.002: 1.16, 0.02: 3.25}),
+        ("lidar.csv", "x,y,z", {0.002: 1.04, 0.02: 1.37}),
+        ("flights.arrow", "delay,distance,time", {0.002: 1.30, 0.02: 5.40}),
     ],
 )
 def test_pyarrow_reads_as_little_as_from_exact_tiles(cli, data, name, axes, exact):
@@ -40,6 +40,45 @@ def test_pyarrow_reads_as_little_as_from_exact_tiles(cli, data, name, axes, exac
         for (centre,), own in zip(centres[::200], hits[::200]):
             kept = file.subset(readers.arrow_filter(dict(zip(axes, zip(centre - reach, centre + reach)))))
             assert [group.id for group in kept.row_groups] == np.flatnonzero(own).tolist()
+
+
+def rows_read_by_filters(path, name):
+    """The mean rows that a filter on one column reads, if it keeps 2% of that column's values."""
+    (file,) = ds.dataset(path).get_fragments()
+    groups = [group for group in file.row_groups if group.statistics.get(name)]
+    low, high = (np.array([group.statistics[name][end] for group in groups], float) for end in ("min", "max"))
+    values, starts = pq.read_table(path)[name].drop_null().to_numpy(), np.linspace(0, 0.98, 200)[:, None]
+    hits = (low <= np.quantile(values, starts + 0.02)) & (high >= np.quantile(values, starts))
+    return (hits @ [group.num_rows for group in groups]).mean()
+
+
+def test_no_column_of_the_flights_starves(cli, data):
+    line = "-c delay,distance,time --row-group-size 1000"
+    assert "warning" not in cli(f"tile -o tiles.parquet {line}", data / "flights.arrow").stderr
+    cli(f"sort -o ranks.parquet --curve hilbert --scale rank --row-group-tolerance 0 {line}", data / "flights.arrow")
+    for name in ("delay", "distance", "time"):
+        assert rows_read_by_filters("tiles.parquet", name) <= 1.5 * rows_read_by_filters("ranks.parquet", name)
+
+
+@pytest.mark.parametrize("output", ["out.parquet", "out/ --partition-by kind"])
+def test_rows_with_a_null_are_tiled_by_their_other_axes(cli, output):
+    x, y = np.random.default_rng(1).random((2, 40_000))
+    pq.write_table(
+        pa.table({"x": x, "y": pa.array(y, mask=np.arange(len(y)) % 2 == 0), "kind": [1] * len(y)}), "in.parquet"
+    )
+    cli(f"tile in.parquet -c x,y --row-group-size 400 --key-column k -o {output}")
+    (path,) = ds.dataset(output.split()[0]).files
+    assert rows_read_by_filters(path, "x") < 6000
+    written = pq.read_table(path)
+    assert sorted(written["x"].to_pylist()) == sorted(x) and written["k"].is_null().equals(written["y"].is_null())
+
+
+@pytest.mark.parametrize("command", ["tile", "sort --row-group-tolerance 0"])
+@pytest.mark.parametrize(("rows", "groups"), [(4095, 1), (4096, 2), (20_000, 9), (235_000, 32)])
+def test_a_small_table_gets_up_to_32_groups(cli, command, rows, groups):
+    pq.write_table(pa.table(dict(zip("xy", np.random.default_rng(1).random((2, rows))))), "in.parquet")
+    cli(f"{command} in.parquet -o out.parquet -c x,y")
+    assert pq.read_metadata("out.parquet").num_row_groups == groups
 
 
 def shapes(rows=4000):

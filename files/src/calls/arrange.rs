@@ -5,10 +5,9 @@ use std::sync::Arc;
 use anyhow::Result;
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, Field, Schema};
-use hcurve::layout::RowSample;
 
 use crate::base::{parallel, session};
-use crate::key::Keyer;
+use crate::key::{Keyer, TileSample};
 use crate::order::partitions::{self, Partitioner};
 use crate::order::{Cutter, Forest, Group, Sorter, TileCutter, Tiler, groups};
 use crate::read::{Chunk, Table};
@@ -20,7 +19,7 @@ pub type Groups<'a> = Box<dyn Iterator<Item = Result<Group>> + 'a>;
 pub fn evenly<'a>(batches: impl Iterator<Item = Result<RecordBatch>> + 'a, table: &'a Table) -> Groups<'a> {
     match table.job.writes_text() {
         true => Box::new(batches.map(|batch| Ok(Group::new(vec![batch?])))),
-        false => Box::new(groups::of(batches, &table.job.options, None)),
+        false => Box::new(groups::of(batches, &table.job.options, table.job.options.group_rows(), None)),
     }
 }
 
@@ -34,32 +33,37 @@ pub fn as_read<'a>(table: &'a Table, keyer: &Arc<Keyer>) -> Result<Groups<'a>> {
 /// The rows in key order, within each partition if there are any.
 pub fn along_curve<'a>(table: &'a Table, keyer: &Arc<Keyer>) -> Result<Groups<'a>> {
     let (options, key) = (&table.job.options, keyer.key);
-    // No group may be larger than a file.
     let file_rows = table.job.file_rows().unwrap_or(usize::MAX);
-    let room = (file_rows as f64 / options.group_rows() as f64 - 1.0).max(0.0);
-    let cutter = Cutter::new(keyer.grid.curve(), options.row_group_tolerance.min(room))?;
+    // The size of a group is known only once the sort has read all rows. No group may be larger than a file.
+    let size_and_cutter = || {
+        let size = table.job.group_rows(keyer.rows());
+        let room = (file_rows as f64 / size as f64 - 1.0).max(0.0);
+        Cutter::new(keyer.grid.curve(), options.row_group_tolerance.min(room)).map(|cutter| (size, cutter))
+    };
 
     let Some(tree) = &keyer.tree else {
         let (chunks, shared) = (table.scan(&table.all_columns(), "reading")?, keyer.clone());
         let batches = with_progress(sorter(table, keyer).sort(chunks, move |chunk| shared.apply(chunk))?, keyer);
+        let (size, cutter) = size_and_cutter()?;
         return Ok(match table.job.writes_text() {
             true => evenly(batches, table),
-            false => Box::new(groups::in_files(groups::of(batches, options, Some((cutter, key))), file_rows)),
+            false => Box::new(groups::in_files(groups::of(batches, options, size, Some((cutter, key))), file_rows)),
         });
     };
     let partitioner = Partitioner::new(tree);
     let (shared, rank_type) = (partitioner.clone(), partitions::rank_type(keyer.schema.field(key).data_type()));
     let ranks = move |chunk: &Chunk, _: &[ArrayRef], keys: &ArrayRef| partitions::ranks(&shared.numbers(chunk)?, keys);
     let batches = by_rank(table, keyer, tree.rows.iter().sum::<usize>() as u64, rank_type, ranks)?;
+    let (size, cutter) = size_and_cutter()?;
     let groups = partitions::streams(batches, partitioner.rows())
-        .flat_map(move |batches| groups::of(batches, options, Some((cutter.clone(), key))));
+        .flat_map(move |batches| groups::of(batches, options, size, Some((cutter.clone(), key))));
     Ok(Box::new(groups::in_files(partitions::mark(groups, partitioner.rows()), file_rows)))
 }
 
 /// The rows in tiles. Each partition gets tiles of its own, which are fitted to its item of `samples`.
-pub fn in_tiles<'a>(table: &'a Table, keyer: &Arc<Keyer>, samples: Vec<RowSample>) -> Result<Groups<'a>> {
-    let rows = samples.iter().map(RowSample::rows).sum();
-    let tilers = samples.into_iter().map(|sample| Tiler::fit(&keyer.grid, &sample, table.job.options.group_rows()));
+pub fn in_tiles<'a>(table: &'a Table, keyer: &Arc<Keyer>, samples: Vec<TileSample>) -> Result<Groups<'a>> {
+    let rows = samples.iter().map(|sample| sample.whole.rows()).sum();
+    let tilers = samples.into_iter().map(|sample| Tiler::fit(&keyer.grid, &sample, table.job.group_rows(rows)));
     let forest = Arc::new(Forest::new(keyer.grid.curve(), tilers.collect::<Result<_>>()?));
     let partitioner = keyer.tree.as_ref().map(Partitioner::new);
 
@@ -69,8 +73,8 @@ pub fn in_tiles<'a>(table: &'a Table, keyer: &Arc<Keyer>, samples: Vec<RowSample
         shared_forest.ranks(axes, keys, numbers)
     };
     let batches = by_rank(table, keyer, rows, DataType::Int64, ranks)?;
-    let (curve, file_rows) = (keyer.grid.curve().clone(), table.job.file_rows());
-    let cutter = TileCutter { curve, key: keyer.key, budget: table.job.budget, file_rows };
+    let (grid, file_rows) = (keyer.grid.clone(), table.job.file_rows());
+    let cutter = TileCutter { grid, key: keyer.key, budget: table.job.budget, file_rows };
     let mut groups: Groups = Box::new(cutter.groups(batches, forest.quotas(file_rows)));
     if let Some(partitioner) = partitioner {
         groups = Box::new(partitions::mark(groups, partitioner.rows()));

@@ -20,7 +20,7 @@ use crate::base::session;
 use crate::destination::{GridFile, Target};
 use crate::error::{Error, ErrorKind};
 use crate::job::{Command, Job, Order};
-use crate::key::{Fitted, Keyer, fit_in_partitions};
+use crate::key::{Fitted, Keyer, complete, fit_in_partitions};
 use crate::metadata;
 use crate::options::Options;
 use crate::order::StarvedAxes;
@@ -166,9 +166,9 @@ pub(super) fn write_planned(
         Order::Curve => arrange::along_curve(table, &keyer),
         Order::Tiles => arrange::in_tiles(table, &keyer, samples),
     }?;
-    if let Some(grid) = keyer.corrected_grid()? {
+    if let Some(outcome) = keyer.correction()? {
         drop(groups);
-        keyer = Keyer::new(plan, grid, None);
+        keyer = Keyer::new(plan, complete(table, &plan.keys.axes, outcome)?, None);
         groups = arrange::along_curve(table, &keyer)?;
     }
 
@@ -182,7 +182,7 @@ pub(super) fn write_planned(
     let has_null_keys = (order != Order::Input).then(|| keyer.nulls() > 0);
     let partitions = plan.tree.as_ref().map_or(&[][..], |tree| &tree.folders);
     let writer = Writer { table, plan: &plan.output, schema, has_null_keys, partitions };
-    let mut starved = table.job.shares_cuts().then(|| StarvedAxes::new(&keyer.grid, keyer.key));
+    let mut starved = table.job.may_starve_an_axis().then(|| StarvedAxes::new(&keyer.grid, keyer.key));
     let groups = groups.map(|group| {
         let group = group?;
         starved.iter_mut().try_for_each(|starved| starved.see(&group))?;

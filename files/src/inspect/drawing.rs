@@ -13,7 +13,10 @@ use crate::base::session;
 use crate::destination::GridFile;
 use crate::error::Error;
 use crate::job::{Command, Job};
-use crate::options::Options;
+use crate::options::{GROUP_ROWS, Options};
+
+/// A file without groups of its own is drawn with this many.
+const SUPPOSED_GROUPS: usize = 100;
 
 /// A file's points, and their groups in some orders.
 pub struct Drawing {
@@ -51,7 +54,11 @@ pub fn drawing(
             ensure!(dims >= 2, "a plot needs at least two axes; name them with `columns`");
             Ok(())
         })?;
-        let sample = Sample::read(&inspected, options)?;
+        let mut sample = Sample::read(&inspected, options)?;
+        if options.row_group_size.is_none() {
+            let supposed = (sample.rows.rows() as usize).div_ceil(SUPPOSED_GROUPS).min(GROUP_ROWS);
+            sample.group_rows = sample.own_size().unwrap_or(supposed);
+        }
         let panels = orders.iter().map(|&order| panel(&sample, order)).collect::<Result<_>>()?;
         let mut cells = vec![vec![0; sample.rows.len()]; inspected.axes.all.len()];
         sample.grid.cells(&sample.points(), &mut cells.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;

@@ -49,7 +49,8 @@ pub fn inspect(
             ensure!(given == 1 || given == dims, refuse(message));
             Ok(())
         })?;
-        let sample = Sample::read(&inspected, options)?;
+        let mut sample = Sample::read(&inspected, options)?;
+        sample.group_rows = sample.group_rows.min(sample.own_size().unwrap_or(usize::MAX));
         let sides: Vec<f64> = asked.box_size.iter().copied().cycle().take(inspected.axes.all.len()).collect();
         let queries = layout::queries(&sample.grid, &sample.points(), &sides, asked.queries.get())?;
         let counter = ReadCounter { sample: &sample, sides, queries };
@@ -67,13 +68,22 @@ pub fn inspect(
             }
         }
         let advice = counter.best(&layouts[1..])?.filter(|best| best.rows <= MUCH_LESS * to_beat);
+        // The file's own grid may be ranked, and a rewrite would fit a new one.
+        let is_ranked = sample.grid.axes().iter().all(|axis| axis.scale() == Scale::Rank);
+        let has_numbers = sample.grid.axes().iter().any(|axis| axis.value_type() != ValueType::Text);
+        let advice = advice.map(|best| LayoutReads {
+            scale: best.scale.or((is_ranked && has_numbers).then_some(Scale::Rank)),
+            ..best
+        });
+        let default_size = Options::default().group_rows_for_pruning(sample.rows.rows());
         grid_file.save(&inspected.grid)?;
         Ok(Inspection {
             rows: sample.rows.rows(),
             axes: inspected.axes.names(),
             one_in: sample.rows.one_in(),
             group_rows: sample.group_rows,
-            own_groups: sample.own_groups.is_some(),
+            own_groups: sample.own_size() == Some(sample.group_rows),
+            row_group_size: Some(sample.group_rows).filter(|&size| size != default_size),
             layouts,
             missing,
             advice,

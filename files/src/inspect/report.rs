@@ -33,11 +33,14 @@ pub struct Inspection {
     pub axes: Vec<String>,
     /// How the input was sampled: 10 means that the figures come from one row in ten, and 1 that all rows count.
     pub one_in: u64,
-    /// The number of rows in a row group.
+    /// The number of rows in a row group of each layout but the present one.
     pub group_rows: usize,
     /// Whether `group_rows` is the mean size of the file's own row groups. If not, the figures suppose groups of that
     /// size.
     pub own_groups: bool,
+    /// The [`row_group_size`](crate::Options::row_group_size) that a rewrite needs to give these figures, unless that
+    /// is its default.
+    pub row_group_size: Option<usize>,
     /// What a query reads from each layout: the present order, tiles, and a sort along each of the three curves.
     pub layouts: Vec<LayoutReads>,
     /// A message for each statistic that the file's row groups lack. Readers cannot skip groups without it.

@@ -12,7 +12,7 @@ use super::inspected::Inspected;
 use crate::axes::{Axes, AxisValues, views};
 use crate::base::{parallel, session};
 use crate::geometry;
-use crate::options::{GROUP_ROWS, Options};
+use crate::options::Options;
 use crate::read::Chunk;
 
 /// The least and the most points that a sample holds, for axes of numbers.
@@ -20,8 +20,6 @@ const POINTS: [usize; 2] = [1 << 16, 2 << 20];
 /// The memory that working on a point takes: this much for each of its values, and the rest for the point itself.
 const BYTES_A_VALUE: usize = 24;
 const BYTES_A_POINT: usize = 96;
-/// A file without groups of its own is supposed to have this many.
-const SUPPOSED_GROUPS: usize = 100;
 
 /// The rows that have a key, or some of them.
 pub struct Sample {
@@ -29,7 +27,7 @@ pub struct Sample {
     pub rows: RowSample,
     /// The file's grid, on the call's threads.
     pub grid: Grid,
-    /// The rows of a group: as asked for, or else as in the file.
+    /// The rows of a group: as asked for, or else as a rewrite would have them.
     pub group_rows: usize,
     /// The rows of each of the file's groups, if it has several and no other size was asked for.
     pub own_groups: Option<Vec<usize>>,
@@ -69,13 +67,14 @@ impl Sample {
         );
 
         let own_groups = table.group_rows().filter(|groups| groups.len() > 1 && options.row_group_size.is_none());
-        let group_rows = match (options.row_group_size, &own_groups) {
-            (Some(size), _) => size.get(),
-            (None, Some(groups)) => (rows.rows() as usize).div_ceil(groups.len()),
-            (None, None) => (rows.rows() as usize).div_ceil(SUPPOSED_GROUPS).min(GROUP_ROWS),
-        };
+        let group_rows = options.group_rows_for_pruning(rows.rows());
         let grid = grid.with_threads(threads());
         Ok(Self { rows, grid, group_rows, own_groups, shape_axes, tolerance: options.row_group_tolerance })
+    }
+
+    /// The mean rows of the file's own groups, if those are used.
+    pub fn own_size(&self) -> Option<usize> {
+        self.own_groups.as_ref().map(|groups| (self.rows.rows() as usize).div_ceil(groups.len()))
     }
 
     /// The values of the axes.

@@ -5,19 +5,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::Result;
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::SchemaRef;
-use hcurve::{Crowding, Grid, Outliers, Report};
+use hcurve::{Crowding, Grid, Report};
 
-use super::shared_fit::SharedFit;
+use super::shared_fit::{FitOutcome, SharedFit};
 use crate::axes::{Axes, views};
 use crate::base::plain;
 use crate::base::session::{note, warn};
 use crate::base::words::count;
 use crate::geometry;
 use crate::metadata::covering;
-use crate::plan::{GridSource, Plan, RowColumn, TreePlan};
+use crate::plan::{Plan, RowColumn, TreePlan};
 use crate::read::Chunk;
 
-/// Rows after which only a part of each chunk is checked for crowding and outliers, which costs more than the keys.
+/// Rows after which only a part of each chunk is checked for crowding, which costs more than the keys.
 const CROWDING_ROWS: u64 = 1 << 17;
 /// From then on, one row in this many is checked.
 const CROWDING_ONE_IN: usize = 128;
@@ -37,28 +37,23 @@ pub struct Keyer {
     columns: Vec<RowColumn>,
     /// What sees all rows, if the grid is a guess.
     check: Option<SharedFit>,
-    /// The check for outliers, before it has seen a row.
-    outliers: Outliers,
-    tally: Mutex<(Report, Crowding, Outliers)>,
+    tally: Mutex<(Report, Crowding)>,
 }
 
 impl Keyer {
     /// If the `grid` is a guess, `check` is the fit that tells whether it was right.
     pub fn new(Plan { table, keys, derived, tree, .. }: &Plan, grid: Grid, check: Option<SharedFit>) -> Arc<Self> {
         let (schema, axes, columns) = (derived.row_schema(table), keys.axes.clone(), derived.columns.clone());
-        let has_own_ends = |&axis: &usize| match &keys.grid {
-            GridSource::Fit { is_bounded, .. } => !is_bounded[axis] && !table.job.options.same_scale,
-            GridSource::Saved(_) => false,
-        };
-        let outliers = Outliers::new(&grid, (0..grid.axes().len()).filter(has_own_ends));
-        let tally = Mutex::new((Report::default(), Crowding::new(), outliers.clone()));
-        Arc::new(Self { schema, key: derived.key, grid, axes, tree: tree.clone(), columns, check, outliers, tally })
+        let tally = Mutex::new((Report::default(), Crowding::new()));
+        Arc::new(Self { schema, key: derived.key, grid, axes, tree: tree.clone(), columns, check, tally })
     }
 
-    /// Once all rows have been keyed: the right grid, if the guess was wrong.
-    pub fn corrected_grid(&self) -> Result<Option<Grid>> {
-        let fitted = self.check.as_ref().map(SharedFit::grid).transpose()?;
-        Ok(fitted.filter(|grid| grid.axes() != self.grid.axes()))
+    /// Once all rows have been keyed: what leads to the right grid, if the guess was wrong.
+    pub fn correction(&self) -> Result<Option<FitOutcome>> {
+        let Some(check) = &self.check else { return Ok(None) };
+        let outcome = check.finish(&views(&self.axes.empty_arrays())?)?;
+        Ok(Some(outcome)
+            .filter(|outcome| !matches!(outcome, FitOutcome::Done(grid) if grid.axes() == self.grid.axes())))
     }
 
     /// The rows of a chunk that has all columns, with their keys.
@@ -68,7 +63,7 @@ impl Keyer {
 
     /// [`apply`](Self::apply), given the values of the chunk's axes.
     pub fn apply_to(&self, chunk: &Chunk, arrays: &[ArrayRef]) -> Result<RecordBatch> {
-        let keys = self.encode(arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
+        let keys = self.encode(chunk.first_row, arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
         let columns = self.columns.iter().map(|column| match *column {
             RowColumn::Copied(index) => Ok(chunk.batch.column(index).clone()),
             RowColumn::Boxes(index) => {
@@ -79,19 +74,16 @@ impl Keyer {
         plain::conform(&columns.collect::<Result<Vec<_>>>()?, &self.schema)
     }
 
-    fn encode(&self, arrays: &[ArrayRef]) -> Result<ArrayRef, hcurve::Error> {
+    fn encode(&self, first_row: u64, arrays: &[ArrayRef]) -> Result<ArrayRef, hcurve::Error> {
         let columns = views(arrays)?;
         let (keys, report) = hcurve::arrow::encode(&self.grid, &columns)?;
-        self.check.iter().try_for_each(|check| check.update(&columns))?;
+        self.check.iter().try_for_each(|check| check.update(first_row, &columns))?;
         let mut crowding = Crowding::new();
         let checked = if self.rows() < CROWDING_ROWS { keys.len() } else { keys.len().div_ceil(CROWDING_ONE_IN) };
         crowding.sample(&self.grid, &columns, checked)?;
-        let mut outliers = self.outliers.clone();
-        outliers.sample(&columns, checked)?;
         let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
         tally.0 += report;
         tally.1.merge(&crowding);
-        tally.2.merge(&outliers);
         Ok(keys)
     }
 
@@ -105,11 +97,11 @@ impl Keyer {
         self.tally.lock().unwrap_or_else(PoisonError::into_inner).0.nulls
     }
 
-    /// Tells the user about null keys, clamped and rounded values, outliers, and a grid that is too coarse.
+    /// Tells the user about null keys, clamped and rounded values, and a grid that is too coarse.
     ///
     /// A job that `keeps_columns` has no keys or cells that the user could see, so it tells only what harms the order.
     pub fn report(&self, keeps_columns: bool) {
-        let (report, crowding, outliers) = &*self.tally.lock().unwrap_or_else(PoisonError::into_inner);
+        let (report, crowding) = &*self.tally.lock().unwrap_or_else(PoisonError::into_inner);
         if report.nulls > 0 && !keeps_columns {
             note(format!(
                 "{} got a null key, because an axis has a null, a NaN or an empty geometry there",
@@ -125,13 +117,6 @@ impl Keyer {
                 "fractions were dropped from {}, since the saved grid was fitted to {fitted} values of {name:?}; to \
                  keep the fractions in the keys, leave out `grid`",
                 count(report.rounded, "value")
-            ));
-        }
-        for (axis, [least, greatest]) in outliers.stretched() {
-            let (name, (lo, hi)) = (self.axes.all[axis].name(), self.grid.axes()[axis].bounds());
-            warn(format!(
-                "outliers spoil the order: {name:?} runs from {lo} to {hi}, but most of its values lie from {least} \
-                 to {greatest}; make placeholder values such as -9999 null, or pass `bounds` or `scale=rank`"
             ));
         }
         if crowding.is_crowded() {

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use anyhow::Result;
-use hcurve::layout::RowSample;
 
+use super::samples::TileSample;
 use super::shared_fit::SharedFit;
 use crate::axes::{Axes, views};
 use crate::base::parallel;
@@ -19,11 +19,12 @@ pub fn survey(
     tree: &Arc<TreePlan>,
     fit: Option<Arc<SharedFit>>,
     bytes: usize,
-) -> Result<Vec<RowSample>> {
+) -> Result<Vec<TileSample>> {
     // The bytes are shared out by rows. A partition that is a single tile has no cuts to find, and gets none.
-    let rows_to_cut = |&rows: &usize| if rows > table.job.options.group_rows() { rows as u128 } else { 0 };
+    let size = table.job.group_rows(tree.rows.iter().sum::<usize>() as u64);
+    let rows_to_cut = |&rows: &usize| if rows > size { rows as u128 } else { 0 };
     let all_rows = tree.rows.iter().map(rows_to_cut).sum::<u128>().max(1);
-    let new_sample = |rows| RowSample::new(axes.all.len(), (bytes as u128 * rows_to_cut(rows) / all_rows) as usize);
+    let new_sample = |rows| TileSample::new(axes.all.len(), (bytes as u128 * rows_to_cut(rows) / all_rows) as usize);
     let mut samples = tree.rows.iter().map(new_sample).collect::<Result<Vec<_>, _>>()?;
 
     // Values of the axes that were kept from an earlier pass do not tell their partitions.
@@ -38,7 +39,7 @@ pub fn survey(
         let chunk = Chunk { batch, ..chunk };
         let arrays = axes.arrays(&chunk)?;
         if let Some(fit) = &fit {
-            fit.update(&views(&arrays)?).map_err(|error| chunk.locate(axes.explain(error)))?;
+            fit.update(chunk.first_row, &views(&arrays)?).map_err(|error| chunk.locate(axes.explain(error)))?;
         }
         RowsByPartition::new(&arrays, numbers)
     };
@@ -46,7 +47,7 @@ pub fn survey(
     for by_partition in parallel::map(chunks, table.job.budget.in_flight_bytes(), Chunk::weight, task) {
         for (partition, arrays) in by_partition?.parts() {
             let sample = &mut samples[partition];
-            sample.update(sample.rows(), &views(&arrays)?)?;
+            sample.update(sample.whole.rows(), &views(&arrays)?)?;
         }
     }
     Ok(samples)

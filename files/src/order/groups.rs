@@ -9,17 +9,18 @@ use crate::base::budget::{Budget, Size};
 use crate::base::session::note;
 use crate::options::Options;
 
-/// Groups of the size that the options give, or smaller ones where memory demands it.
+/// Groups of `size` rows, or smaller ones where memory demands it.
 ///
 /// A `cutter` comes with the index of the key column. It moves the end of each group to where its box is tightest.
 pub fn of(
     batches: impl Iterator<Item = Result<RecordBatch>>,
     options: &Options,
+    size: usize,
     cutter: Option<(Cutter, usize)>,
 ) -> impl Iterator<Item = Result<Group>> {
     let budget = Budget::new(options.memory);
     let rows = options.row_group_size.map(usize::from);
-    let (size, mut warn) = (options.group_rows(), rows.is_some());
+    let mut warn = rows.is_some();
     let lookahead = cutter.as_ref().map_or(size, |(cutter, _)| cutter.lookahead(size));
     // Looking ahead does not count against the size of the group.
     let most_bytes = (budget.group_bytes() as f64 * (lookahead as f64 / size as f64)) as usize;

@@ -3,8 +3,8 @@
 //! That happens to a column with a long tail. On a linear scale most of its rows lie in a few cells, and the cuts go to
 //! the other axes. It is judged from the groups that are written, by the cells of a few keys of each.
 //!
-//! The warning is given only for Parquet output. It is not given with `same_scale`, since a short axis is then meant to
-//! get few cuts.
+//! The warning is given only for a sort into Parquet. It is not given with `same_scale`, since a short axis is then
+//! meant to get few cuts.
 
 use anyhow::Result;
 use arrow_array::Array;

@@ -5,7 +5,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{Array, RecordBatch, UInt64Array};
 use hcurve::layout::Layout;
-use hcurve::{Column, Curve, Grid};
+use hcurve::{Column, Grid};
 
 use super::quotas::{Quota, capacity};
 use crate::base::budget::{Budget, Size};
@@ -21,8 +21,8 @@ const UNCUT_ROWS: usize = 1 << 17;
 /// What cuts the tiles.
 #[derive(Clone)]
 pub struct TileCutter {
-    /// The curve of the keys.
-    pub curve: Curve,
+    /// The grid of the keys.
+    pub grid: Grid,
     /// Their column.
     pub key: usize,
     /// The memory limit.
@@ -63,9 +63,9 @@ impl TileCutter {
         let (ordered, ends): (_, Vec<usize>) = if tiles == 1 || keys.null_count() > 0 {
             (sort_batch(&batch, self.key)?, (0..=tiles).map(|tile| tile * batch.num_rows() / tiles).collect())
         } else {
-            let cells = hcurve::arrow::decode(&self.curve, keys)?;
+            let cells = hcurve::arrow::decode(self.grid.curve(), keys)?;
             let columns: Vec<Column> = cells.iter().map(|cells| Column::new(&cells.values()[..])).collect();
-            let Layout { order, offsets, .. } = Layout::tiled(&Grid::unscaled(&self.curve), &columns, size)?;
+            let Layout { order, offsets, .. } = Layout::tiled(&self.grid.of_cells(), &columns, size)?;
             (gather::batch(&batch, &UInt64Array::from(order))?, offsets)
         };
         // A leaf that is too large for one file is shared evenly among several, so that none of them is small.

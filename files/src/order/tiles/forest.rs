@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
-use arrow_array::{Array, ArrayRef, Int64Array};
+use arrow_array::{ArrayRef, Int64Array};
 use hcurve::Curve;
 
 use super::quotas::Quota;
@@ -37,8 +37,7 @@ impl Forest {
     /// The numbers to sort rows by, given their axes, their keys, and their partitions if there are any.
     pub fn ranks(&self, axes: &[ArrayRef], keys: &ArrayRef, partitions: Option<Vec<u32>>) -> Result<ArrayRef> {
         let Some(partitions) = partitions else {
-            let ranks = self.ranks_in(&self.tilers[0].assign(&views(axes)?)?, keys);
-            return Ok(Arc::new(Int64Array::new(ranks.into(), keys.nulls().cloned())));
+            return Ok(self.ranks_in(&self.tilers[0].assign(&views(axes)?)?, keys));
         };
         let by_partition = RowsByPartition::new(axes, partitions)?;
         let (mut leaves, mut rows) = (vec![0; keys.len()], by_partition.order.values().iter());
@@ -47,12 +46,7 @@ impl Forest {
                 leaves[row as usize] = self.first_leaves[partition] + leaf;
             }
         }
-        // A null rank would come after all partitions. Rows with a null key have the last leaf of their own tree.
-        let mut ranks = self.ranks_in(&leaves, keys);
-        for row in keys.nulls().iter().flat_map(|nulls| (0..keys.len()).filter(|&row| nulls.is_null(row))) {
-            ranks[row] = i64::from(leaves[row]) << self.key_bits();
-        }
-        Ok(Arc::new(Int64Array::from(ranks)))
+        Ok(self.ranks_in(&leaves, keys))
     }
 
     /// The bits that a rank has left for the start of a key.
@@ -60,13 +54,13 @@ impl Forest {
         RANK_BITS - (self.first_leaves[self.tilers.len()].ilog2() + 1)
     }
 
-    /// The rank of each row that has a key.
-    fn ranks_in(&self, leaves: &[u32], keys: &ArrayRef) -> Vec<i64> {
+    /// The rank of each row. A null key is stored as 0, so the rows with a null keep their order within a leaf.
+    fn ranks_in(&self, leaves: &[u32], keys: &ArrayRef) -> ArrayRef {
         let (curve, kept_bits) = (&self.curve, self.key_bits());
         // `start` has the key's first bits at its top.
         let rank =
             |(&leaf, start): (&u32, u64)| (u64::from(leaf) << kept_bits | start >> (u64::BITS - kept_bits)) as i64;
-        match keys.as_primitive_opt::<Int64Type>() {
+        let ranks: Vec<i64> = match keys.as_primitive_opt::<Int64Type>() {
             Some(keys) => leaves
                 .iter()
                 .zip(keys.values().iter().map(|&key| (key as u64) << (u64::BITS - curve.key_bits())))
@@ -78,7 +72,8 @@ impl Forest {
                 let keys = keys.as_fixed_size_binary().value_data().chunks(curve.key_bytes());
                 leaves.iter().zip(keys.map(start)).map(rank).collect()
             }
-        }
+        };
+        Arc::new(Int64Array::from(ranks))
     }
 
     /// The [groups](Tiler::quotas) of all rows seen, one partition after another.
