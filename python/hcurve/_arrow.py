@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import sys
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -46,8 +47,14 @@ class Chunks(list[_native.Array]):
 
 def is_a(source: object, library: str, *classes: str) -> bool:
     """`isinstance`, without importing the library."""
+    kind: type = type(source)
+    return _is_subclass(kind, library, classes)
+
+
+@lru_cache(maxsize=1024)
+def _is_subclass(kind: type, library: str, classes: tuple[str, ...]) -> bool:
     module = sys.modules.get(library)
-    return module is not None and isinstance(source, tuple(getattr(module, name) for name in classes))
+    return module is not None and issubclass(kind, tuple(getattr(module, name) for name in classes))
 
 
 def library_of(source: object) -> str | None:
@@ -56,7 +63,7 @@ def library_of(source: object) -> str | None:
         return None
     if is_a(source, "pandas", "DataFrame", "Series", "Index"):
         return "pandas"
-    if not (hasattr(source, "__arrow_c_array__") or hasattr(source, "__arrow_c_stream__")):
+    if not (hasattr(source, "__arrow_c_stream__") or hasattr(source, "__arrow_c_array__")):
         return None
     if is_a(source, "polars", "DataFrame", "Series"):
         return "polars"
@@ -122,4 +129,4 @@ def wrap(array: _native.Array, library: str, name: str, index: object) -> Any:
     if library == "pyarrow":
         return pyarrow.array(result)
     pandas = sys.modules["pandas"]
-    return pandas.Series(pandas.arrays.ArrowExtensionArray(pyarrow.array(result)), index=index, name=name)
+    return pandas.Series(pandas.arrays.ArrowExtensionArray(pyarrow.array(result)), index=index, name=name, copy=False)

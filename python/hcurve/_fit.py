@@ -21,8 +21,9 @@ def fit_options(
     points: Points, bits: int | None, curve: str, scale: Scales, bounds: Bounds, same_scale: bool
 ) -> _native.Options:
     """The options for the axes of `points`."""
-    dims, axes = points.dims, []
-    if points.names or scale is not None or bounds is not None:
+    dims = points.dims
+    axes: list[Any] = [(name, None, None) for name in points.names or ()]
+    if scale is not None or bounds is not None:
         names: Sequence[str | None] = points.names or [None] * dims
         scales = each_axis("scale", [scale] * dims if isinstance(scale, str) else scale, names)
         for axis, item in enumerate(scales):

@@ -65,7 +65,7 @@ class Grid:
             scale: How an axis is divided into steps. "linear" makes steps of equal width. "rank" makes steps with about
                 equally many rows, which suits skewed data. "none" takes integers as the steps themselves. Pass one
                 scale for all axes, a list with one for each, or a dict by the axes' names. The default is "linear", and
-                "rank" for strings.
+                "rank" for strings and for an axis without bounds that outliers would stretch.
             bounds: The range of values that each axis covers, such as `[(-180, 180), (-90, 90)]`, or a dict of such
                 pairs by the axes' names. A flat list of all minima and then all maxima also works, such as GeoPandas'
                 `total_bounds`. An axis with None, or with no bounds, covers the range of its data.

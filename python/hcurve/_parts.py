@@ -15,7 +15,7 @@ from hcurve._values import NANOS, is_null, kind_of, nanos, text, time_unit
 
 _WIDE_LIMIT = 2**127
 _DECIMAL_DIGITS = 38
-_PLAIN_TYPES = frozenset(map(np.dtype, "i1 i2 i4 i8 u1 u2 u4 u8 f4 f8".split()))
+PLAIN_TYPES = frozenset(map(np.dtype, "i1 i2 i4 i8 u1 u2 u4 u8 f4 f8".split()))
 
 
 class Part(NamedTuple):
@@ -57,16 +57,18 @@ def is_usable(array: NDArray[Any]) -> bool:
 
 
 def plain_rows(array: NDArray[Any]) -> NDArray[Any] | None:
-    """An (N, d) array of ordinary numbers in C order, which Rust takes whole. None if it needs more care.
+    """An (N, d) array of ordinary numbers with contiguous rows, which Rust takes whole. None if it needs more care.
 
     An array in Fortran order gives None too, since its columns can be read without a copy.
     """
-    if type(array) is not np.ndarray or array.dtype not in _PLAIN_TYPES:
+    if type(array) is not np.ndarray or array.dtype not in PLAIN_TYPES:
         return None
     flags = array.flags
     if flags.c_contiguous:
         return array if flags.aligned else array.copy()
-    return None if array.strides[0] == array.itemsize else array.copy()
+    if array.strides[0] == array.itemsize:
+        return None
+    return array if flags.aligned and array.strides[1] == array.itemsize else array.copy()
 
 
 def as_array(source: Any) -> NDArray[Any]:

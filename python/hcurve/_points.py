@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Optional, Union
 import numpy as np
 from numpy.typing import NDArray
 
-from hcurve import _arrow, _geometry, _native, _swaps
+from hcurve import _arrow, _frames, _geometry, _native, _swaps
 from hcurve._arguments import MAX_DIMS
 from hcurve._parts import Part, as_array, from_array, from_arrow, from_objects, is_masked, is_tensor, plain_rows
 
@@ -60,7 +60,12 @@ class Points:
                 points.hold(_line_up(points._matrix(source)))
             return points
         points.note(source)
-        points.hold(_line_up(points._columns(source)))
+        if points.library and grid is None and (numbers := _frames.number_columns(source)) is not None:
+            names, parts = numbers
+            points.names = names if all(isinstance(name, str) for name in names) else None
+            points.batches, points.rows, points.dims = [parts], parts[0].rows, len(parts)
+        else:
+            points.hold(_line_up(points._columns(source)))
         return points
 
     @classmethod

@@ -23,26 +23,31 @@ _SEED = 1
 
 
 class Router:
-    """The partition of each row: one for each leaf of a tree, and one for rows with a null if the sample has any."""
+    """The partition of each row: one for each leaf of a tree, and then those for the rows with a null, if any."""
 
     def __init__(self, axes: DataFrame, rows: int, grid: _native.Grid, tiles: int) -> None:
         """`axes` has only the axes, under plain names, and `rows` rows."""
         sample = _sample(axes, rows, min(tiles * _ROWS_A_TILE, _MOST_VALUES // grid.dims))
         points = Points.of_columns(sample.columns)
-        tree = _native.Tiles.fit(grid, points.pack(), tiles)
-        has_nulls = bool((tree.assign(points.pack()) == tree.leaves).any())
-        self.partitions = tree.leaves + has_nulls
+        packed = points.pack()
+        # A tree of one tile gives the leaf 1 to the rows with a null.
+        nulls = int(_native.Tiles.fit(grid, packed, 1, False).assign(packed, None).sum())
+        null_tiles = min(round(tiles * nulls / max(points.rows, 1)), tiles - 1)
+        partial = _native.Tiles.fit(grid, packed, null_tiles, True) if null_tiles > 1 else None
+        tree = _native.Tiles.fit(grid, packed, tiles - null_tiles if partial else tiles, False)
+        self.partitions = tree.leaves + (partial.leaves if partial else nulls > 0)
         tags = _tags(self.partitions)
-        # Nulls too rare for the sample join the last tile.
-        self._tags = tags if has_nulls else np.append(tags, tags[-1])
-        self._tree = tree.to_json()
+        # Rows that no tree takes, or that are too rare for the sample, join the last tile.
+        self._tags = np.append(tags, tags[-1])
+        self._trees = tree.to_json(), partial.to_json() if partial else None
 
     def add_tags(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         """Puts a column before the axes, which come last. Spark's hash of it is the row's partition."""
-        tree = _native.Tiles.from_json(self._tree)
+        tree = _native.Tiles.from_json(self._trees[0])
+        partial = _native.Tiles.from_json(self._trees[1]) if self._trees[1] else None
         for batch in batches:
             kept, fields = batch.num_columns - tree.dims, list(batch.schema)
-            tags = pa.array(self._tags[tree.assign(Points.of_columns(batch.columns[kept:]).pack())])
+            tags = pa.array(self._tags[tree.assign(Points.of_columns(batch.columns[kept:]).pack(), partial)])
             schema = pa.schema([*fields[:kept], pa.field("tag", tags.type), *fields[kept:]])
             yield pa.RecordBatch.from_arrays([*batch.columns[:kept], tags, *batch.columns[kept:]], schema=schema)
 

@@ -65,8 +65,8 @@ def tile(
 
     Returns:
         `order` and `offsets`. Tile `i` holds the points with the indices `order[offsets[i]:offsets[i + 1]]`, in their
-        order along the curve. Points with a null or NaN come last, in tiles of their own. `order` has the type that
-        `argsort` returns, and `offsets` is a NumPy array.
+        order along the curve. Points with a null or NaN come last, in tiles that go by their other axes. `order` has
+        the type that `argsort` returns, and `offsets` is a NumPy array.
     """
     rows, source = count("rows", rows), Points.read(points)
     grid = fit_points(fit_options(source, bits, curve, scale, bounds, same_scale), source, threads)

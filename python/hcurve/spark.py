@@ -21,7 +21,7 @@ try:
 except ImportError as error:
     raise ImportError(f'hcurve.spark needs PySpark and pyarrow: pip install "hcurve[spark]" ({error})') from error
 
-from hcurve import _geometry, _partitions
+from hcurve import _geometry, _native, _partitions
 from hcurve._arguments import count, flag
 from hcurve._fit import Bounds, Scales, fit_options
 from hcurve._grid import Grid
@@ -95,7 +95,7 @@ def tile(
     """Returns `df` with one tile in each partition. Tiles are groups of rows whose bounding boxes do not overlap.
 
     This takes one shuffle, and each tile is sorted along the curve. Equal points stay in one tile, so there can be
-    fewer and larger tiles than you asked for. Rows with a null or NaN come last.
+    fewer and larger tiles than you asked for. Rows with a null or NaN come last, and are tiled by their other axes.
 
     `columns`, `grid`, `bits`, `curve`, `scale`, `bounds` and `same_scale` mean the same as in `cluster`.
 
@@ -261,7 +261,10 @@ def _fit(
     df: DataFrame, columns: Columns, bits: int | None, curve: str, scale: Scales, bounds: Bounds, same_scale: bool
 ) -> Grid:
     axes = _Axes(df, columns)
-    options = fit_options(axes.empty(), bits, curve, scale, bounds, same_scale)
+    return _fit_with(df, axes, fit_options(axes.empty(), bits, curve, scale, bounds, same_scale))
+
+
+def _fit_with(df: DataFrame, axes: _Axes, options: _native.Options) -> Grid:
     whole = options.start()
     whole.update(axes.empty().pack())
     if not whole.needs_rows():
@@ -279,7 +282,10 @@ def _fit(
         for name, column in zip(axes.names, sample):
             if _geometry.holds_geometry(Points.of_columns([column]).batches[0], when_empty=False):
                 raise _geometry_error(name)
-        if warning := options.check(grid, Points.of_columns(sample).pack()):
+        points = Points.of_columns(sample).pack()
+        if (ranked := options.ranking_outliers(grid, points)) is not None:
+            return _fit_with(df, axes, ranked)
+        if warning := options.check(grid, points):
             warn(warning)
     return Grid._of(grid)
 

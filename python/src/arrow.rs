@@ -88,6 +88,13 @@ impl Array {
         self.is_geometry && self.values.as_struct_opt().is_some_and(|boxes| boxes.column_by_name("xmin").is_some())
     }
 
+    /// Whether it is a struct of integers and floats.
+    #[getter]
+    fn holds_numbers(&self) -> bool {
+        let is_number = |field: &Arc<Field>| field.data_type().is_integer() || field.data_type().is_floating();
+        self.values.as_struct_opt().is_some_and(|table| table.fields().iter().all(is_number))
+    }
+
     #[getter]
     fn list_size(&self) -> Option<usize> {
         self.values.as_fixed_size_list_opt().map(|list| list.value_length() as usize)
@@ -97,6 +104,7 @@ impl Array {
     fn fields(&self) -> Option<Vec<(String, Self)>> {
         let (parent, table) = (self.values.as_struct_opt()?, self.table.clone().unwrap_or(Schema::empty().into()));
         let inherit = |child: &ArrayRef| match child.data_type() {
+            _ if parent.null_count() == 0 => child.clone(),
             // These cannot have a null buffer.
             DataType::Null | DataType::Union(..) | DataType::RunEndEncoded(..) => child.clone(),
             data_type => {

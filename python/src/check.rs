@@ -21,6 +21,11 @@ pub fn crowding(grid: &Grid, columns: &[Column]) -> Result<Option<String>, Error
     }))
 }
 
+/// Those of `axes` that outliers have stretched.
+pub fn stretched(grid: &Grid, axes: &[usize], columns: &[Column]) -> Result<Vec<(usize, [Value; 2])>, Error> {
+    Outliers::new(grid, axes.iter().copied()).find(columns)
+}
+
 /// What is wrong with each of `axes` that outliers have stretched.
 pub fn outliers(grid: &Grid, axes: &[usize], columns: &[Column]) -> Result<Vec<String>, Error> {
     let describe = |(index, bulk): (usize, [Value; 2])| {
@@ -29,7 +34,7 @@ pub fn outliers(grid: &Grid, axes: &[usize], columns: &[Column]) -> Result<Vec<S
         let ([lo, hi], [least, greatest]) = (<[Value; 2]>::from(axis.bounds()).map(short), bulk.map(short));
         format!("axis {index}{name} runs from {lo} to {hi}, but most of its values lie from {least} to {greatest}")
     };
-    Ok(Outliers::new(grid, axes.iter().copied()).find(columns)?.into_iter().map(describe).collect())
+    Ok(stretched(grid, axes, columns)?.into_iter().map(describe).collect())
 }
 
 /// One warning for all that [`crowding`] and [`outliers`] found, with the cure.

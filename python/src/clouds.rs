@@ -6,7 +6,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::error::raise;
-use crate::input::{joined, row_count, with_batches};
+use crate::input::{Batch, Plain, joined, pack_rows, row_count, with_batches};
 use crate::output::{Counts, Output, cast_mut, counts};
 use crate::threads::run;
 
@@ -60,7 +60,9 @@ pub fn argsort(
             }
         };
         let weight = if clouds.starts.len() > 2 { values.saturating_mul(THREAD_GAIN) } else { values };
-        let tally = run(py, threads, weight, |threads| clouds.sort(&columns, order, threads, &sort)).map_err(raise)?;
+        let plain = if let [Batch { plain: Some(plain), .. }] = batches { Some(plain) } else { None };
+        let tally =
+            run(py, threads, weight, |threads| clouds.sort(&columns, plain, order, threads, &sort)).map_err(raise)?;
         Ok((counts(tally.report), tally.first_warning.map(|(text, row)| (text, row, tally.warnings))))
     })
 }
@@ -119,6 +121,7 @@ impl Clouds {
     fn sort(
         &self,
         columns: &[Column],
+        plain: Option<&Plain>,
         mut order: &mut [u64],
         threads: Threads,
         sort: &(impl Fn(&[Column], &mut [u64], Threads) -> Result<(Report, Option<String>), Error> + Sync),
@@ -135,7 +138,7 @@ impl Clouds {
             for (&start, &end) in starts.iter().zip(&starts[1..]) {
                 let order = &mut order[start - starts[0]..end - starts[0]];
                 let (report, warning) =
-                    self.sort_cloud(columns, start, order, |own, order| sort(own, order, threads))?;
+                    self.sort_cloud(columns, plain, start, order, |own, order| sort(own, order, threads))?;
                 let warnings = usize::from(warning.is_some());
                 tally.add(Tally { report, first_warning: warning.map(|text| (text, self.row(start))), warnings });
             }
@@ -152,16 +155,24 @@ impl Clouds {
     fn sort_cloud<R>(
         &self,
         columns: &[Column],
+        plain: Option<&Plain>,
         start: usize,
         order: &mut [u64],
         sort: impl FnOnce(&[Column], &mut [u64]) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let places = start..start + order.len();
-        let own = columns.iter().map(|column| match &self.rows {
-            Some(rows) => column.take(&rows[places.clone()]),
-            None => column.slice(places.clone()),
-        });
-        let result = sort(&own.collect::<Result<Vec<_>, _>>()?, order).map_err(|mut error| {
+        let packed;
+        let own = match (&self.rows, plain) {
+            // The sort reads each value several times, so scattered rows are worth a copy.
+            (Some(rows), Some(Plain { number, slices })) if slices.len() == 1 => {
+                let width = columns.len() * number.size();
+                packed = pack_rows(rows[places].iter().map(|row| &slices[0][row * width..][..width]), width);
+                number.columns(&bytemuck::cast_slice(&packed)[..order.len() * width], columns.len())
+            }
+            (Some(rows), _) => columns.iter().map(|column| column.take(&rows[places.clone()])).collect(),
+            (None, _) => columns.iter().map(|column| column.slice(places.clone())).collect(),
+        };
+        let result = sort(&own?, order).map_err(|mut error| {
             if let Error::ValueOutOfRange { row, .. } = &mut error {
                 *row = self.row(start + *row);
             }

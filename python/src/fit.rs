@@ -1,6 +1,6 @@
 //! [`Options`] and [`Fit`]: the library's `GridOptions` and `GridFit`.
 
-use hcurve::{Column, Error, GridFit, GridOptions, Threads};
+use hcurve::{Column, Error, GridFit, GridOptions, Scale, Threads};
 use pyo3::prelude::*;
 
 use crate::check;
@@ -16,11 +16,14 @@ type AxisOptions<'py> = (Option<String>, Option<String>, Option<(Tagged<'py>, Ta
 
 /// How to fit a grid.
 #[pyclass(frozen, module = "hcurve._native")]
+#[derive(Clone)]
 pub struct Options {
     options: GridOptions,
     same_scale: bool,
-    /// The axes that were given no bounds.
+    /// The axes that were given a scale, but no bounds. Outliers that stretch them get a warning.
     unbounded: Vec<usize>,
+    /// The axes that were given neither. They are ranked if outliers stretch them.
+    open: Vec<usize>,
 }
 
 #[pymethods]
@@ -30,7 +33,9 @@ impl Options {
     fn new(curve: &str, dims: usize, bits: Option<u32>, same_scale: bool, axes: Vec<AxisOptions>) -> PyResult<Self> {
         let bits = bits.unwrap_or(hcurve::Grid::default_bits(dims));
         let mut options = GridOptions::new(dims).curve(curve.parse().map_err(raise)?).bits(bits).same_scale(same_scale);
-        let unbounded = (0..dims).filter(|&axis| axes.get(axis).is_none_or(|(.., bounds)| bounds.is_none())).collect();
+        let unbounded = (0..dims).filter(|&axis| axes.get(axis).is_none_or(|(.., bounds)| bounds.is_none()));
+        let is_open = |&axis: &usize| !same_scale && axes.get(axis).is_none_or(|(_, scale, _)| scale.is_none());
+        let (open, unbounded) = unbounded.partition(is_open);
         for (axis, (name, scale, bounds)) in axes.into_iter().enumerate() {
             if let Some(name) = name {
                 options = options.name(axis, name);
@@ -42,7 +47,7 @@ impl Options {
                 options = options.bounds(axis, value(&min)?, value(&max)?);
             }
         }
-        Ok(Self { options, same_scale, unbounded })
+        Ok(Self { options, same_scale, unbounded, open })
     }
 
     /// A fit that has seen no rows.
@@ -57,6 +62,14 @@ impl Options {
             let values = row_count(batches) * columns.len();
             let fitted = run(points.py(), threads, values, |threads| self.fit_and_check(&columns, threads));
             fitted.map(|(grid, warning)| (Grid(grid), warning)).map_err(raise)
+        })
+    }
+
+    /// Options that rank more axes, if a sample of the points shows that outliers have stretched those of `grid`.
+    fn ranking_outliers(&self, grid: &Grid, points: &Bound<PyAny>) -> PyResult<Option<Self>> {
+        with_batches(points, |batches| {
+            let columns = joined(batches)?;
+            points.py().detach(|| self.remedy(&grid.0, &columns)).map_err(raise)
         })
     }
 
@@ -88,8 +101,19 @@ impl Options {
         let mut fit = GridFit::new(&self.options)?.with_threads(threads);
         fit.update(columns)?;
         let grid = fit.finish()?;
+        if let Some(ranked) = self.remedy(&grid, columns)? {
+            return ranked.fit_and_check(columns, threads);
+        }
         let warning = self.warning(&grid, columns)?;
         Ok((grid, warning))
+    }
+
+    fn remedy(&self, grid: &hcurve::Grid, columns: &[Column]) -> Result<Option<Self>, Error> {
+        let stretched = check::stretched(grid, &self.open, columns)?;
+        Ok((!stretched.is_empty()).then(|| {
+            let rank = |options: GridOptions, (axis, _): (usize, _)| options.axis_scale(axis, Scale::Rank);
+            Self { options: stretched.into_iter().fold(self.options.clone(), rank), open: Vec::new(), ..self.clone() }
+        }))
     }
 
     fn warning(&self, grid: &hcurve::Grid, columns: &[Column]) -> Result<Option<String>, Error> {

@@ -41,17 +41,27 @@ macro_rules! numbers {
                 match self { $(Self::$variant => size_of::<$type>()),* }
             }
 
-            fn columns(self, bytes: &[u8], dims: usize) -> Result<Vec<Column<'_>>, Error> {
+            /// The columns of row-major numbers.
+            pub fn columns(self, bytes: &[u8], dims: usize) -> Result<Vec<Column<'_>>, Error> {
                 match self { $(Self::$variant => Column::from_rows(cast::<$type>(bytes), dims)),* }
             }
         }
 
-        /// A borrowed (N, d) array of NumPy, in C order.
+        /// A borrowed (N, d) array of NumPy, each of whose rows is contiguous.
         enum Rows<'py> { $($variant(PyReadonlyArray2<'py, $type>)),* }
 
         impl<'py> Rows<'py> {
             fn borrow(number: Number, array: &Bound<'py, PyAny>) -> PyResult<Self> {
                 Ok(match number { $(Number::$variant => Self::$variant(array.cast::<PyArray2<$type>>()?.try_readonly()?)),* })
+            }
+
+            /// A copy without the gaps between the rows.
+            fn packed(&self) -> Vec<u64> {
+                match self { $(Self::$variant(rows) => {
+                    let (rows, width) = (rows.as_array(), rows.shape()[1] * size_of::<$type>());
+                    let bytes = rows.outer_iter().map(|row| bytemuck::cast_slice(row.to_slice().unwrap_or_default()));
+                    pack_rows(bytes, width)
+                }),* }
             }
 
             fn bytes(&self) -> PyResult<&[u8]> {
@@ -66,6 +76,26 @@ numbers!(
     Float32 f32 b"f4", Float64 f64 b"f8"
 );
 
+/// Joins rows of `width` bytes each, in words that align any number. The last word may have bytes to spare.
+#[inline]
+pub fn pack_rows<'a>(rows: impl ExactSizeIterator<Item = &'a [u8]>, width: usize) -> Vec<u64> {
+    #[inline(always)]
+    fn copy<'a>(rows: impl Iterator<Item = &'a [u8]>, width: usize, bytes: &mut [u8]) {
+        bytes.chunks_exact_mut(width).zip(rows).for_each(|(slot, row)| slot.copy_from_slice(row));
+    }
+    let mut words = vec![0; (rows.len() * width).div_ceil(size_of::<u64>())];
+    let bytes = bytemuck::cast_slice_mut(&mut words);
+    // With a constant width, the copy of a row needs no call.
+    match width {
+        8 => copy(rows, 8, bytes),
+        12 => copy(rows, 12, bytes),
+        16 => copy(rows, 16, bytes),
+        24 => copy(rows, 24, bytes),
+        _ => copy(rows, width, bytes),
+    }
+    words
+}
+
 /// The package and Arrow align every buffer, but for an empty one.
 pub fn cast<T: Pod>(bytes: &[u8]) -> &[T] {
     if bytes.is_empty() { &[] } else { bytemuck::cast_slice(bytes) }
@@ -74,6 +104,8 @@ pub fn cast<T: Pod>(bytes: &[u8]) -> &[T] {
 enum Data<'py> {
     Numpy(Number, PyReadonlyArray1<'py, u8>),
     Rows(Number, Rows<'py>),
+    /// The result of [`pack_rows`], and how many of its bytes count.
+    Packed(Number, Vec<u64>, usize),
     /// The values of an Arrow array of numbers, or of lists of them.
     Buffer(Number, Buffer, ArrayRef),
     Wide(Vec<i128>),
@@ -105,8 +137,12 @@ impl<'py> Part<'py> {
     fn from_rows(array: &Bound<'py, PyUntypedArray>) -> PyResult<Self> {
         let dtype = array.dtype();
         let number = Number::from_code(&[dtype.kind(), b'0'.wrapping_add(dtype.itemsize() as u8)]);
-        let number = number.filter(|_| array.is_c_contiguous()).expect("the package passes only plain arrays whole");
-        let data = Data::Rows(number, Rows::borrow(number, array)?);
+        let number = number.expect("the package passes only plain arrays whole");
+        let rows = Rows::borrow(number, array)?;
+        let data = match array.is_c_contiguous() {
+            true => Data::Rows(number, rows),
+            false => Data::Packed(number, rows.packed(), array.len() * number.size()),
+        };
         Ok(Self { data, dims: array.shape()[1], ticks: None, valid: Vec::new() })
     }
 
@@ -135,6 +171,7 @@ impl<'py> Part<'py> {
         Ok(match &self.data {
             Data::Numpy(number, bytes) => Some((*number, bytes.as_slice()?)),
             Data::Rows(number, rows) => Some((*number, rows.bytes()?)),
+            Data::Packed(number, words, len) => Some((*number, &bytemuck::cast_slice(words)[..*len])),
             Data::Buffer(number, bytes, _) => Some((*number, bytes)),
             _ => None,
         })
@@ -144,6 +181,7 @@ impl<'py> Part<'py> {
         let columns = match &self.data {
             Data::Numpy(number, bytes) => number.columns(bytes.as_slice()?, self.dims),
             Data::Rows(number, rows) => number.columns(rows.bytes()?, self.dims),
+            Data::Packed(number, words, len) => number.columns(&bytemuck::cast_slice(words)[..*len], self.dims),
             Data::Buffer(number, bytes, _) => number.columns(bytes, self.dims),
             Data::Wide(values) => Ok(vec![Column::new(values)]),
             Data::Text(values) => Ok(vec![Column::text(values)]),

@@ -39,10 +39,12 @@ pub struct Tiles(layout::Tiles);
 
 #[pymethods]
 impl Tiles {
+    /// With `partial`, the tree is for the rows that have a null.
     #[staticmethod]
-    fn fit(py: Python, grid: &Grid, sample: &Bound<PyAny>, tiles: usize) -> PyResult<Self> {
+    fn fit(py: Python, grid: &Grid, sample: &Bound<PyAny>, tiles: usize, partial: bool) -> PyResult<Self> {
         with_batches(sample, |batches| {
             let columns = joined(batches)?;
+            let columns = partial.then(|| layout::partial_rows(&columns)).flatten().unwrap_or(columns);
             py.detach(|| layout::Tiles::fit(&grid.0, &columns, tiles)).map(Self).map_err(raise)
         })
     }
@@ -66,12 +68,13 @@ impl Tiles {
         self.0.leaves().len()
     }
 
-    /// The leaf of each row, or `leaves` for a row with a null.
-    fn assign<'py>(&self, py: Python<'py>, points: &Bound<PyAny>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+    /// The leaf of each row. A row with a null gets `leaves`, plus its leaf in the `partial` tree if there is one.
+    fn assign<'py>(&self, points: &Bound<'py, PyAny>, partial: Option<&Self>) -> PyResult<Bound<'py, PyArray1<u32>>> {
         with_batches(points, |batches| {
             let (columns, mut leaves) = (joined(batches)?, vec![0; row_count(batches)]);
-            py.detach(|| self.0.assign(&columns, &mut leaves)).map_err(raise)?;
-            Ok(leaves.into_pyarray(py))
+            let partial = partial.map(|tiles| &tiles.0);
+            points.py().detach(|| self.0.assign_all(partial, &columns, &mut leaves)).map_err(raise)?;
+            Ok(leaves.into_pyarray(points.py()))
         })
     }
 }

@@ -56,7 +56,7 @@ def test_one_scale_in_the_command_and_the_calls_on_files(cli, rng, command, name
 
 
 @pytest.mark.parametrize("rows", [2000, 400_000])
-def test_the_command_names_an_axis_with_a_no_data_value(binary, tmp_path, monkeypatch, rng, rows):
+def test_the_command_ranks_an_axis_with_a_no_data_value(binary, tmp_path, monkeypatch, rng, rows):
     monkeypatch.chdir(tmp_path)
     columns = {"x": np.sort(rng.normal(size=rows)), "y": rng.random(rows)}
     columns["y"][-7] = -9999
@@ -67,12 +67,15 @@ def test_the_command_names_an_axis_with_a_no_data_value(binary, tmp_path, monkey
         return subprocess.run([binary, *line.split()], capture_output=True, text=True, check=True).stderr
 
     for command in ("encode", "sort", "tile"):
-        [warning] = [line for line in notes(command).splitlines() if "outliers" in line]
+        [warning] = [line for line in notes(f"{command} --scale linear").splitlines() if "outliers" in line]
         assert '"y" runs from -9999.0 to' in warning and "--bounds or --scale rank" in warning
+        assert "outliers" not in notes(f"{command} --save-grid {command}.json")
+        assert hcurve.Grid.from_json((tmp_path / f"{command}.json").read_text()) == hcurve.Grid.fit(columns)
+    assert hcurve.Grid.fit(columns) == hcurve.Grid.fit(columns, scale={"y": "rank"})
     for cure in ("--scale rank", "--bounds=-99..99,-99..99", "--same-scale"):
         assert "warning" not in notes(f"sort {cure}")
     with pytest.warns(hcurve.FileWarning, match='outliers spoil the order: "y"'):
-        hcurve.sort_files("in.parquet", "out.parquet", columns="x,y")
+        hcurve.sort_files("in.parquet", "out.arrow", columns="x,y", scale="linear")
 
 
 def test_files_warn_of_fractions_that_a_saved_grid_drops(tmp_path):

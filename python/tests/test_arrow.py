@@ -262,3 +262,18 @@ assert hcurve.encode(polars.DataFrame({"x": [3, None], "y": [3, 0]}), bits=2).to
 assert hcurve.encode(pandas.DataFrame({"x": pandas.array([3], "Int64"), "y": [3]}), bits=2).tolist() == [9]
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("rows", [500, 70_000])
+@pytest.mark.parametrize("types", [("f4", "f4"), ("i2", "i2"), ("f4", "i1")])
+def test_small_and_large_frames_of_numbers_keep_their_names_and_types(rng, rows, types):
+    columns = {name: (rng.random(rows) * 100).astype(dtype) for name, dtype in zip("xy", types)}
+    frames = [
+        pd.DataFrame(columns),
+        pl.DataFrame(columns),
+        pa.table(columns),
+        pd.DataFrame(np.stack([*columns.values()], 1)),
+    ]
+    assert all(hcurve.Grid.fit(frame) == hcurve.Grid.fit(columns) for frame in frames[:3])
+    assert hcurve.Grid.fit(frames[3]) == hcurve.Grid.fit(frames[3].to_numpy())
+    assert all((np.asarray(hcurve.argsort(frame)) == hcurve.argsort(columns)).all() for frame in frames[:3])

@@ -114,7 +114,7 @@ def test_threads_change_neither_the_order_nor_the_warning(rng):
     orders = []
     for threads in (1, 3):
         with pytest.warns(GridWarning, match=r"^in the cloud at \[50\] and 1 more, outliers .* axis 2 runs") as caught:
-            orders.append(argsort(clouds, threads=threads))
+            orders.append(argsort(clouds, threads=threads, scale="linear"))
         assert len(caught) == 1 and caught[0].filename == __file__
         orders.append(argsort(clouds.reshape(-1, 3), batch=batch, threads=threads, same_scale=True))
     assert_array_equal(orders[0], orders[2])
@@ -127,7 +127,7 @@ def test_messages_name_the_caller_s_rows_and_numbers(rng):
     with pytest.raises(ValueError, match="row 404, axis 1: coordinate 9999"):
         argsort(cells, batch=batch, scale="none", bits=4)
     with pytest.warns(GridWarning, match="^in the cloud of batch number 70, outliers"):
-        argsort(cells, batch=batch)
+        argsort(cells, batch=batch, scale="linear")
 
 
 def test_one_scale_is_as_compact_as_equal_bounds(rng):
@@ -145,3 +145,14 @@ def test_one_scale_only_chooses_bounds():
     points = [(0.0, 5.0), (100.0, 8.0)]
     assert Grid.fit(points, same_scale=True) == Grid.fit(points, bounds=[(0, 100), (5, 105)]) != Grid.fit(points)
     assert Grid.fit(points, same_scale=True, bounds=[0, 0, 200, 9]) == Grid.fit(points, bounds=[(0, 200)] * 2)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i2", "f4", "f8"])
+@pytest.mark.parametrize(
+    "view", [np.s_[:, :3], np.s_[::-2, 1:3], np.s_[:, 1:], np.s_[:, ::2], np.s_[:, :1], np.s_[:0, :3]]
+)
+def test_a_view_of_some_columns_sorts_as_its_copy_does(rng, dtype, view):
+    points = (rng.random((999, 6)) * 200).astype(dtype)[view]
+    batch = rng.integers(0, 3, len(points))
+    assert (hcurve.argsort(points) == hcurve.argsort(points.copy())).all()
+    assert (hcurve.argsort(points, batch=batch) == hcurve.argsort(tuple(points.T.copy()), batch=batch)).all()

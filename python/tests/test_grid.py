@@ -107,12 +107,12 @@ def test_values_outside_the_bounds_are_counted():
 
 
 @pytest.mark.parametrize("rows", [100, 200_000])
-def test_an_outlier_needs_rank_scaling(rng, rows):
+def test_an_outlier_gets_rank_scaling(rng, rows):
     points = rng.random((rows, 2))
     points[rows // 3] = 1e30
     with pytest.warns(GridWarning, match="most points share a cell"):
-        Grid.fit(points)
-    assert len(np.unique(Grid.fit(points, scale="rank").encode(points))) == rows
+        Grid.fit(points, scale="linear")
+    assert len(np.unique(Grid.fit(points).encode(points))) == rows
 
 
 def test_strings_with_a_long_common_start_are_spread(rng):

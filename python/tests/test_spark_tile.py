@@ -50,6 +50,15 @@ def test_nulls_get_the_last_file_and_the_key_keeps_its_grid(df, tmp_path):
         assert tile["k"].to_pylist() == sorted(grid.encode(tile).to_pylist())
 
 
+def test_rows_with_a_null_are_tiled_by_their_other_axis(df, tmp_path):
+    holed = df.selectExpr("x", "if(id % 2 = 0, NULL, `y.z`) AS y")
+    files = written(hcurve.spark.tile(holed, ["x", "y"], partitions=8), tmp_path)
+    assert [file["y"].null_count == len(file) for file in files] == [False] * 4 + [True] * 4
+    assert all(
+        max(first["x"].to_pylist()) <= min(second["x"].to_pylist()) for first, second in zip(files[4:], files[5:])
+    )
+
+
 def test_equal_points_and_no_rows(spark):
     grid = hcurve.Grid.fit({"x": [0, 9]})
     same = spark.range(100, numPartitions=1).selectExpr("5 AS x")

@@ -49,7 +49,7 @@ def test_few_rows_and_none():
     assert (order.tolist(), offsets.tolist()) == ([], [0])
 
 
-def test_rank_scaling_cuts_a_long_tailed_axis(rng):
+def test_an_outlier_does_not_starve_its_axis(rng):
     points = rng.random((4000, 2))
     points[0, 0] = 1e4
 
@@ -57,9 +57,9 @@ def test_rank_scaling_cuts_a_long_tailed_axis(rng):
         order, offsets = hcurve.tile(points, 250, **options)
         return np.median([np.ptp(tile[:, 0]) for tile in np.split(points[order], offsets[1:-1])])
 
-    assert widest(scale="rank") < 0.6
+    assert widest() < 0.6
     with pytest.warns(hcurve.GridWarning, match="outliers spoil the order: axis 0"):
-        assert widest() > 0.9
+        assert widest(scale="linear") < 0.6
 
 
 @pytest.mark.parametrize(("rows", "error"), [(0, ValueError), (-1, ValueError), (2.5, TypeError), (None, TypeError)])

@@ -24,19 +24,21 @@ def median_step(points, **options):
 @pytest.mark.parametrize("call", CALLS)
 @pytest.mark.parametrize("rows", [30, 1000, 200_000])
 @pytest.mark.parametrize(("value", "dtype"), [(-9999, "f8"), (-3.4e38, "f4"), (2**31 - 1, "i4")])
-def test_a_no_data_value_is_named_with_its_axis(rng, call, rows, value, dtype):
+def test_a_no_data_value_on_a_linear_axis_is_named(rng, call, rows, value, dtype):
     points = (rng.random((rows, 3)) * (1000 if dtype == "i4" else 1)).astype(dtype)
     points[rows // 3, 2] = value
     with pytest.warns(GridWarning, match="axis 2 runs from .* make them NaN, or pass bounds or scale='rank'") as caught:
-        CALLS[call](points)
+        CALLS[call](points, scale="linear")
     assert len(caught) == 1 and caught[0].filename == __file__ and "axis 0" not in str(caught[0].message)
+    CALLS[call](points)
+    assert Grid.fit(points) == Grid.fit(points, scale=[None, None, "rank"])
 
 
 def test_an_axis_of_times_is_named_with_its_values(rng):
     times = np.datetime64("2024-05-31", "s") + rng.integers(0, 86_400, 500)
     times[7] = 0
     with pytest.warns(GridWarning, match=r"axis 1 \('t'\) runs from 1970-01-01 to .* lie from 2024-05-31"):
-        argsort({"x": rng.random(500), "t": times})
+        argsort({"x": rng.random(500), "t": times}, scale="linear")
 
 
 def test_each_cure_for_a_no_data_value_works(rng):
@@ -44,7 +46,8 @@ def test_each_cure_for_a_no_data_value_works(rng):
     points = clean.copy()
     points[0, 0] = -9999
     with pytest.warns(GridWarning, match="from -9999.0 to"):
-        assert median_step(points) > 5 * median_step(clean)
+        assert median_step(points, scale="linear") > 5 * median_step(clean)
+    assert median_step(points) < 1.1 * median_step(clean)
     with pytest.warns(GridWarning, match="^1 value outside the grid's bounds"):
         assert median_step(points, bounds=[(0, 1), None, None]) < 1.1 * median_step(clean)
     assert median_step(points, scale="rank") < 1.1 * median_step(clean)
