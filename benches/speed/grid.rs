@@ -4,8 +4,8 @@ use std::hint::black_box;
 
 use hcurve::{Column, Grid, GridOptions, Scale, Value};
 
-use crate::input::{longitudes, random};
-use crate::timing::{figure, heading, race_on, ratio_row, row};
+use crate::input::{KINDS, longitudes, random};
+use crate::timing::{figure, heading, race, race_on, ratio_row, row};
 
 fn only_read_and_write(xs: &[f64], ys: &[f64], keys: &mut [u64]) {
     for ((key, x), y) in keys.iter_mut().zip(xs).zip(ys) {
@@ -29,6 +29,7 @@ fn check(grid: &Grid, columns: &[Column], keys: &mut [u64]) {
 
 pub fn run() {
     fused();
+    steps();
     scales();
 }
 
@@ -48,6 +49,25 @@ fn fused() {
     assert_eq!(fit().axes()[1].bounds().0, ys.iter().copied().fold(f64::MAX, f64::min).into());
     let times = race_on(ROWS, &mut (), |()| _ = black_box(fit()), |()| _ = black_box(only_read(&xs, &ys)));
     ratio_row("Fit, linear", times);
+}
+
+/// What comes before the curve, against the curve itself. The cloud stays in the cache.
+fn steps() {
+    const ROWS: usize = 1 << 14;
+    heading("16,384 rows of three f32", &["Curve", "Fit", "Scale and encode", "Encode ready cells"]);
+    let points = random(1, 3 * ROWS, |x| x as f32);
+    let (columns, mut cells) = (Column::from_rows(&points, 3).unwrap(), [(); 3].map(|()| vec![0u32; ROWS]));
+    for kind in KINDS {
+        let fit = || Grid::fit(&columns, &GridOptions::new(3).curve(kind)).unwrap();
+        let (grid, mut keys, mut same) = (fit(), vec![0u64; ROWS], vec![0u64; ROWS]);
+        check(&grid, &columns, &mut keys);
+        grid.cells(&columns, &mut cells.each_mut().map(Vec::as_mut_slice)).unwrap();
+        let (mut fused, mut bare) = (
+            || _ = grid.encode(&columns, &mut keys).unwrap(),
+            || grid.curve().encode(&cells.each_ref().map(Vec::as_slice), &mut same).unwrap(),
+        );
+        row(&kind.to_string(), race(ROWS, [&mut || _ = black_box(fit()), &mut fused, &mut bare]).map(figure));
+    }
 }
 
 fn scales() {

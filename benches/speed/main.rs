@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -p hcurve-benches --bench speed [-- SECTION...]`, with the sections of [`USUAL`] and [`ON_REQUEST`].
 
+mod clouds;
 mod clusters;
 mod contenders;
 mod grid;
@@ -9,6 +10,7 @@ mod hilbertsfc;
 mod input;
 mod kernels;
 mod ours;
+mod points;
 mod queries;
 mod roster;
 mod sort;
@@ -23,7 +25,7 @@ use hcurve as library;
 
 type Section = (&'static str, fn());
 
-const USUAL: [Section; 13] = [
+const USUAL: [Section; 16] = [
     ("rivals", kernels::rivals),
     ("points", kernels::points),
     ("backends", kernels::backends),
@@ -35,11 +37,19 @@ const USUAL: [Section; 13] = [
     ("ranges", queries::ranges),
     ("intersects", queries::intersects),
     ("grid", grid::run),
-    ("sort", sort::run),
+    ("sort", sort::against_numpy),
+    ("patterns", sort::patterns),
+    ("order", points::cached),
+    ("order-2d", points::flat),
     ("threads", threads::run),
 ];
 /// These are slow, need 4 GB, or time nothing.
-const ON_REQUEST: [Section; 3] = [("sweep", sweep::run), ("huge", kernels::huge), ("clusters", clusters::paper_table)];
+const ON_REQUEST: [Section; 4] = [
+    ("order-large", points::large),
+    ("sweep", sweep::run),
+    ("huge", kernels::huge),
+    ("clusters", clusters::paper_table),
+];
 
 fn main() -> ExitCode {
     let (flags, asked): (Vec<String>, Vec<String>) = std::env::args().skip(1).partition(|word| word.starts_with('-'));

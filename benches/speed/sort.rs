@@ -1,42 +1,74 @@
-//! `argsort` against the standard library's `sort_unstable` on (key, index) pairs.
+//! `argsort` of ready keys against NumPy, whose vector quicksort is the strongest rival that is easy to install.
 //!
-//! Both sides start from a slice of keys and allocate what they need. The rival has the smallest index that fits,
-//! and is not charged for reading the order out of its pairs.
+//! `np.sort` sorts the bare keys and gives no order. It runs in the Python that `HCURVE_PYTHON` names, or in `python3`.
 
 use std::hint::black_box;
+use std::io::Write;
+use std::process::{Command, Stdio};
 
 use hcurve::{Column, Grid, GridOptions, Key};
 
+use crate::clouds;
 use crate::input::{longitudes, random};
-use crate::timing::{heading, race_on, ratio_row};
+use crate::timing::{figure, heading, race, race_on, ratio_row, row};
 
 const ROWS: usize = 10_000_000;
 
 /// A key from its row and a random word.
 type Pattern<'a> = &'a dyn Fn(u64, u64) -> u64;
 
-fn sorted_pairs<K: Copy + Ord>(keys: &[K]) -> Vec<(K, u32)> {
-    let mut pairs: Vec<(K, u32)> = keys.iter().copied().zip(0..keys.len() as u32).collect();
-    pairs.sort_unstable();
-    pairs
-}
-
 /// Rows that rise strictly by (key, row) are the one stable order.
 fn check<K: Ord>(keys: &[K], order: &[usize]) {
     assert!(order.len() == keys.len() && order.is_sorted_by(|&a, &b| (&keys[a], a) < (&keys[b], b)));
 }
 
-fn compare<K: Key>(name: &str, keys: &[K]) {
-    check(keys, &hcurve::argsort(keys));
-    let (rival, ours) =
-        (|_: &mut ()| _ = black_box(sorted_pairs(keys)), |_: &mut ()| _ = black_box(hcurve::argsort(keys)));
-    ratio_row(name, race_on(keys.len(), &mut (), rival, ours));
+/// The times of `np.sort` and `np.argsort`, on each run of `size` keys. `None` if there is no NumPy.
+fn numpy(keys: &[u64], size: usize) -> Option<[f64; 2]> {
+    let mut command = Command::new(std::env::var_os("HCURVE_PYTHON").unwrap_or("python3".into()));
+    command.args(["-c", include_str!("numpy_sort.py"), &size.to_string()]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut python = command.stderr(Stdio::null()).spawn().ok()?;
+    let sent = python.stdin.take()?.write_all(bytemuck::cast_slice(keys));
+    let printed =
+        String::from_utf8(python.wait_with_output().and_then(|output| sent.map(|()| output)).ok()?.stdout).ok()?;
+    Vec::from_iter(printed.lines().flat_map(str::parse)).try_into().ok()
 }
 
-pub fn run() {
-    heading("argsort of 10^7 keys", &["Keys", "`sort_unstable`", "hcurve", "Times as fast"]);
+pub fn against_numpy() {
+    heading(
+        "The order of ready keys",
+        &["Keys of", "hcurve", "`np.sort`", "`np.argsort`", "Times as fast as `np.sort`"],
+    );
+    for clouds in clouds::of_sizes(&[4096, 100_000, ROWS]) {
+        let (size, mut keys) = (clouds.all[0].len(), vec![0u64; clouds.points()]);
+        for (cloud, keys) in clouds.all.iter().zip(keys.chunks_mut(size)) {
+            let columns = Column::from_rows(cloud.as_flattened(), 3).unwrap();
+            Grid::fit(&columns, &GridOptions::new(3)).unwrap().encode(&columns, keys).unwrap();
+            check(keys, &hcurve::argsort(keys));
+        }
+        let Some([sort, argsort]) = numpy(&keys, size) else {
+            return println!("Set HCURVE_PYTHON to a Python with NumPy.");
+        };
+        let [ours] =
+            race(keys.len(), [&mut || keys.chunks(size).for_each(|keys| _ = black_box(hcurve::argsort(keys)))]);
+        row(&clouds.name, [ours, sort, argsort, sort / ours].map(figure));
+    }
+}
+
+fn compare<K: Key>(name: &str, keys: &[K]) {
+    check(keys, &hcurve::par_argsort(keys));
+    ratio_row(
+        name,
+        race(
+            keys.len(),
+            [&mut || _ = black_box(hcurve::argsort(keys)), &mut || _ = black_box(hcurve::par_argsort(keys))],
+        ),
+    );
+}
+
+pub fn patterns() {
+    heading("argsort of 10^7 keys", &["Keys", "One thread", "Pool", "Times as fast"]);
     widths();
-    patterns();
+    skews();
     from_values();
 }
 
@@ -48,10 +80,11 @@ fn widths() {
     let keys: Vec<[u8; 24]> = random(4, ROWS, |x| bytemuck::cast([x, !x, x.swap_bytes()]));
     let ours = || hcurve::argsort_bytes(keys.as_flattened(), 24).unwrap();
     check(&keys, &ours());
-    ratio_row("24 bytes", race_on(ROWS, &mut (), |()| _ = black_box(sorted_pairs(&keys)), |()| _ = black_box(ours())));
+    let pool = || hcurve::par_argsort_bytes(keys.as_flattened(), 24).unwrap();
+    ratio_row("24 bytes", race(ROWS, [&mut || _ = black_box(ours()), &mut || _ = black_box(pool())]));
 }
 
-fn patterns() {
+fn skews() {
     let scramble = |x: u64| x.wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let patterns: [(&str, Pattern); 8] = [
         ("equal", &|_, _| 42),
@@ -87,7 +120,4 @@ fn from_values() {
         assert!(order.iter().map(|&row| row as usize).eq(expected.iter().copied()));
     }
     ratio_row("Fit, encode and argsort", race_on(ROWS, &mut order, one, pool));
-    let (one, pool) =
-        (|_: &mut ()| _ = black_box(hcurve::argsort(&keys)), |_: &mut ()| _ = black_box(hcurve::par_argsort(&keys)));
-    ratio_row("argsort alone", race_on(ROWS, &mut (), one, pool));
 }

@@ -1,4 +1,4 @@
-"""Times the calls of a data loader against NumPy's stable sort of as many ready-made keys, on one thread each.
+"""Times the calls of a data loader against NumPy's `argsort` of as many ready-made keys, on one thread each.
 
 Needs only `pip install .`. Every call of a turn gets other random input, so that no branch is learnt.
 Given a CSV file of x, y and z under one line of names, it measures how compact that scan's patches are instead.
@@ -39,7 +39,7 @@ def race(title: str, shape: tuple[int, ...], make: Callable[[], Any], call: Call
     theirs, ours = [], []
     for _ in range(TURNS):
         keys = [rng.integers(0, 2**63, shape, np.uint64) for _ in range(calls)]
-        theirs.append(seconds_a_call(lambda keys: np.argsort(keys, kind="stable"), keys))
+        theirs.append(seconds_a_call(np.argsort, keys))
         ours.append(seconds_a_call(call, [make() for _ in range(calls)]))
     rival, own = np.median(theirs), np.median(ours)
     print(f"{title:<44}{rival * 1e6:10.1f}{own * 1e6:10.1f}{rival / own:8.2f}x", flush=True)
