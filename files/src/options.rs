@@ -192,6 +192,8 @@ impl Options {
     pub(crate) fn group_rows_for_pruning(&self, rows: u64) -> usize {
         let rows = usize::try_from(rows).unwrap_or(usize::MAX);
         let small = rows.div_ceil((rows / LEAST_GROUP_ROWS).clamp(1, LEAST_GROUPS)).max(LEAST_GROUP_ROWS);
+        // Whole groups should fill a file.
+        let small = self.file_rows.map_or(small, |most| most.get() / (most.get() / small).max(1));
         if self.row_group_size.is_some() { self.group_rows() } else { self.group_rows().min(small) }
     }
 

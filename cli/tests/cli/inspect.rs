@@ -23,24 +23,24 @@ fn tiles_and_rows_stand_beside_the_curves() {
     let last: Vec<&str> = report.lines().rev().take(3).flat_map(|line| line.split(' ').next()).collect();
     assert_eq!(last, ["z", "hilbert", "h"]);
     assert!(
-        printed.notes.lines().count() == 1 && printed.notes.contains("advice: after hcurve tile,"),
+        printed.notes.lines().count() == 1 && printed.notes.contains("advice: after hcurve tile --row-group-size 100,"),
         "{}",
         printed.notes
     );
 }
 
 #[test]
-fn a_filter_on_one_long_tailed_column_is_advised_to_rank() {
+fn a_filter_on_one_long_tailed_column_needs_no_other_scale() {
     let mut csv = String::from("tail,even\n");
     (0..20_000).for_each(|row| writeln!(csv, "{},{}", noise(2 * row) % 1000, noise(2 * row + 1)).unwrap());
     let dir = Dir::with_csv(csv + "100000,0\n");
     let printed = dir.run("inspect in.csv --columns tail,even --row-group-size 200 --box-size 0.0001,all");
     assert!(printed.out.contains("a box of 0.01% of tail, all of even"), "{}", printed.out);
-    assert!(inspected(&printed.out, "tiles")[1] > 50.0, "{}", printed.out);
-    assert!(printed.notes.lines().last().unwrap().contains(" --scale rank,"), "{}", printed.notes);
+    assert!(inspected(&printed.out, "tiles")[1] < 15.0, "{}", printed.out);
+    assert!(printed.notes.lines().last().unwrap().contains("hcurve tile --row-group-size 200,"), "{}", printed.notes);
 
     let other = dir.run("inspect in.csv --columns tail,even --row-group-size 200 --box-size all,0.0001").out;
-    assert!(inspected(&other, "tiles")[1] < 2.5, "{other}");
+    assert!(inspected(&other, "tiles")[1] < 15.0, "{other}");
     dir.fails("inspect in.csv --columns tail,even --box-size 0.1,0.1,0.1", &["--box-size", "each of the 2 axes"]);
 }
 
@@ -66,7 +66,7 @@ fn arrow_batches_have_no_statistics() {
 
 #[test]
 fn keys_past_128_bits_count_by_boxes_alone() {
-    let report = Dir::with_places().run("inspect in.csv --columns lon,lat,kind --bits 50").out;
+    let report = Dir::with_places().run("inspect in.csv --columns lon,lat,kind --bits 50 --row-group-size 80").out;
     let [groups, by_box, by_keys] = inspected(&report, "h");
     assert!(by_box < groups / 4.0 && by_keys == by_box, "{report}");
 }
