@@ -19,7 +19,8 @@ _ROWS_A_TILE = 1024
 _MOST_VALUES = 1 << 22
 #: Only this many leading bytes of a string count for a grid.
 _TEXT_BYTES = 256
-_SEED = 1
+#: No user's seed. A sample that shared its seed with a column of `rand` would hold only that column's least values.
+_SEED = 7_314_159_265_358
 
 
 class Router:
