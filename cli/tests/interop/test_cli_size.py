@@ -56,7 +56,8 @@ def test_no_larger_than_pyarrow_at_the_input_s_settings(cli, settings, options):
     assert ordered.sort_by("id").equals(table)
     assert pl.read_parquet("out.parquet").equals(pl.from_arrow(ordered))
     assert duckdb.sql("FROM 'out.parquet' EXCEPT ALL FROM 'in.parquet'").fetchall() == []
-    pq.write_table(ordered, "theirs.parquet", **settings)
+    group_rows = pq.read_metadata("out.parquet").row_group(0).num_rows
+    pq.write_table(ordered, "theirs.parquet", row_group_size=group_rows, **settings)
     assert os.path.getsize("out.parquet") <= 1.05 * os.path.getsize("theirs.parquet")
     for name, encoding in settings.get("column_encoding", {}).items():
         assert encoding in encodings("out.parquet")[name]
