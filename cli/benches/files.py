@@ -81,7 +81,7 @@ def large(source: str, output: str) -> Commands:
 
 
 def wide(source: str, output: str) -> Commands:
-    shared = [source, "-o", output, "--columns", "distance,air_time", "--compression", "zstd", "--infer-types"]
+    shared = [source, "-o", output, "--columns", "distance,air_time", "--compression", "zstd"]
     order = f"ST_Hilbert(distance::DOUBLE, air_time::DOUBLE, {box((80, 20, 4983, 695))})"
     return {
         "DuckDB": duckdb(f"FROM '{source}' ORDER BY {order}", output, "COMPRESSION zstd"),
