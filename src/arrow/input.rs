@@ -5,31 +5,55 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, Int8Array, RecordBatch};
+use arrow_array::{Array, ArrayRef, Int8Array, RecordBatch, downcast_integer};
 use arrow_buffer::{NullBuffer, i256};
-use arrow_schema::{DataType, Field};
+use arrow_schema::{DataType, Field, Fields};
 
 use crate::grid::block::{Block, Buffers, Source, refill};
 use crate::{Backend, Column, Element, Error, TimeUnit, ValueType};
 
 /// Returns the columns of `batch` that have these `names`, in the order of the names. No data is copied.
 ///
+/// A name such as `position.x` can lead into a struct. A fixed-size list of numbers is read as points, and gives one
+/// column for each coordinate. Where a struct or a list is null, so is everything in it.
+///
 /// # Errors
 /// Returns [`Error::UnknownColumn`] if a name is missing, and [`Error::InvalidArgument`] if the batch has it twice.
-/// Returns [`Error::UnsupportedType`] if [`Column::from_arrow`] does not take a column's type.
+/// Returns [`Error::UnsupportedType`] if [`Column::from_arrow_rows`] and [`Column::from_arrow`] both refuse a column.
 pub fn columns<'a>(batch: &'a RecordBatch, names: &[impl AsRef<str>]) -> Result<Vec<Column<'a>>, Error> {
-    let available = || batch.schema_ref().fields().iter().map(|field| field.name());
-    let column = |name: &str| {
-        let fields = batch.schema_ref().fields().iter();
-        let mut matches = fields.zip(batch.columns()).filter(|(field, _)| field.name() == name);
+    let (fields, mut columns) = (batch.schema_ref().fields(), Vec::new());
+    for name in names.iter().map(AsRef::as_ref) {
+        let unknown = || Error::UnknownColumn {
+            name: name.into(),
+            available: fields.iter().map(|field| field.name().clone()).collect(),
+        };
+        columns.extend(find(fields, batch.columns(), name, name)?.ok_or_else(unknown)?);
+    }
+    Ok(columns)
+}
+
+/// Follows `path`, which is the end of `name`. A field that has the whole path as its name goes before a struct.
+fn find<'a>(fields: &Fields, arrays: &'a [ArrayRef], name: &str, path: &str) -> Result<Option<Vec<Column<'a>>>, Error> {
+    let named = |step: &str| {
+        let mut matches = fields.iter().zip(arrays).filter(|(field, _)| field.name() == step);
         match (matches.next(), matches.next()) {
-            (Some((field, array)), None) if is_bool8(field) => Ok(bool8(array.as_primitive())),
-            (Some((_, array)), None) => view(array).ok_or_else(|| unsupported(Some(name), array)),
-            (None, _) => Err(Error::UnknownColumn { name: name.into(), available: available().cloned().collect() }),
+            (found, None) => Ok(found),
             _ => Err(Error::InvalidArgument { name: "column", reason: format!("{name:?} occurs more than once") }),
         }
     };
-    names.iter().map(|name| column(name.as_ref())).collect()
+    if let Some((field, array)) = named(path)? {
+        let column = if is_bool8(field) { Some(bool8(array.as_primitive())) } else { view(array) };
+        let columns = column.map(|column| vec![column]).or_else(|| Column::from_arrow_rows(array).ok());
+        return columns.map(Some).ok_or_else(|| unsupported(Some(name), array));
+    }
+    for (dot, _) in path.match_indices('.') {
+        if let Some(parent) = named(&path[..dot])?.and_then(|(_, array)| array.as_struct_opt())
+            && let Some(columns) = find(parent.fields(), parent.columns(), name, &path[dot + 1..])?
+        {
+            return Ok(Some(columns.into_iter().map(|column| with_nulls_of(parent, column)).collect()));
+        }
+    }
+    Ok(None)
 }
 
 impl<'a> Column<'a> {
@@ -43,6 +67,35 @@ impl<'a> Column<'a> {
     /// Returns [`Error::UnsupportedType`] for any other type.
     pub fn from_arrow(array: &'a dyn Array) -> Result<Self, Error> {
         view(array).ok_or_else(|| unsupported(None, array))
+    }
+
+    /// Borrows a fixed-size list of integers or floats as points, with one column for each coordinate. No data is
+    /// copied.
+    ///
+    /// # Errors
+    /// Returns [`Error::UnsupportedType`] for any other type, and [`Error::InvalidShape`] for too long a list.
+    pub fn from_arrow_rows(array: &'a dyn Array) -> Result<Vec<Self>, Error> {
+        let lists = array.as_fixed_size_list_opt().ok_or_else(|| unsupported(None, array))?;
+        let (items, dims) = (lists.values(), lists.value_length() as usize);
+        macro_rules! rows {
+            ($type:ty) => {
+                Self::from_rows(items.as_primitive::<$type>().values(), dims)?
+            };
+        }
+        let columns = downcast_integer! {
+            items.data_type() => (rows),
+            DataType::Float32 => rows!(Float32Type),
+            DataType::Float64 => rows!(Float64Type),
+            _ => return Err(unsupported(None, array)),
+        };
+        let masked = |(axis, column): (usize, Self)| match items.nulls().filter(|nulls| nulls.null_count() > 0) {
+            Some(bitmap) => column.masked(move |rows, nulls| {
+                nulls.iter_mut().zip(rows).for_each(|(null, row)| *null |= bitmap.is_null(row * dims + axis));
+                nulls.contains(&true)
+            }),
+            None => column,
+        };
+        Ok(columns.into_iter().enumerate().map(|column| with_nulls_of(lists, masked(column))).collect())
     }
 }
 

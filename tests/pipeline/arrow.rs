@@ -209,3 +209,27 @@ fn booleans_of_one_byte_have_one_true() {
         [Some(1), Some(1), Some(0), None].map(|bit| bit.map(Value::Int))
     );
 }
+
+#[test]
+fn lists_are_points_and_names_lead_into_structs() {
+    let point = |x, y| Some(vec![x, y]);
+    let points = [point(Some(0.0), Some(0.5)), point(Some(1.0), Some(2.0)), None, point(Some(3.0), None)];
+    let list: ArrayRef = Arc::new(FixedSizeListArray::from_iter_primitive::<types::Float32Type, _, _>(points, 2));
+    let number = |first: i64| -> ArrayRef { Arc::new(Int64Array::from_iter_values(first..first + 4)) };
+    let (fields, arrays, _) =
+        StructArray::try_from(vec![("a.b", number(10)), ("x", number(20)), ("xy", list.clone())]).unwrap().into_parts();
+    let parent: ArrayRef = Arc::new(StructArray::new(fields, arrays, Some(vec![true, true, true, false].into())));
+    let batch = RecordBatch::try_from_iter([("xy", list), ("p", parent), ("p.x", number(30))]).unwrap().slice(1, 3);
+
+    let shown = |name: &str| -> Vec<String> {
+        let show = |column: &Column, row| column.value(row).map_or("null".into(), |value| value.to_string());
+        let columns = hcurve::arrow::columns(&batch, &[name]).unwrap();
+        columns.iter().map(|column| [0, 1, 2].map(|row| show(column, row)).join(" ")).collect()
+    };
+    assert_eq!(shown("xy"), ["1.0 null 3.0", "2.0 null null"]);
+    assert_eq!(shown("p.xy"), ["1.0 null null", "2.0 null null"]);
+    assert_eq!(shown("p.a.b"), ["11 12 null"]);
+    assert_eq!(shown("p.x"), ["31 32 33"]);
+    assert!(matches!(hcurve::arrow::columns(&batch, &["p.y"]), Err(Error::UnknownColumn { .. })));
+    assert!(matches!(hcurve::arrow::columns(&batch, &["p"]), Err(Error::UnsupportedType { .. })));
+}
