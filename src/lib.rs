@@ -11,7 +11,7 @@
 //! ```
 //!
 //! Cells with close keys are close in space. So if you sort rows by their keys, a query for a small region finds its
-//! rows in a few places. The crate also offers the Hilbert curve and Z-order, through the same calls.
+//! rows in a few places. The crate also offers two Hilbert curves and Z-order, through the same calls.
 //!
 //! The calls for many points use the best vector instructions that the processor has. That needs no build flags, and
 //! the keys are the same on every processor.
@@ -68,6 +68,7 @@
 //! | Rows of values | [`Grid::argsort_into`] |
 //! | Integer keys | [`argsort`] |
 //! | Byte keys | [`argsort_bytes`] |
+//! | Any slice, by an order from these calls | [`take`] |
 //! | Rows into groups for a file, so that a reader can skip most groups | The module [`layout`] |
 //!
 //! | To query a box | Use |
@@ -103,6 +104,7 @@ mod saved;
 mod shape;
 mod small_slice;
 mod sort;
+mod take;
 mod uint;
 mod value;
 mod word;
@@ -116,8 +118,15 @@ pub use shape::CurveKind;
 pub use sort::{argsort, argsort_bytes};
 #[cfg(feature = "rayon")]
 pub use sort::{par_argsort, par_argsort_bytes};
+pub use take::take;
 pub use value::{TimeUnit, Value, ValueType};
 pub use word::{Coord, Key};
+
+/// What only hcurve's other crates need. It can change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::take::ByteRows;
+}
 
 /// The Rust blocks of these pages run as doctests.
 #[cfg(doctest)]

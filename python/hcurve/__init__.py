@@ -9,6 +9,7 @@ Each coordinate or column is an *axis*. A *grid* divides the axes into *cells*, 
 *Tiles* are groups of points whose bounding boxes do not overlap.
 
 - `argsort` and `tile` order points in memory. They take numbers, times, strings and geometry.
+- `take` moves the rows of an array into such an order.
 - `Grid` gives keys for such values, and can be saved so that later keys can be compared with them.
 - `encode`, `decode` and `ranges` work on points whose coordinates are already the integer numbers of cells.
 - `sort_files`, `tile_files`, `inspect_files` and `optimize` do for files what the `hcurve` command does.
@@ -39,6 +40,7 @@ from hcurve._files import (
 from hcurve._grid import Grid, argsort
 from hcurve._native import VERSION as _VERSION
 from hcurve._optimize import Optimized, optimize
+from hcurve._take import take
 from hcurve._tile import tile
 from hcurve._warnings import GridWarning
 
@@ -59,6 +61,7 @@ __all__ = [
     "ranges",
     "saved_grid",
     "sort_files",
+    "take",
     "tile",
     "tile_files",
 ]

@@ -19,6 +19,7 @@ mod input;
 mod lists;
 mod optimize;
 mod output;
+mod take;
 mod threads;
 mod tile;
 mod value;
@@ -36,7 +37,7 @@ mod _native {
     #[pymodule_export]
     use super::tile::{Tiles, tile};
     #[pymodule_export]
-    use super::{arrow::Array, grid::Grid, output::Memory};
+    use super::{arrow::Array, grid::Grid, output::Memory, take::take};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -34,17 +34,20 @@ pub(crate) fn prefetch_words<T>(words: &[T], first: usize, count: usize) {
 #[inline(always)]
 pub(crate) fn unlikely() {}
 
-/// Allocates a buffer of zeros that the caller is about to fill. On Linux a large buffer asks for huge pages, because
-/// the page faults of small ones cost as much as one pass of the sort.
+/// Allocates a buffer of zeros that the caller is about to fill.
 pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
-    #[allow(unused_mut)]
-    let mut buffer = vec![T::default(); len];
+    with_huge_pages(vec![T::default(); len])
+}
+
+/// On Linux, asks for huge pages for a large new buffer. The page faults of small ones cost as much as one pass of the
+/// sort.
+pub(crate) fn with_huge_pages<T>(#[allow(unused_mut)] mut buffer: Vec<T>) -> Vec<T> {
     #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let start = buffer.as_mut_ptr().cast::<libc::c_void>();
         let skip = start.addr().wrapping_neg() % HUGE_PAGE;
-        let length = size_of_val(buffer.as_slice()).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+        let length = (buffer.capacity() * size_of::<T>()).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
         if length >= 2 * HUGE_PAGE {
             // SAFETY: the range lies within `buffer`, and this advice leaves its contents alone. A refusal only
             // means small pages, so the result is ignored.

@@ -73,3 +73,15 @@ fn the_widest_keys_need_no_deep_recursion() {
 fn bad_widths_are_refused() {
     assert!([0, 4, usize::MAX].iter().all(|&width| argsort_bytes(&[0; 6], width).is_err()));
 }
+
+#[test]
+fn take_moves_rows_and_refuses_an_index_out_of_range() {
+    for count in [0, 1, 33, 100_000] {
+        let rows: Vec<(u32, f64)> = (0..count as u32).map(|row| (row, row.into())).collect();
+        let mut order: Vec<usize> = (0..2 * count).map(|place| place * 7919 % count).collect();
+        assert_eq!(hcurve::take(&rows, &order), Ok(order.iter().map(|&row| rows[row]).collect()));
+        order.insert(count, count);
+        let message = format!("order has the index {count} at position {count}, but there are {count} rows");
+        assert_eq!(hcurve::take(&rows, &order).unwrap_err().to_string(), message);
+    }
+}
