@@ -30,8 +30,7 @@ use crate::{Backend, CurveKind, Error};
 #[derive(Clone)]
 pub struct Curve {
     kind: CurveKind,
-    dims: usize,
-    bits: u32,
+    shape: Shape,
     backend: Backend,
     /// This follows from the other fields, so it is neither compared nor printed.
     point_kernel: PointKernel,
@@ -39,7 +38,7 @@ pub struct Curve {
 
 impl PartialEq for Curve {
     fn eq(&self, other: &Self) -> bool {
-        (self.kind, self.dims, self.bits, self.backend) == (other.kind, other.dims, other.bits, other.backend)
+        (self.kind, self.dims(), self.bits(), self.backend) == (other.kind, other.dims(), other.bits(), other.backend)
     }
 }
 
@@ -47,7 +46,7 @@ impl Eq for Curve {}
 
 impl fmt::Debug for Curve {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { kind, dims, bits, backend, .. } = self;
+        let Self { kind, shape: Shape { dims, bits, .. }, backend, .. } = self;
         f.debug_struct("Curve")
             .field("kind", kind)
             .field("dims", dims)
@@ -72,9 +71,8 @@ impl Curve {
         if !(1..=Self::MAX_DIMS).contains(&dims) || !(1..=Self::MAX_BITS).contains(&bits) {
             return Err(Error::InvalidShape { dims, bits });
         }
-        let backend = Backend::best();
-        let point_kernel = PointKernel::new(backend, Shape { kind, dims: dims as u32, bits });
-        Ok(Self { kind, dims, bits, backend, point_kernel })
+        let (backend, shape) = (Backend::best(), Shape::new(kind, dims as u32, bits));
+        Ok(Self { kind, shape, backend, point_kernel: PointKernel::new(backend, shape) })
     }
 
     /// Creates an [H-curve](CurveKind::H). The arguments and errors are those of [`Curve::new`].
@@ -93,6 +91,12 @@ impl Curve {
     #[inline]
     pub fn z(dims: usize, bits: u32) -> Result<Self, Error> {
         Self::new(CurveKind::Z, dims, bits)
+    }
+
+    /// Creates [Skilling's Hilbert curve](CurveKind::Skilling). The arguments and errors are those of [`Curve::new`].
+    #[inline]
+    pub fn skilling(dims: usize, bits: u32) -> Result<Self, Error> {
+        Self::new(CurveKind::Skilling, dims, bits)
     }
 
     /// Returns the same curve on another backend. Its keys stay the same.
@@ -115,19 +119,19 @@ impl Curve {
     /// Returns the number of axes.
     #[inline]
     pub fn dims(&self) -> usize {
-        self.dims
+        self.shape.dims as usize
     }
 
     /// Returns the number of bits in each coordinate.
     #[inline]
     pub fn bits(&self) -> u32 {
-        self.bits
+        self.shape.bits
     }
 
     /// Returns the number of bits in a key, which is `dims × bits`.
     #[inline]
     pub fn key_bits(&self) -> u32 {
-        self.dims as u32 * self.bits
+        self.shape.key_bits()
     }
 
     /// Returns the length of a [byte key](Self::encode_bytes). That is [`key_bits`](Self::key_bits) divided by 8,
@@ -151,6 +155,6 @@ impl Curve {
     /// What the kernels need to know.
     #[inline(always)]
     pub(crate) fn shape(&self) -> Shape {
-        Shape { kind: self.kind, dims: self.dims as u32, bits: self.bits }
+        self.shape
     }
 }

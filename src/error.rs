@@ -217,7 +217,7 @@ impl fmt::Display for Error {
                 Shape::MAX_DIMS,
                 Shape::MAX_BITS
             ),
-            Self::UnknownCurve { name } => write!(f, "unknown curve {name:?}: use h, hilbert or z"),
+            Self::UnknownCurve { name } => write!(f, "unknown curve {name:?}: use h, hilbert, z or skilling"),
             Self::BackendUnavailable { backend } => {
                 write!(f, "this processor cannot run the {backend} backend")
             }

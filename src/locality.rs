@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use crate::ranges::{Faces, Piece, Query, Tree, Visitor};
 use crate::uint::Uint;
 use crate::word::ones;
-use crate::{Curve, Error};
+use crate::{Curve, CurveKind, Error};
 
 /// The most work that a call accepts, in the units of [`Curve::mean_clusters`].
 const MOST_WORK: u128 = 1 << 32;
@@ -53,7 +53,9 @@ impl Curve {
     fn total_clusters<W: Uint>(&self, side: u64, queries: usize, seed: u64) -> Result<u64, Error> {
         let last_start = ones(self.bits()) as u64 - (side - 1);
         let (mut random, mut sides) = (SplitMix(seed), vec![[0; 2]; self.dims()]);
-        let mut counter = Counter::<W> { small_level: SMALL_CUBE_BITS / self.dims() as u32, ..Counter::default() };
+        // A pattern has no room for the order of Skilling's axes, so none of its counts is remembered.
+        let small_bits = if self.shape().kind == CurveKind::Skilling { 0 } else { SMALL_CUBE_BITS };
+        let mut counter = Counter::<W> { small_level: small_bits / self.dims() as u32, ..Counter::default() };
         let mut total = 0;
         for _ in 0..queries {
             sides.fill_with(|| {

@@ -8,7 +8,7 @@ impl FromStr for CurveKind {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        [Self::H, Self::Hilbert, Self::Z]
+        [Self::H, Self::Hilbert, Self::Z, Self::Skilling]
             .into_iter()
             .find(|kind| kind.to_string().eq_ignore_ascii_case(name))
             .ok_or_else(|| Error::UnknownCurve { name: name.to_owned() })

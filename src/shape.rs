@@ -4,7 +4,7 @@ use std::fmt;
 
 /// The kind of space-filling curve that a [`Curve`](crate::Curve) follows.
 ///
-/// A kind is printed and parsed as `h`, `hilbert` or `z`.
+/// A kind is printed and parsed as `h`, `hilbert`, `z` or `skilling`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum CurveKind {
@@ -18,6 +18,9 @@ pub enum CurveKind {
     /// Z-order, also called Morton order, which interleaves the bits of the coordinates. Bit `i` of axis `j` is bit
     /// `dims × i + j` of the key. It is the cheapest to compute, but successive keys can lie far apart.
     Z,
+    /// The Hilbert curve in Skilling's form, which Point Transformer V3 and the packages `hilbertcurve`,
+    /// `numpy-hilbert-curve` and `lindel` use. In one and two dimensions it equals [`Hilbert`](Self::Hilbert).
+    Skilling,
 }
 
 impl fmt::Display for CurveKind {
@@ -26,6 +29,7 @@ impl fmt::Display for CurveKind {
             Self::H => "h",
             Self::Hilbert => "hilbert",
             Self::Z => "z",
+            Self::Skilling => "skilling",
         })
     }
 }
@@ -41,6 +45,13 @@ pub(crate) struct Shape {
 impl Shape {
     pub(crate) const MAX_DIMS: usize = 1024;
     pub(crate) const MAX_BITS: u32 = 64;
+
+    /// Where two kinds are the same curve, the shape has the kind that is cheaper to compute.
+    #[inline(always)]
+    pub(crate) fn new(kind: CurveKind, dims: u32, bits: u32) -> Self {
+        let kind = if kind == CurveKind::Skilling && dims <= 2 { CurveKind::Hilbert } else { kind };
+        Self { kind, dims, bits }
+    }
 
     /// The H-curve in two dimensions has the shortest kernel, and so a few paths of its own.
     #[inline(always)]

@@ -54,3 +54,9 @@ macro_rules! uints {
     )*};
 }
 uints!(u64, u128);
+
+/// Inverts the Gray code `x ^ x >> 1`.
+#[inline(always)]
+pub(crate) fn ungray<W: Uint>(gray: W) -> W {
+    (0..W::WIDTH.ilog2()).fold(gray, |x, step| x ^ (x >> (1 << step)))
+}

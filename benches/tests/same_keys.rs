@@ -77,3 +77,14 @@ fn the_baseline_gives_our_hilbert_keys() {
     check::<7, 7>();
     check::<8, 8>();
 }
+
+#[test]
+fn skillings_curve_matches_lindel() {
+    let mut rng = rng();
+    for _ in 0..2000 {
+        let (three, four, eight): ([u32; 3], [u16; 4], [u8; 8]) = rng.random();
+        assert_eq!(Curve::skilling(3, 32).unwrap().encode_point(&three), Ok(lindel::hilbert_encode(three)));
+        assert_eq!(Curve::skilling(4, 16).unwrap().encode_point(&four), Ok(lindel::hilbert_encode(four)));
+        assert_eq!(Curve::skilling(8, 8).unwrap().encode_point(&eight), Ok(lindel::hilbert_encode(eight)));
+    }
+}

@@ -12,7 +12,7 @@ use hcurve_files::{Compression, DateOrder, Options};
 
 /// Parses `--curve`.
 pub fn curve_parser() -> impl TypedValueParser<Value = CurveKind> {
-    PossibleValuesParser::new(["h", "hilbert", "z"]).try_map(|name| name.parse::<CurveKind>())
+    PossibleValuesParser::new(["h", "hilbert", "z", "skilling"]).try_map(|name| name.parse::<CurveKind>())
 }
 
 /// Parses an item of `--scale`.

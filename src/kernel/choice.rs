@@ -10,7 +10,7 @@ use super::layout::Direction;
 use super::planes;
 use super::words::sliced;
 use crate::Backend;
-use crate::shape::CurveKind::{H, Hilbert};
+use crate::shape::CurveKind::{H, Hilbert, Z};
 use crate::shape::Shape;
 
 /// The three kernels, which are the modules `planes`, `words` and `point`.
@@ -48,7 +48,7 @@ fn has_words(backend: Backend, shape: Shape) -> bool {
     match shape.dims {
         1 => true,
         2 => backend != Backend::Scalar,
-        3 | 4 => shape.kind != Hilbert && backend.has_byte_lanes(),
+        3 | 4 => matches!(shape.kind, H | Z) && backend.has_byte_lanes(),
         _ => false,
     }
 }

@@ -48,8 +48,9 @@ fn exact<W: Uint>(query: Query, cap: usize) -> Option<Vec<[W; 2]>> {
 /// or breaks the budget, the size is searched for.
 fn approximate<W: Uint>(query: Query, cap: usize) -> Vec<[W; 2]> {
     // With so many blocks on the surface, a far larger search would tighten the cover by only a few per cent. A larger
-    // cap can afford more for each range, and the Hilbert curve needs more, because it has the fewest runs.
-    let for_each = cap.ilog2().clamp(4, 8) as usize + if query.kind == CurveKind::Hilbert { 3 } else { 2 };
+    // cap can afford more for each range, and the Hilbert curves need more, because they have the fewest runs.
+    let for_each =
+        cap.ilog2().clamp(4, 8) as usize + if matches!(query.kind, CurveKind::H | CurveKind::Z) { 2 } else { 3 };
     let on_surface = cap * for_each + if query.dims() == 3 { 22 } else { 10 };
     // Blocks of `2^size` cells are too many for sizes below `least`, and `best` has the runs for size `fits`.
     let (mut least, mut fits, mut best) = (0, query.key_bits(), Vec::new());

@@ -4,6 +4,7 @@ mod cover;
 mod meets;
 mod query;
 mod runs;
+mod skilling;
 mod steps;
 mod tree;
 mod two_dims;

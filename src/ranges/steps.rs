@@ -35,7 +35,7 @@ static Z: Steps = steps(CurveKind::Z, false);
 pub(super) fn tables(kind: CurveKind) -> [&'static Steps; 2] {
     match kind {
         CurveKind::H => [&H, &H_CELLS],
-        CurveKind::Hilbert => [&HILBERT; 2],
+        CurveKind::Hilbert | CurveKind::Skilling => [&HILBERT; 2],
         CurveKind::Z => [&Z; 2],
     }
 }
@@ -44,7 +44,7 @@ pub(super) fn tables(kind: CurveKind) -> [&'static Steps; 2] {
 const fn child(kind: CurveKind, state: usize, place: usize, cells: bool) -> (usize, usize) {
     let (rank, state) = match kind {
         CurveKind::Z => return (place, 0),
-        CurveKind::Hilbert => {
+        CurveKind::Hilbert | CurveKind::Skilling => {
             // Two bits: whether the entry corner is the far one, and whether the frame is turned from the grid's.
             let frame = Frame { entry: (state as u128 >> 1 & 1) * 3, turn: !state as u32 & 1 };
             let child = frame.child(2, place as u128);

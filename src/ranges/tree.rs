@@ -1,6 +1,6 @@
 //! Walks the part of a curve that lies in a box, in key order.
 //!
-//! On all three curves, each bit of a cube's own numbering halves it along one axis. A step of the walk takes up to six
+//! On every curve, each bit of a cube's own numbering halves it along one axis. A step of the walk takes up to six
 //! of those bits, and has the 64 parts that they make as the bits of a word. So it never lists the `2^d` sub-cubes of a
 //! cube in many dimensions. The H-curve adds a twist: a cube's own numbering is a cycle, which its parent enters
 //! part-way round. So the walk carries a [`Piece`]: a stretch of that cycle, with the key at which it starts.
@@ -10,6 +10,7 @@ use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
 use super::Query;
+use super::skilling::AxisOrders;
 use crate::CurveKind;
 use crate::kernel::hilbert::Frame;
 use crate::uint::Uint;
@@ -101,6 +102,8 @@ pub(crate) struct Tree<'a, W> {
     opposite: W,
     /// For the H-curve: a one at each positive multiple of `dims - 1`.
     comb: W,
+    /// Present for Skilling's curve.
+    orders: Option<Box<AxisOrders>>,
 }
 
 impl<'a, W: Uint> Tree<'a, W> {
@@ -115,7 +118,8 @@ impl<'a, W: Uint> Tree<'a, W> {
             CurveKind::H => (1..query.bits).fold(W::ZERO, |comb, _| (comb | W::ONE) << (dims - 1)),
             _ => W::ZERO,
         };
-        Self { query, finest, opposite: W::from_wide((u128::MAX / 3 * 2) >> (128 - dims)), comb }
+        let orders = (query.kind == CurveKind::Skilling).then(|| AxisOrders::new(dims, query.bits));
+        Self { query, finest, opposite: W::from_wide((u128::MAX / 3 * 2) >> (128 - dims)), comb, orders }
     }
 
     /// Walks the whole curve.
@@ -154,6 +158,11 @@ impl<'a, W: Uint> Tree<'a, W> {
     #[inline(always)]
     fn kind<const KIND: usize>(&self) -> CurveKind {
         KINDS[KIND].unwrap_or(self.query.kind)
+    }
+
+    #[inline(always)]
+    fn orders<const KIND: usize>(&self) -> Option<&AxisOrders> {
+        self.orders.as_deref().filter(|_| KINDS[KIND].is_none())
     }
 
     /// Walks the sub-cubes whose rank is `first_rank` but for its lowest `open` bits. They hold the piece, and meet the
@@ -218,7 +227,7 @@ impl<'a, W: Uint> Tree<'a, W> {
                 continue;
             }
             let rank = first_rank | W::from(part) << open;
-            let upper = self.corner::<KIND>(piece.frame, rank);
+            let upper = self.corner::<KIND>(piece, rank);
             let on_side = |[lower, higher]: [W; 2]| lower & !upper | higher & upper;
             let faces = Faces {
                 lo: on_side(parts.faces.map(|faces| faces.lo)),
@@ -238,9 +247,9 @@ impl<'a, W: Uint> Tree<'a, W> {
         let all_if = |condition: bool| 0u64.wrapping_sub(condition.into());
         let (half, side) = (1 << (piece.level - 1), u64::MAX >> (64 - piece.level));
         let (first_corner, is_gray) =
-            (self.corner::<KIND>(piece.frame, first_rank), all_if(self.kind::<KIND>() != CurveKind::Z));
+            (self.corner::<KIND>(piece, first_rank), all_if(self.kind::<KIND>() != CurveKind::Z));
         let (dims, turn, with_faces) = (self.query.dims(), piece.frame.turn, faces.lo | faces.hi);
-        let halved = self.turned::<KIND>(W::ones(bits.end - bits.start) << bits.start, turn);
+        let halved = self.turned::<KIND>(piece, W::ones(bits.end - bits.start) << bits.start);
         let mut parts = Parts { met: u64::MAX, cut: all_if(with_faces & !halved != W::ZERO), faces: [faces; 2] };
         // Only an axis with a face tells the parts apart, and most blocks have just one.
         let mut axes = with_faces & halved;
@@ -250,7 +259,11 @@ impl<'a, W: Uint> Tree<'a, W> {
             // The box within this cube, on this axis.
             let lo = select_unpredictable(faces.lo & mask == W::ZERO, 0, lo & side);
             let hi = select_unpredictable(faces.hi & mask == W::ZERO, side, hi & side);
-            let bit = (axis.wrapping_sub(turn).min(axis + dims - turn) - bits.start) as usize;
+            let bit = match self.orders::<KIND>() {
+                Some(orders) => orders.bit_of(piece.level, axis),
+                None => axis.wrapping_sub(turn).min(axis + dims - turn),
+            };
+            let bit = (bit - bits.start) as usize;
             let upper = WITH_BIT[bit] ^ (WITH_BIT[bit + 1] & is_gray) ^ all_if(first_corner & mask != W::ZERO);
             parts.met &= (!upper & all_if(lo < half)) | (upper & all_if(hi >= half));
             parts.cut |= (!upper & all_if((lo > 0) | (hi < half - 1))) | (upper & all_if((lo > half) | (hi < side)));
@@ -263,18 +276,20 @@ impl<'a, W: Uint> Tree<'a, W> {
 
     /// The corner that holds the sub-cube of this rank.
     #[inline(always)]
-    fn corner<const KIND: usize>(&self, frame: Frame, rank: W) -> W {
+    fn corner<const KIND: usize>(&self, piece: &Piece<W>, rank: W) -> W {
         match self.kind::<KIND>() {
             CurveKind::Z => rank,
-            _ => self.turned::<KIND>(rank ^ rank >> 1, frame.turn) ^ W::from_wide(frame.entry),
+            _ => self.turned::<KIND>(piece, rank ^ rank >> 1) ^ W::from_wide(piece.frame.entry),
         }
     }
 
     /// Moves each bit of a digit to the axis that it stands for.
     #[inline(always)]
-    fn turned<const KIND: usize>(&self, digit: W, turn: u32) -> W {
-        let dims = self.query.dims();
-        if self.kind::<KIND>() == CurveKind::Hilbert {
+    fn turned<const KIND: usize>(&self, piece: &Piece<W>, digit: W) -> W {
+        let (dims, turn) = (self.query.dims(), piece.frame.turn);
+        if let Some(orders) = self.orders::<KIND>() {
+            orders.to_axes(piece.level, digit)
+        } else if self.kind::<KIND>() == CurveKind::Hilbert {
             (digit << turn | digit >> 1 >> (dims - 1 - turn)) & W::ones(dims)
         } else {
             digit
@@ -288,7 +303,10 @@ impl<'a, W: Uint> Tree<'a, W> {
         let (frame, cut) = match self.kind::<KIND>() {
             CurveKind::H => self.cut(level, rank),
             CurveKind::Hilbert => (parent.frame.child(dims, rank.to_wide()), W::ZERO),
-            CurveKind::Z => (Frame::default(), W::ZERO),
+            CurveKind::Z | CurveKind::Skilling => {
+                let enter = |orders: &AxisOrders| orders.enter(parent.level, parent.frame.entry, rank.to_wide());
+                (Frame { entry: self.orders::<KIND>().map_or(0, enter), turn: 0 }, W::ZERO)
+            }
         };
         let last = W::ones(dims * level);
         let [from, to] = [parent.from, parent.to].map(|cell| ((cell & last) + cut) & last);

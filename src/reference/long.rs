@@ -1,4 +1,4 @@
-//! The three curves for keys of any width, by the same definitions as their neighbours here. Needs 2 dimensions or more.
+//! The curves for keys of any width, by the same definitions as their neighbours here. Needs 2 dimensions or more.
 //!
 //! A number is a list of bits, with the lowest first.
 
@@ -95,4 +95,8 @@ pub(crate) fn hilbert(bits: u32, point: &[u64]) -> Number {
         digits.push(q);
     }
     digits.into_iter().rev().flatten().collect()
+}
+
+pub(crate) fn skilling(bits: u32, point: &[u64]) -> Number {
+    rank(&z(bits, &super::skilling::codes(bits, point)))
 }

@@ -4,4 +4,5 @@
 pub(crate) mod h;
 pub(crate) mod hilbert;
 pub(crate) mod long;
+pub(crate) mod skilling;
 pub(crate) mod z;

@@ -72,6 +72,7 @@ fn reference_bytes(curve: &Curve, points: &[Point]) -> Vec<u8> {
     let reference = match curve.kind() {
         CurveKind::H => long::h,
         CurveKind::Hilbert => long::hilbert,
+        CurveKind::Skilling => long::skilling,
         _ => long::z,
     };
     let byte = |bits: &[bool]| bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(bit));

@@ -8,7 +8,7 @@ use crate::reference;
 
 pub type Point = Vec<u64>;
 
-pub const KINDS: [CurveKind; 3] = [CurveKind::H, CurveKind::Hilbert, CurveKind::Z];
+pub const KINDS: [CurveKind; 4] = [CurveKind::H, CurveKind::Hilbert, CurveKind::Z, CurveKind::Skilling];
 
 /// `native`, or `emulated` where the processor is an emulator.
 pub fn effort<T>(native: T, emulated: T) -> T {
@@ -46,6 +46,7 @@ pub fn reference_key(kind: CurveKind, bits: u32, point: &[u64]) -> u128 {
     match kind {
         CurveKind::H => reference::h::encode(bits, point),
         CurveKind::Hilbert => reference::hilbert::encode(bits, point),
+        CurveKind::Skilling => reference::skilling::encode(bits, point),
         _ => reference::z::encode(bits, point),
     }
 }
@@ -54,6 +55,7 @@ pub fn reference_point(kind: CurveKind, dims: usize, bits: u32, key: u128) -> Po
     match kind {
         CurveKind::H => reference::h::decode(dims, bits, key),
         CurveKind::Hilbert => reference::hilbert::decode(dims, bits, key),
+        CurveKind::Skilling => reference::skilling::decode(dims, bits, key),
         _ => reference::z::decode(dims, bits, key),
     }
 }

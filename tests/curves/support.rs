@@ -4,7 +4,7 @@ use hcurve::{Curve, CurveKind};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-pub const KINDS: [CurveKind; 3] = [CurveKind::H, CurveKind::Hilbert, CurveKind::Z];
+pub const KINDS: [CurveKind; 4] = [CurveKind::H, CurveKind::Hilbert, CurveKind::Z, CurveKind::Skilling];
 
 pub fn rng() -> StdRng {
     StdRng::seed_from_u64(4)

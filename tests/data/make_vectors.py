@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Print pinned keys from big-integer code that shares nothing with the crate: make_vectors.py hilbert|z."""
+"""Print pinned keys from big-integer code that shares nothing with the crate: make_vectors.py hilbert|z|skilling."""
 
 import random
 import sys
@@ -79,8 +79,14 @@ def hilbert(bits: int, point: Sequence[int]) -> int:
     return key
 
 
+def skilling(bits: int, point: Sequence[int]) -> int:
+    from hilbertcurve.hilbertcurve import HilbertCurve
+
+    return int(HilbertCurve(bits, len(point)).distance_from_point(list(point)))
+
+
 if __name__ == "__main__":
-    encode, rng = {"hilbert": hilbert, "z": z}[sys.argv[1]], random.Random(0)
+    encode, rng = {"hilbert": hilbert, "z": z, "skilling": skilling}[sys.argv[1]], random.Random(0)
     print("dims,bits,key_hex,coordinates")
     for dims, bits in SHAPES:
         last = (1 << bits) - 1

@@ -7,7 +7,7 @@ use crate::{keys_and_report, stable_order, uniform};
 #[test]
 fn keys_are_those_of_the_curve_on_the_cells() {
     let values: Vec<Vec<f64>> = (0..12).map(|seed| uniform(seed, 1300)).collect();
-    for kind in [CurveKind::H, CurveKind::Hilbert, CurveKind::Z] {
+    for kind in [CurveKind::H, CurveKind::Hilbert, CurveKind::Z, CurveKind::Skilling] {
         for (dims, bits) in [(1, 64), (2, 31), (2, 32), (2, 64), (3, 21), (3, 40), (10, 6), (10, 20), (12, 10)] {
             let columns: Vec<Column> = values[..dims].iter().map(|values| Column::new(values)).collect();
             let grid = Grid::fit(&columns, &GridOptions::new(dims).curve(kind).bits(bits)).unwrap();

@@ -14,7 +14,7 @@ fn ranges_lose_no_row() {
     let (xs, ys) = (uniform(1, 3000), uniform(2, 3000).iter().map(|&y| y as i32).collect::<Vec<_>>());
     let columns = [Column::new(&xs), Column::new(&ys)];
     let mut rng = rng(3);
-    for kind in [CurveKind::H, CurveKind::Hilbert, CurveKind::Z] {
+    for kind in [CurveKind::H, CurveKind::Hilbert, CurveKind::Z, CurveKind::Skilling] {
         for (scale, bits) in [(Scale::Linear, 5), (Scale::Linear, 31), (Scale::Rank, 31)] {
             // Fitted to a few rows, so that many others are clamped.
             let few = [Column::new(&xs[..20]), Column::new(&ys[..20])];

@@ -9,7 +9,7 @@
 //! level needs only its parent's corner and the current rotation, which is called the *turn*.
 
 use super::Frame;
-use crate::uint::Uint;
+use crate::uint::{Uint, ungray};
 
 /// Returns the turn of the next level down.
 ///
@@ -19,12 +19,6 @@ use crate::uint::Uint;
 fn next_turn(dims: u32, turn: u32, lowest: u32) -> u32 {
     let reduce = |turn: u32| turn.min(turn.wrapping_sub(dims));
     reduce(reduce(turn + 2) + lowest)
-}
-
-/// Inverts the Gray code `x ^ x >> 1`.
-#[inline(always)]
-fn ungray<W: Uint>(gray: W) -> W {
-    (0..W::WIDTH.ilog2()).fold(gray, |x, step| x ^ (x >> (1 << step)))
 }
 
 /// Rewrites a key from Z-order to Hilbert order, or back if `TO_Z`. The shape must have at least two dimensions and at

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 use bytemuck::Pod;
 
 use super::bits::{GROUPS, low_bits};
-use super::{h, hilbert};
+use super::{h, hilbert, skilling};
 use crate::backend::job::{Isa, Job};
 use crate::backend::lanes::Lanes;
 use crate::backend::pair::Pair;
@@ -21,6 +21,9 @@ const MOST_FIXED: usize = 8;
 
 /// How many digits of working memory a circuit has.
 const DIGITS: usize = 4;
+
+/// The kinds of curve that have a circuit. A const parameter cannot be an enum, so it is an index into this list.
+const KINDS: [CurveKind; 3] = [CurveKind::H, CurveKind::Hilbert, CurveKind::Skilling];
 
 /// Returns how many blocks the shape's circuit takes side by side, when `rows` rows are left. The planes of two blocks
 /// alternate in memory.
@@ -37,7 +40,7 @@ pub(super) fn blocks<I: Isa>(shape: Shape, rows: usize, is_short_decode: bool) -
 /// more than the processor can wait for at once.
 const fn pairs<I: Isa>(kind: CurveKind, dims: u32, is_short_decode: bool) -> bool {
     match (kind, size_of::<I::Plane>()) {
-        (CurveKind::Z, _) => false,
+        (CurveKind::Z | CurveKind::Skilling, _) => false,
         (_, 32) => matches!(kind, CurveKind::H) && dims <= 4 && is_short_decode,
         _ => I::IS_CURRENT && dims <= 4,
     }
@@ -50,7 +53,7 @@ pub(super) fn room(shape: Shape) -> usize {
     let digits = DIGITS * dims;
     match shape.kind {
         CurveKind::H => digits + h::room(dims, levels),
-        CurveKind::Hilbert => digits,
+        CurveKind::Hilbert | CurveKind::Skilling => digits,
         CurveKind::Z => 0,
     }
 }
@@ -59,14 +62,15 @@ pub(super) fn room(shape: Shape) -> usize {
 #[inline(always)]
 pub(super) fn run<I: Isa, const DECODE: bool>(shape: Shape, groups: usize, planes: &mut [u8], room: &mut [u8]) {
     match shape.kind {
-        CurveKind::H => run_for_dims::<I, true, DECODE>(shape, groups, planes, room),
-        CurveKind::Hilbert => run_for_dims::<I, false, DECODE>(shape, groups, planes, room),
+        CurveKind::H => run_for_dims::<I, 0, DECODE>(shape, groups, planes, room),
+        CurveKind::Hilbert => run_for_dims::<I, 1, DECODE>(shape, groups, planes, room),
+        CurveKind::Skilling => run_for_dims::<I, 2, DECODE>(shape, groups, planes, room),
         CurveKind::Z => {}
     }
 }
 
 #[inline(always)]
-fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
+fn run_for_dims<I: Isa, const KIND: usize, const DECODE: bool>(
     shape: Shape,
     groups: usize,
     planes: &mut [u8],
@@ -74,18 +78,21 @@ fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
 ) {
     macro_rules! circuit {
         ($dims:ty, $paired:literal) => {
-            I::call(Circuit::<$dims, $paired, IS_H, DECODE> { shape, groups, planes, room, known: PhantomData })
+            I::call(Circuit::<$dims, $paired, KIND, DECODE> { shape, groups, planes, room, known: PhantomData })
         };
     }
-    const fn kind(is_h: bool) -> CurveKind {
-        if is_h { CurveKind::H } else { CurveKind::Hilbert }
+    /// In two dimensions, `choice` sends nothing else to the planes.
+    const fn has_two_dims(kind: CurveKind, is_decode: bool) -> bool {
+        matches!(kind, CurveKind::Hilbert) && !is_decode
     }
     match (shape.dims, groups.div_ceil(GROUPS)) {
-        (2, 2) if const { !IS_H && !DECODE && pairs::<I>(kind(IS_H), 2, DECODE) } => circuit!(Exactly<2>, true),
-        (2, _) if const { !IS_H && !DECODE && I::IS_CURRENT } => circuit!(Exactly<2>, false),
-        (3, 2) if const { pairs::<I>(kind(IS_H), 3, DECODE) } => circuit!(Exactly<3>, true),
+        (2, 2) if const { has_two_dims(KINDS[KIND], DECODE) && pairs::<I>(KINDS[KIND], 2, DECODE) } => {
+            circuit!(Exactly<2>, true)
+        }
+        (2, _) if const { has_two_dims(KINDS[KIND], DECODE) && I::IS_CURRENT } => circuit!(Exactly<2>, false),
+        (3, 2) if const { pairs::<I>(KINDS[KIND], 3, DECODE) } => circuit!(Exactly<3>, true),
         (3, _) if const { I::IS_CURRENT } => circuit!(Exactly<3>, false),
-        (4, 2) if const { pairs::<I>(kind(IS_H), 4, DECODE) } => circuit!(Exactly<4>, true),
+        (4, 2) if const { pairs::<I>(KINDS[KIND], 4, DECODE) } => circuit!(Exactly<4>, true),
         (4, _) if const { I::IS_CURRENT } => circuit!(Exactly<4>, false),
         (5, _) if const { I::IS_CURRENT } => circuit!(Exactly<5>, false),
         (6, _) if const { I::IS_CURRENT } => circuit!(Exactly<6>, false),
@@ -95,7 +102,7 @@ fn run_for_dims<I: Isa, const IS_H: bool, const DECODE: bool>(
     }
 }
 
-struct Circuit<'a, D, const PAIRED: bool, const IS_H: bool, const DECODE: bool> {
+struct Circuit<'a, D, const PAIRED: bool, const KIND: usize, const DECODE: bool> {
     shape: Shape,
     groups: usize,
     planes: &'a mut [u8],
@@ -103,7 +110,7 @@ struct Circuit<'a, D, const PAIRED: bool, const IS_H: bool, const DECODE: bool> 
     known: PhantomData<D>,
 }
 
-impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Job for Circuit<'_, D, PAIRED, IS_H, DECODE> {
+impl<D: Dims, const PAIRED: bool, const KIND: usize, const DECODE: bool> Job for Circuit<'_, D, PAIRED, KIND, DECODE> {
     type Output = ();
 
     #[inline(always)]
@@ -112,7 +119,7 @@ impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Job for 
     }
 }
 
-impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Circuit<'_, D, PAIRED, IS_H, DECODE> {
+impl<D: Dims, const PAIRED: bool, const KIND: usize, const DECODE: bool> Circuit<'_, D, PAIRED, KIND, DECODE> {
     #[inline(always)]
     fn run_on<P: Lanes + Pod>(self) {
         let mut registers = [P::splat(0); DIGITS * MOST_FIXED];
@@ -121,17 +128,15 @@ impl<D: Dims, const PAIRED: bool, const IS_H: bool, const DECODE: bool> Circuit<
             Some(dims) => (dims as usize, (&mut registers[..], room)),
             None => (self.shape.dims as usize, room.split_at_mut(DIGITS * self.shape.dims as usize)),
         };
-        if const { IS_H } {
-            h::run::<_, D, DECODE>(
-                dims,
-                self.shape.bits as usize,
-                low_bits(self.groups.min(GROUPS)),
-                planes,
-                digits,
-                room,
-            );
-        } else {
+        let (levels, points) = (self.shape.bits as usize, low_bits(self.groups.min(GROUPS)));
+        if const { matches!(KINDS[KIND], CurveKind::H) } {
+            h::run::<_, D, DECODE>(dims, levels, points, planes, digits, room);
+        } else if const { matches!(KINDS[KIND], CurveKind::Hilbert) } {
             hilbert::run::<_, DECODE>(dims, planes, digits);
+        } else if DECODE {
+            skilling::decode(planes, &mut digits[..dims]);
+        } else {
+            skilling::encode(planes, &mut digits[..dims]);
         }
     }
 }

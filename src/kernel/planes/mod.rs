@@ -32,6 +32,7 @@ mod gates;
 mod h;
 mod hilbert;
 mod records;
+mod skilling;
 
 use std::ops::Range;
 

@@ -8,11 +8,12 @@
 //! for H decode, and `kernel::hilbert` those for the Hilbert curve.
 
 mod h;
+mod skilling;
 
 use super::dims::{AnyDims, Exactly};
 use super::hilbert;
 use super::layout::{Input, Output};
-use super::words::form::{Form, with_form};
+use super::words::form::{Form, General, with_form};
 use super::words::interleave::{Sink, Source};
 use crate::Backend;
 use crate::backend::bmi2::Bmi2;
@@ -34,14 +35,19 @@ pub(crate) struct PointKernel {
 
 impl PointKernel {
     pub(crate) fn new(backend: Backend, shape: Shape) -> Self {
+        let is_short = shape.key_bits() <= u64::BITS && shape.kind != CurveKind::Skilling;
         match backend.bmi2() {
-            Some(bmi2) => Self { inline: (shape.key_bits() <= u64::BITS).then_some(bmi2), ..bmi2.run(Choose(shape)) },
+            Some(bmi2) => Self { inline: is_short.then_some(bmi2), ..bmi2.run(Choose(shape)) },
             None => scalar::run(Choose(shape)),
         }
     }
 
     fn of<F: Form, H: HalfLanes>() -> Self {
         Self { inline: None, encode: encode::<F, H, u64>, decode: decode::<F, H, u64> }
+    }
+
+    fn of_skilling<F: Form, H: HalfLanes>() -> Self {
+        Self { inline: None, encode: skilling::encode::<F, H>, decode: skilling::decode::<F, H> }
     }
 
     /// Returns the key of one point, whose coordinates must be in range.
@@ -128,6 +134,11 @@ impl Job for Choose {
                 inline: None,
                 encode: |_, point| point[0].into(),
                 decode: |_, key, point| point[0] = key as u64,
+            }
+        } else if shape.kind == CurveKind::Skilling {
+            match shape.dims {
+                3 => PointKernel::of_skilling::<General<Exactly<3>>, I::U64>(),
+                _ => PointKernel::of_skilling::<General<AnyDims>, I::U64>(),
             }
         } else if shape.key_bits() <= u64::BITS {
             with_form!(shape, [3, 4, 5, 6, 7, 8] else AnyDims, F => PointKernel::of::<F, I::U32>())

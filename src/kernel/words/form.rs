@@ -52,7 +52,7 @@ macro_rules! with_form {
         use $crate::kernel::words::form::{General, H2, Hilbert2, TwoDims, Z2};
         match ($shape.dims, $shape.kind) {
             (2, $crate::CurveKind::H) => with_form!(@ $form = TwoDims<H2>, $body),
-            (2, $crate::CurveKind::Hilbert) => with_form!(@ $form = TwoDims<Hilbert2>, $body),
+            (2, $crate::CurveKind::Hilbert | $crate::CurveKind::Skilling) => with_form!(@ $form = TwoDims<Hilbert2>, $body),
             (2, $crate::CurveKind::Z) => with_form!(@ $form = TwoDims<Z2>, $body),
             $(($fixed, _) => with_form!(@ $form = General<$crate::kernel::dims::Exactly<$fixed>>, $body),)*
             _ => with_form!(@ $form = General<$other>, $body),

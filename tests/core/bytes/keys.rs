@@ -62,7 +62,8 @@ fn wide_keys_round_trip_and_step_to_a_neighbour() {
         let after = points_of(&curve, &keys);
         assert_eq!(bytes_of(&curve, &after), keys, "{curve:?}");
         for ((a, b), key) in before.iter().zip(&after).zip(keys.chunks(curve.key_bytes())) {
-            let left_the_end = curve.kind() == CurveKind::Hilbert && key.iter().all(|&byte| byte == 0);
+            let left_the_end =
+                matches!(curve.kind(), CurveKind::Hilbert | CurveKind::Skilling) && key.iter().all(|&byte| byte == 0);
             assert!(left_the_end || are_neighbours(a, b), "{curve:?} from {a:?}");
         }
     }

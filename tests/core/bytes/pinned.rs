@@ -46,6 +46,7 @@ fn h() {
 #[test]
 fn hilbert() {
     assert!(check(CurveKind::Hilbert, include_str!("../../data/hilbert-vectors.csv")) >= 40);
+    assert!(check(CurveKind::Skilling, include_str!("../../data/skilling-vectors.csv")) >= 40);
 }
 
 #[test]

@@ -99,7 +99,7 @@ macro_rules! run_wide {
     ($backend:ident, $job:ident { $shape:ident, $($field:ident),* }) => {
         match $shape.kind {
             CurveKind::H => run_wide!(@ H2, $backend, $job, $shape, $($field),*),
-            CurveKind::Hilbert => run_wide!(@ Hilbert2, $backend, $job, $shape, $($field),*),
+            CurveKind::Hilbert | CurveKind::Skilling => run_wide!(@ Hilbert2, $backend, $job, $shape, $($field),*),
             CurveKind::Z => run_wide!(@ Z2, $backend, $job, $shape, $($field),*),
         }
     };
