@@ -193,6 +193,7 @@ pub enum Error {
 
 impl Error {
     /// The same error for a batch that starts at row `first_row` of a longer input.
+    #[doc(hidden)]
     #[must_use]
     pub fn offset_rows(mut self, first_row: usize) -> Self {
         if let Self::CoordOutOfRange { row, .. }

@@ -81,7 +81,7 @@
 //! All features are off by default.
 //!
 //! - `serde` saves grids, fits and tiles as JSON.
-//! - `rayon` adds `Threads::Pool`, and the calls whose names start with `par_`.
+//! - `rayon` adds `Threads::Pool`, `Curve::par_encode`, `Curve::par_decode` and `par_argsort`.
 //! - `arrow` adds the module `arrow`, which reads Arrow arrays and makes arrays of keys.
 
 #[cfg(feature = "arrow")]
@@ -115,9 +115,9 @@ pub use error::Error;
 pub use grid::{Axis, CellBox, Column, Crowding, Element, Grid, GridFit, GridOptions, Outliers, Report, Scale};
 pub use parallel::Threads;
 pub use shape::CurveKind;
-pub use sort::{argsort, argsort_bytes};
 #[cfg(feature = "rayon")]
-pub use sort::{par_argsort, par_argsort_bytes};
+pub use sort::par_argsort;
+pub use sort::{argsort, argsort_bytes};
 pub use take::take;
 pub use value::{TimeUnit, Value, ValueType};
 pub use word::{Coord, Key};

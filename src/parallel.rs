@@ -53,6 +53,7 @@ impl Threads {
 
     /// Calls `work` on each item, on these threads, and returns the results in the order of the items. A single item
     /// stays on the calling thread.
+    #[doc(hidden)]
     pub fn map<T: Send, R: Send>(self, items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
         let items = items.into_iter();
         #[cfg(feature = "rayon")]

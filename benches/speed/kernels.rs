@@ -90,6 +90,19 @@ pub fn points() {
     compare::<7>(7);
 }
 
+pub fn skilling() {
+    let columns = ["Shape", "Hilbert", "Skilling", "Times as long", "`lindel`", "Times as fast"];
+    heading("Skilling's curve against our Hilbert, and against a crate with the same keys", &columns);
+    let shapes = [(3, 10), (3, 16), (3, 21), (4, 16), (4, 21), (5, 12), (6, 21), (7, 7), (8, 8), (8, 21), (12, 10)];
+    for (dims, bits) in shapes.into_iter().chain([(16, 16), (32, 21), (8, 32), (3, 64)]) {
+        let ours = [Curve::hilbert, Curve::skilling].map(|curve| narrowest(&curve(dims, bits).unwrap(), ROWS));
+        let ([hilbert, skilling], lindel) = against(ours, vec![theirs::rival("lindel", dims, bits, ROWS)]);
+        let lead = lindel[0].map(|lindel| lindel / skilling);
+        let times = [hilbert, skilling, skilling / hilbert].map(Some).into_iter().chain([lindel[0], lead]);
+        row(&format!("{dims} × {bits}"), times.map(or_blank));
+    }
+}
+
 pub fn backends() {
     let names: Vec<String> = Backend::available().iter().map(Backend::to_string).collect();
     heading("Each backend", &Vec::from_iter(["Curve"].into_iter().chain(names.iter().map(String::as_str))));

@@ -25,9 +25,10 @@ use hcurve as library;
 
 type Section = (&'static str, fn());
 
-const USUAL: [Section; 16] = [
+const USUAL: [Section; 18] = [
     ("rivals", kernels::rivals),
     ("points", kernels::points),
+    ("skilling", kernels::skilling),
     ("backends", kernels::backends),
     ("layouts", kernels::layouts),
     ("inputs", kernels::inputs),
@@ -41,6 +42,7 @@ const USUAL: [Section; 16] = [
     ("patterns", sort::patterns),
     ("order", points::cached),
     ("order-2d", points::flat),
+    ("take", points::take),
     ("threads", threads::run),
 ];
 /// These are slow, need 4 GB, or time nothing.

@@ -125,3 +125,20 @@ pub fn flat() {
         row(&clouds.name, [sorted].into_iter().chain(tiled));
     }
 }
+
+pub fn take() {
+    heading("Moving rows of three f32 into their order", &["Points", "take, against indexing in a loop"]);
+    for clouds in clouds::of_sizes(&[4096, 100_000, 10_000_000]) {
+        let with_order = |cloud| {
+            let mut order = vec![0; Vec::len(cloud)];
+            argsort(cloud.as_flattened(), 3, Scale::Linear, &mut order);
+            (cloud, Vec::from_iter(order.into_iter().map(|row| row as usize)))
+        };
+        let all = Vec::from_iter(clouds.all.iter().map(with_order));
+        let ours = |(cloud, order): &(&Cloud, Vec<usize>)| black_box(hcurve::take(cloud, order).unwrap());
+        let plain =
+            |(cloud, order): &(&Cloud, Vec<usize>)| black_box(Vec::from_iter(order.iter().map(|&row| cloud[row])));
+        assert!(ours(&all[0]) == plain(&all[0]));
+        row(&clouds.name, [versus(clouds.points(), &all, |each| _ = ours(each), |each| _ = plain(each))]);
+    }
+}

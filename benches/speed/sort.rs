@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use hcurve::{Column, Grid, GridOptions, Key};
+use hcurve::{Column, Grid, GridFit, GridOptions, Key, Threads};
 
 use crate::clouds;
 use crate::input::{longitudes, random};
@@ -80,8 +80,8 @@ fn widths() {
     let keys: Vec<[u8; 24]> = random(4, ROWS, |x| bytemuck::cast([x, !x, x.swap_bytes()]));
     let ours = || hcurve::argsort_bytes(keys.as_flattened(), 24).unwrap();
     check(&keys, &ours());
-    let pool = || hcurve::par_argsort_bytes(keys.as_flattened(), 24).unwrap();
-    ratio_row("24 bytes", race(ROWS, [&mut || _ = black_box(ours()), &mut || _ = black_box(pool())]));
+    let [time] = race(ROWS, [&mut || _ = black_box(ours())]);
+    row("24 bytes", [figure(time), String::new(), String::new()]);
 }
 
 fn skews() {
@@ -110,7 +110,9 @@ fn from_values() {
     Grid::fit(&columns, &options).unwrap().encode(&columns, &mut keys).unwrap();
     let one = |order: &mut Vec<u64>| _ = Grid::fit(&columns, &options).unwrap().argsort_into(&columns, order).unwrap();
     let pool = |order: &mut Vec<u64>| {
-        _ = Grid::par_fit(&columns, &options).unwrap().par_argsort_into(&columns, order).unwrap()
+        let mut fit = GridFit::new(&options).unwrap().with_threads(Threads::Pool);
+        fit.update(&columns).unwrap();
+        fit.finish().unwrap().with_threads(Threads::Pool).argsort_into(&columns, order).unwrap();
     };
     let expected = hcurve::par_argsort(&keys);
     check(&keys, &expected);

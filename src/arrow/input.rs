@@ -9,7 +9,8 @@ use arrow_array::{Array, ArrayRef, Int8Array, RecordBatch, downcast_integer};
 use arrow_buffer::{NullBuffer, i256};
 use arrow_schema::{DataType, Field, Fields};
 
-use crate::grid::block::{Block, Buffers, Source, refill};
+use crate::grid::block::{Block, Buffers, Source};
+use crate::grid::column::Texts;
 use crate::{Backend, Column, Element, Error, TimeUnit, ValueType};
 
 /// Returns the columns of `batch` that have these `names`, in the order of the names. No data is copied.
@@ -138,16 +139,19 @@ fn values<'a>(array: &'a dyn Array) -> Option<(Arc<dyn Source + 'a>, Option<Valu
         ($array:expr) => {{
             let array = $array;
             let text = move |row| -> &'a [u8] { if array.is_null(row) { &[] } else { array.value(row).as_ref() } };
-            (Arc::new(Texts(Box::new(text))) as Arc<dyn Source>, Text)
+            (Arc::new(Texts(text)) as Arc<dyn Source>, Text)
         }};
     }
 
     let (source, value_type): (Arc<dyn Source + 'a>, _) = match *array.data_type() {
-        DataType::Null => return Some((Arc::new(AllNull), None)),
+        DataType::Null => return Some((Arc::new(AllNull(None)), None)),
         DataType::Dictionary(..) => {
             let dictionary = array.as_any_dictionary();
             let (indices, values) = (view(dictionary.keys())?, view(dictionary.values())?);
             let value_type = values.value_type;
+            if values.is_empty() {
+                return Some((Arc::new(AllNull(value_type)), value_type));
+            }
             return Some((Arc::new(Dictionary { indices, values }), value_type));
         }
         DataType::Boolean => {
@@ -216,23 +220,14 @@ impl<T: Element, F: Fn(usize) -> T + Send + Sync> Source for Computed<F> {
     }
 }
 
-struct Texts<'a>(Box<dyn Fn(usize) -> &'a [u8] + Send + Sync + 'a>);
-
-impl Source for Texts<'_> {
-    fn read<'s>(&'s self, rows: Range<usize>, _: &'s mut Buffers) -> Block<'s> {
-        Block::Text(rows.map(&self.0).collect())
-    }
-
-    fn text(&self, row: usize) -> &[u8] {
-        self.0(row)
-    }
-}
-
-struct AllNull;
+struct AllNull(Option<ValueType>);
 
 impl Source for AllNull {
     fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
-        Block::Ints(refill(&mut buffers.ints, rows.map(|_| 0)))
+        match self.0 {
+            Some(ValueType::Text) => Block::Text(vec![&[]; rows.len()]),
+            value_type => Block::of_ordinals(rows.map(|_| 0), value_type, buffers),
+        }
     }
 
     fn mark_nulls(&self, _: Range<usize>, nulls: &mut [bool]) -> bool {
@@ -276,16 +271,9 @@ impl Dictionary<'_> {
 
 impl Source for Dictionary<'_> {
     fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
-        let (indices, values) = (self.indices(rows), &self.values.source);
-        if self.values.value_type == Some(ValueType::Text) {
-            return Block::Text(
-                indices.iter().map(|index| index.map_or(&[][..], |index| values.text(index))).collect(),
-            );
-        }
-        let mut one = Buffers::new(Backend::Scalar);
-        let ordinals =
-            indices.iter().map(|index| index.map_or(0, |at| values.read(at..at + 1, &mut one).mark(0).ordinal()));
-        Block::of_ordinals(ordinals, self.values.value_type, buffers)
+        // A row that points nowhere is null, so any value serves for it.
+        let places = Vec::from_iter(self.indices(rows).into_iter().map(Option::unwrap_or_default));
+        self.values.source.gather(&places, self.values.value_type, buffers)
     }
 
     fn text(&self, row: usize) -> &[u8] {

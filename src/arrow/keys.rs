@@ -12,7 +12,7 @@ use crate::backend::hints::zeroed;
 use crate::grid::row_count;
 use crate::parallel::Threads;
 use crate::sort::{ByteKeys, Keys, Nullable, SignedKeys, sort_rows};
-use crate::{Column, Curve, Error, Grid, Report};
+use crate::{Backend, Column, Curve, Error, Grid, Report};
 
 /// Returns the Arrow type of a curve's keys.
 ///
@@ -28,29 +28,19 @@ pub fn key_type(curve: &Curve) -> DataType {
 /// # Errors
 /// Returns the errors of [`Grid::encode_nullable`].
 pub fn encode(grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
-    encode_on(grid.threads, grid, columns)
-}
-
-/// Does the work of [`encode`] on the threads of the current rayon pool.
-#[cfg(feature = "rayon")]
-pub fn par_encode(grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
-    encode_on(Threads::Pool, grid, columns)
-}
-
-fn encode_on(threads: Threads, grid: &Grid, columns: &[Column]) -> Result<(ArrayRef, Report), Error> {
     let rows = row_count(columns);
     let mut valid = zeroed(rows);
     let nulls = |report: Report, valid: &[bool]| (report.nulls > 0).then(|| NullBuffer::from(valid));
     if let DataType::FixedSizeBinary(width) = key_type(grid.curve()) {
         let mut bytes = zeroed(rows * grid.curve().key_bytes());
-        let report = grid.encode_bytes_on(threads, columns, &mut bytes, Some(&mut valid))?;
+        let report = grid.encode_bytes(columns, &mut bytes, Some(&mut valid))?;
         return Ok((
             Arc::new(FixedSizeBinaryArray::new(width, Buffer::from_vec(bytes), nulls(report, &valid))),
             report,
         ));
     }
     let mut keys = zeroed::<u64>(rows);
-    let report = grid.encode_on(threads, columns, &mut keys, Some(&mut valid))?;
+    let report = grid.encode_nullable(columns, &mut keys, &mut valid)?;
     Ok((Arc::new(Int64Array::new(ScalarBuffer::from(Buffer::from_vec(keys)), nulls(report, &valid))), report))
 }
 
@@ -59,33 +49,23 @@ fn encode_on(threads: Threads, grid: &Grid, columns: &[Column]) -> Result<(Array
 ///
 /// # Errors
 /// Returns [`Error::InvalidArgument`] unless the keys are `Int64`, `UInt64`, `UInt32` or `FixedSizeBinary`.
-pub fn argsort(keys: &dyn Array) -> Result<UInt64Array, Error> {
-    argsort_on(Threads::One, keys)
-}
-
-/// Does the work of [`argsort`] on the threads of the current rayon pool.
-#[cfg(feature = "rayon")]
-pub fn par_argsort(keys: &dyn Array) -> Result<UInt64Array, Error> {
-    argsort_on(Threads::Pool, keys)
-}
-
-fn argsort_on(threads: Threads, array: &dyn Array) -> Result<UInt64Array, Error> {
-    fn sort(threads: Threads, keys: impl Keys, array: &dyn Array) -> UInt64Array {
+pub fn argsort(array: &dyn Array) -> Result<UInt64Array, Error> {
+    fn sort(keys: impl Keys, array: &dyn Array) -> UInt64Array {
         let mut order = zeroed(array.len());
         match array.nulls().filter(|nulls| nulls.null_count() > 0) {
             Some(nulls) => {
-                sort_rows(threads, crate::Backend::best(), &Nullable(keys, |row| nulls.is_valid(row)), &mut order)
+                sort_rows(Threads::One, Backend::best(), &Nullable(keys, |row| nulls.is_valid(row)), &mut order)
             }
-            None => sort_rows(threads, crate::Backend::best(), &keys, &mut order),
+            None => sort_rows(Threads::One, Backend::best(), &keys, &mut order),
         }
         order.into()
     }
     Ok(match array.data_type() {
-        DataType::Int64 => sort(threads, SignedKeys(array.as_primitive::<Int64Type>().values()), array),
-        DataType::UInt64 => sort(threads, &array.as_primitive::<UInt64Type>().values()[..], array),
-        DataType::UInt32 => sort(threads, &array.as_primitive::<UInt32Type>().values()[..], array),
+        DataType::Int64 => sort(SignedKeys(array.as_primitive::<Int64Type>().values()), array),
+        DataType::UInt64 => sort(&array.as_primitive::<UInt64Type>().values()[..], array),
+        DataType::UInt32 => sort(&array.as_primitive::<UInt32Type>().values()[..], array),
         &DataType::FixedSizeBinary(width) => {
-            sort(threads, ByteKeys::new(array.as_fixed_size_binary().value_data(), width as usize)?, array)
+            sort(ByteKeys::new(array.as_fixed_size_binary().value_data(), width as usize)?, array)
         }
         other => {
             let reason = format!("must be Int64, UInt64, UInt32 or FixedSizeBinary, not {other}");

@@ -27,5 +27,3 @@ mod keys;
 pub use decode::{centres, decode};
 pub use input::columns;
 pub use keys::{argsort, encode, key_type};
-#[cfg(feature = "rayon")]
-pub use keys::{par_argsort, par_encode};

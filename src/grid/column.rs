@@ -101,7 +101,7 @@ impl<'a> Column<'a> {
 
     /// Borrows a slice of strings or byte strings as a column.
     pub fn text<T: AsRef<[u8]> + Sync>(values: &'a [T]) -> Self {
-        Self::from_source(Texts(values), Some(ValueType::Text), values.len())
+        Self::from_source(Texts(|row| values[row].as_ref()), Some(ValueType::Text), values.len())
     }
 
     /// Borrows row-major points (`x y z x y z …`) as `dims` columns. No data is copied.
@@ -251,15 +251,16 @@ impl<T: Element> Source for Strided<'_, T> {
     }
 }
 
-struct Texts<'a, T>(&'a [T]);
+/// Strings, by a function of the row.
+pub(crate) struct Texts<'a, F: Fn(usize) -> &'a [u8]>(pub F);
 
-impl<T: AsRef<[u8]> + Sync> Source for Texts<'_, T> {
+impl<'a, F: Fn(usize) -> &'a [u8] + Send + Sync> Source for Texts<'a, F> {
     fn read<'s>(&'s self, rows: Range<usize>, _: &'s mut Buffers) -> Block<'s> {
-        Block::Text(self.0[rows].iter().map(T::as_ref).collect())
+        Block::Text(rows.map(|row| self.0(row)).collect())
     }
 
     fn text(&self, row: usize) -> &[u8] {
-        self.0[row].as_ref()
+        self.0(row)
     }
 }
 

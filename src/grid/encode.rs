@@ -4,7 +4,6 @@ use super::block::{BLOCK, SHORT_BLOCK, blocks_of};
 use super::scan::Scan;
 use super::{Column, Grid, Report, row_count};
 use crate::check::check_buffer;
-use crate::parallel::Threads;
 use crate::{Coord, Curve, CurveKind, Error, Key};
 
 /// An element of the output: a whole integer key, or a byte of a byte key.
@@ -48,7 +47,7 @@ impl Grid {
     /// [`Scale::None`](crate::Scale::None), a value that is not a cell gives [`Error::ValueOutOfRange`]. After these
     /// two errors, `keys` is partly written.
     pub fn encode<K: Key>(&self, columns: &[Column], keys: &mut [K]) -> Result<Report, Error> {
-        self.encode_on(self.threads, columns, keys, None)
+        self.encode_integers(columns, keys, None)
     }
 
     /// Computes the key of each row as [`encode`](Self::encode) does, but allows nulls.
@@ -76,7 +75,7 @@ impl Grid {
         keys: &mut [K],
         valid: &mut [bool],
     ) -> Result<Report, Error> {
-        self.encode_on(self.threads, columns, keys, Some(valid))
+        self.encode_integers(columns, keys, Some(valid))
     }
 
     /// Computes the key of each row as a big-endian string of [`Curve::key_bytes`] bytes. Use this for keys of more
@@ -90,37 +89,25 @@ impl Grid {
         bytes: &mut [u8],
         valid: Option<&mut [bool]>,
     ) -> Result<Report, Error> {
-        self.encode_bytes_on(self.threads, columns, bytes, valid)
+        self.check_columns(columns, row_count(columns))?;
+        check_buffer(bytes.len(), row_count(columns), self.curve.key_bytes())?;
+        self.encode_shares(columns, bytes, self.curve.key_bytes(), valid)
     }
 
-    pub(crate) fn encode_on<K: Key>(
+    fn encode_integers<K: Key>(
         &self,
-        threads: Threads,
         columns: &[Column],
         keys: &mut [K],
         valid: Option<&mut [bool]>,
     ) -> Result<Report, Error> {
         self.curve.check_key_type::<K>()?;
         self.check_columns(columns, keys.len())?;
-        self.encode_shares(threads, columns, keys, 1, valid)
-    }
-
-    pub(crate) fn encode_bytes_on(
-        &self,
-        threads: Threads,
-        columns: &[Column],
-        bytes: &mut [u8],
-        valid: Option<&mut [bool]>,
-    ) -> Result<Report, Error> {
-        self.check_columns(columns, row_count(columns))?;
-        check_buffer(bytes.len(), row_count(columns), self.curve.key_bytes())?;
-        self.encode_shares(threads, columns, bytes, self.curve.key_bytes(), valid)
+        self.encode_shares(columns, keys, 1, valid)
     }
 
     /// Shares the rows out among the threads. A key is `width` elements of `out`.
     fn encode_shares<T: Output>(
         &self,
-        threads: Threads,
         columns: &[Column],
         out: &mut [T],
         width: usize,
@@ -128,10 +115,10 @@ impl Grid {
     ) -> Result<Report, Error> {
         let rows = row_count(columns);
         check_buffer(valid.as_ref().map_or(rows, |valid| valid.len()), rows, 1)?;
-        let share = threads.share(rows, columns.len());
+        let share = self.threads.share(rows, columns.len());
         let mut flags = valid.map(|valid| valid.chunks_mut(share));
         let shares = out.chunks_mut(share * width).map(|out| (out, flags.as_mut().and_then(Iterator::next)));
-        let reports = threads.map(shares.enumerate(), |(index, (out, valid))| match self.curve.bits() {
+        let reports = self.threads.map(shares.enumerate(), |(index, (out, valid))| match self.curve.bits() {
             ..=32 => self.encode_share::<u32, T>(columns, index * share, out, width, valid),
             _ => self.encode_share::<u64, T>(columns, index * share, out, width, valid),
         });
@@ -163,41 +150,5 @@ impl Grid {
             }
         }
         Ok(scan.report)
-    }
-}
-
-/// These calls run on the threads of the current rayon pool. Their results and errors are the same as on one thread.
-#[cfg(feature = "rayon")]
-impl Grid {
-    /// Does the work of [`Grid::fit`] on several threads.
-    pub fn par_fit(columns: &[Column], options: &super::GridOptions) -> Result<Self, Error> {
-        let mut fit = super::GridFit::new(options)?;
-        fit.par_update(columns)?;
-        fit.finish()
-    }
-
-    /// Does the work of [`encode`](Self::encode) on several threads.
-    pub fn par_encode<K: Key>(&self, columns: &[Column], keys: &mut [K]) -> Result<Report, Error> {
-        self.encode_on(Threads::Pool, columns, keys, None)
-    }
-
-    /// Does the work of [`encode_nullable`](Self::encode_nullable) on several threads.
-    pub fn par_encode_nullable<K: Key>(
-        &self,
-        columns: &[Column],
-        keys: &mut [K],
-        valid: &mut [bool],
-    ) -> Result<Report, Error> {
-        self.encode_on(Threads::Pool, columns, keys, Some(valid))
-    }
-
-    /// Does the work of [`encode_bytes`](Self::encode_bytes) on several threads.
-    pub fn par_encode_bytes(
-        &self,
-        columns: &[Column],
-        bytes: &mut [u8],
-        valid: Option<&mut [bool]>,
-    ) -> Result<Report, Error> {
-        self.encode_bytes_on(Threads::Pool, columns, bytes, valid)
     }
 }

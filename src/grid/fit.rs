@@ -82,13 +82,20 @@ impl GridFit {
     /// - A column's type does not suit the options of its axis.
     /// - A column's type differs from that of earlier batches. Integers may change their width, and so may floats.
     pub fn update(&mut self, columns: &[Column]) -> Result<(), Error> {
-        self.update_on(self.threads, columns)
-    }
-
-    /// Does the work of [`update`](Self::update) on the threads of the current rayon pool.
-    #[cfg(feature = "rayon")]
-    pub fn par_update(&mut self, columns: &[Column]) -> Result<(), Error> {
-        self.update_on(Threads::Pool, columns)
+        let rows = row_count(columns);
+        self.curve.check_columns(columns.iter().map(Column::len), rows)?;
+        self.adopt_types(columns.iter().map(Column::value_type))?;
+        let share = self.threads.even_share(rows, columns.len());
+        if share >= rows {
+            self.read(columns, 0..rows);
+            return Ok(());
+        }
+        let parts = self.threads.map((0..rows).step_by(share), |start| {
+            let mut part = self.clone();
+            part.read(columns, start..rows.min(start + share));
+            part
+        });
+        parts.iter().try_for_each(|part| self.merge(part))
     }
 
     /// Adds all the rows that another fit has seen.
@@ -183,23 +190,6 @@ impl GridFit {
         };
         self.types = found.enumerate().map(join).collect::<Result<_, _>>()?;
         Ok(())
-    }
-
-    fn update_on(&mut self, threads: Threads, columns: &[Column]) -> Result<(), Error> {
-        let rows = row_count(columns);
-        self.curve.check_columns(columns.iter().map(Column::len), rows)?;
-        self.adopt_types(columns.iter().map(Column::value_type))?;
-        let share = threads.even_share(rows, columns.len());
-        if share >= rows {
-            self.read(columns, 0..rows);
-            return Ok(());
-        }
-        let parts = threads.map((0..rows).step_by(share), |start| {
-            let mut part = self.clone();
-            part.read(columns, start..rows.min(start + share));
-            part
-        });
-        parts.iter().try_for_each(|part| self.merge(part))
     }
 
     fn read(&mut self, columns: &[Column], rows: Range<usize>) {

@@ -5,7 +5,7 @@ mod axes;
 mod axis;
 pub(crate) mod block;
 mod cells;
-mod column;
+pub(crate) mod column;
 mod concat;
 pub(crate) mod convert;
 mod crowding;

@@ -4,7 +4,6 @@ use super::{Column, Grid, Report, row_count};
 use crate::Error;
 use crate::backend::hints::zeroed;
 use crate::check::check_buffer;
-use crate::parallel::Threads;
 use crate::sort::{ByteKeys, Nullable, Room, sort_rows};
 
 impl Grid {
@@ -30,37 +29,22 @@ impl Grid {
     /// Returns the errors of [`encode_nullable`](Self::encode_nullable). It also fails unless `order` has one slot for
     /// each row.
     pub fn argsort_into(&self, columns: &[Column], order: &mut [u64]) -> Result<Report, Error> {
-        self.argsort_on(self.threads, columns, order)
-    }
-
-    /// Does the work of [`argsort_into`](Self::argsort_into) on the threads of the current rayon pool.
-    #[cfg(feature = "rayon")]
-    pub fn par_argsort_into(&self, columns: &[Column], order: &mut [u64]) -> Result<Report, Error> {
-        self.argsort_on(Threads::Pool, columns, order)
-    }
-
-    fn argsort_on(&self, threads: Threads, columns: &[Column], order: &mut [u64]) -> Result<Report, Error> {
-        let rows = row_count(columns);
+        let (rows, threads, backend) = (row_count(columns), self.threads, self.backend());
         self.check_columns(columns, rows)?;
         check_buffer(order.len(), rows, 1)?;
         if self.curve.key_bits() > 64 {
             let width = self.curve.key_bytes();
             let (mut bytes, mut valid) = (zeroed(rows * width), zeroed(rows));
-            let report = self.encode_bytes_on(threads, columns, &mut bytes, Some(&mut valid))?;
-            sort_rows(
-                threads,
-                self.backend(),
-                &Nullable(ByteKeys::new(&bytes, width)?, |row: usize| valid[row]),
-                order,
-            );
+            let report = self.encode_bytes(columns, &mut bytes, Some(&mut valid))?;
+            sort_rows(threads, backend, &Nullable(ByteKeys::new(&bytes, width)?, |row: usize| valid[row]), order);
             return Ok(report);
         }
         let (mut room, mut valid) = (Room::<u64>::default(), zeroed(rows));
         let keys = room.take(rows);
-        let report = self.encode_on(threads, columns, keys, Some(&mut valid))?;
+        let report = self.encode_nullable(columns, keys, &mut valid)?;
         match report.nulls {
-            0 => sort_rows(threads, self.backend(), &&*keys, order),
-            _ => sort_rows(threads, self.backend(), &Nullable(&*keys, |row: usize| valid[row]), order),
+            0 => sort_rows(threads, backend, &&*keys, order),
+            _ => sort_rows(threads, backend, &Nullable(&*keys, |row: usize| valid[row]), order),
         }
         Ok(report)
     }

@@ -56,12 +56,6 @@ pub fn par_argsort<K: Key>(keys: &[K]) -> Vec<usize> {
     order_of(Threads::Pool, &keys, keys.len())
 }
 
-/// Does the work of [`argsort_bytes`] on the threads of the current rayon pool. The result and the errors are the same.
-#[cfg(feature = "rayon")]
-pub fn par_argsort_bytes(bytes: &[u8], width: usize) -> Result<Vec<usize>, Error> {
-    Ok(order_of(Threads::Pool, &ByteKeys::new(bytes, width)?, bytes.len() / width))
-}
-
 fn order_of(threads: Threads, keys: &impl Keys, rows: usize) -> Vec<usize> {
     let mut order = zeroed(rows);
     sort_rows(threads, Backend::best(), keys, &mut order);

@@ -128,8 +128,6 @@ fn keys_of_each_width_sort_and_decode() {
         let (keys, report) = arrow::encode(&Grid::unscaled(&curve), &columns).unwrap();
         assert_eq!((keys.data_type(), &arrow::key_type(&curve)), (&data_type, &data_type));
         assert_eq!(keys.null_count() as u64, report.nulls);
-        #[cfg(feature = "rayon")]
-        assert_eq!(&arrow::par_encode(&Grid::unscaled(&curve), &columns).unwrap().0, &keys);
 
         let keys = keys.slice(11, 1400);
         let bytes = |row| match keys.as_fixed_size_binary_opt() {
@@ -139,8 +137,6 @@ fn keys_of_each_width_sort_and_decode() {
         let plain: Vec<_> = (0..1400).map(|row| keys.is_valid(row).then(|| bytes(row))).collect();
         let order = arrow::argsort(&keys).unwrap();
         assert!(order.values().iter().map(|&row| row as usize).eq(stable_order(&plain)));
-        #[cfg(feature = "rayon")]
-        assert_eq!(arrow::par_argsort(&keys).unwrap(), order);
 
         let decoded = arrow::decode(&curve, &keys).unwrap();
         for (found, array) in decoded.iter().zip(&arrays) {

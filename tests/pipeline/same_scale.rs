@@ -111,12 +111,13 @@ fn partitions_merge_before_the_bounds_are_widened() {
 
 #[cfg(feature = "serde")]
 #[test]
-fn only_a_fit_with_one_scale_is_saved_in_format_2() {
+fn fits_of_both_formats_open() {
     let axes = r#""fits":[{"name":null,"scale":null,"bounds":null,"type":"integer","extent":["0","9"]},{"name":null,"scale":null,"bounds":null,"type":"integer","extent":["1","2"]}],"sample":[]}"#;
     let heads = [r#"{"format":1,"curve":"h","bits":31,"#, r#"{"format":2,"curve":"h","bits":31,"same_scale":true,"#];
     for (head, upper) in heads.into_iter().zip([2, 10]) {
         let fit = GridFit::from_json(&format!("{head}{axes}")).unwrap();
-        assert_eq!(fit.to_json(), format!("{head}{axes}"));
+        let same_scale = upper == 10;
+        assert_eq!(fit.to_json(), format!(r#"{{"format":2,"curve":"h","bits":31,"same_scale":{same_scale},{axes}"#));
         assert_eq!(fit.finish().unwrap().axes()[1].bounds(), (Value::Int(1), Value::Int(upper)));
     }
 }

@@ -1,6 +1,6 @@
 //! The parallel calls give what one thread gives.
 
-use hcurve::{Column, Curve, Error, Grid, GridOptions, Scale};
+use hcurve::{Column, Curve, Error, Grid, GridFit, GridOptions, Scale, Threads};
 use rand::Rng;
 
 use crate::{in_pool, rng, uniform};
@@ -48,11 +48,12 @@ fn grids_give_the_same_fit_keys_report_and_order() {
     assert_eq!((report.rows, report.nulls, report.clamped), (ROWS as u64, 2, 1));
     in_pool(3, || {
         let mut many = outputs();
-        assert!(Grid::par_fit(&columns, &options).unwrap() == grid);
-        assert_eq!(grid.par_encode(&columns, &mut many.0), Err(Error::NullValue { row: 200_000, axis: 0 }));
-        assert_eq!(grid.par_encode_nullable(&columns, &mut many.0, &mut many.1), Ok(report));
-        assert_eq!(grid.par_encode_bytes(&columns, &mut many.2, Some(&mut many.1)), Ok(report));
-        assert_eq!(grid.par_argsort_into(&columns, &mut many.3), Ok(report));
+        assert!(fit_in_pool(&columns, &options) == grid);
+        let grid = grid.with_threads(Threads::Pool);
+        assert_eq!(grid.encode(&columns, &mut many.0), Err(Error::NullValue { row: 200_000, axis: 0 }));
+        assert_eq!(grid.encode_nullable(&columns, &mut many.0, &mut many.1), Ok(report));
+        assert_eq!(grid.encode_bytes(&columns, &mut many.2, Some(&mut many.1)), Ok(report));
+        assert_eq!(grid.argsort_into(&columns, &mut many.3), Ok(report));
         assert!(many == one);
     });
 }
@@ -60,9 +61,16 @@ fn grids_give_the_same_fit_keys_report_and_order() {
 #[test]
 fn sorts_give_the_same_order() {
     for (name, keys) in [0, 10, 200_000].into_iter().flat_map(crate::sort::patterns) {
-        let (expected, bytes) = (hcurve::argsort(&keys), Vec::from_iter(keys.iter().flat_map(|key| key.to_be_bytes())));
-        assert!(in_pool(2, || hcurve::par_argsort(&keys)) == expected, "{name}");
-        assert!(in_pool(5, || hcurve::par_argsort_bytes(&bytes, 16)).unwrap() == expected, "{name}");
+        assert!(in_pool(2, || hcurve::par_argsort(&keys)) == hcurve::argsort(&keys), "{name}");
+        // A grid of 128 bits sorts byte keys.
+        let (low, high): (Vec<u64>, Vec<u64>) = keys.iter().map(|&key| (key as u64, (key >> 64) as u64)).unzip();
+        let [one, pool] = [Threads::One, Threads::Pool].map(|threads| {
+            let (grid, mut order) = (Grid::unscaled(&Curve::z(2, 64).unwrap()), vec![0; keys.len()]);
+            let columns = [Column::new(&low), Column::new(&high)];
+            in_pool(5, || grid.with_threads(threads).argsort_into(&columns, &mut order)).unwrap();
+            order
+        });
+        assert!(one == pool, "{name}");
     }
 }
 
@@ -79,7 +87,14 @@ fn work_stays_in_the_callers_pool() {
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).thread_name(|_| "mine".into()).build().unwrap();
     let columns = [Column::text(&[Watched; ROWS])];
-    let report =
-        pool.install(|| Grid::par_fit(&columns, &GridOptions::new(1))?.par_encode(&columns, &mut vec![0u64; ROWS]));
+    let report = pool.install(|| {
+        fit_in_pool(&columns, &GridOptions::new(1)).with_threads(Threads::Pool).encode(&columns, &mut vec![0u64; ROWS])
+    });
     assert_eq!(report.unwrap().rows, ROWS as u64);
+}
+
+fn fit_in_pool(columns: &[Column], options: &GridOptions) -> Grid {
+    let mut fit = GridFit::new(options).unwrap().with_threads(Threads::Pool);
+    fit.update(columns).unwrap();
+    fit.finish().unwrap()
 }

@@ -7,7 +7,7 @@ use crate::grid::options::AxisOptions;
 use crate::saved::{self, damaged};
 use crate::{Error, GridFit, GridOptions};
 
-/// The latest format of fits. It adds `same_scale` to format 1, which is still written for a fit without that option.
+/// The format of fits that this release writes, and the latest that it reads. Format 1 lacks `same_scale`.
 const FORMAT: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
@@ -16,7 +16,7 @@ struct SavedFit {
     format: u64,
     curve: String,
     bits: u32,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default)]
     same_scale: bool,
     fits: Vec<SavedAxis>,
     /// Each sampled point: its hash, and its values on the ranked axes.
@@ -57,8 +57,8 @@ impl GridFit {
             (format!("{:x}", self.sample.seen.hashes[place]), values.collect())
         });
         let (curve, bits, same_scale) = (self.options.kind.to_string(), self.options.bits, self.options.same_scale);
-        let format = if same_scale { FORMAT } else { 1 };
-        saved::print(&SavedFit { format, curve, bits, same_scale, fits: fits.collect(), sample: sample.collect() })
+        let (fits, sample) = (fits.collect(), sample.collect());
+        saved::print(&SavedFit { format: FORMAT, curve, bits, same_scale, fits, sample })
     }
 
     /// Reads a fit that [`to_json`](Self::to_json) has saved.
