@@ -9,7 +9,7 @@ use crate::{Error, Threads};
 /// How many rows ahead the memory is asked for.
 const AHEAD: usize = 32;
 /// Rows of fewer bytes than this in all are near enough in the cache, and are not asked for early.
-const CACHED: usize = 512 << 10;
+const CACHED: usize = 4 << 20;
 
 /// Returns the rows in the given order, so that row `i` of the result is `rows[order[i]]`.
 ///
@@ -66,46 +66,62 @@ impl ByteRows<'_> {
         if valid { Ok(()) } else { Err(out_of_range(order, self.count)) }
     }
 
-    /// A short row is copied as its first and its last `N` bytes, which needs no call. Common widths are constants.
+    /// Returns `None` if an index is out of range.
     fn take_share(self, order: &[usize], moved: &mut [u8]) -> Option<()> {
-        match self.width {
-            1 => self.copy::<1, 1>(order, moved),
-            2 => self.copy::<2, 2>(order, moved),
-            3 => self.copy::<2, 3>(order, moved),
-            4 => self.copy::<4, 4>(order, moved),
-            8 => self.copy::<8, 8>(order, moved),
-            12 => self.copy::<8, 12>(order, moved),
-            16 => self.copy::<16, 16>(order, moved),
-            32 => self.copy::<32, 32>(order, moved),
-            5..8 => self.copy::<4, 0>(order, moved),
-            9..16 => self.copy::<8, 0>(order, moved),
-            17..32 => self.copy::<16, 0>(order, moved),
-            33..=64 => self.copy::<32, 0>(order, moved),
-            _ => self.copy::<0, 0>(order, moved),
+        match (self.width, self.stride == self.width) {
+            (1, true) => self.copy_arrays::<1>(order, moved),
+            (2, true) => self.copy_arrays::<2>(order, moved),
+            (4, true) => self.copy_arrays::<4>(order, moved),
+            (8, true) => self.copy_arrays::<8>(order, moved),
+            (12, true) => self.copy_arrays::<12>(order, moved),
+            (16, true) => self.copy_arrays::<16>(order, moved),
+            (32, true) => self.copy_arrays::<32>(order, moved),
+            (1..=2, _) => self.copy_ends::<1>(order, moved),
+            (..=4, _) => self.copy_ends::<2>(order, moved),
+            (..=8, _) => self.copy_ends::<4>(order, moved),
+            (..=16, _) => self.copy_ends::<8>(order, moved),
+            (..=32, _) => self.copy_ends::<16>(order, moved),
+            (..=64, _) => self.copy_ends::<32>(order, moved),
+            _ => self.copy(order, moved, |index, to| self.row(index).map(|row| to.copy_from_slice(row))),
         }
     }
 
-    /// `N` and `WIDTH` are 0 where they do not apply. Returns `None` if an index is out of range.
-    #[inline(never)]
-    fn copy<const N: usize, const WIDTH: usize>(self, order: &[usize], moved: &mut [u8]) -> Option<()> {
-        let width = if WIDTH == 0 { self.width } else { WIDTH };
-        let copy = |index: usize, to: &mut [u8]| {
-            let from = &self.bytes[(index < self.count).then(|| index * self.stride)?..][..width];
-            if N == 0 {
-                to.copy_from_slice(from);
-            } else {
-                *to.first_chunk_mut::<N>()? = *from.first_chunk()?;
-                *to.last_chunk_mut::<N>()? = *from.last_chunk()?;
-            }
-            Some(())
-        };
+    /// For rows of `N` bytes that have no gaps between them.
+    fn copy_arrays<const N: usize>(self, order: &[usize], moved: &mut [u8]) -> Option<()> {
+        let rows = self.bytes.as_chunks::<N>().0;
+        Self { stride: N, width: N, ..self }
+            .copy(order, moved, |index, to| rows.get(index).map(|row| to.copy_from_slice(row)))
+    }
+
+    /// For rows of `N` to `2 × N` bytes. It copies their first and their last `N` bytes, which needs no call.
+    fn copy_ends<const N: usize>(self, order: &[usize], moved: &mut [u8]) -> Option<()> {
+        self.copy(order, moved, |index, to| {
+            let row = self.row(index)?;
+            (*to.first_chunk_mut::<N>()?) = *row.first_chunk()?;
+            to.last_chunk_mut::<N>().zip(row.last_chunk()).map(|(to, from)| *to = *from)
+        })
+    }
+
+    #[inline(always)]
+    fn row(&self, index: usize) -> Option<&[u8]> {
+        (index < self.count).then(|| &self.bytes[index * self.stride..][..self.width])
+    }
+
+    #[inline(always)]
+    fn copy(self, order: &[usize], moved: &mut [u8], copy: impl Fn(usize, &mut [u8]) -> Option<()>) -> Option<()> {
         let (early, late) = pairs_ahead(order, self.bytes.len());
-        let (early_rows, late_rows) = moved.split_at_mut(early.len() * width);
-        for ((&index, &next), to) in early.zip(early_rows.chunks_exact_mut(width)) {
-            prefetch_row(self.bytes.as_ptr().wrapping_add(next.wrapping_mul(self.stride)), width);
+        let (early_rows, late_rows) = moved.split_at_mut(early.len() * self.width);
+        for ((&index, &next), to) in early.zip(early_rows.chunks_exact_mut(self.width)) {
+            prefetch_row(self.bytes.as_ptr().wrapping_add(next.wrapping_mul(self.stride)), self.width);
             copy(index, to)?;
         }
-        late.iter().zip(late_rows.chunks_exact_mut(width)).try_for_each(|(&index, to)| copy(index, to))
+        // Four rows a turn make the loop's own cost small.
+        let (fours, rest) = late.as_chunks::<4>();
+        let (most_rows, last_rows) = late_rows.split_at_mut(4 * fours.len() * self.width);
+        for (four, to) in fours.iter().zip(most_rows.chunks_exact_mut(4 * self.width)) {
+            (0..4).try_for_each(|row| copy(four[row], &mut to[row * self.width..][..self.width]))?;
+        }
+        rest.iter().zip(last_rows.chunks_exact_mut(self.width)).try_for_each(|(&index, to)| copy(index, to))
     }
 }
 

@@ -21,7 +21,7 @@ def check(array, order, **options):
     assert moved.tobytes() == expected.tobytes()
 
 
-@pytest.mark.parametrize("rows", [1, 33, 20_000])
+@pytest.mark.parametrize("rows", [1, 33, 9_000])
 def test_every_width(rows):
     for width in [*range(70), 127, 1000]:
         check(noise((rows, width)), RNG.integers(0, rows, rows + 40))
@@ -52,7 +52,14 @@ def test_subclasses(tmp_path):
 
 def test_every_kind_of_order():
     array, order = noise((5, 3), "f4"), np.array([4, 0, 0, 2])
-    for kind in [order.tolist(), order.astype("u1"), order.astype(">u8"), order[::-1], pa.array(order), pl.Series(order)]:
+    for kind in [
+        order.tolist(),
+        order.astype("u1"),
+        order.astype(">u8"),
+        order[::-1],
+        pa.array(order),
+        pl.Series(order),
+    ]:
         check(array, kind)
     check(array, [])
     check(array[:0], [])

@@ -76,7 +76,7 @@ fn bad_widths_are_refused() {
 
 #[test]
 fn take_moves_rows_and_refuses_an_index_out_of_range() {
-    for count in [0, 1, 33, 100_000] {
+    for count in [0, 1, 33, 300_000] {
         let rows: Vec<(u32, f64)> = (0..count as u32).map(|row| (row, row.into())).collect();
         let mut order: Vec<usize> = (0..2 * count).map(|place| place * 7919 % count).collect();
         assert_eq!(hcurve::take(&rows, &order), Ok(order.iter().map(|&row| rows[row]).collect()));

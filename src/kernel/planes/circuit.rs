@@ -134,9 +134,9 @@ impl<D: Dims, const PAIRED: bool, const KIND: usize, const DECODE: bool> Circuit
         } else if const { matches!(KINDS[KIND], CurveKind::Hilbert) } {
             hilbert::run::<_, DECODE>(dims, planes, digits);
         } else if DECODE {
-            skilling::decode(planes, &mut digits[..dims]);
+            skilling::decode(dims, planes, digits);
         } else {
-            skilling::encode(planes, &mut digits[..dims]);
+            skilling::encode(dims, planes, digits);
         }
     }
 }

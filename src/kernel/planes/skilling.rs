@@ -1,53 +1,68 @@
 //! Skilling's Hilbert curve as a circuit.
 //!
 //! Skilling goes down the levels. What a level holds when he reaches it is its *code*, which is one digit of the Gray
-//! code of the key, with axis 0 highest. The code says how to change all lower levels. For each axis in turn, a set bit
-//! flips axis 0, and a clear bit exchanges axis 0 with that axis. `kernel::point::skilling` does just that.
+//! code of the key, with axis 0 highest. So a running xor over the codes gives the key.
+//!
+//! A code also says how to change all lower levels. For each axis in turn, a set bit flips axis 0, and a clear bit
+//! exchanges axis 0 with that axis. `kernel::point::skilling` does just that.
 //!
 //! Here each level is first replaced by its xor with its parent. A flip changes both alike, so it drops out, and only
 //! the exchanges are left to do in the lower levels. When a level is reached, [`add_parent`] undoes that xor.
 
 use crate::backend::lanes::{Lanes, select};
 
-/// Rewrites the corners in `planes` as ranks. `code` is room for one digit.
+/// Rewrites the corners in `planes` as ranks. It needs two digits of `room`.
+///
+/// It applies the codes of two levels in one pass, because a pass would otherwise wait for its stores.
 #[inline(always)]
-pub(super) fn encode<P: Lanes>(planes: &mut [P], code: &mut [P]) {
-    let dims = code.len();
+pub(super) fn encode<P: Lanes>(dims: usize, planes: &mut [P], room: &mut [P]) {
     for bit in dims..planes.len() {
         planes[bit - dims] = planes[bit - dims] ^ planes[bit];
     }
-    // This is the key's bit just above the current one. A running xor over the codes gives the key.
-    let (mut above, mut rest) = (P::splat(0), planes);
-    while rest.len() >= dims {
-        let level;
-        (rest, level) = rest.split_at_mut(rest.len() - dims);
+    let (code, upper_code) = room[..2 * dims].split_at_mut(dims);
+    for passed in 1..planes.len() / (2 * dims) + 1 {
+        let (lower, pair) = planes.split_at_mut(planes.len() - passed * 2 * dims);
+        upper_code.copy_from_slice(&pair[dims..2 * dims]);
+        exchange(upper_code, 1..dims, &mut pair[..dims]);
+        add_parent(upper_code, &mut pair[..dims]);
+        code.copy_from_slice(&pair[..dims]);
+        for level in lower.rchunks_exact_mut(dims) {
+            exchange(upper_code, 1..dims, level);
+            exchange(code, 1..dims, level);
+        }
+        add_parent(code, lower);
+    }
+    let mut above = P::splat(0);
+    for level in planes.rchunks_exact_mut(dims) {
         code.copy_from_slice(level);
         for axis in 0..dims {
             above = above ^ code[axis];
             level[dims - 1 - axis] = above;
         }
-        for lower in rest.rchunks_exact_mut(dims) {
-            exchange(code, 1..dims, lower);
-        }
-        add_parent(code, rest);
     }
 }
 
-/// Undoes the steps of [`encode`], from the lowest level up.
+/// Undoes the steps of [`encode`], in reverse order.
 #[inline(always)]
-pub(super) fn decode<P: Lanes>(planes: &mut [P], code: &mut [P]) {
-    let dims = code.len();
-    for start in (0..planes.len() / dims).map(|level| level * dims) {
-        let (rest, level) = planes.split_at_mut(start);
-        let mut above = level.get(dims).copied().unwrap_or(P::splat(0));
+pub(super) fn decode<P: Lanes>(dims: usize, planes: &mut [P], room: &mut [P]) {
+    let ((code, upper_code), mut above) = (room[..2 * dims].split_at_mut(dims), P::splat(0));
+    for level in planes.rchunks_exact_mut(dims) {
         for axis in 0..dims {
             (code[axis], above) = (level[dims - 1 - axis] ^ above, level[dims - 1 - axis]);
         }
-        level[..dims].copy_from_slice(code);
-        add_parent(code, rest);
-        for lower in rest.chunks_exact_mut(dims) {
-            exchange(code, (1..dims).rev(), lower);
+        level.copy_from_slice(code);
+    }
+    for passed in (1..planes.len() / (2 * dims) + 1).rev() {
+        let (lower, pair) = planes.split_at_mut(planes.len() - passed * 2 * dims);
+        code.copy_from_slice(&pair[..dims]);
+        upper_code.copy_from_slice(&pair[dims..2 * dims]);
+        add_parent(code, lower);
+        for level in lower.chunks_exact_mut(dims) {
+            exchange(code, (1..dims).rev(), level);
+            exchange(upper_code, (1..dims).rev(), level);
         }
+        add_parent(upper_code, &mut pair[..dims]);
+        exchange(upper_code, (1..dims).rev(), &mut pair[..dims]);
     }
     for bit in (dims..planes.len()).rev() {
         planes[bit - dims] = planes[bit - dims] ^ planes[bit];
