@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parent.parent
 COMMITTED = ROOT / "benches/instructions/counts.csv"
 ROWS = 4096
 TOLERANCE = 0.03
-OURS = ("scalar", "portable", "avx2", "hilbert", "z", "points")
+OURS = ("scalar", "portable", "avx2", "hilbert", "z", "skilling", "points")
 
 Case = tuple[str, str, str]
 

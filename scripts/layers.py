@@ -30,7 +30,7 @@ CORE_LAYERS = (
     ("error",),
     ("curve", "check", "encode", "bytes", "parse"),
     ("parallel", "saved", "ranges", "locality"),
-    ("sort",),
+    ("sort", "take"),
     ("grid", "layout"),
     ("arrow",),
 )

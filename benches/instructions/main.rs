@@ -22,8 +22,8 @@ use hcurve::{self as library, Backend, Curve, CurveKind};
 use iai_callgrind::{library_benchmark, library_benchmark_group, main};
 use input::ROWS;
 
-/// `who` is a rival, `points` for our single-point calls, a backend for the H-curve, or `hilbert` or `z` for those on
-/// AVX2.
+/// `who` is a rival, `points` for our single-point calls, a backend for the H-curve, or the name of another curve for
+/// that curve on AVX2.
 fn prepare(shape: &str, who: &str, direction: Direction) -> (Contender, Direction) {
     let (dims, bits) = shape.split_once('x').expect("a shape such as 2x32");
     let (dims, bits) = (dims.parse().expect("a number of dimensions"), bits.parse().expect("a number of bits"));
@@ -35,8 +35,7 @@ fn prepare(shape: &str, who: &str, direction: Direction) -> (Contender, Directio
         "scalar" => ours(CurveKind::H, Backend::Scalar),
         "portable" => ours(CurveKind::H, Backend::Portable),
         "avx2" => ours(CurveKind::H, Backend::Avx2),
-        "hilbert" => ours(CurveKind::Hilbert, Backend::Avx2),
-        "z" => ours(CurveKind::Z, Backend::Avx2),
+        "hilbert" | "z" | "skilling" => ours(who.parse().expect("a curve"), Backend::Avx2),
         "points" if dims == 7 => ours::points::<7>(CurveKind::H, bits, ROWS),
         "points" if dims == 3 => ours::points::<3>(CurveKind::H, bits, ROWS),
         "points" => ours::points::<2>(CurveKind::H, bits, ROWS),
@@ -60,13 +59,13 @@ cases! {
     two_32: "2x32" "scalar" "portable" "avx2" "hilbert" "points" "hakmem" "fast_hilbert";
     two_16: "2x16" "scalar" "portable" "avx2" "hakmem";
     three_16: "3x16" "avx2" "hilbert";
-    three_21: "3x21" "scalar" "portable" "avx2" "hilbert" "points" "hakmem";
+    three_21: "3x21" "scalar" "portable" "avx2" "hilbert" "skilling" "points" "hakmem";
     four_16: "4x16" "scalar" "portable" "avx2" "hilbert" "lindel";
     eight_8: "8x8" "scalar" "portable" "avx2" "lindel";
     seven_7: "7x7" "scalar" "portable" "avx2" "hilbert" "z" "points" "lindel";
     two_64: "2x64" "scalar" "portable" "avx2" "lindel";
     four_32: "4x32" "scalar" "portable" "avx2" "lindel";
-    twelve_10: "12x10" "avx2" "hilbert" "z";
+    twelve_10: "12x10" "avx2" "hilbert" "skilling" "z";
     eight_32: "8x32" "portable" "avx2" "hilbert" "z" "lindel";
 }
 

@@ -74,7 +74,7 @@ impl Axis {
 
 /// One knot in four, and all of the few that lie close together at each end to hold off outliers.
 ///
-/// Every file of the table stores its grid, and a reader has to fetch all those footers. Tiles come out no worse.
+/// Each knot is held against every row group of the table, and tiles come out no worse with fewer.
 fn thinned<T: Clone>(knots: &[T]) -> Vec<T> {
     const AT_EACH_END: usize = 6;
     let is_kept = |place: &usize| place.is_multiple_of(4) || *place < AT_EACH_END || place + AT_EACH_END >= knots.len();

@@ -22,6 +22,7 @@ use crate::backend::lanes::{HalfLanes, Lanes};
 use crate::backend::scalar;
 use crate::shape::{CurveKind, Shape};
 use crate::small_slice::with_slice;
+use crate::uint::ungray;
 use crate::word::{Coord, Key, Word, ones};
 
 /// The code for single points of one shape. Every method must be given that shape.
@@ -47,7 +48,7 @@ impl PointKernel {
     }
 
     fn of_skilling<F: Form, H: HalfLanes>() -> Self {
-        Self { inline: None, encode: skilling::encode::<F, H>, decode: skilling::decode::<F, H> }
+        Self { inline: None, encode: encode_skilling::<F, H>, decode: decode_skilling::<F, H> }
     }
 
     /// Returns the key of one point, whose coordinates must be in range.
@@ -196,6 +197,22 @@ fn decode<F: Form, H: HalfLanes, C: Coord>(shape: Shape, key: u128, mut point: &
     };
     let form = F::new(Shape { kind, ..shape });
     form.end_decode::<H>(form.begin_decode(H::Full::splat(key)), &mut point);
+}
+
+fn encode_skilling<F: Form, H: HalfLanes>(shape: Shape, point: &[u64]) -> u128 {
+    let dims = F::DIMS.unwrap_or(shape.dims) as usize;
+    let key = |reversed: &mut [u64]| {
+        skilling::to_codes(shape.bits, reversed);
+        ungray(encode::<F, H, u64>(Shape { kind: CurveKind::Z, ..shape }, reversed))
+    };
+    with_slice(dims, |axis| point[dims - 1 - axis], key)
+}
+
+fn decode_skilling<F: Form, H: HalfLanes>(shape: Shape, key: u128, point: &mut [u64]) {
+    let point = &mut point[..F::DIMS.unwrap_or(shape.dims) as usize];
+    decode::<F, H, u64>(Shape { kind: CurveKind::Z, ..shape }, key ^ (key >> 1), point);
+    skilling::from_codes(shape.bits, point);
+    point.reverse();
 }
 
 /// Turns a Z-order key into a Hilbert key, or back if `TO_Z`, in the word that the lanes `H` have for a key.
