@@ -125,14 +125,7 @@ mod pages {
     #[doc = include_str!("../README.md")]
     struct Readme;
 
-    #[doc = include_str!("../docs/internals.md")]
-    struct Internals;
-
     #[cfg(feature = "serde")]
-    #[doc = include_str!("../docs/queries.md")]
-    struct Queries;
-
-    #[cfg(feature = "serde")]
-    #[doc = include_str!("../docs/pipelines.md")]
-    struct Pipelines;
+    #[doc = include_str!("../docs/rust.md")]
+    struct Rust;
 }

@@ -1,4 +1,4 @@
-//! The paper's clustering table, as it stands in docs/locality.md.
+//! The paper's clustering table, beside our figures. docs/performance.md sums it up.
 
 use hcurve::{Curve, CurveKind};
 

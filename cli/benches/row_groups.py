@@ -1,4 +1,4 @@
-"""Prints the tables of docs/locality.md on rows and row groups read. Name `boxes`, `columns` or `curves` for one.
+"""Counts the rows and row groups read, for docs/performance.md. Name `boxes`, `columns` or `curves` for one.
 
 The first two are counted on the files that the command writes, and the third by `hcurve inspect`. pyarrow's own pruning
 is slow, so it is put to the first HCURVE_PRUNED queries of each figure, and must keep just the groups that are counted.

@@ -2,8 +2,8 @@
 //!
 //! A *kernel* is one such algorithm. Each is written once, over the traits of `backend`, and so runs on every
 //! instruction set. `planes` is the general kernel. `words` and `point` serve the calls at which they are
-//! clearly faster, and `choice` says which calls those are. docs/internals.md follows a call through the code, and
-//! docs/curve.md defines the H-curve.
+//! clearly faster, and `choice` says which calls those are. docs/development.md follows a call through the code, and
+//! docs/curves.md defines the H-curve.
 //!
 //! The functions here expect that the caller has checked the types and lengths of their arguments. Those that return a
 //! `bool` say whether every coordinate or key was in range. If one was not, the caller searches for its row.

@@ -1,7 +1,7 @@
 //! The state machine that decodes the upper levels of H keys in three dimensions. Each kernel has a form of it.
 //!
 //! A plain decode adds a long correction to the key at every level. In three dimensions that addition can be made
-//! local, by working on `3·key`. With `b = q mod 2`, the arc of docs/curve.md satisfies
+//! local, by working on `3·key`. With `b = q mod 2`, the arc of docs/curves.md satisfies
 //!
 //! ```text
 //! 3·L(m, q) = (2 - b)·8^m + (2b - 1)·2^(m+1)

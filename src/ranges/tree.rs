@@ -295,7 +295,7 @@ impl<'a, W: Uint> Tree<'a, W> {
         Piece { level, frame, from, to, key: parent.key }
     }
 
-    /// Where the H-curve enters a cube of this level and rank, in the cube's own numbering: `-c` in docs/curve.md.
+    /// Where the H-curve enters a cube of this level and rank, in the cube's own numbering: `-c` in docs/curves.md.
     #[inline(always)]
     fn cut(&self, level: u32, rank: W) -> (Frame, W) {
         let dims = self.query.dims();

@@ -1,4 +1,4 @@
-//! The H-curve level by level: one Gray step and one modular `±x + c` a level (docs/curve.md).
+//! The H-curve level by level: one Gray step and one modular `±x + c` a level (docs/curves.md).
 //!
 //! A cube of level `m` has side `2^m`. It consists of `B = 2^d` sub-cubes, visited in Gray-code order.
 

@@ -1,4 +1,4 @@
-//! The Butz–Hilbert curve, bit by bit (docs/other-curves.md).
+//! The Butz–Hilbert curve, bit by bit (docs/curves.md).
 //!
 //! A cube is entered at one corner and left at the neighbouring corner along one axis. Its `2^d` sub-cubes are
 //! visited in Gray-code order, reflected to start at the entry corner and rotated so that this axis changes last.

@@ -1,7 +1,7 @@
 //! Encodes H keys with no loop over the levels.
 //!
-//! In the recursion of docs/curve.md, each level subtracts the position of its cut from the key so far, modulo the size
-//! of the sub-cube. Write each `mod` as "add the size of the sub-cube if the result is negative", and call that a
+//! In the recursion of docs/curves.md, each level subtracts the position of its cut from the key so far, modulo the
+//! size of the sub-cube. Write each `mod` as "add the size of the sub-cube if the result is negative", and call that a
 //! *wrap*. The whole recursion is then one sum over the levels `m`:
 //!
 //! ```text

@@ -1,6 +1,6 @@
 //! The masks and corrections that depend only on the shape. They are all computed at compile time.
 //!
-//! The H-curve's correction `c(m, q)` (see docs/curve.md) depends on the rank `q` in a simple way. Let `M` be the digit
+//! The H-curve's correction `c(m, q)` (docs/curves.md) depends on the rank `q` in a simple way. Let `M` be the digit
 //! `1010…`, so that the rank opposite `q` is `q ^ M`. The *skew* of `q` is `q & M` without the top bit of the digit.
 //! For example, in four dimensions `M` is `1010`, and the skew of `1110` is `0010`.
 //!

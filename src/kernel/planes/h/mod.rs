@@ -1,9 +1,9 @@
 //! The H-curve as a circuit, in three dimensions or more.
 //!
-//! The *plain circuit* is the recursion of docs/curve.md. Each level renumbers the levels below it, so that their cycle
-//! starts at its cut. The position of that cut is the level's *term* (see `term`). Encode goes up the levels. It turns
-//! each corner into its rank, and subtracts that level's term from all the levels below. Decode goes down, and adds the
-//! terms back.
+//! The *plain circuit* is the recursion of docs/curves.md. Each level renumbers the levels below it, so that their
+//! cycle starts at its cut. The position of that cut is the level's *term* (see `term`). Encode goes up the levels. It
+//! turns each corner into its rank, and subtracts that level's term from all the levels below. Decode goes down, and
+//! adds the terms back.
 //!
 //! A term is as long as all the levels below it, so the time of the plain circuit grows with the square of the number
 //! of levels. Keys of many levels therefore have two circuits whose time is linear: `closed_form` for encode, and

@@ -1,6 +1,6 @@
 //! The *term* of one level of the H-curve, which encode subtracts from the levels below it, and decode adds back.
 //!
-//! The term is the position of the cut in a sub-cube's own cycle. docs/curve.md calls it `-c(m, q)`, and defines the
+//! The term is the position of the cut in a sub-cube's own cycle. docs/curves.md calls it `-c(m, q)`, and defines the
 //! symbols used here. With `k = m - 2` and `P = B / 2`,
 //!
 //! ```text
