@@ -1,4 +1,4 @@
-"""The page on loaders: its recipe in PyTorch's own `DataLoader`, and what it says of keys.
+"""The page on loaders: its recipes in PyTorch's own `DataLoader`, and what it says of pooling.
 
 PyTorch's wheels bring gigabytes of CUDA, so the tests' environment does not have it. The recipe runs in any Python that
 does, such as Debian's, which can import the same build of the package.
@@ -11,6 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import hilbert
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -53,7 +54,7 @@ def run_in_torch(torch_python, clouds, page_blocks, tmp_path):
     (tmp_path / "scans").mkdir()
     for index, cloud in enumerate(clouds):
         np.save(tmp_path / "scans" / f"{index}.npy", cloud)
-    (tmp_path / "recipe.py").write_text(page_blocks("loaders.md")[0], encoding="utf-8")
+    (tmp_path / "recipe.py").write_text("\n".join(page_blocks("loaders.md")[:2]), encoding="utf-8")
     shutil.copy(Path(__file__).with_name("torch_loader.py"), tmp_path)
     # Only the package, since the NumPy beside it may not be the one that this PyTorch was built for.
     (tmp_path / "hcurve").symlink_to(Path(hcurve.__file__).parent, target_is_directory=True)
@@ -91,6 +92,31 @@ def test_workers_give_the_order_of_each_cloud_alone(run_in_torch, clouds, tmp_pa
     assert_array_equal(loaded["points"], np.concatenate([in_order(cloud) for cloud in clouds]))
     assert_array_equal(loaded["batch"], np.repeat(np.arange(len(SIZES)) % 4, SIZES))
     assert_array_equal(loaded["stacks"], [in_order(cloud[:1000, :3]) for cloud in clouds])
+    assert_serialized_as_in_point_transformer(loaded)
+
+
+def z_code(cells, depth):
+    """The model's Z-order has x in the highest bit of each level."""
+    return sum((cells[:, axis] >> bit & 1) << (3 * bit + 2 - axis) for bit in range(depth) for axis in range(3))
+
+
+def hilbert_code(cells, depth):
+    """The model's code is a port of this package."""
+    return hilbert.encode(np.ascontiguousarray(cells), 3, depth).astype(np.int64)
+
+
+def assert_serialized_as_in_point_transformer(loaded):
+    for index, depth in enumerate([3, 9, 16] * 2):
+        got = {name.split()[0]: loaded[name] for name in loaded if name.endswith(f" {index}")}
+        cells, batch = got["grid_coord"].astype(np.int64), got["batch"]
+        keys = [curve(cells[:, axes], depth) for curve in [z_code, hilbert_code] for axes in [[0, 1, 2], [1, 0, 2]]]
+        code = batch * 8**depth + np.stack(keys)
+        order = np.argsort(code, kind="stable")
+
+        assert got["serialized_depth"] == depth
+        for name, expected in {"code": code, "order": order, "inverse": np.argsort(order)}.items():
+            assert got[f"serialized_{name}"].dtype == np.int64
+            assert_array_equal(got[f"serialized_{name}"], expected)
 
 
 def test_one_scale_makes_the_patches_of_a_scan_compact(clouds):
@@ -101,20 +127,14 @@ def test_one_scale_makes_the_patches_of_a_scan_compact(clouds):
     assert diagonal(True) < 0.8 * diagonal(False)
 
 
-def test_what_the_page_says_of_keys(run_page):
-    page = run_page("loaders.md", first_block=1)
-    cells, batch = page["cells"], page["batch"]
+def test_what_the_page_says_of_pooling(run_page):
+    page = run_page("loaders.md", first_block=2)
+    cells = page["cells"]
 
     def voxels_a_group(groups):
         return len(np.unique(np.column_stack([groups.astype(int), cells >> 1]), axis=0)) / len(np.unique(groups))
 
     assert voxels_a_group(page["voxel_of_point"]) == 1 and len(page["voxels"]) == len(np.unique(cells >> 1, axis=0))
-    assert voxels_a_group(hcurve.encode(cells, bits=4, curve="z") >> np.uint64(3)) == 1
-    assert 1.5 < voxels_a_group(hcurve.encode(cells, bits=4) >> np.uint64(3)) <= 2
-
-    assert page["joined"].dtype == np.int64
-    assert_array_equal(page["order"], np.argsort(page["joined"], kind="stable"))
-    unsigned = hcurve.encode(cells, bits=16)
-    assert len(np.unique((batch << 48) + unsigned)) < len(np.unique(page["joined"]))
-    with pytest.raises(TypeError):
-        (batch << 48) | unsigned
+    for curve in ["hilbert", "skilling", "z"]:
+        assert voxels_a_group(hcurve.encode(cells, bits=4, curve=curve) >> 3) == 1
+    assert 1.5 < voxels_a_group(hcurve.encode(cells, bits=4) >> 3) <= 2
