@@ -40,6 +40,22 @@ def root():
 
 
 @pytest.fixture(scope="session")
+def installed_apart():
+    """Gives a folder under target/ that holds one package and what it needs, installed at its first use."""
+
+    def install(requirement):
+        folder = ROOT / "target" / requirement.replace("==", "-")
+        if not folder.is_dir():
+            staged = folder.with_name(folder.name + ".new")
+            pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+            subprocess.run([*pip, "--upgrade", "--target", staged, requirement], check=True)
+            staged.rename(folder)
+        return folder
+
+    return install
+
+
+@pytest.fixture(scope="session")
 def binary():
     assert BINARY.is_file(), "run `cargo build -p hcurve-cli`, or set HCURVE_BIN"
     return BINARY

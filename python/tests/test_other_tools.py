@@ -13,7 +13,6 @@ import geopandas as gpd
 import hilbert
 import numpy as np
 import pytest
-from cli.tests.interop.conftest import installed_apart
 from hilbertcurve.hilbertcurve import HilbertCurve
 from numpy.testing import assert_array_equal
 from pmtiles.tile import zxy_to_tileid
@@ -130,9 +129,9 @@ def test_ranges_over_the_keys_of_geopandas_lose_no_row(cells_of, points, rng):
         assert len(wanted) and ((first <= wanted[:, None]) & (wanted[:, None] <= last)).any(axis=1).all()
 
 
-def test_duckdb(by_the_table, cells_of, points, in_own_process, root):
+def test_duckdb(by_the_table, cells_of, points, in_own_process, installed_apart):
     bounds = as_shapes(points).total_bounds
-    theirs = in_own_process(IN_DUCKDB, {"points": points, "bounds": bounds}, installed_apart(root, DUCKDB_SPATIAL))
+    theirs = in_own_process(IN_DUCKDB, {"points": points, "bounds": bounds}, installed_apart(DUCKDB_SPATIAL))
     assert_array_equal(theirs, [by_the_table("ST_Hilbert", cells_of(points, bounds))] * 2)
 
 
@@ -151,11 +150,9 @@ def test_clickhouse(by_the_table, in_own_process, rng):
 
 
 @pytest.mark.skipif(sys.version_info < (3, 12), reason="hilbertsfc needs Python 3.12")
-def test_hilbertsfc(by_the_table, in_own_process, rng, root):
+def test_hilbertsfc(by_the_table, in_own_process, rng, installed_apart):
     given = {str(bits): some_cells(rng, 2, bits) for bits in [1, 2, 7, 16, 31, 32]}
-    for (bits, cells), theirs in zip(
-        given.items(), in_own_process(IN_HILBERTSFC, given, installed_apart(root, HILBERTSFC))
-    ):
+    for (bits, cells), theirs in zip(given.items(), in_own_process(IN_HILBERTSFC, given, installed_apart(HILBERTSFC))):
         ours = by_the_table("hilbertsfc", cells[:, ::-1] if int(bits) % 2 else cells, bits=int(bits))
         assert ours.tolist() == theirs.tolist(), bits
 

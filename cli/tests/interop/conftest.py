@@ -29,22 +29,11 @@ def cli(binary, tmp_path, monkeypatch):
     return run
 
 
-def installed_apart(root, requirement):
-    """A folder under target/ that holds one package and what it needs, installed at its first use."""
-    folder = root / "target" / requirement.replace("==", "-")
-    if not folder.is_dir():
-        staged = folder.with_name(folder.name + ".new")
-        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
-        subprocess.run([*pip, "--upgrade", "--target", staged, requirement], check=True)
-        staged.rename(folder)
-    return folder
+@pytest.fixture(scope="session")
+def old_polars(installed_apart):
+    return installed_apart(OLD_POLARS)
 
 
 @pytest.fixture(scope="session")
-def old_polars(root):
-    return installed_apart(root, OLD_POLARS)
-
-
-@pytest.fixture(scope="session")
-def duckdb_delta(root):
-    return installed_apart(root, DUCKDB_DELTA)
+def duckdb_delta(installed_apart):
+    return installed_apart(DUCKDB_DELTA)
