@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from hcurve import _native
 from hcurve._arguments import MAX_DIMS, check_bits, check_curve, check_max_ranges, check_threads, count, integer, items
-from hcurve._keys import read_keys
+from hcurve._keys import as_keys, read_keys
 from hcurve._output import Output, encode_points
 from hcurve._points import Arrays, Points
 from hcurve._values import plain
@@ -60,9 +60,9 @@ def encode(
         threads: The largest number of threads to use. The default is one for each core.
 
     Returns:
-        A NumPy array of `uint64`. Keys of more than 64 bits are big-endian bytes, of dtype `V`. For Arrow input the
-        result is an Arrow column of `int64`, or of fixed-size binary for keys of more than 63 bits, and a row with a
-        null gets a null key.
+        A NumPy array of `int64`. Keys of exactly 64 bits are `uint64`, and longer ones are big-endian bytes, of dtype
+        `V`. For Arrow input the result is an Arrow column of `int64`, or of fixed-size binary for keys of more than 63
+        bits, and a row with a null gets a null key.
 
     Raises:
         ValueError: A coordinate is out of range. The message names its row and axis.
@@ -145,7 +145,8 @@ def ranges(
     >>> hcurve.ranges([3, 3], [8, 10], bits=5, max_ranges=2)
     [(29, 38), (84, 172)]
 
-    The box includes both of its corners, and each range includes both of its ends.
+    The box includes both of its corners, and each range includes both of its ends. The ends are Python integers, but
+    `numpy.uint64` for keys of exactly 64 bits.
 
     Args:
         lo: The smallest coordinate of the box on each of the d axes.
@@ -157,7 +158,8 @@ def ranges(
     """
     lo, hi = items("lo", lo), items("hi", hi)
     grid = _native.Grid.unscaled(check_curve(curve), len(lo), check_bits(bits))
-    return grid.cell_ranges(_corner(lo, grid.bits), _corner(hi, grid.bits), check_max_ranges(max_ranges))
+    found = grid.cell_ranges(_corner(lo, grid.bits), _corner(hi, grid.bits), check_max_ranges(max_ranges))
+    return as_keys(found, grid.key_bits)
 
 
 def _corner(corner: list[Any], bits: int) -> list[int]:

@@ -12,6 +12,7 @@ from hcurve import _native
 from hcurve._arguments import check_max_ranges, check_threads, items
 from hcurve._clouds import argsort_clouds
 from hcurve._fit import Bounds, Scales, fit_options, fit_points
+from hcurve._keys import as_keys
 from hcurve._output import encode_points
 from hcurve._points import Arrays, Points
 from hcurve._values import tagged
@@ -115,7 +116,8 @@ class Grid:
     def encode(self, points: object, *, out: NDArray[Any] | None = None, threads: int | None = None) -> Any:
         """Returns the key of each row, in the same types as `hcurve.encode`.
 
-        If the axes have names and `points` is a table, the columns with those names are used.
+        If the axes have names and `points` is a table, the columns with those names are used, in any letter case. A
+        table that lacks one is refused.
 
         A row with a null or NaN gets a null key if `points` is Arrow data or a masked array. For other input it raises
         `ValueError`, since a plain array cannot hold a null.
@@ -160,7 +162,7 @@ class Grid:
             [None if side is None else tagged(side, axis) for axis, side in enumerate(corner)]
             for corner in (items("lo", lo), items("hi", hi))
         )
-        return self._grid.ranges(lo, hi, check_max_ranges(max_ranges))
+        return as_keys(self._grid.ranges(lo, hi, check_max_ranges(max_ranges)), self._grid.key_bits)
 
     def __eq__(self, other: object) -> bool:
         return self.to_json() == other.to_json() if isinstance(other, Grid) else NotImplemented

@@ -18,6 +18,11 @@ def key_bytes(key_bits: int) -> int:
     return (key_bits + 7) // 8
 
 
+def as_keys(ranges: list[tuple[int, int]], key_bits: int) -> list[tuple[Any, Any]]:
+    """The ends of ranges in a type that NumPy compares exactly with the keys. It makes floats of `uint64` and `int`."""
+    return [(np.uint64(first), np.uint64(last)) for first, last in ranges] if key_bits == 64 else ranges
+
+
 def read_keys(source: Any, key_bits: int) -> tuple[Points, NDArray[np.bool_] | None]:
     """The keys as batches of one part, and which of them are null, unless Arrow keeps track of that."""
     keys, nulls = Points(), None

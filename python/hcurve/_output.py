@@ -14,7 +14,7 @@ from hcurve._parts import is_masked, is_usable, raw_bytes
 from hcurve._points import Points
 from hcurve._warnings import Counts
 
-_KEY, _ORDER = np.dtype(np.uint64), np.dtype(np.int64)
+_INT64 = np.dtype(np.int64)
 
 
 class Output:
@@ -35,18 +35,17 @@ class Output:
 
     @classmethod
     def for_keys(cls, source: Points, grid: _native.Grid, out: NDArray[Any] | None) -> Output:
-        """Arrow's keys are signed, so they turn to bytes one bit sooner than NumPy's."""
+        """Keys are signed if they can be. Only NumPy has a type for those of 64 bits, before they turn to bytes."""
         key_bits = grid.key_bits
         shape, as_bytes = (source.rows,), f"V{key_bytes(key_bits)}"
+        own = "int64" if key_bits < 64 else "uint64" if key_bits == 64 else as_bytes
         if out is None:
-            too_wide = grid.arrow_keys_are_bytes if source.library else key_bits > _capacity(np.dtype("u8"))
-            return cls(source, shape, as_bytes if too_wide else "u8", None)
+            return cls(source, shape, as_bytes if source.library and key_bits == 64 else own, None)
         _check_out(out, shape)
         if out.dtype.kind in "VS" and out.dtype.names is None and out.itemsize == key_bytes(key_bits):
             return cls(source, shape, f"{out.dtype.kind}{out.itemsize}", out)
         if _capacity(out.dtype) < key_bits:
-            wider = "uint64" if key_bits <= 64 else f"{as_bytes}, NumPy's type for raw bytes"
-            raise TypeError(f"keys of {key_bits} bits do not fit out's dtype {out.dtype}: use {wider}")
+            raise TypeError(f"keys of {key_bits} bits do not fit out's dtype {out.dtype}: use {own}")
         return cls(source, shape, "u8", out)
 
     @classmethod
@@ -86,7 +85,7 @@ class Output:
 
 def new_order(source: Points) -> _native.Memory | NDArray[np.int64]:
     """Room for an order of the rows."""
-    return _native.Memory(source.rows, 8) if source.library else np.empty(source.rows, _ORDER)
+    return _native.Memory(source.rows, 8) if source.library else np.empty(source.rows, _INT64)
 
 
 def finish_order(order: _native.Memory | NDArray[np.int64], source: Points) -> Any:
@@ -100,9 +99,9 @@ def encode_points(
     grid: _native.Grid, source: Points, out: NDArray[Any] | None, threads: int | None, integers_only: bool = False
 ) -> tuple[Any, Counts]:
     """The keys, and what the encode met."""
-    if out is None and source.plain is not None and grid.key_bits <= 64:
+    if out is None and source.plain is not None and grid.key_bits < 64:
         # For a few points, an `Output` would take longer than the keys do.
-        keys = np.empty(source.rows, _KEY)
+        keys = np.empty(source.rows, _INT64)
         return keys, grid.encode(source.plain, keys, None, (False, integers_only), threads)
     output = Output.for_keys(source, grid, out)
     counts = grid.encode(source.pack(), output.target, output.valid, (output.as_bytes, integers_only), threads)

@@ -114,8 +114,7 @@ class Points:
         if _geometry.is_shapely(source):
             return self._each([source])
         if isinstance(source, tuple) or (isinstance(source, list) and _holds_columns(source)):
-            if isinstance(source, tuple) and not (self._grid and self._grid.dims == len(source)):
-                _swaps.check_tuple(source)
+            _swaps.check_columns(source, self._grid.dims if self._grid else None)
             return self._each(source)
         if isinstance(source, list):
             columns = _transpose(source) if source else [[]] * (self._grid.dims if self._grid else 1)
@@ -224,14 +223,7 @@ class Points:
 
 def _holds_columns(source: list[Any]) -> bool:
     """A list of arrays holds columns, and a list of lists or tuples holds rows."""
-    if not source or isinstance(source[0], (list, tuple, str, bytes)) or not hasattr(source[0], "__len__"):
-        return False
-    if getattr(source[0], "ndim", 1) == 1 and len(source) > max(len(source[0]), _swaps.USUAL_DIMS):
-        raise ValueError(
-            f"a list of {len(source)} arrays of length {len(source[0])} could hold rows or columns: "
-            "pass numpy.stack(rows) or tuple(columns)"
-        )
-    return True
+    return bool(source) and hasattr(source[0], "__len__") and not isinstance(source[0], (list, tuple, str, bytes))
 
 
 def _transpose(rows: list[Any]) -> list[Any]:
@@ -255,27 +247,36 @@ def _axis_names(column: str, axes: int) -> list[str]:
 
 
 def _pick(names: list[Any], axes: Names | None) -> list[_Pick] | None:
-    """The columns that have the names of the axes. None where names cannot tell, so that all go in order."""
-    if axes is None or None in axes:
+    """The columns that have the names of the axes. None if either side has no names, so that all go in order."""
+    if axes is None or None in axes or not any(isinstance(name, str) for name in names):
         return None
-    picks = [_find(names, str(axis)) for axis in axes]
-    if len(names) == len(axes) and not any(picks):
-        return None
-    for axis, pick in zip(axes, picks):
-        if pick is None:
-            raise ValueError(f"no column {axis!r}: the grid's axes are {list(axes)}, and the columns are {names}")
-        if names.count(names[pick.column]) > 1:
-            raise ValueError(f"column {names[pick.column]!r} occurs more than once")
-    return [pick for pick in picks if pick]
+    picks = []
+    for axis in map(str, axes):
+        shapes, _, coordinate = axis.rpartition(".")
+        if (column := _position(names, axis)) is not None:
+            picks.append(_Pick(column, None))
+        elif coordinate in _geometry.COORDINATES and (column := _position(names, shapes)) is not None:
+            picks.append(_Pick(column, _geometry.COORDINATES.index(coordinate)))
+        else:
+            raise ValueError(
+                f"no column {axis!r}: the grid's axes are {list(axes)}, and the columns are {names}; "
+                "rename the columns, or pass them as a tuple in the order of the axes"
+            )
+    return picks
 
 
-def _find(names: list[Any], axis: str) -> _Pick | None:
-    if axis in names:
-        return _Pick(names.index(axis), None)
-    column, _, coordinate = axis.rpartition(".")
-    if column in names and coordinate in _geometry.COORDINATES:
-        return _Pick(names.index(column), _geometry.COORDINATES.index(coordinate))
-    return None
+def folded(name: object) -> str:
+    """A name without its letter case and surrounding space, which the command ignores too."""
+    return str(name).strip().lower()
+
+
+def _position(names: list[Any], name: str) -> int | None:
+    """The column of exactly this name or, if there is none, of another spelling of it."""
+    found = [index for index, own in enumerate(names) if own == name]
+    found = found or [index for index, own in enumerate(names) if folded(own) == folded(name)]
+    if len(found) > 1:
+        raise ValueError(f"the name {name!r} matches both column {found[0]} and column {found[1]}: rename one of them")
+    return found[0] if found else None
 
 
 def _line_up(columns: list[list[Part]]) -> list[list[Part]]:

@@ -1,13 +1,14 @@
-"""Tells of points whose rows and columns seem to be swapped. Such input is valid, so it is only a warning."""
+"""Refuses points whose rows and columns may be swapped, since a guess would give wrong keys.
+
+A dict of columns is never in doubt, so it is the way to pass few points with many axes.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence, Sized
 from typing import Any
 
-import numpy as np
-
-from hcurve._arguments import MAX_DIMS
-from hcurve._warnings import warn
+from hcurve._arrow import library_of
 
 #: Points with no more axes than this are common, and so few of them at a time are not.
 USUAL_DIMS = 4
@@ -15,31 +16,24 @@ USUAL_DIMS = 4
 MANY_DIMS = 32
 
 
-def check_tuple(columns: tuple[Any, ...]) -> None:
-    """A tuple holds columns, but one of many short sequences is more likely meant as rows."""
-    first: Any = columns[0] if len(columns) > USUAL_DIMS else None
-    # An array with gaps between its items was cut from the columns of another.
-    if not (isinstance(first, (tuple, list)) or _is_vector(first)) or not 0 < len(first) < len(columns):
+def check_columns(columns: Sequence[Any], dims: int | None) -> None:
+    """Refuses a tuple, or a list of arrays, that could as well hold rows. `dims` is that of a grid, if there is one."""
+    first = columns[0] if columns else None
+    if isinstance(first, tuple):
+        found = "a tuple of tuples"
+    elif len(columns) == dims or (isinstance(columns, tuple) and (len(columns) <= USUAL_DIMS or library_of(first))):
         return
-    message = (
-        f"a tuple is read as columns, so this one is {len(columns)} columns of {len(first)} rows: "
-        f"if it holds {len(columns)} points, pass np.asarray(points)"
-    )
-    if len(columns) > MAX_DIMS:
-        raise ValueError(f"{message} (there can be {MAX_DIMS} axes at most)")
-    warn(message)
+    elif isinstance(first, Sized) and getattr(first, "ndim", 1) == 1 and 0 < len(first) < len(columns):
+        found = f"a {type(columns).__name__} of {len(columns)} sequences of length {len(first)}"
+    else:
+        return
+    raise ValueError(f"{found} could hold rows or columns: pass np.asarray(rows), or dict(enumerate(columns))")
 
 
 def check_shape(rows: int, dims: int) -> None:
     """Many models keep their points as (3, N), with the axes first."""
     if dims >= MANY_DIMS and 2 <= rows <= USUAL_DIMS:
-        warn(
-            f"the shape ({rows}, {dims}) is read as {rows} points with {dims} axes each: "
-            f"if it holds {dims} points, pass np.asarray(points).swapaxes(-1, -2)"
+        raise ValueError(
+            f"the shape ({rows}, {dims}) could hold {dims} points, or {rows} points with {dims} axes each: "
+            "pass np.asarray(points).swapaxes(-1, -2) for the first, or a dict of the columns for the second"
         )
-
-
-def _is_vector(item: Any) -> bool:
-    if isinstance(item, np.ndarray):
-        return item.ndim == 1 and item.flags.c_contiguous
-    return hasattr(item, "is_contiguous") and item.ndim == 1 and bool(item.is_contiguous())

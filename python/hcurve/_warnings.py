@@ -20,7 +20,6 @@ class GridWarning(UserWarning):
     - Values lay outside the grid's bounds, or lost their fractions on an axis that was fitted to a coarser type.
     - Rows with a null or NaN were put last.
     - Outliers have stretched an axis that you asked to be linear, or most points share a cell, so the order is poor.
-    - The rows and the columns of the input seem to be swapped.
     """
 
     __module__ = "hcurve"

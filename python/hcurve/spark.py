@@ -26,7 +26,7 @@ from hcurve._arguments import count, flag
 from hcurve._fit import Bounds, Scales, fit_options
 from hcurve._grid import Grid
 from hcurve._output import encode_points
-from hcurve._points import Points
+from hcurve._points import Points, folded
 from hcurve._spark_tiles import Router
 from hcurve._warnings import warn, warn_of_counts
 
@@ -190,6 +190,7 @@ class _Axes:
         if len(self.fields) != len(given):
             raise ValueError("each item of columns must be one column")
         self.names = [item if isinstance(item, str) else field.name for item, field in zip(given, self.fields)]
+        self.are_names = [isinstance(item, str) for item in given]
 
     def empty(self) -> Points:
         """No rows, in the types that the tasks will see."""
@@ -215,9 +216,14 @@ def _checked_axes(df: DataFrame, columns: Columns, grid: Grid) -> _Axes:
     if not isinstance(grid, Grid):
         raise TypeError(f"grid must be an hcurve.Grid, not {type(grid).__name__}")
     axes = _Axes(df, columns)
-    names = list(axes.names)
-    if set(names) == set(grid.names) and tuple(names) != grid.names:
-        raise ValueError(f"the grid's axes are in the order {list(grid.names)}, and columns has {names}")
+    known = [None if name is None else folded(name) for name in grid.names]
+    for name, is_name, own in zip(axes.names, axes.are_names, known):
+        # An expression stands for the axis in its place, unless it has the name of another.
+        if own not in (None, folded(name)) and (is_name or folded(name) in known):
+            raise ValueError(
+                f"the grid's axes are in the order {list(grid.names)}, but columns has {axes.names}: "
+                "to use another column for an axis, pass it as col(column).alias(axis)"
+            )
     # A column that does not suit the grid shows here, rather than in a task.
     encode_points(grid._grid, axes.empty(), None, 1)
     return axes
@@ -334,6 +340,6 @@ def _field(df: DataFrame, name: str) -> StructField | None:
 def _old_key(df: DataFrame, key_column: str) -> bool:
     """Whether there is a key column to replace."""
     field = _field(df, key_column)
-    if field is not None and _METADATA not in field.metadata:
+    if field is not None and not {_METADATA, _CHECKSUM} & field.metadata.keys():
         raise ValueError(f"there is already a column {field.name!r}: drop it, or pass another key_column")
     return field is not None

@@ -186,6 +186,20 @@ def test_named_axes_leave_other_columns_alone():
         assert as_arrow(grid.encode(table)).to_pylist() == KEYS
 
 
+@pytest.mark.parametrize(
+    "container", [pa.table, Stream, pl.DataFrame, pa.Table.to_pandas, pa.Table.to_struct_array, duckdb.from_arrow]
+)
+def test_names_match_in_any_letter_case_and_others_are_refused(container):
+    table = pa.table({"lon": [1, 2], "lat": [3, 0]})
+    grid = Grid.fit(table, bits=2, scale="none")
+    swapped = table.select([1, 0])
+    for call in (grid.encode, grid.argsort):
+        assert as_arrow(call(container(swapped.rename_columns(["LAT", "LON"])))).equals(call(table))
+        for names in (["lat", "lng"], ["y", "x"]):
+            with pytest.raises(ValueError, match="no column 'lon'"):
+                call(container(swapped.rename_columns(names)))
+
+
 def test_out_takes_arrow_input_without_nulls():
     x, y = np.array([0, 3, 1]), np.array([0, 3, 2])
     assert_array_equal(hcurve.encode((pa.array(x), pa.array(y)), bits=2, out=x), [1, 9, 12])

@@ -30,7 +30,7 @@ def test_pinned_vectors(root, curve, name):
     assert len(shapes) > 10
     for (dims, bits), rows in shapes.items():
         expected, points = map(list, zip(*rows))
-        for given in (points, np.array(points, np.uint64), tuple(np.array(points, np.uint64).T)):
+        for given in (points, np.array(points, np.uint64), dict(enumerate(np.array(points, np.uint64).T))):
             keys = hcurve.encode(given, bits=bits, curve=curve)
             assert numbers(keys) == expected
         for given in (keys, expected, keys.tolist()):
@@ -39,11 +39,13 @@ def test_pinned_vectors(root, curve, name):
 
 def test_lidar(data):
     keys = hcurve.encode(np.loadtxt(data / "lidar.csv", np.int64, delimiter=",", skiprows=1), bits=21)
-    assert (keys[0], keys.sum()) == (387045239240287390, 0x392B14556AAABF8F)
+    assert (keys[0], keys.view(np.uint64).sum()) == (387045239240287390, 0x392B14556AAABF8F)
 
 
 def test_result_types():
-    assert hcurve.encode([[1, 2]], bits=2).dtype == hcurve.encode([[1, 2]], bits=32).dtype == np.uint64
+    for points in ([[1, 2, 3]], np.array([[1, 2, 3]]), np.ma.array([[1, 2, 3]]), ([1], [2], [3])):
+        assert hcurve.encode(points, bits=21).dtype == hcurve.Grid.fit(points).encode(points).dtype == np.int64
+    assert hcurve.encode([[1, 2]], bits=32).dtype == hcurve.encode(np.array([[1, 2]]), bits=32).dtype == np.uint64
     assert hcurve.encode([[1, 2]], bits=33).dtype == np.dtype("V9")
     assert hcurve.decode([5], dims=2, bits=32).dtype == np.uint32
     assert hcurve.decode([5], dims=1, bits=33).dtype == np.uint64
@@ -129,7 +131,7 @@ def test_contiguous_input_is_not_copied(dtype, layout):
 def test_no_rows():
     for points in ([], ([], []), np.empty((0, 3), int), (np.empty(0, "u1"), np.empty(0, "i8"))):
         keys = hcurve.encode(points, bits=8)
-        assert (keys.shape, keys.dtype) == ((0,), np.uint64)
+        assert (keys.shape, keys.dtype) == ((0,), np.int64)
     assert hcurve.decode([], dims=3, bits=8).shape == hcurve.decode(np.empty(0, "V12"), dims=3, bits=32).shape == (0, 3)
 
 
@@ -224,3 +226,27 @@ def test_every_byte_but_zero_is_one_true():
         assert hcurve.encode(given, bits=1).tolist() == expected
         assert hcurve.Grid.fit(given, bits=1).encode(given).tolist() == expected
     assert hcurve.encode((np.ma.array([1, 1, 1, 1], mask=flags),), bits=1).tolist() == [None, None, 1, None]
+
+
+@pytest.mark.parametrize("bits", [31, 32])
+@pytest.mark.parametrize("corner", [0, 2**30, 2**31 - 16])
+def test_the_ends_of_ranges_compare_exactly_with_the_keys(bits, corner):
+    cells = np.array(list(itertools.product(range(corner, corner + 16), repeat=2)))
+    lo, hi = [corner + 3] * 2, [corner + 4] * 2
+    grid = hcurve.Grid.fit(cells, bits=bits, scale="none")
+    for keys, ranges in [
+        (np.sort(hcurve.encode(cells, bits)), hcurve.ranges(lo, hi, bits)),
+        (np.sort(grid.encode(cells)), grid.ranges(lo, hi)),
+    ]:
+        assert sum(keys.searchsorted(last, "right") - keys.searchsorted(first) for first, last in ranges) == 4
+        assert sum(((first <= keys) & (keys <= last)).sum() for first, last in ranges) == 4
+        firsts, lasts = np.array(ranges).T
+        assert (keys.searchsorted(lasts, "right") - keys.searchsorted(firsts)).sum() == 4
+        assert all(f"{first}" == str(int(first)) for first, _ in ranges)
+
+
+def test_keys_that_were_stored_unsigned_decode(rng):
+    cells = rng.integers(0, 2**21, (100, 3))
+    stored = hcurve.encode(cells).astype(np.uint64)
+    for given in (stored, list(stored), np.ma.array(stored)):
+        assert_array_equal(hcurve.decode(given, dims=3), cells)

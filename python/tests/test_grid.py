@@ -127,7 +127,13 @@ def test_names_pick_columns():
     assert (grid.names, grid.dims, grid.bits, grid.curve) == (("x", "y"), 2, 8, "z")
     expected = hcurve.encode([(0, 5), (9, 1), (2, 2)], bits=8, curve="z")
     assert_array_equal(grid.encode({"other": [{}] * 3, "y": table["y"], "x": table["x"]}), expected)
-    assert_array_equal(grid.encode({"a": table["x"], "b": table["y"]}), expected)
+    assert_array_equal(grid.encode({" Y": table["y"], "X": table["x"]}), expected)
+    assert_array_equal(grid.encode({"X": table["y"], "y": table["y"], "x": table["x"]}), expected)
+    assert_array_equal(grid.encode(dict(enumerate(table.values()))), expected)
+    with pytest.raises(ValueError, match="no column 'x'.* as a tuple"):
+        grid.encode({"a": table["x"], "b": table["y"]})
+    with pytest.raises(ValueError, match="'x' matches both column 0 and column 1"):
+        grid.encode({"X": [0], "x ": [0], "y": [0]})
 
 
 def test_ranges_hold_the_rows_of_a_box(rng):

@@ -100,6 +100,12 @@ def test_a_given_grid_with_fields_and_expressions(spark):
     assert {row.id: row["k.1"] for row in again.collect()} == dict(enumerate(expected))
 
 
+def test_the_keys_of_a_ranked_grid_are_replaced(df):
+    grid = hcurve.Grid.fit({"id": range(ROWS)}, scale="rank")
+    once = hcurve.spark.encode(df, "id", grid)
+    assert hcurve.spark.encode(once, "ID", grid).columns == once.columns
+
+
 def test_no_rows(df):
     assert hcurve.spark.cluster(df.where("id < 0"), AXES).collect() == []
 
@@ -136,10 +142,13 @@ def test_mistakes_show_on_the_driver(df):
         (ValueError, "either grid or those options", lambda: hcurve.spark.cluster(df, ["x", "id"], grid=grid, bits=8)),
         (ValueError, "a grid has its own", lambda: hcurve.spark.tile(df, ["x", "id"], grid=grid, same_scale=True)),
         (ValueError, "in the order", lambda: hcurve.spark.encode(df, ["id", "x"], grid)),
+        (ValueError, "in the order", lambda: hcurve.spark.encode(df, ["ID", "X"], grid)),
+        (ValueError, "in the order", lambda: hcurve.spark.cluster(df, [df.id, df.x], grid=grid)),
+        (ValueError, "alias", lambda: hcurve.spark.tile(df, ["x", "price"], grid=grid)),
         (ValueError, "expected 2 columns", lambda: hcurve.spark.encode(df, ["x"], grid)),
         (ValueError, "at least one axis", lambda: hcurve.spark.cluster(df, [])),
         (ValueError, "no column 'hkey' with a saved grid", lambda: hcurve.spark.saved_grid(df)),
-        (TypeError, "cannot be compared with text", lambda: hcurve.spark.encode(df, ["x", "city"], grid)),
+        (TypeError, "cannot be compared with text", lambda: hcurve.spark.encode(df, ["X", df.city], grid)),
         (TypeError, "'a.b' has type array<bigint>", lambda: hcurve.spark.cluster(df, ["a.b"])),
     ]:
         with pytest.raises(error, match=message):

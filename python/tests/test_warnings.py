@@ -1,4 +1,4 @@
-"""Input that is valid but likely a mistake gets a warning with its cure. Ordinary input gets none.
+"""Input that is valid but likely a mistake gets a warning or an error with its cure. Ordinary input gets none.
 
 conftest.py makes an error of every `GridWarning` that a test does not expect.
 """
@@ -117,30 +117,29 @@ def test_a_grid_of_two_integer_corners(rng):
     assert len(np.unique(Grid.fit([[0.0, 0.0], [1.0, 1.0]]).encode(points))) == 1000
 
 
-@pytest.mark.parametrize("row", [tuple, list, np.array])
-def test_a_tuple_of_rows_is_still_columns_but_not_silently(rng, row):
-    cells = rng.integers(0, 2, (500, 3))
-    rows = tuple(map(row, cells))
-    for call in (*CALLS.values(), hcurve.encode):
-        with pytest.warns(GridWarning, match=r"500 columns of 3 rows: .* np\.asarray") as caught:
-            result = call(rows)
-        assert caught[0].filename == __file__
-    assert len(result) == 3
-    with pytest.warns(GridWarning, match="np.asarray"), pytest.raises(ValueError, match="but got 500"):
-        Grid.fit(cells).encode(rows)
-    with pytest.raises(ValueError, match=r"2000 columns of 3 rows: .* np\.asarray"):
-        argsort(rows * 4)
+@pytest.mark.parametrize("call", [*CALLS.values(), hcurve.encode, Grid.fit(np.eye(3, dtype=int)).encode])
+def test_rows_are_never_read_as_columns(rng, call):
+    cells = rng.integers(0, 2, (2000, 3))
+    doubtful = [tuple(map(row, cells[:rows])) for row in (tuple, list, np.array) for rows in (5, 500, 2000)]
+    doubtful += [tuple(np.asfortranarray(cells)), list(map(pa.array, cells))]
+    for rows in [*doubtful, ((1, 0, 1), (0, 0, 1), (1, 1, 1)), ((1, 0), (0, 1)), list(cells[:4]), list(cells)]:
+        with pytest.raises(ValueError, match=r"could hold rows or columns: pass np\.asarray"):
+            call(rows)
 
 
-def test_points_with_their_axes_first(rng):
-    points = rng.random((3, 500))
-    for given in (points, points.tolist(), points[None]):
-        with pytest.warns(GridWarning, match=r"\(3, 500\) is read as 3 points with 500 axes each: .*swapaxes"):
-            argsort(given)
+@pytest.mark.parametrize("call", [*CALLS.values(), hcurve.encode])
+def test_points_with_their_axes_first(rng, call):
+    points = rng.integers(0, 2, (3, 40))
+    for given in (points, points.tolist(), np.ma.array(points)):
+        with pytest.raises(ValueError, match=r"\(3, 40\) could hold 40 points, .*swapaxes"):
+            call(given)
+    with pytest.raises(ValueError, match="swapaxes"):
+        argsort(points[None])
+    assert len(argsort(dict(enumerate(points.T)))) == 3
 
 
 def test_a_few_rows_of_many_columns_need_not_be_swapped(rng):
     points = rng.random((100, 8))
     grid = Grid.fit(points)
-    assert len(argsort(tuple(points[:3].T))) == len(grid.encode(tuple(points[:3].T.tolist()))) == 3
+    assert len(argsort(tuple(map(pa.array, points[:3].T)))) == len(grid.encode(tuple(points[:3].T.tolist()))) == 3
     assert len(argsort(points[:2])) == len(argsort(([1, 2], [3, 4], [5, 6]))) == 2
