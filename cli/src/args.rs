@@ -102,7 +102,7 @@ impl GridArgs {
         options.curve = self.curve;
         options.bits = self.bits;
         options.scale = self.scale;
-        options.bounds = items(&self.bounds);
+        options.bounds = items(&self.bounds).into();
         options.same_scale = self.same_scale;
         options.grid = self.grid.map(hcurve_files::saved_grid).transpose()?;
         options.save_grid = self.save_grid;

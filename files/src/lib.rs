@@ -72,7 +72,7 @@ pub use crate::calls::{
 };
 pub use crate::error::{Error, ErrorKind};
 pub use crate::inspect::{InspectOptions, Inspection, LayoutReads, inspect};
-pub use crate::options::{Compression, DateOrder, Options};
+pub use crate::options::{Bounds, Compression, DateOrder, Options};
 pub use crate::query::{Query, predicate};
 
 /// What the command and the Python package share with the engine. It is no part of the API, and changes freely.
@@ -85,6 +85,7 @@ pub mod internal {
     pub use crate::destination::{Destination, unique_stem};
     pub use crate::geometry::{ShapeSurvey, boxes, centres, is_whole_wkb, survey};
     pub use crate::inspect::{Candidate, Drawing, Panel, drawing, parse_side};
+    pub use crate::key::warnings;
     pub use crate::metadata::geoparquet::is_geometry as is_geometry_column;
     pub use crate::options::parse_delimiter;
     pub use crate::read::csv::{encoding_named, split_list};

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use hcurve::{CurveKind, Grid, Scale};
+use hcurve::{CurveKind, Grid, Scale, Value};
 
 use crate::error::{Error, ErrorKind};
 
@@ -47,11 +47,8 @@ pub struct Options {
     /// How each axis is divided into steps. Give one scale for all axes, or one for each. The default is
     /// [`Scale::Linear`], and [`Scale::Rank`] for strings.
     pub scale: Vec<Scale>,
-    /// The range of values that each axis covers, such as `["-180..180", "-90..90"]`.
-    ///
-    /// You can also give all minima and then all maxima, as in `["-180", "-90", "180", "90"]`. An axis with an empty
-    /// string, or with no bounds, covers the range of its data.
-    pub bounds: Vec<String>,
+    /// The range of values that each axis covers. An axis with no bounds covers the range of its data.
+    pub bounds: Bounds,
     /// Whether all linear axes get steps of the same width, which widens the bounds of the shorter ones. Use it when
     /// the axes have one unit, such as x, y and z in metres.
     pub same_scale: bool,
@@ -146,7 +143,7 @@ impl Default for Options {
             curve: None,
             bits: None,
             scale: Vec::new(),
-            bounds: Vec::new(),
+            bounds: Bounds::Text(Vec::new()),
             same_scale: false,
             grid: None,
             save_grid: None,
@@ -217,6 +214,31 @@ impl Options {
             (self.append && self.overwrite, "pass either `append` or `overwrite`, not both"),
         ];
         faults.into_iter().find(|&(is_fault, _)| is_fault).map_or(Ok(()), |(_, message)| Err(refuse(message)))
+    }
+}
+
+/// The bounds of the axes. An empty list sets none.
+#[derive(Clone, Debug)]
+pub enum Bounds {
+    /// The minimum and the maximum of each axis, or `None` to fit it. Text is read as the type of its axis.
+    Values(Vec<Option<[Value; 2]>>),
+    /// As a user types them: `["-180..180", "-90..90"]`, with an empty string to fit an axis, or all minima and then
+    /// all maxima, as in `["-180", "-90", "180", "90"]`.
+    Text(Vec<String>),
+}
+
+impl Bounds {
+    pub(crate) fn is_empty(&self) -> bool {
+        match self {
+            Self::Values(values) => values.is_empty(),
+            Self::Text(items) => items.is_empty(),
+        }
+    }
+}
+
+impl From<Vec<String>> for Bounds {
+    fn from(items: Vec<String>) -> Self {
+        Self::Text(items)
     }
 }
 

@@ -61,7 +61,7 @@ fn is_empty(folder: &Path) -> bool {
 fn a_sort_reports_and_leaves_its_grid() {
     let (dir, mut log, mut options) = (tempfile::tempdir().unwrap(), Log::default(), by(&["lon", "lat"]));
     let output = dir.path().join("out.parquet");
-    options.bounds = vec!["0..1".into(), String::new()];
+    options.bounds = vec!["0..1".into(), String::new()].into();
     let summary = hcurve_files::sort(&[places()], &output, &options, &mut log).unwrap();
     assert_eq!((summary.rows, log.stages.last()), (8000, Some(&("writing".into(), 8000))));
     assert!(log.notes.iter().any(|note| note.contains("outside the grid's bounds")), "{:?}", log.notes);

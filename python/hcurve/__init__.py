@@ -26,21 +26,12 @@ NumPy result.
 
 from hcurve._arrow import ArrowArray
 from hcurve._cells import decode, encode, ranges
-from hcurve._files import (
-    FileWarning,
-    Inspection,
-    LayoutReads,
-    Summary,
-    inspect_files,
-    saved_grid,
-    sort_files,
-    tile_files,
-)
+from hcurve._files import Inspection, LayoutReads, Summary, inspect_files, saved_grid, sort_files, tile_files
 from hcurve._grid import Grid, argsort
 from hcurve._native import VERSION as _VERSION
 from hcurve._optimize import Optimized, optimize
 from hcurve._tile import tile
-from hcurve._warnings import GridWarning
+from hcurve._warnings import FileWarning, GridWarning
 
 __all__ = [
     "ArrowArray",

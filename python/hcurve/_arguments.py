@@ -51,16 +51,10 @@ def check_max_ranges(max_ranges: int | None) -> int:
     return sys.maxsize if max_ranges is None else count("max_ranges", max_ranges)
 
 
-def check_curve(curve: object) -> str:
-    if not isinstance(curve, str):
-        raise TypeError(f"curve must be 'h', 'hilbert' or 'z', not {curve!r}")
-    return curve
-
-
 def items(name: str, values: Any) -> list[Any]:
     """The items of a list, a tuple or an array, with an array's scalars as NumPy's."""
     if isinstance(values, (list, tuple, range)):
         return list(values)
-    if hasattr(values, "__array__") and np.ndim(values) > 0:
+    if (hasattr(values, "__array__") or isinstance(values, memoryview)) and np.ndim(values) > 0:
         return list(as_array(values))
     raise TypeError(f"{name} must be a list, a tuple or an array, not {type(values).__name__}")

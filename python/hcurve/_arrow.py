@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import importlib.util
 import sys
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain, count, takewhile
 from typing import Any
 
 import numpy as np
 
 from hcurve import _native
+
+#: The rows of a stream that are fitted at a time.
+_BATCH_ROWS = 1 << 20
 
 
 class ArrowArray:
@@ -42,7 +47,7 @@ class ArrowArray:
 
 
 class Chunks(list[_native.Array]):
-    """A column that has been imported already."""
+    """A column or a table that has been imported already."""
 
 
 def is_a(source: object, library: str, *classes: str) -> bool:
@@ -70,6 +75,40 @@ def library_of(source: object) -> str | None:
     if is_a(source, "pyarrow", "Array", "ChunkedArray", "RecordBatch", "Table", "RecordBatchReader"):
         return "pyarrow"
     return "other"
+
+
+def is_stream(source: object) -> bool:
+    """Whether it is Arrow data that may not be in memory yet."""
+    is_reader = library_of(source) == "other" or is_a(source, "pyarrow", "RecordBatchReader")
+    return is_reader and hasattr(source, "__arrow_c_stream__")
+
+
+def chunks_of(source: object) -> Chunks:
+    """All of an array or a stream. There is at least one chunk."""
+    return Chunks(_open(source).read(sys.maxsize))
+
+
+def batches_of(source: object) -> Chunks | Iterator[Chunks]:
+    """A short stream whole, and a long one as batches."""
+    stream = _open(source)
+    batches = (Chunks(stream.read(_BATCH_ROWS)) for _ in count())
+    first = next(batches)
+    if sum(map(len, first)) < _BATCH_ROWS:
+        return first
+    return chain([first], takewhile(lambda chunks: any(map(len, chunks)), batches))
+
+
+def _open(source: Any) -> _native.Stream:
+    # pyarrow allows metadata that is not text, which Rust refuses. Only GeoParquet's entry is of use.
+    if is_a(source, "pyarrow", "Table", "RecordBatch", "RecordBatchReader") and (metadata := source.schema.metadata):
+        kept = {key: value for key, value in metadata.items() if key == b"geo"}
+        is_reader = is_a(source, "pyarrow", "RecordBatchReader")
+        source = (
+            source.from_batches(source.schema.with_metadata(kept), source)
+            if is_reader
+            else source.replace_schema_metadata(kept)
+        )
+    return _native.Stream(source)
 
 
 def has_pyarrow() -> bool:
@@ -108,7 +147,7 @@ def _pyarrow_column(table: Any, index: int) -> Any:
     """What marks a column as geometry is in the metadata of its table and of its field, which a column lacks."""
     if not (table.field(index).metadata or b"geo" in (table.schema.metadata or {})):
         return table.column(index)
-    return fields_of(_native.Array.chunks(table.select([index])))[0][1]
+    return fields_of(chunks_of(table.select([index])))[0][1]
 
 
 def fields_of(chunks: list[_native.Array]) -> list[tuple[str, Chunks]]:

@@ -2,43 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, TypedDict, overload
 
 from numpy.typing import NDArray
 
 from hcurve import _native
-from hcurve._arguments import MAX_DIMS, check_bits, check_curve, check_max_ranges, check_threads, count, integer, items
+from hcurve._arguments import MAX_DIMS, check_bits, check_max_ranges, check_threads, count, integer, items
 from hcurve._keys import as_keys, read_keys
 from hcurve._output import Output, encode_points
 from hcurve._points import Arrays, Points
 from hcurve._values import plain
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class _Options(TypedDict, total=False):
+    curve: str
+    threads: int | None
+
 
 @overload
-def encode(
-    points: Arrays,
-    bits: int | None = ...,
-    *,
-    curve: str = ...,
-    out: NDArray[Any] | None = ...,
-    threads: int | None = ...,
-) -> NDArray[Any]: ...
+def encode(points: Arrays, bits: int | None = ..., **options: Unpack[_Options]) -> NDArray[Any]: ...
 @overload
+def encode(points: object, bits: int | None = ..., *, out: object = ..., **options: Unpack[_Options]) -> Any: ...
 def encode(
-    points: object,
-    bits: int | None = ...,
-    *,
-    curve: str = ...,
-    out: NDArray[Any] | None = ...,
-    threads: int | None = ...,
-) -> Any: ...
-def encode(
-    points: object,
-    bits: int | None = None,
-    *,
-    curve: str = "h",
-    out: NDArray[Any] | None = None,
-    threads: int | None = None,
+    points: object, bits: int | None = None, *, curve: str = "h", out: object = None, threads: int | None = None
 ) -> Any:
     """Returns the key of each point, which is the point's position along the curve.
 
@@ -52,11 +41,10 @@ def encode(
             of d columns, or a table.
         bits: The number of bits for each axis. The default is `63 // d`. Keys can be compared only if they were made
             with the same `bits` and `curve`.
-        curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
-        out: A NumPy array of length N, which is filled with the keys and returned. It can have any integer type that is
-            wide enough, and it may overlap the input. The keys are written to it directly only if it is C-contiguous,
-            has 64 bits, and does not overlap the input, and the input is not Arrow data. Otherwise it costs a copy.
-            After an error its content is undefined.
+        curve: "h" for the H-curve, "hilbert" or "skilling" for one of two Hilbert curves, or "z" for Z-order.
+        out: A NumPy array or a CPU tensor of length N, which is filled with the keys and returned. It can have any
+            integer type that is wide enough, and it may overlap the input. It costs a copy unless it is contiguous, has
+            64 bits, and lies apart from input that is not Arrow data. After an error its content is undefined.
         threads: The largest number of threads to use. The default is one for each core.
 
     Returns:
@@ -69,29 +57,15 @@ def encode(
         TypeError: The coordinates are not integers.
     """
     threads, source = check_threads(threads), Points.read(points)
-    grid = _native.Grid.unscaled(check_curve(curve), source.dims, check_bits(bits))
+    grid = _native.Grid.unscaled(curve, source.dims, check_bits(bits))
     return encode_points(grid, source, out, threads, integers_only=True)[0]
 
 
 @overload
-def decode(
-    keys: NDArray[Any],
-    dims: int,
-    bits: int | None = ...,
-    *,
-    curve: str = ...,
-    out: NDArray[Any] | None = ...,
-    threads: int | None = ...,
-) -> NDArray[Any]: ...
+def decode(keys: NDArray[Any], dims: int, bits: int | None = ..., **options: Unpack[_Options]) -> NDArray[Any]: ...
 @overload
 def decode(
-    keys: object,
-    dims: int,
-    bits: int | None = ...,
-    *,
-    curve: str = ...,
-    out: NDArray[Any] | None = ...,
-    threads: int | None = ...,
+    keys: object, dims: int, bits: int | None = ..., *, out: object = ..., **options: Unpack[_Options]
 ) -> Any: ...
 def decode(
     keys: object,
@@ -99,10 +73,10 @@ def decode(
     bits: int | None = None,
     *,
     curve: str = "h",
-    out: NDArray[Any] | None = None,
+    out: object = None,
     threads: int | None = None,
 ) -> Any:
-    """Returns the point of each key. This undoes `encode`, if `bits` and `curve` are the same.
+    """Returns the point of each key. This undoes `encode`, which describes `bits`, `curve` and `threads`.
 
     >>> keys = hcurve.encode([[3, 3], [8, 10]], bits=5)
     >>> hcurve.decode(keys, dims=2, bits=5).tolist()
@@ -111,12 +85,8 @@ def decode(
     Args:
         keys: N keys, as integers or big-endian bytes. Pass an array, a list or an Arrow column.
         dims: The number of axes.
-        bits: The number of bits for each axis. The default is `63 // dims`.
-        curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
-        out: A NumPy array of shape (N, dims), which is filled with the points and returned. It can have any integer
-            type that is wide enough. As in `encode` it may cost a copy, but here types of 32 and of 64 bits are both
-            written directly.
-        threads: The largest number of threads to use. The default is one for each core.
+        out: A NumPy array or a CPU tensor of shape (N, dims), which is filled with the points and returned. As in
+            `encode` it may cost a copy, but here types of 32 and of 64 bits are both written directly.
 
     Returns:
         An (N, dims) array of `uint32`, or of `uint64` if `bits` is more than 32. For Arrow input the result is an Arrow
@@ -126,7 +96,7 @@ def decode(
         ValueError: A key is negative, or greater than the key of the last cell. The message names its row.
     """
     threads = check_threads(threads)
-    grid = _native.Grid.unscaled(check_curve(curve), count("dims", dims, MAX_DIMS), check_bits(bits))
+    grid = _native.Grid.unscaled(curve, count("dims", dims, MAX_DIMS), check_bits(bits))
     source, nulls = read_keys(keys, grid.key_bits)
     output = Output.for_points(source, grid.dims, grid.bits, out)
     if nulls is not None and nulls.any():
@@ -134,7 +104,7 @@ def decode(
             raise ValueError(f"row {nulls.argmax()}: the key is null, and the output cannot hold a null")
         output.valid[nulls] = False
     grid.decode(source.pack(), output.target, output.valid, output.dtype.itemsize, threads)
-    return output.finish("point")
+    return output.finish("point", out)
 
 
 def ranges(
@@ -154,10 +124,10 @@ def ranges(
         bits: The number of bits for each axis. The default is `63 // d`, and `d * bits` can be at most 128.
         max_ranges: The largest number of ranges to return. Fewer ranges still cover the box, but also cover cells
             outside it. By default there is no limit, and the ranges cover exactly the box.
-        curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
+        curve: The curve of the keys, as for `encode`.
     """
     lo, hi = items("lo", lo), items("hi", hi)
-    grid = _native.Grid.unscaled(check_curve(curve), len(lo), check_bits(bits))
+    grid = _native.Grid.unscaled(curve, len(lo), check_bits(bits))
     found = grid.cell_ranges(_corner(lo, grid.bits), _corner(hi, grid.bits), check_max_ranges(max_ranges))
     return as_keys(found, grid.key_bits)
 

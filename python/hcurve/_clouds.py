@@ -12,7 +12,7 @@ from hcurve._arguments import check_threads
 from hcurve._output import finish_order, new_order
 from hcurve._parts import as_array, is_masked
 from hcurve._points import Points
-from hcurve._warnings import warn, warn_of_counts
+from hcurve._warnings import warn
 
 
 def argsort_clouds(sorter: _native.Grid | _native.Options, source: Points, batch: object, threads: int | None) -> Any:
@@ -26,7 +26,7 @@ def argsort_clouds(sorter: _native.Grid | _native.Options, source: Points, batch
     elif source.stack is not None:
         split = source.stack[-1]
     order = new_order(source)
-    counts, flaw = sorter.argsort(source.pack(), split, order, check_threads(threads))
+    warnings, flaw = sorter.argsort(source.pack(), split, order, check_threads(threads))
     if flaw is not None:
         text, row, clouds = flaw
         others = "" if clouds == 1 else f" and {clouds - 1} more"
@@ -36,8 +36,8 @@ def argsort_clouds(sorter: _native.Grid | _native.Options, source: Points, batch
             place = ", ".join(map(str, np.unravel_index(row, source.stack)[:-1]))
             text = f"in the cloud at [{place}]{others}, {text}"
         warn(text)
-    if any(counts):
-        warn_of_counts(counts, sorter if isinstance(sorter, _native.Grid) else None, nulls_went_last=True)
+    if warnings:
+        warn(*warnings)
     return finish_order(order, source)
 
 

@@ -30,9 +30,7 @@ def optimize_table(root: Path, dry_run: bool, keywords: dict[str, Any], warn: Ca
     _try_a_commit(table)
     version, files = table.version(), files_of(table, root)
     schema = TableSchema(table)
-    columns = keywords.get("columns", [])
-    names = _native.split_list(columns) if isinstance(columns, str) else columns
-    keywords = {**keywords, "columns": [schema.axis(name) for name in names]}
+    keywords = {**keywords, "columns": [schema.axis(name) for name in keywords.get("columns", [])]}
 
     stuck = [file for file in files if file.obstacle]
     if stuck:

@@ -4,29 +4,32 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict, Union
+from typing import Any, Union
 
 import numpy as np
 
 from hcurve import _native
 from hcurve._arguments import check_bits, count, items
-from hcurve._fit import Bounds, Scales, each_axis
+from hcurve._fit import FitOptions, each_axis, pair, paired
 from hcurve._grid import Grid
-from hcurve._values import tagged
 
 FilePath = Union[str, "os.PathLike[str]"]
 
 
-class _ReadOptions(TypedDict, total=False):
+class _SharedOptions(FitOptions, total=False):
+    union_by_name: bool
+    force: bool
+    row_group_size: int | None
+    memory: int | str | None
+    temp_dir: FilePath | None
+    threads: int | None
+    quiet: bool
+
+
+class _ReadOptions(_SharedOptions, total=False):
     columns: str | Sequence[str | int] | None
-    curve: str | None
-    bits: int | None
-    scale: Scales
-    bounds: Bounds | str | Sequence[Any]
-    same_scale: bool
     grid: Grid | FilePath | None
     save_grid: FilePath | None
-
     text: str | Sequence[str | int] | None
     decimal_comma: bool
     decimal_point: bool
@@ -35,14 +38,6 @@ class _ReadOptions(TypedDict, total=False):
     no_quotes: bool
     encoding: str | None
     delimiter: str | None
-    union_by_name: bool
-    force: bool
-
-    row_group_size: int | None
-    memory: int | str | None
-    temp_dir: FilePath | None
-    threads: int | None
-    quiet: bool
 
 
 class _WriteOptions(_ReadOptions, total=False):
@@ -79,30 +74,18 @@ class InspectOptions(_ReadOptions, total=False):
     queries: int | None
 
 
-class OptimizeOptions(TypedDict, total=False):
+class OptimizeOptions(_SharedOptions, total=False):
     """The flags of `hcurve optimize`, but for the two that are arguments of `optimize`."""
 
-    scale: Scales
-    bounds: Bounds | str | Sequence[Any]
-    same_scale: bool
-    curve: str | None
-    bits: int | None
-    row_group_size: int | None
     file_rows: int | None
     compression: str | None
     add_bbox: bool | None
-    union_by_name: bool
-    force: bool
-    memory: int | str | None
-    temp_dir: FilePath | None
-    threads: int | None
-    quiet: bool
 
 
 _COUNTS = ("row_group_size", "threads", "queries", "file_rows")
 #: Each flag that turns another off.
 NEGATIONS = {"no_bbox": "add_bbox", "no_infer_types": "infer_types"}
-_SET_BY_A_GRID = ("bits", "scale", "bounds")
+_LISTS = ("columns", "text", "partition_by", "scale", "bounds", "box_size")
 
 
 def for_engine(given: Mapping[str, Any], known: type, besides: Sequence[str] = ()) -> dict[str, Any]:
@@ -111,12 +94,10 @@ def for_engine(given: Mapping[str, Any], known: type, besides: Sequence[str] = (
         if name not in known.__annotations__ and name not in besides:
             raise TypeError(f"there is no option {name!r}: the options are {', '.join(known.__annotations__)}")
     options = {name: value for name, value in given.items() if value is not None and name != "quiet"}
-    if "grid" in options and any(name in options for name in _SET_BY_A_GRID):
-        raise ValueError("a grid has its own bits, scale and bounds: pass either grid or those options")
     for negation, name in NEGATIONS.items():
         if options.pop(negation, False) and options.setdefault(name, False):
             raise ValueError(f"{negation} and {name} contradict each other")
-    columns = options.get("columns")
+    options |= {name: _native.split_list(options[name]) for name in _LISTS if isinstance(options.get(name), str)}
     for name, value in options.items():
         if name in _COUNTS:
             options[name] = count(name, value)
@@ -124,31 +105,22 @@ def for_engine(given: Mapping[str, Any], known: type, besides: Sequence[str] = (
             options[name] = check_bits(value)
         elif name == "grid":
             options[name] = value._grid if isinstance(value, Grid) else _native.saved_grid(os.fspath(value))
-        elif name == "box_size" and not isinstance(value, str):
-            sides = [value] if np.isscalar(value) else items(name, value)
-            options[name] = [np.inf if side is None else side for side in sides]
-        elif name in ("columns", "text", "partition_by", "scale", "bounds") and not isinstance(value, str):
-            options[name] = _list(name, value, columns)
+        elif name in _LISTS:
+            options[name] = _list(name, value, options.get("columns"))
     return options
 
 
 def _list(name: str, given: Any, columns: Any) -> list[Any]:
+    """A list of strings is left for the engine to read, as it reads the items of a flag."""
     if isinstance(given, Mapping):
-        if columns is None or isinstance(columns, str):
-            raise ValueError(f"to give {name} as a dict, pass columns as a list of the axes")
+        if columns is None:
+            raise ValueError(f"to give {name} as a dict, name the axes with columns")
         given = each_axis(name, given, list(columns))
-    values = items(name, given)
+    values = [given] if name == "box_size" and np.isscalar(given) else items(name, given)
+    if all(isinstance(item, str) for item in values):
+        return values
     if name == "bounds":
-        return [[tagged(end, axis) for end in _ends(item)] for axis, item in enumerate(values)]
+        return [pair(axis, ends) for axis, ends in enumerate(paired(values, None))]
+    if name == "box_size":
+        return [np.inf if side is None else side for side in values]
     return ["linear" if item is None and name == "scale" else str(item) for item in values]
-
-
-def _ends(bounds: Any) -> list[Any]:
-    """An item of `bounds` is None, a pair, or one number of a box that has all minima and then all maxima."""
-    if bounds is None:
-        return []
-    if np.ndim(bounds) == 0:
-        return [bounds]
-    if len(bounds) != 2:
-        raise ValueError(f"the bounds of an axis must be (min, max), not {bounds!r}")
-    return items("bounds", bounds)

@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Union
 
 from hcurve import _native
 from hcurve._file_options import FilePath, InspectOptions, SortOptions, TileOptions, for_engine
 from hcurve._grid import Grid
-from hcurve._warnings import GridWarning
+from hcurve._warnings import FileWarning, warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Inputs = Union[FilePath, Iterable[FilePath]]
-
-
-class FileWarning(GridWarning):
-    """A note or a warning from a call on files. The `hcurve` command prints the same text."""
-
-    __module__ = "hcurve"
 
 
 @dataclass(frozen=True)
@@ -104,7 +97,7 @@ def sort_files(inputs: Inputs, output: FilePath, **options: Unpack[SortOptions])
         ValueError: An option is wrong, or an input is damaged or does not suit the options.
         OSError: A file cannot be opened, read or written.
     """
-    return _write(_native.sort_files, inputs, output, for_engine(options, SortOptions), options.get("quiet"))
+    return _write(inputs, output, options, in_tiles=False)
 
 
 def tile_files(inputs: Inputs, output: FilePath, **options: Unpack[TileOptions]) -> Summary:
@@ -116,7 +109,7 @@ def tile_files(inputs: Inputs, output: FilePath, **options: Unpack[TileOptions])
     The arguments and errors are those of `sort_files`, and `hcurve tile --help` lists the options. No key column is
     added unless `key_column` names one.
     """
-    return _write(_native.tile_files, inputs, output, for_engine(options, TileOptions), options.get("quiet"))
+    return _write(inputs, output, options, in_tiles=True)
 
 
 def inspect_files(inputs: Inputs, **options: Unpack[InspectOptions]) -> Inspection:
@@ -128,11 +121,12 @@ def inspect_files(inputs: Inputs, **options: Unpack[InspectOptions]) -> Inspecti
     `inputs` and the errors are those of `sort_files`, and `hcurve inspect --help` lists the options. In `box_size`,
     None sets no limit on an axis, so `box_size=[0.02, None]` measures a filter on the first column alone.
     """
-    keywords, warn = for_engine(options, InspectOptions), warner(options.get("quiet"), stacklevel=3)
-    found = _native.inspect_files(_paths(inputs), keywords, warn)
-    found["layouts"] = [LayoutReads(**reads) for reads in found["layouts"]]
-    found["advice"] = found["advice"] and LayoutReads(**found["advice"])
-    return Inspection(**found)
+    keywords = for_engine(options, InspectOptions)
+    rows, axes, one_in, size, is_own, layouts, missing, advice = _native.inspect_files(
+        _paths(inputs), keywords, warner(options)
+    )
+    layouts, advice = [LayoutReads(*reads) for reads in layouts], advice and LayoutReads(*advice)
+    return Inspection(rows, axes, one_in, size, is_own, layouts, missing, advice)
 
 
 def saved_grid(path: FilePath) -> Grid:
@@ -143,12 +137,12 @@ def saved_grid(path: FilePath) -> Grid:
     return Grid._of(_native.saved_grid(os.fspath(path)))
 
 
-def _write(call: Callable[..., Any], inputs: Inputs, output: FilePath, keywords: dict[str, Any], quiet: Any) -> Summary:
-    path = os.fspath(output)
+def _write(inputs: Inputs, output: FilePath, options: Mapping[str, Any], in_tiles: bool) -> Summary:
+    path, keywords = os.fspath(output), for_engine(options, TileOptions if in_tiles else SortOptions)
     # pathlib drops the slash that marks a folder.
     if ("file_rows" in keywords or keywords.get("partition_by")) and not os.path.splitext(path)[1]:
         path = os.path.join(path, "")
-    rows, grid = call(_paths(inputs), path, keywords, warner(quiet, stacklevel=4))
+    rows, grid = _native.write_files(_paths(inputs), path, in_tiles, keywords, warner(options))
     return Summary(rows, Grid._of(grid))
 
 
@@ -156,11 +150,6 @@ def _paths(inputs: Inputs) -> list[str]:
     return [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else [os.fspath(path) for path in inputs]
 
 
-def warner(quiet: bool | None, stacklevel: int) -> Callable[[str], None]:
+def warner(options: Mapping[str, Any]) -> Callable[[str], None]:
     """The function that turns the engine's notes into warnings."""
-
-    def warn(message: str) -> None:
-        if not quiet:
-            warnings.warn(message, FileWarning, stacklevel=stacklevel)
-
-    return warn
+    return lambda message: warn(None if options.get("quiet") else message, category=FileWarning)

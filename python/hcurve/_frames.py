@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hcurve import _native
-from hcurve._arrow import is_a
+from hcurve._arrow import chunks_of, is_a
 from hcurve._parts import PLAIN_TYPES, Part
 
 #: Past this many rows the time of the long way does not count, and a library might copy its chunks for the short one.
@@ -24,14 +23,13 @@ def number_columns(table: Any) -> tuple[list[Any], list[Part]] | None:
         columns = table.to_numpy().T
         if columns.dtype not in PLAIN_TYPES or not 0 < columns.size <= len(columns) * _MOST_ROWS:
             return None
-        form = f"{columns.dtype.kind}{columns.itemsize}"
         columns = columns if columns.flags.c_contiguous and columns.flags.aligned else np.array(columns, order="C")
-        return table.columns.tolist(), [Part(form, column) for column in columns]
+        return table.columns.tolist(), [Part(column) for column in columns]
     if is_a(table, "polars", "DataFrame"):
         if table.height > _MOST_ROWS or not all(type(dtype).__name__ in _POLARS_NUMBERS for dtype in table.dtypes):
             return None
     elif not is_a(table, "pyarrow", "Table", "RecordBatch") or table.num_rows > _MOST_ROWS:
         return None
-    chunks = _native.Array.chunks(table)
+    chunks = chunks_of(table)
     fields = chunks[0].fields() if len(chunks) == 1 and chunks[0].holds_numbers else None
-    return ([name for name, _ in fields], [Part("arrow", column) for _, column in fields]) if fields else None
+    return ([name for name, _ in fields], [Part(column) for _, column in fields]) if fields else None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
 from json import detect_encoding
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,15 @@ from numpy.typing import NDArray
 from hcurve import _native
 from hcurve._arguments import check_max_ranges, check_threads, items
 from hcurve._clouds import argsort_clouds
-from hcurve._fit import Bounds, Scales, fit_options, fit_points
+from hcurve._fit import Bounds, FitOptions, Scales, fit_any, fit_options
 from hcurve._keys import as_keys
 from hcurve._output import encode_points
 from hcurve._points import Arrays, Points
 from hcurve._values import tagged
-from hcurve._warnings import warn_of_counts
+from hcurve._warnings import warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Grid:
@@ -58,11 +62,14 @@ class Grid:
         axes: the x and the y of the centre of each shape's bounding box. A column of bytes with no geometry metadata
         counts as geometry if its first 64 values are WKB.
 
+        An iterator of batches, or an Arrow stream, is read a batch at a time and gives the grid of all its rows. It
+        cannot be read twice, so if outliers turn out to stretch an axis, the ranks come from a sample of the rows.
+
         Args:
-            columns: N rows with d axes. Pass a tuple of d columns, an (N, d) array, a list of rows, or a table. The
-                column names of a table become the names of the axes.
+            columns: N rows with d axes. Pass a tuple of d columns, an (N, d) array, a list of rows, a table, or an
+                iterator of any of those. The column names of a table become the names of the axes.
             bits: The number of bits for each axis. With 10 bits, an axis has 1,024 steps. The default is `63 // d`.
-            curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
+            curve: "h" for the H-curve, "hilbert" or "skilling" for one of two Hilbert curves, or "z" for Z-order.
             scale: How an axis is divided into steps. "linear" makes steps of equal width. "rank" makes steps with about
                 equally many rows, which suits skewed data. "none" takes integers as the steps themselves. Pass one
                 scale for all axes, a list with one for each, or a dict by the axes' names. The default is "linear", and
@@ -75,8 +82,8 @@ class Grid:
                 Axes of numbers share one width, and axes of times share another.
             threads: The largest number of threads to use. The default is one for each core.
         """
-        source = Points.read(columns)
-        return cls._of(fit_points(fit_options(source, bits, curve, scale, bounds, same_scale), source, threads))
+        options_for = partial(fit_options, bits=bits, curve=curve, scale=scale, bounds=bounds, same_scale=same_scale)
+        return cls._of(fit_any(columns, options_for, check_threads(threads)))
 
     @classmethod
     def from_json(cls, json: str | bytes) -> Grid:
@@ -91,7 +98,7 @@ class Grid:
 
     @property
     def curve(self) -> str:
-        """The name of the curve: "h", "hilbert" or "z"."""
+        """The name of the curve: "h", "hilbert", "skilling" or "z"."""
         return self._grid.curve
 
     @property
@@ -110,10 +117,10 @@ class Grid:
         return tuple(self._grid.names)
 
     @overload
-    def encode(self, points: Arrays, *, out: NDArray[Any] | None = ..., threads: int | None = ...) -> NDArray[Any]: ...
+    def encode(self, points: Arrays, *, threads: int | None = ...) -> NDArray[Any]: ...
     @overload
-    def encode(self, points: object, *, out: NDArray[Any] | None = ..., threads: int | None = ...) -> Any: ...
-    def encode(self, points: object, *, out: NDArray[Any] | None = None, threads: int | None = None) -> Any:
+    def encode(self, points: object, *, out: object = ..., threads: int | None = ...) -> Any: ...
+    def encode(self, points: object, *, out: object = None, threads: int | None = None) -> Any:
         """Returns the key of each row, in the same types as `hcurve.encode`.
 
         If the axes have names and `points` is a table, the columns with those names are used, in any letter case. A
@@ -126,8 +133,8 @@ class Grid:
         fitted to integers loses its fraction. In both cases a `GridWarning` says how many values were affected.
         """
         threads, source = check_threads(threads), Points.read(points, self._grid)
-        keys, counts = encode_points(self._grid, source, out, threads)
-        warn_of_counts(counts, self._grid, nulls_went_last=False)
+        keys, warnings = encode_points(self._grid, source, out, threads)
+        warn(*warnings)
         return keys
 
     @overload
@@ -141,7 +148,7 @@ class Grid:
 
         To sort several point clouds, each on its own, pass a (B, N, d) array or `batch`, as for `hcurve.argsort`.
         """
-        return argsort_clouds(self._grid, Points.read(points, self._grid, may_be_stack=True), batch, threads)
+        return argsort_clouds(self._grid, Points.read(points, self._grid, is_for_argsort=True), batch, threads)
 
     def ranges(self, lo: object, hi: object, *, max_ranges: int | None = 32) -> list[tuple[int, int]]:
         """Returns ranges of keys that hold every row inside a box of values, as sorted `(first, last)` pairs.
@@ -188,27 +195,11 @@ class Grid:
 
 @overload
 def argsort(
-    points: Arrays,
-    *,
-    bits: int | None = ...,
-    curve: str = ...,
-    scale: Scales = ...,
-    bounds: Bounds = ...,
-    same_scale: bool = ...,
-    batch: object = ...,
-    threads: int | None = ...,
+    points: Arrays, *, batch: object = ..., threads: int | None = ..., **options: Unpack[FitOptions]
 ) -> NDArray[np.int64]: ...
 @overload
 def argsort(
-    points: object,
-    *,
-    bits: int | None = ...,
-    curve: str = ...,
-    scale: Scales = ...,
-    bounds: Bounds = ...,
-    same_scale: bool = ...,
-    batch: object = ...,
-    threads: int | None = ...,
+    points: object, *, batch: object = ..., threads: int | None = ..., **options: Unpack[FitOptions]
 ) -> Any: ...
 def argsort(
     points: object,
@@ -226,15 +217,16 @@ def argsort(
     >>> hcurve.argsort([[0.0, 0.0], [9.0, 9.0], [0.5, 0.1]]).tolist()
     [0, 2, 1]
 
-    As with `numpy.argsort`, `points[hcurve.argsort(points)]` is the sorted array. The call fits a grid to the points,
-    computes their keys and sorts by them. `Grid.fit` describes `bits`, `curve`, `scale`, `bounds`, `same_scale` and
-    `threads`.
+    `hcurve.take(points, hcurve.argsort(points))` is the sorted array. The call fits a grid to the points, computes
+    their keys and sorts by them. `Grid.fit` describes `bits`, `curve`, `scale`, `bounds`, `same_scale` and `threads`.
+
+    One flat array or column of integers or bytes is taken as keys, and gets their exact order.
 
     One call can also sort a batch of point clouds. Each cloud then gets a grid of its own, so its order is the same as
     if it were sorted alone.
 
     Args:
-        points: One cloud, in any form that `Grid.fit` takes, or a (B, N, d) array of B clouds with N points each.
+        points: One cloud, as an array, a list, columns or a table, or a (B, N, d) array of B clouds with N points each.
         batch: For clouds of different sizes that are joined in `points`, the number of each point's cloud, such as `[0,
             0, 0, 1, 1]`. The numbers need not be sorted. The result is ordered by cloud number, and within each cloud
             along the curve.
@@ -244,5 +236,5 @@ def argsort(
         with a null or NaN come last. For a (B, N, d) array the result has the shape (B, N), and the indices of each
         cloud count from 0.
     """
-    source = Points.read(points, may_be_stack=True)
+    source = Points.read(points, is_for_argsort=True)
     return argsort_clouds(fit_options(source, bits, curve, scale, bounds, same_scale), source, batch, threads)

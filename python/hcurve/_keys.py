@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hcurve import _arrow, _native
-from hcurve._parts import Part, as_array, from_array, from_arrow, is_masked
+from hcurve._parts import Part, as_array, from_array, is_masked
 from hcurve._points import Points
 from hcurve._values import is_null, kind_of
 
@@ -29,19 +29,19 @@ def read_keys(source: Any, key_bits: int) -> tuple[Points, NDArray[np.bool_] | N
     keys.note(source)
     source = _arrow.unwrap(source)
     if _arrow.library_of(source) is not None:
-        chunks = _native.Array.chunks(source)
+        chunks = _arrow.chunks_of(source)
         if chunks[0].list_size is not None or chunks[0].fields() is not None:
             raise TypeError("keys must be one column of integers or bytes, not a table or lists")
-        keys.hold([[from_arrow(chunk)] for chunk in chunks])
+        keys.hold([[Part(chunk)] for chunk in chunks])
         return keys, None
     if isinstance(source, (list, tuple, range)):
-        part, nulls = _from_objects(source, key_bits)
+        part = _from_objects(source, key_bits)
     else:
         array = as_array(source)
         if array.ndim != 1:
             raise ValueError(f"keys must have one dimension, not the shape {array.shape}")
         if array.dtype.kind == "O":
-            part, nulls = _from_objects(array.tolist(), key_bits)
+            part = _from_objects(array.tolist(), key_bits)
         else:
             if is_masked(array):
                 nulls, array = np.ma.getmaskarray(array), np.ma.getdata(array).copy()
@@ -56,7 +56,7 @@ def _from_array(array: NDArray[Any], key_bits: int) -> Part:
     if dtype.kind in "VS" and dtype.names is None:
         if dtype.itemsize != width:
             raise ValueError(f"keys of this curve have {width} bytes, but these have {dtype.itemsize}")
-        return Part("u1", np.ascontiguousarray(array).view(np.uint8).reshape(len(array), width), width)
+        return Part(np.ascontiguousarray(array).view(np.uint8).reshape(len(array), width), width)
     if dtype.kind not in "iu":
         raise TypeError(f"keys must be integers or bytes, not {dtype}")
     if key_bits > 64:
@@ -64,23 +64,20 @@ def _from_array(array: NDArray[Any], key_bits: int) -> Part:
     return from_array(array.astype(f"{dtype.kind}8", copy=False), 0)
 
 
-def _from_objects(values: Sequence[Any], key_bits: int) -> tuple[Part, NDArray[np.bool_]]:
+def _from_objects(values: Sequence[Any], key_bits: int) -> Part:
     width, last = key_bytes(key_bits), 2**key_bits - 1
-    joined, nulls = bytearray(), np.zeros(len(values), np.bool_)
+    keys: list[bytes | None] = []
     for row, value in enumerate(values):
         kind = kind_of(type(value))
         if kind == "integer":
             if not 0 <= int(value) <= last:
                 reason = "keys start at 0" if value < 0 else f"limit {last}"
                 raise ValueError(f"row {row}: key {value} is out of range ({reason})")
-            key = int(value).to_bytes(width, "big")
+            keys.append(int(value).to_bytes(width, "big"))
         elif kind == "text" and not isinstance(value, str):
-            key = bytes(value)
+            keys.append(bytes(value))
         elif kind is not None and is_null(value):
-            key, nulls[row] = bytes(width), True
+            keys.append(None)
         else:
             raise TypeError(f"row {row}: keys must be integers or bytes, not {type(value).__name__}")
-        if len(key) != width:
-            raise ValueError(f"keys of this curve have {width} bytes, but row {row} has {len(key)}")
-        joined += key
-    return Part("u1", np.array(joined, np.uint8).reshape(len(values), width), width), nulls
+    return Part(_native.Array.binary(keys, False))

@@ -65,13 +65,12 @@ def optimize(
     root = _local_path(path)
     keywords = for_engine({"columns": columns, **options}, OptimizeOptions, besides=["columns"])
     if not (root / "_delta_log").is_dir():
-        warn = warner(options.get("quiet"), stacklevel=3)
-        return Optimized(*_native.optimize_folder(os.fspath(root), dry_run, keywords, warn))
+        return Optimized(*_native.optimize_folder(os.fspath(root), dry_run, keywords, warner(options)))
     try:
         from hcurve._delta import optimize_table
     except ImportError as error:
         raise ImportError(f'{root} is a Delta table, which needs pip install "hcurve[delta]": {error}') from error
-    return Optimized(*optimize_table(root.resolve(), dry_run, keywords, warner(options.get("quiet"), stacklevel=4)))
+    return Optimized(*optimize_table(root.resolve(), dry_run, keywords, warner(options)))
 
 
 def _local_path(table: FilePath | DeltaTable) -> Path:

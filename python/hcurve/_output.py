@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from hcurve import _arrow, _native
 from hcurve._keys import key_bytes
-from hcurve._parts import is_masked, is_usable, raw_bytes
+from hcurve._parts import is_masked, is_usable
 from hcurve._points import Points
-from hcurve._warnings import Counts
 
 _INT64 = np.dtype(np.int64)
 
@@ -34,14 +33,14 @@ class Output:
             self._memory = np.empty(shape, self.dtype)
 
     @classmethod
-    def for_keys(cls, source: Points, grid: _native.Grid, out: NDArray[Any] | None) -> Output:
+    def for_keys(cls, source: Points, grid: _native.Grid, out: Any) -> Output:
         """Keys are signed if they can be. Only NumPy has a type for those of 64 bits, before they turn to bytes."""
         key_bits = grid.key_bits
         shape, as_bytes = (source.rows,), f"V{key_bytes(key_bits)}"
         own = "int64" if key_bits < 64 else "uint64" if key_bits == 64 else as_bytes
         if out is None:
             return cls(source, shape, as_bytes if source.library and key_bits == 64 else own, None)
-        _check_out(out, shape)
+        out = _checked_out(out, shape)
         if out.dtype.kind in "VS" and out.dtype.names is None and out.itemsize == key_bytes(key_bits):
             return cls(source, shape, f"{out.dtype.kind}{out.itemsize}", out)
         if _capacity(out.dtype) < key_bits:
@@ -49,11 +48,11 @@ class Output:
         return cls(source, shape, "u8", out)
 
     @classmethod
-    def for_points(cls, source: Points, dims: int, bits: int, out: NDArray[Any] | None) -> Output:
+    def for_points(cls, source: Points, dims: int, bits: int, out: Any) -> Output:
         shape, dtype = (source.rows, dims), "u4" if bits <= 32 else "u8"
         if out is None:
             return cls(source, shape, dtype, None)
-        _check_out(out, shape)
+        out = _checked_out(out, shape)
         if _capacity(out.dtype) < bits:
             raise TypeError(f"coordinates of {bits} bits do not fit out's dtype {out.dtype}: use {np.dtype(dtype)}")
         return cls(source, shape, "u8" if out.itemsize == 8 else dtype, out)
@@ -65,10 +64,10 @@ class Output:
     @property
     def target(self) -> _native.Memory | NDArray[np.uint8]:
         """What Rust writes to."""
-        return self._memory if isinstance(self._memory, _native.Memory) else raw_bytes(np.asarray(self._memory))
+        return self._memory if isinstance(self._memory, _native.Memory) else self._memory.reshape(-1).view(np.uint8)
 
-    def finish(self, name: str) -> Any:
-        """The result. `name` is for libraries whose columns have one."""
+    def finish(self, name: str, out: object) -> Any:
+        """The result, which is the caller's `out` if there is one. `name` is for libraries whose columns have one."""
         memory, source = self._memory, self._source
         if isinstance(memory, _native.Memory):
             valid = None if self.valid is None or self.valid.all() else self.valid
@@ -77,7 +76,7 @@ class Output:
         if self._out is not None:
             if memory is not self._out:
                 self._out[...] = memory
-            return self._out
+            return out
         if self.valid is None:
             return memory
         return np.ma.MaskedArray(memory, np.repeat(~self.valid, prod(self._shape[1:])).reshape(self._shape))
@@ -96,25 +95,30 @@ def finish_order(order: _native.Memory | NDArray[np.int64], source: Points) -> A
 
 
 def encode_points(
-    grid: _native.Grid, source: Points, out: NDArray[Any] | None, threads: int | None, integers_only: bool = False
-) -> tuple[Any, Counts]:
-    """The keys, and what the encode met."""
+    grid: _native.Grid, source: Points, out: Any, threads: int | None, integers_only: bool = False
+) -> tuple[Any, list[str]]:
+    """The keys, and the warnings about the values."""
     if out is None and source.plain is not None and grid.key_bits < 64:
         # For a few points, an `Output` would take longer than the keys do.
         keys = np.empty(source.rows, _INT64)
         return keys, grid.encode(source.plain, keys, None, (False, integers_only), threads)
     output = Output.for_keys(source, grid, out)
-    counts = grid.encode(source.pack(), output.target, output.valid, (output.as_bytes, integers_only), threads)
-    return output.finish("hkey"), counts
+    warnings = grid.encode(source.pack(), output.target, output.valid, (output.as_bytes, integers_only), threads)
+    return output.finish("hkey", out), warnings
 
 
-def _check_out(out: Any, shape: tuple[int, ...]) -> None:
-    if not isinstance(out, np.ndarray) or is_masked(out):
-        raise TypeError(f"out must be a plain NumPy array, not {type(out).__name__}")
-    if out.shape != shape:
-        raise ValueError(f"out must have the shape {shape}, not {out.shape}")
-    if not out.flags.writeable:
-        raise ValueError("out is read-only")
+def _checked_out(out: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+    """A view of `out`. Other types are refused, since NumPy might give a copy of them."""
+    if not (isinstance(out, (np.ndarray, memoryview)) or _arrow.is_a(out, "torch", "Tensor")) or is_masked(out):
+        raise TypeError(f"out must be a plain NumPy array, a CPU tensor or a memoryview, not {type(out).__name__}")
+    array = np.asarray(out)
+    if array.shape != shape:
+        raise ValueError(f"out must have the shape {shape}, not {array.shape}")
+    if not array.flags.writeable or (
+        array.size > 0 and any(size > 1 and not step for size, step in zip(shape, array.strides))
+    ):
+        raise ValueError("out is read-only, or its items share memory")
+    return array
 
 
 def _capacity(dtype: np.dtype[Any]) -> int:

@@ -48,15 +48,20 @@ class Summary:
     def as_rows(self) -> Iterator[pa.RecordBatch]:
         """One row, or none for no input."""
         if self._sample is not None:
-            sink = pa.BufferOutputStream()
-            with pa.ipc.new_stream(sink, self._sample.schema) as writer:
-                writer.write_table(self._sample)
-            yield pa.RecordBatch.from_pydict({"fit": [self.fit.to_json()], "sample": [sink.getvalue().to_pybytes()]})
+            yield pa.RecordBatch.from_pydict({"fit": [self.fit.to_json()], "sample": [as_bytes(self._sample)]})
 
     def _add_sample(self, rows: pa.Table) -> None:
         if len(rows) > 0:
             rows = rows if self._sample is None else pa.concat_tables([self._sample, rows])
             self._sample = rows.take(np.argsort(rows["lot"].to_numpy(), kind="stable")[:_SAMPLE_ROWS])
+
+
+def as_bytes(rows: pa.Table | pa.RecordBatch) -> bytes:
+    """Rows as one value, so that the driver gets Arrow data on every release of Spark."""
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, rows.schema) as writer:
+        writer.write(rows)
+    return bytes(sink.getvalue())
 
 
 def fit_rows(blank: str, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:

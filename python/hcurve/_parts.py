@@ -4,29 +4,26 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hcurve import _native
-from hcurve._values import NANOS, is_null, kind_of, nanos, text, time_unit
+from hcurve._values import NANOS, digits_of, is_null, kind_of, nanos, text, time_unit
 
 _WIDE_LIMIT = 2**127
-_DECIMAL_DIGITS = 38
 PLAIN_TYPES = frozenset(map(np.dtype, "i1 i2 i4 i8 u1 u2 u4 u8 f4 f8".split()))
 
 
 class Part(NamedTuple):
     """Consecutive rows of one axis, or of several that are interleaved."""
 
-    #: NumPy's code of a contiguous array, such as "f8"; "wide" or "text" for a list of int or bytes; or "arrow".
-    form: str
+    #: A contiguous NumPy array of numbers, a list of integers that are too wide for one, or an Arrow array.
     data: Any
     dims: int = 1
-    #: What integers stand for, such as "timestamp ms" or "decimal 2".
-    ticks: str | None = None
+    #: What integers stand for, such as ("timestamp", "ms") or ("decimal", 2).
+    ticks: tuple[str, str | int] | None = None
     #: False for each null, in the shape of the data.
     valid: NDArray[np.bool_] | None = None
 
@@ -37,17 +34,12 @@ class Part(NamedTuple):
     def slice(self, start: int, stop: int) -> Part:
         if stop - start == self.rows:
             return self
-        data = self.data.slice(start, stop) if self.form == "arrow" else self.data[start:stop]
-        return Part(self.form, data, self.dims, self.ticks, None if self.valid is None else self.valid[start:stop])
+        data = self.data.slice(start, stop) if isinstance(self.data, _native.Array) else self.data[start:stop]
+        return Part(data, self.dims, self.ticks, None if self.valid is None else self.valid[start:stop])
 
-    def pack(self) -> tuple[str, object, int, str | None, NDArray[np.bool_] | None]:
-        data = raw_bytes(self.data) if isinstance(self.data, np.ndarray) else self.data
-        return self.form, data, self.dims, self.ticks, None if self.valid is None else self.valid.T.ravel()
-
-
-def raw_bytes(array: NDArray[Any]) -> NDArray[np.uint8]:
-    """A flat view of the bytes of a contiguous array."""
-    return array.reshape(-1).view(np.uint8)
+    def pack(self) -> tuple[object, object, NDArray[np.bool_] | None]:
+        data = self.data.reshape(-1, self.dims) if isinstance(self.data, np.ndarray) else self.data
+        return data, self.ticks, None if self.valid is None else self.valid.T.ravel()
 
 
 def is_usable(array: NDArray[Any]) -> bool:
@@ -96,7 +88,7 @@ def is_masked(source: object) -> bool:
 
 
 def from_arrow(array: _native.Array) -> Part:
-    return Part("arrow", array, 1 if array.list_size is None else array.list_size)
+    return Part(array, array.list_size or 1)
 
 
 def from_array(array: NDArray[Any], axis: int) -> Part:
@@ -112,7 +104,7 @@ def from_array(array: NDArray[Any], axis: int) -> Part:
         return from_objects([next(present) if ok else None for ok in valid], axis)
     if dtype.kind in "Mm":
         unit = time_unit(dtype)
-        ticks = f"{'timestamp' if dtype.kind == 'M' else 'duration'} {unit}"
+        ticks = ("timestamp" if dtype.kind == "M" else "duration", unit)
         valid = ~np.isnat(array) if valid is None else valid & ~np.isnat(array)
         array = array.astype(f"{dtype.kind}8[{unit}]", copy=False).view(np.int64)
     elif dtype.kind == "b":
@@ -127,7 +119,7 @@ def from_array(array: NDArray[Any], axis: int) -> Part:
         array = array.astype(array.dtype.newbyteorder("="), order="C")
     if valid is not None and valid.all():
         valid = None
-    return Part(array.dtype.str[1:], array, 1 if array.ndim == 1 else array.shape[1], ticks, valid)
+    return Part(array, 1 if array.ndim == 1 else array.shape[1], ticks, valid)
 
 
 def from_objects(values: Sequence[Any], axis: int) -> Part:
@@ -135,11 +127,14 @@ def from_objects(values: Sequence[Any], axis: int) -> Part:
     kinds = _kinds(values, axis)
     if kinds and kinds <= {"integer", "float"}:
         return _integers(values, axis) if kinds == {"integer"} else _floats(values, axis)
-    valid = [not is_null(value) for value in values]
+    valid = [not is_null(value) for value in values] if kinds != {"text"} else [True] * len(values)
     present = [value for value, ok in zip(values, valid) if ok]
+    kinds = _kinds(present, axis)
     if not present:
-        return from_arrow(_native.Array.nulls(len(values)))
-    part = _present([value if ok else present[0] for value, ok in zip(values, valid)], axis)
+        return Part(_native.Array.nulls(len(values)))
+    if kinds == {"text"}:
+        return Part(_native.Array.binary([text(value) if ok else None for value, ok in zip(values, valid)], False))
+    part = _present([value if ok else present[0] for value, ok in zip(values, valid)], kinds, axis)
     return part if all(valid) else part._replace(valid=np.array(valid))
 
 
@@ -153,48 +148,34 @@ def _kinds(values: Sequence[Any], axis: int) -> set[str | None]:
     return kinds
 
 
-def _present(values: list[Any], axis: int) -> Part:
-    """A column with no nulls."""
-    kinds = _kinds(values, axis)
+def _present(values: list[Any], kinds: set[str | None], axis: int) -> Part:
+    """A column of numbers or times, with no nulls."""
     if kinds == {"integer"}:
         return _integers(values, axis)
     if kinds <= {"integer", "decimal", "float"}:
-        return _floats(values, axis) if "float" in kinds else _decimals(values, axis)
-    if kinds == {"text"}:
-        return Part("text", [text(value) for value in values])
+        exact = None if "float" in kinds else digits_of(values)
+        return _floats(values, axis) if exact is None else Part(exact[0], ticks=("decimal", exact[1]))
     if len(kinds) > 1:
         raise TypeError(f"axis {axis} mixes {' and '.join(sorted(map(str, kinds)))} values")
     counts = [nanos(value) for value in values]
     unit = "D" if all(type(value) is dt.date for value in values) else "ns" if any(n % 1000 for n in counts) else "us"
-    return Part("wide", [n // NANOS[unit] for n in counts], ticks=f"{kinds.pop()} {unit}")
+    return Part([n // NANOS[unit] for n in counts], ticks=(str(kinds.pop()), unit))
 
 
 def _integers(values: Sequence[Any], axis: int) -> Part:
     numbers = list(map(int, values))
     try:
-        return Part("i8", np.array(numbers, np.int64))
+        return Part(np.array(numbers, np.int64))
     except OverflowError:
         pass
     for row, number in enumerate(numbers):
         if not -_WIDE_LIMIT <= number < _WIDE_LIMIT:
             raise ValueError(f"row {row}, axis {axis}: coordinate {number} is out of range (it needs over 128 bits)")
-    return Part("wide", numbers)
+    return Part(numbers)
 
 
 def _floats(values: Sequence[Any], axis: int) -> Part:
     try:
-        return Part("f8", np.array(values, np.float64))
+        return Part(np.array(values, np.float64))
     except OverflowError as error:
         raise ValueError(f"axis {axis}: {error}") from None
-
-
-def _decimals(values: list[Any], axis: int) -> Part:
-    """Exact where 38 digits hold every value, and floats otherwise, as for Arrow's decimals."""
-    decimals = [value if isinstance(value, Decimal) else Decimal(int(value)) for value in values]
-    if not all(value.is_finite() for value in decimals):
-        return _floats(values, axis)
-    scale = max(0, *(-int(value.as_tuple().exponent) for value in decimals))
-    if scale + max(0, *(value.adjusted() + 1 for value in decimals)) > _DECIMAL_DIGITS:
-        return _floats(values, axis)
-    ratios = (value.as_integer_ratio() for value in decimals)
-    return Part("wide", [above * 10**scale // below for above, below in ratios], ticks=f"decimal {scale}")

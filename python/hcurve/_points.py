@@ -40,15 +40,16 @@ class Points:
     index: object = None
     masked = False
     _grid: _native.Grid | None = None
-    _may_be_stack = False
+    #: Only a sort takes a stack of clouds, or a flat array of keys.
+    _is_for_argsort = False
     #: The size of the lists of a column that has none to tell by.
     _list_size = 1
 
     @classmethod
-    def read(cls, source: Any, grid: _native.Grid | None = None, may_be_stack: bool = False) -> Points:
+    def read(cls, source: Any, grid: _native.Grid | None = None, is_for_argsort: bool = False) -> Points:
         """Reads points. The names of the axes of `grid` pick the columns of a table."""
         points = cls()
-        points._grid, points._may_be_stack = grid, may_be_stack
+        points._grid, points._is_for_argsort = grid, is_for_argsort
         if type(source) is not np.ndarray and is_tensor(source):
             source = as_array(source)
         if type(source) is np.ndarray and source.dtype.kind in "iuf":
@@ -94,7 +95,7 @@ class Points:
         if self.plain is not None:
             return np.may_share_memory(self.plain, out)
         return any(
-            part.form == "arrow" or (isinstance(part.data, np.ndarray) and np.may_share_memory(part.data, out))
+            not isinstance(part.data, np.ndarray) or np.may_share_memory(part.data, out)
             for batch in self.batches
             for part in batch
         )
@@ -109,9 +110,12 @@ class Points:
 
     def _columns(self, source: Any) -> list[list[Part]]:
         """The chunks of each axis, or of several that are interleaved."""
+        if isinstance(source, _arrow.Chunks):
+            is_table = source[0].fields() is not None and not source[0].is_boxes
+            return self._table(_arrow.fields_of(source)) if is_table else self._each([source])
         if isinstance(source, Mapping):
             return self._table(list(source.items()))
-        if _geometry.is_shapely(source):
+        if _geometry.is_shapely(source) or (self._is_for_argsort and _is_list_of_keys(source)):
             return self._each([source])
         if isinstance(source, tuple) or (isinstance(source, list) and _holds_columns(source)):
             _swaps.check_columns(source, self._grid.dims if self._grid else None)
@@ -126,12 +130,7 @@ class Points:
         if (named := _arrow.named_columns(source)) is not None:
             return self._table(named)
         source = _arrow.unwrap(source)
-        if isinstance(source, np.ndarray):
-            return self._each([source])
-        chunks = _native.Array.chunks(source)
-        if chunks[0].fields() is None or chunks[0].is_boxes:
-            return self._each([_arrow.Chunks(chunks)])
-        return self._table(_arrow.fields_of(chunks))
+        return self._each([source]) if isinstance(source, np.ndarray) else self._columns(_arrow.chunks_of(source))
 
     def _array(self, array: NDArray[Any]) -> list[list[Part]]:
         if array.dtype.names is not None:
@@ -141,7 +140,9 @@ class Points:
     def _rows_of(self, array: NDArray[Any]) -> NDArray[Any]:
         """The array in the shape (N, d), once its shape has been checked."""
         shape = array.shape
-        if len(shape) != 2 and not (len(shape) > 2 and self._may_be_stack):
+        if len(shape) == 1 and self._is_for_argsort and array.dtype.kind in "iuVS":
+            return array[:, None]
+        if len(shape) != 2 and not (len(shape) > 2 and self._is_for_argsort):
             hint = _FLAT_HINT if len(shape) == 1 else _STACK_HINT if shape else ""
             raise ValueError(f"{_SHAPE}, not an array of shape {shape}{hint}")
         if not 1 <= shape[-1] <= MAX_DIMS:
@@ -206,12 +207,12 @@ class Points:
         self.note(column)
         column = _arrow.unwrap(column)
         if _arrow.library_of(column) is not None:
-            return self._chunks(_native.Array.chunks(column))
-        if np.isscalar(column):
+            return self._chunks(_arrow.chunks_of(column))
+        if np.isscalar(column) and not isinstance(column, memoryview):
             raise TypeError(f"{_SHAPE}, but column {axis} is the one value {column!r}: write [point] for one point")
         array = as_array(column)
         if array.ndim != 1:
-            hint = _CLOUDS_HINT if array.ndim == 2 and self._may_be_stack else ""
+            hint = _CLOUDS_HINT if array.ndim == 2 and self._is_for_argsort else ""
             raise ValueError(f"the column of axis {axis} must have one dimension, not the shape {array.shape}{hint}")
         return [from_array(array, axis)]
 
@@ -219,6 +220,10 @@ class Points:
         """A column of lists of numbers holds points, whether or not its type says how long they are."""
         lists = _native.Array.fix_list_size(chunks, self._list_size)
         return [from_arrow(chunk) for chunk in lists or chunks]
+
+
+def _is_list_of_keys(source: Any) -> bool:
+    return isinstance(source, list) and bool(source) and isinstance(source[0], (int, bytes, np.integer, np.void))
 
 
 def _holds_columns(source: list[Any]) -> bool:

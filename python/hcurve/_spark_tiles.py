@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from pyspark.sql import DataFrame, functions
+from pyspark.sql import DataFrame, SparkSession, functions
 from pyspark.sql.types import BinaryType, StringType
 
 from hcurve import _native
+from hcurve._partitions import as_bytes
 from hcurve._points import Points
 
 #: The sampled rows a tile, which put a tile's size within about 3 % of the mean.
@@ -37,9 +38,10 @@ class Router:
         partial = _native.Tiles.fit(grid, packed, null_tiles, True) if null_tiles > 1 else None
         tree = _native.Tiles.fit(grid, packed, tiles - null_tiles if partial else tiles, False)
         self.partitions = tree.leaves + (partial.leaves if partial else nulls > 0)
-        tags = _tags(self.partitions)
+        tags = _tags(axes.sparkSession, self.partitions)
         # Rows that no tree takes, or that are too rare for the sample, join the last tile.
         self._tags = np.append(tags, tags[-1])
+        self._dims = grid.dims
         self._trees = tree.to_json(), partial.to_json() if partial else None
 
     def add_tags(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -47,7 +49,7 @@ class Router:
         tree = _native.Tiles.from_json(self._trees[0])
         partial = _native.Tiles.from_json(self._trees[1]) if self._trees[1] else None
         for batch in batches:
-            kept, fields = batch.num_columns - tree.dims, list(batch.schema)
+            kept, fields = batch.num_columns - self._dims, list(batch.schema)
             tags = pa.array(self._tags[tree.assign(Points.of_columns(batch.columns[kept:]).pack(), partial)])
             schema = pa.schema([*fields[:kept], pa.field("tag", tags.type), *fields[kept:]])
             yield pa.RecordBatch.from_arrays([*batch.columns[:kept], tags, *batch.columns[kept:]], schema=schema)
@@ -62,43 +64,23 @@ def _sample(axes: DataFrame, rows: int, wanted: int) -> pa.Table:
         for field in axes.schema.fields
     ]
     some = axes.sample(fraction=min(wanted / max(rows, 1), 1.0), seed=_SEED).select(*columns)
-    streams = some.mapInArrow(_as_streams, "stream binary").collect()
+    streams = some.mapInArrow(
+        lambda batches: (pa.record_batch([[as_bytes(batch)]], ["stream"]) for batch in batches), "stream binary"
+    ).collect()
     batches = [batch for row in streams for batch in pa.ipc.open_stream(bytes(row.stream))]
     return pa.Table.from_batches(batches) if batches else pa.table({name: pa.nulls(0) for name in axes.columns})
 
 
-def _as_streams(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """Each batch as one value, so that the driver gets Arrow data on every release of Spark."""
-    for batch in batches:
-        sink = pa.BufferOutputStream()
-        with pa.ipc.new_stream(sink, batch.schema) as writer:
-            writer.write_batch(batch)
-        yield pa.RecordBatch.from_pydict({"stream": [sink.getvalue().to_pybytes()]})
-
-
-def _tags(partitions: int) -> NDArray[np.int32]:
+def _tags(spark: SparkSession, partitions: int) -> NDArray[np.int32]:
     """For each partition, an integer that `repartition(partitions, column)` sends there.
 
     Hashing the leaves' own numbers would put several in one partition and none in others, and `repartitionByRange`
     would evaluate the input once more.
     """
-    candidates = partitions
+    candidates = 16 * partitions
     while True:
-        found, tags = np.unique(_spark_hash(np.arange(candidates, dtype=np.uint32)) % partitions, return_index=True)
-        if len(found) == partitions:
-            return tags.astype(np.int32)
+        numbers = spark.range(candidates, numPartitions=1).selectExpr("int(id) AS tag")
+        least = numbers.groupBy(functions.expr(f"pmod(hash(tag), {partitions})")).min("tag").collect()
+        if len(least) == partitions:
+            return np.array([tag for _, tag in sorted(least)], np.int32)
         candidates *= 2
-
-
-def _spark_hash(values: NDArray[np.uint32]) -> NDArray[np.int32]:
-    """Spark's `hash` of an `int`: 32-bit MurmurHash3 with the seed 42. Its bucketed tables depend on it too."""
-    seed, length = np.uint32(42), np.uint32(values.itemsize)
-
-    def rotate(words: NDArray[np.uint32], bits: int) -> NDArray[np.uint32]:
-        return (words << np.uint32(bits)) | (words >> np.uint32(32 - bits))
-
-    block = rotate(values * np.uint32(0xCC9E2D51), 15) * np.uint32(0x1B873593)
-    state = (rotate(seed ^ block, 13) * np.uint32(5) + np.uint32(0xE6546B64)) ^ length
-    state = (state ^ (state >> np.uint32(16))) * np.uint32(0x85EBCA6B)
-    state = (state ^ (state >> np.uint32(13))) * np.uint32(0xC2B2AE35)
-    return np.asarray(state ^ (state >> np.uint32(16))).astype(np.int32)

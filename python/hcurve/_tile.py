@@ -2,43 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hcurve import _native
 from hcurve._arguments import check_threads, count
-from hcurve._fit import Bounds, Scales, fit_options, fit_points
+from hcurve._fit import Bounds, FitOptions, Scales, fit_options
 from hcurve._output import finish_order, new_order
 from hcurve._points import Arrays, Points
-from hcurve._warnings import warn_of_counts
+from hcurve._warnings import warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Indices = NDArray[np.int64]
 
 
 @overload
 def tile(
-    points: Arrays,
-    rows: int,
-    *,
-    bits: int | None = ...,
-    curve: str = ...,
-    scale: Scales = ...,
-    bounds: Bounds = ...,
-    same_scale: bool = ...,
-    threads: int | None = ...,
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
+    points: Arrays, rows: int, *, threads: int | None = ..., **options: Unpack[FitOptions]
+) -> tuple[Indices, Indices]: ...
 @overload
 def tile(
-    points: object,
-    rows: int,
-    *,
-    bits: int | None = ...,
-    curve: str = ...,
-    scale: Scales = ...,
-    bounds: Bounds = ...,
-    same_scale: bool = ...,
-    threads: int | None = ...,
-) -> tuple[Any, NDArray[np.int64]]: ...
+    points: object, rows: int, *, threads: int | None = ..., **options: Unpack[FitOptions]
+) -> tuple[Any, Indices]: ...
 def tile(
     points: object,
     rows: int,
@@ -49,7 +38,7 @@ def tile(
     bounds: Bounds = None,
     same_scale: bool = False,
     threads: int | None = None,
-) -> tuple[Any, NDArray[np.int64]]:
+) -> tuple[Any, Indices]:
     """Divides points into tiles, which are groups of nearby points whose bounding boxes do not overlap.
 
     >>> order, offsets = hcurve.tile([[0, 0], [9, 9], [1, 0], [8, 9]], rows=2)
@@ -59,7 +48,7 @@ def tile(
     `Grid.fit` describes `bits`, `curve`, `scale`, `bounds`, `same_scale` and `threads`.
 
     Args:
-        points: The points, in any form that `Grid.fit` takes.
+        points: The points, as an array, a list, columns or a table.
         rows: The largest number of points in a tile. The call makes as few tiles as that allows, and their sizes differ
             by at most 1.
 
@@ -68,9 +57,9 @@ def tile(
         order along the curve. Points with a null or NaN come last, in tiles that go by their other axes. `order` has
         the type that `argsort` returns, and `offsets` is a NumPy array.
     """
-    rows, source = count("rows", rows), Points.read(points)
-    grid = fit_points(fit_options(source, bits, curve, scale, bounds, same_scale), source, threads)
+    rows, threads, source = count("rows", rows), check_threads(threads), Points.read(points)
+    grid, warning = fit_options(source, bits, curve, scale, bounds, same_scale).fit(source.pack(), threads)
     order = new_order(source)
-    offsets, counts = _native.tile(grid, source.pack(), rows, order, check_threads(threads))
-    warn_of_counts(counts, grid, nulls_went_last=True)
+    offsets, warnings = _native.tile(grid, source.pack(), rows, order, threads)
+    warn(warning, *warnings)
     return finish_order(order, source), offsets

@@ -10,6 +10,7 @@ import numpy as np
 
 NANOS = {"D": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
+_DECIMAL_DIGITS = 38
 _EPOCH = dt.datetime(1970, 1, 1)
 # In this order, since NumPy's durations count as integers.
 _KINDS: list[tuple[str, tuple[type, ...]]] = [
@@ -74,6 +75,17 @@ def text(value: Any) -> bytes:
     return value.encode() if isinstance(value, str) else bytes(value)
 
 
+def digits_of(values: list[Any]) -> tuple[list[int], int] | None:
+    """Decimals as integers, and their common scale. None unless 38 digits hold every one, as in Arrow's decimals."""
+    decimals = [value if isinstance(value, Decimal) else Decimal(int(value)) for value in values]
+    if not all(value.is_finite() for value in decimals):
+        return None
+    scale = max(0, *(-int(value.as_tuple().exponent) for value in decimals))
+    if scale + max(0, *(value.adjusted() + 1 for value in decimals)) > _DECIMAL_DIGITS:
+        return None
+    return [above * 10**scale // below for above, below in map(Decimal.as_integer_ratio, decimals)], scale
+
+
 def tagged(value: Any, axis: int) -> tuple[str, object]:
     """A bound, or the side of a box."""
     value = plain(value)
@@ -88,4 +100,7 @@ def tagged(value: Any, axis: int) -> tuple[str, object]:
         return kind, text(value)
     if kind in ("timestamp", "duration"):
         return kind, nanos(value)
-    return "number", format(value, "f") if kind == "decimal" else str(int(value))
+    if kind == "integer" and -(2**127) <= int(value) < 2**127:
+        return kind, int(value)
+    exact = digits_of([value])
+    return ("float", float(Decimal(value))) if exact is None else ("decimal", (exact[0][0], exact[1]))

@@ -1,15 +1,9 @@
-"""`GridWarning`, and the warnings about what an encode met."""
+"""The package's warnings. Their text comes from Rust, so that the command says the same."""
 
 from __future__ import annotations
 
 import sys
 import warnings
-from typing import Optional
-
-from hcurve import _native
-
-#: The rows with a null, the values that were clamped, those that were rounded, and the first axis with such a value.
-Counts = tuple[int, int, int, Optional[int]]
 
 
 class GridWarning(UserWarning):
@@ -25,34 +19,16 @@ class GridWarning(UserWarning):
     __module__ = "hcurve"
 
 
-def warn(message: str) -> None:
-    """Gives a `GridWarning` the place of the nearest caller outside the package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_globals.get("__package__") == "hcurve":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, GridWarning, stacklevel=level)
+class FileWarning(GridWarning):
+    """A note or a warning from a call on files. The `hcurve` command prints the same text."""
+
+    __module__ = "hcurve"
 
 
-def warn_of_counts(counts: Counts, grid: _native.Grid | None, nulls_went_last: bool) -> None:
-    """Warns of nulls, and of clamped and rounded values.
-
-    `grid` names the axis that was rounded. It may be None for a grid that was fitted to these very values, since such a
-    grid rounds nothing.
-    """
-    nulls, clamped, rounded, axis = counts
-    if nulls and nulls_went_last:
-        warn(f"{_count(nulls, 'row')} with a null or NaN went last in the order")
-    if clamped:
-        warn(f"{_count(clamped, 'value')} outside the grid's bounds went to the nearest edge cell")
-    if axis is not None and grid is not None:
-        fitted, name = grid.types[axis], grid.names[axis]
-        place = f"axis {axis}" if name is None else f"axis {axis} ({name!r})"
-        cure = "times of the finer unit" if fitted.startswith(("timestamp", "duration")) else "floats"
-        warn(
-            f"fractions were dropped from {_count(rounded, 'value')}, since {place} was fitted to {fitted} values: "
-            f"to keep them, fit the grid to {cure}"
-        )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number} {noun}s"
+def warn(*messages: str | None, category: type[Warning] = GridWarning) -> None:
+    """Gives each message that is not None as a warning, at the place of the nearest caller outside the package."""
+    for message in filter(None, messages):
+        frame, level = sys._getframe(), 1
+        while frame.f_back is not None and frame.f_globals.get("__package__") == "hcurve":
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, category, stacklevel=level)

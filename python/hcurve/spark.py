@@ -9,9 +9,9 @@ Run `pip install "hcurve[spark]"` on the driver and on the executors.
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Union
+from typing import TYPE_CHECKING, Any, Union
 
 try:
     import pyarrow as pa
@@ -22,13 +22,16 @@ except ImportError as error:
     raise ImportError(f'hcurve.spark needs PySpark and pyarrow: pip install "hcurve[spark]" ({error})') from error
 
 from hcurve import _geometry, _native, _partitions
-from hcurve._arguments import count, flag
-from hcurve._fit import Bounds, Scales, fit_options
+from hcurve._arguments import count
+from hcurve._fit import FitOptions, fit_options
 from hcurve._grid import Grid
 from hcurve._output import encode_points
 from hcurve._points import Points, folded
 from hcurve._spark_tiles import Router
-from hcurve._warnings import warn, warn_of_counts
+from hcurve._warnings import warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 __all__ = ["cluster", "encode", "fit", "saved_grid", "tile"]
 
@@ -51,16 +54,9 @@ def cluster(
     grid: Grid | None = None,
     partitions: int | None = None,
     key_column: str = "hkey",
-    bits: int | None = None,
-    curve: str | None = None,
-    scale: Scales = None,
-    bounds: Bounds = None,
-    same_scale: bool = False,
+    **options: Unpack[FitOptions],
 ) -> DataFrame:
     """Returns `df` with a key column, range-partitioned and sorted by that key. Rows with a null key come last.
-
-    `bits`, `curve`, `scale`, `bounds` and `same_scale` say how to fit a new grid, as in `Grid.fit`. They cannot be
-    combined with `grid`.
 
     Args:
         df: The rows to sort. Spark evaluates it once during this call to fit the grid, and twice more when the sort
@@ -69,10 +65,11 @@ def cluster(
         grid: An existing grid to use. By default a new one is fitted, which `saved_grid` can get from the result.
         partitions: The number of partitions in the result. By default Spark decides.
         key_column: The name of the key column.
+        options: `bits`, `curve`, `scale`, `bounds` and `same_scale` for a new grid, as in `Grid.fit`.
     """
     partitions = None if partitions is None else count("partitions", partitions)
     _old_key(df, key_column)
-    grid = _given_or_fitted(df, columns, grid, bits, curve, scale, bounds, same_scale)
+    grid = _given_or_fitted(df, columns, grid, options)
     keyed, key = encode(df, columns, grid, key_column=key_column), _top_level(key_column).asc_nulls_last()
     ranged = keyed.repartitionByRange(key) if partitions is None else keyed.repartitionByRange(partitions, key)
     return ranged.sortWithinPartitions(key)
@@ -86,18 +83,14 @@ def tile(
     partitions: int | None = None,
     grid: Grid | None = None,
     key_column: str | None = None,
-    bits: int | None = None,
-    curve: str | None = None,
-    scale: Scales = None,
-    bounds: Bounds = None,
-    same_scale: bool = False,
+    **options: Unpack[FitOptions],
 ) -> DataFrame:
     """Returns `df` with one tile in each partition. Tiles are groups of rows whose bounding boxes do not overlap.
 
     This takes one shuffle, and each tile is sorted along the curve. Equal points stay in one tile, so there can be
     fewer and larger tiles than you asked for. Rows with a null or NaN come last, and are tiled by their other axes.
 
-    `columns`, `grid`, `bits`, `curve`, `scale`, `bounds` and `same_scale` mean the same as in `cluster`.
+    `columns`, `grid` and `options` mean the same as in `cluster`.
 
     Args:
         df: The rows to order. Spark evaluates it during this call to fit the grid, to count the rows and to sample
@@ -111,7 +104,7 @@ def tile(
     rows = None if rows is None else count("rows", rows)
     partitions = None if partitions is None else count("partitions", partitions)
     kept = df.drop(key_column) if key_column is not None and _old_key(df, key_column) else df
-    grid = _given_or_fitted(df, columns, grid, bits, curve, scale, bounds, same_scale)
+    grid = _given_or_fitted(df, columns, grid, options)
     axes, total = _checked_axes(df, columns, grid), df.count()
     if rows is not None:
         partitions = max((total + rows - 1) // rows, 1)
@@ -119,30 +112,22 @@ def tile(
 
     whole = _numbered(kept.select("*", *axes.columns))
     schema = StructType([*whole.schema.fields[: -grid.dims], StructField("tag", IntegerType()), _key_field(grid)])
-    tagged = whole.mapInArrow(partial(_add_tags_and_keys, router, grid), schema)
+    tagged = whole.mapInArrow(lambda batches: _add_keys(grid, router.add_tags(batches)), schema)
     tiled = tagged.repartition(router.partitions, "tag").sortWithinPartitions(_top_level("key").asc_nulls_last())
     if key_column is None:
         return tiled.drop("tag", "key").toDF(*kept.columns)
     return tiled.drop("tag").toDF(*kept.columns, key_column)
 
 
-def fit(
-    df: DataFrame,
-    columns: Columns,
-    *,
-    bits: int | None = None,
-    curve: str = "h",
-    scale: Scales = None,
-    bounds: Bounds = None,
-    same_scale: bool = False,
-) -> Grid:
+def fit(df: DataFrame, columns: Columns, **options: Unpack[FitOptions]) -> Grid:
     """Returns the grid that `Grid.fit` would give for all rows of `df`, with the same options.
 
     Spark reads `df` once, or not at all if `bounds` covers every axis and no axis has the scale "rank". Each partition
     gives a summary of bounded size, and the executors merge those. The driver gets the ends of each axis, at most 8,192
     points for rank scaling, and 4,096 random rows from which it judges whether to warn.
     """
-    return _fit(df, columns, bits, curve, scale, bounds, same_scale)
+    axes = _Axes(df, columns)
+    return _fit(df, axes, fit_options(axes.empty(), **options))
 
 
 def encode(df: DataFrame, columns: Columns, grid: Grid, *, key_column: str = "hkey") -> DataFrame:
@@ -230,7 +215,7 @@ def _checked_axes(df: DataFrame, columns: Columns, grid: Grid) -> _Axes:
 
 
 def _key_field(grid: Grid) -> StructField:
-    key_type = BinaryType() if grid._grid.arrow_keys_are_bytes else LongType()
+    key_type = LongType() if grid._grid.key_bits < 64 else BinaryType()
     saved = json.loads(grid.to_json())
     if all(axis["scale"] != "rank" for axis in saved["axes"]):
         return StructField("key", key_type, True, {_METADATA: grid.to_json()})
@@ -238,23 +223,11 @@ def _key_field(grid: Grid) -> StructField:
     return StructField("key", key_type, True, {_CHECKSUM: saved["checksum"]})
 
 
-def _given_or_fitted(
-    df: DataFrame,
-    columns: Columns,
-    grid: Grid | None,
-    bits: int | None,
-    curve: str | None,
-    scale: Scales,
-    bounds: Bounds,
-    same_scale: bool,
-) -> Grid:
-    if grid is None:
-        return _fit(df, columns, bits, "h" if curve is None else curve, scale, bounds, same_scale)
-    if any(option is not None for option in (bits, curve, scale, bounds)):
-        raise ValueError("a grid has its own bits, curve, scale and bounds: pass either grid or those options")
-    if flag("same_scale", same_scale):
-        raise ValueError("same_scale chooses bounds, and a grid has its own: pass same_scale when you fit the grid")
-    return grid
+def _given_or_fitted(df: DataFrame, columns: Columns, grid: Grid | None, options: Mapping[str, Any]) -> Grid:
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    if grid is not None and given:
+        raise ValueError(f"a grid has its own {' and '.join(given)}: pass either grid or those options")
+    return fit(df, columns, **given) if grid is None else grid
 
 
 def _usual_partitions(df: DataFrame) -> int:
@@ -263,14 +236,7 @@ def _usual_partitions(df: DataFrame) -> int:
     return int(setting) if setting.isdigit() else 200
 
 
-def _fit(
-    df: DataFrame, columns: Columns, bits: int | None, curve: str, scale: Scales, bounds: Bounds, same_scale: bool
-) -> Grid:
-    axes = _Axes(df, columns)
-    return _fit_with(df, axes, fit_options(axes.empty(), bits, curve, scale, bounds, same_scale))
-
-
-def _fit_with(df: DataFrame, axes: _Axes, options: _native.Options) -> Grid:
+def _fit(df: DataFrame, axes: _Axes, options: _native.Options) -> Grid:
     whole = options.start()
     whole.update(axes.empty().pack())
     if not whole.needs_rows():
@@ -288,11 +254,10 @@ def _fit_with(df: DataFrame, axes: _Axes, options: _native.Options) -> Grid:
         for name, column in zip(axes.names, sample):
             if _geometry.holds_geometry(Points.of_columns([column]).batches[0], when_empty=False):
                 raise _geometry_error(name)
-        points = Points.of_columns(sample).pack()
-        if (ranked := options.ranking_outliers(grid, points)) is not None:
-            return _fit_with(df, axes, ranked)
-        if warning := options.check(grid, points):
-            warn(warning)
+        ranked, warning = options.check(grid, Points.of_columns(sample).pack())
+        if ranked is not None:
+            return _fit(df, axes, ranked)
+        warn(warning)
     return Grid._of(grid)
 
 
@@ -305,21 +270,17 @@ def _geometry_error(name: str) -> TypeError:
 
 def _add_keys(grid: Grid, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     """Replaces the axes, which are the last columns of each batch, with their key."""
-    clamped, rounded, rounded_axis = 0, 0, None
+    has_warned = False
     for batch in batches:
         kept = batch.num_columns - grid.dims
-        keys, counts = encode_points(grid._grid, Points.of_columns(batch.columns[kept:]), None, 1)
-        clamped, rounded = clamped + counts[1], rounded + counts[2]
-        rounded_axis = counts[3] if rounded_axis is None else rounded_axis
+        keys, warnings = encode_points(grid._grid, Points.of_columns(batch.columns[kept:]), None, 1)
+        if warnings and not has_warned:
+            warn(*(f"in one batch of this partition, and perhaps in later ones, {text}" for text in warnings))
+            has_warned = True
         if pa.types.is_fixed_size_binary(keys.type):
             keys = keys.cast(pa.binary())
         schema = pa.schema([*list(batch.schema)[:kept], pa.field("key", keys.type)])
         yield pa.RecordBatch.from_arrays([*batch.columns[:kept], keys], schema=schema)
-    warn_of_counts((0, clamped, rounded, rounded_axis), grid._grid, nulls_went_last=False)
-
-
-def _add_tags_and_keys(router: Router, grid: Grid, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    return _add_keys(grid, router.add_tags(batches))
 
 
 def _numbered(df: DataFrame) -> DataFrame:

@@ -1,20 +1,54 @@
-//! [`Array`]: an Arrow array that the package holds between calls.
+//! [`Array`] and [`Stream`]: Arrow data that the package holds between calls.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int8Type;
-use arrow_array::{Array as _, ArrayRef, BooleanArray, LargeBinaryArray, NullArray, RecordBatch, StructArray};
+use arrow_array::{
+    Array as _, ArrayReader, ArrayRef, BooleanArray, LargeBinaryArray, NullArray, RecordBatch, StructArray,
+};
 use arrow_ipc::reader::StreamReader;
 use arrow_ipc::writer::StreamWriter;
-use arrow_schema::{ArrowError, DataType, Field, Schema};
+use arrow_schema::{DataType, Field, Schema};
 use hcurve_files::internal::is_geometry_column;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use crate::ffi::{self, Imported};
-use crate::lists;
+use crate::{ffi, lists};
+
+/// A stream that is read a part at a time.
+#[pyclass(frozen, module = "hcurve._native")]
+pub struct Stream(Mutex<Box<dyn ArrayReader + Send>>);
+
+#[pymethods]
+impl Stream {
+    #[new]
+    fn new(source: &Bound<PyAny>) -> PyResult<Self> {
+        ffi::import(source).map(Mutex::new).map(Self)
+    }
+
+    /// The next chunks, until they have `rows` rows. There is at least one, so that Python can ask about the type.
+    fn read(&self, py: Python, rows: usize) -> PyResult<Vec<Array>> {
+        py.detach(|| {
+            let mut reader = self.0.lock().expect("a failed stream is not read again");
+            let (field, mut chunks, mut read) = (reader.field().clone(), Vec::new(), 0);
+            while read < rows
+                && let Some(chunk) = reader.next().transpose().map_err(ffi::unreadable)?
+            {
+                read += chunk.len();
+                chunks.push(chunk);
+            }
+            if chunks.is_empty() {
+                chunks.push(arrow_array::new_empty_array(field.data_type()));
+            }
+            let is_geometry = is_geometry_column(&Schema::empty(), &field);
+            let table = Some(Arc::new(Schema::empty().with_metadata(field.metadata().clone())));
+            let array = |values| Array { values: meant(&field, values), is_geometry, table: table.clone() };
+            Ok(chunks.into_iter().map(array).collect())
+        })
+    }
+}
 
 /// One chunk of a column, of a table, or of points as fixed-size lists.
 #[pyclass(frozen, module = "hcurve._native")]
@@ -35,21 +69,10 @@ impl Array {
 
 #[pymethods]
 impl Array {
-    #[staticmethod]
-    fn chunks(source: &Bound<PyAny>) -> PyResult<Vec<Self>> {
-        let Imported { field, chunks } = ffi::import(source)?;
-        let is_geometry = is_geometry_column(&Schema::empty(), &field);
-        let table = Some(Arc::new(Schema::empty().with_metadata(field.metadata().clone())));
-        Ok(chunks
-            .into_iter()
-            .map(|values| Self { values: meant(&field, values), is_geometry, table: table.clone() })
-            .collect())
-    }
-
     /// The chunks of a column of lists of numbers as lists of a fixed size, or `None` for any other column.
     #[staticmethod]
     fn fix_list_size(chunks: Vec<Bound<Self>>, default_size: usize) -> PyResult<Option<Vec<Self>>> {
-        let fixed = lists::fix_size(chunks.iter().map(|chunk| &chunk.get().values), default_size)?;
+        let fixed = lists::fix_size(&Vec::from_iter(chunks.iter().map(|chunk| &chunk.get().values)), default_size)?;
         Ok(fixed.map(|chunks| chunks.into_iter().map(Self::plain).collect()))
     }
 
@@ -57,7 +80,7 @@ impl Array {
     #[staticmethod]
     fn from_ipc(stream: &[u8]) -> PyResult<Self> {
         let batch = StreamReader::try_new(stream, None).and_then(|mut reader| reader.next().transpose());
-        let values = batch.map_err(unpicklable)?.and_then(|batch| batch.columns().first().cloned());
+        let values = batch.map_err(ffi::unreadable)?.and_then(|batch| batch.columns().first().cloned());
         values.map(Self::plain).ok_or_else(|| PyValueError::new_err("the pickled Arrow array has no values"))
     }
 
@@ -69,7 +92,7 @@ impl Array {
             writer.write(&batch)?;
             writer.into_inner()
         };
-        write().map_err(unpicklable)
+        write().map_err(ffi::unreadable)
     }
 
     #[staticmethod]
@@ -121,11 +144,8 @@ impl Array {
         Some(fields.collect())
     }
 
-    fn slice(&self, start: usize, stop: usize) -> PyResult<Self> {
-        if start > stop || stop > self.values.len() {
-            return Err(PyValueError::new_err("the slice is out of range"));
-        }
-        Ok(Self { values: self.values.slice(start, stop - start), table: self.table.clone(), ..*self })
+    fn slice(&self, start: usize, stop: usize) -> Self {
+        Self { values: self.values.slice(start, stop - start), table: self.table.clone(), ..*self }
     }
 
     fn export<'py>(&self, py: Python<'py>) -> PyResult<ffi::Capsules<'py>> {
@@ -143,8 +163,4 @@ fn meant(field: &Field, values: ArrayRef) -> ArrayRef {
         Some(bytes) => Arc::new(BooleanArray::from_unary(bytes, |byte| byte != 0)),
         None => values,
     }
-}
-
-fn unpicklable(error: ArrowError) -> PyErr {
-    PyValueError::new_err(format!("the Arrow array cannot be pickled or unpickled: {error}"))
 }

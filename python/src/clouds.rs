@@ -1,13 +1,13 @@
 //! Sorts each cloud of a batch on its own.
 
-use hcurve::{Column, Error, Report, Threads};
+use hcurve::{Column, Error, Grid, Report, Threads};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::error::raise;
 use crate::input::{Batch, Plain, joined, pack_rows, row_count, with_batches};
-use crate::output::{Counts, Output, cast_mut, counts};
+use crate::output::{Output, cast_mut, report_warnings};
 use crate::threads::run;
 
 /// A thread takes whole clouds with at least this many rows at a time.
@@ -22,19 +22,20 @@ pub enum Split<'py> {
     Numbered(PyReadonlyArray1<'py, i64>),
 }
 
-/// What a sort met, and any warning about the grids: its text for the first cloud that has one, a row of that cloud,
-/// and how many clouds have one.
-pub type Findings = (Counts, Option<(String, usize, usize)>);
+/// The warnings about the values, and any about the grids: its text for the first cloud that has one, a row of that
+/// cloud, and how many clouds have one.
+pub type Findings = (Vec<String>, Option<(String, usize, usize)>);
 
 /// Writes to `out` the rows by cloud, and within each in the order that `sort` gives. Clouds of an equal split count
 /// their rows from 0, as NumPy does along an axis; otherwise the rows are those of the whole input.
 ///
-/// `sort` gets the columns of one cloud, and may return a warning.
+/// `sort` gets the columns of one cloud, and may return a warning. `grid` is the grid that it uses, unless it fits one.
 pub fn argsort(
     points: &Bound<PyAny>,
     split: Option<Split>,
     out: &Bound<PyAny>,
     threads: Option<usize>,
+    grid: Option<&Grid>,
     sort: impl Fn(&[Column], &mut [u64], Threads) -> Result<(Report, Option<String>), Error> + Sync,
 ) -> PyResult<Findings> {
     let (py, mut out) = (out.py(), Output::new(out)?);
@@ -56,14 +57,14 @@ pub fn argsort(
             _ => {
                 let sorted = run(py, threads, values, |threads| sort(&columns, order, threads));
                 let (report, warning) = sorted.map_err(raise)?;
-                return Ok((counts(report), warning.map(|text| (text, 0, 1))));
+                return Ok((report_warnings(&report, grid, true), warning.map(|text| (text, 0, 1))));
             }
         };
         let weight = if clouds.starts.len() > 2 { values.saturating_mul(THREAD_GAIN) } else { values };
         let plain = if let [Batch { plain: Some(plain), .. }] = batches { Some(plain) } else { None };
         let tally =
             run(py, threads, weight, |threads| clouds.sort(&columns, plain, order, threads, &sort)).map_err(raise)?;
-        Ok((counts(tally.report), tally.first_warning.map(|(text, row)| (text, row, tally.warnings))))
+        Ok((report_warnings(&tally.report, grid, true), tally.warning))
     })
 }
 
@@ -79,16 +80,18 @@ struct Clouds {
 #[derive(Default)]
 struct Tally {
     report: Report,
-    /// With a row of its cloud.
-    first_warning: Option<(String, usize)>,
-    warnings: usize,
+    /// As in [`Findings`].
+    warning: Option<(String, usize, usize)>,
 }
 
 impl Tally {
     fn add(&mut self, later: Self) {
         self.report += later.report;
-        self.first_warning = self.first_warning.take().or(later.first_warning);
-        self.warnings += later.warnings;
+        match (&mut self.warning, later.warning) {
+            (Some((.., clouds)), Some((.., more))) => *clouds += more,
+            (Some(_), None) => {}
+            (None, later) => self.warning = later,
+        }
     }
 }
 
@@ -139,8 +142,7 @@ impl Clouds {
                 let order = &mut order[start - starts[0]..end - starts[0]];
                 let (report, warning) =
                     self.sort_cloud(columns, plain, start, order, |own, order| sort(own, order, threads))?;
-                let warnings = usize::from(warning.is_some());
-                tally.add(Tally { report, first_warning: warning.map(|text| (text, self.row(start))), warnings });
+                tally.add(Tally { report, warning: warning.map(|text| (text, self.row(start), 1)) });
             }
             Ok(tally)
         });

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use hcurve_files::{Error, Inspection, Observer, Summary};
+use hcurve_files::{Error, Inspection, LayoutReads, Observer};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::error::raise_for_file;
-use crate::file_options::FileOptions;
+use crate::file_options;
 use crate::grid::Grid;
 
 /// The least time between two looks for signals, each of which may have to wait for the GIL.
@@ -57,73 +57,42 @@ pub fn call<T: Send>(warn: Bound<PyAny>, work: impl FnOnce(&mut Caller) -> Resul
     caller.raised.map_or_else(|| outcome.map_err(raise_for_file), Err)
 }
 
-/// The rows that were written, and their grid.
-type Written = (u64, Grid);
-
-fn written(Summary { rows, grid, .. }: Summary) -> Written {
-    (rows, Grid(grid))
-}
-
+/// Sorts or tiles. Returns the number of rows that were written, and their grid.
 #[pyfunction]
-pub fn sort_files(
+pub fn write_files(
     inputs: Vec<PathBuf>,
     output: PathBuf,
+    in_tiles: bool,
     options: &Bound<PyDict>,
     warn: Bound<PyAny>,
-) -> PyResult<Written> {
-    let options = FileOptions::read(options)?.engine;
-    call(warn, |caller| hcurve_files::sort(&inputs, &output, &options, caller)).map(written)
+) -> PyResult<(u64, Grid)> {
+    let (write, (options, _)) =
+        (if in_tiles { hcurve_files::tile } else { hcurve_files::sort }, file_options::read(options)?);
+    call(warn, |caller| write(&inputs, &output, &options, caller)).map(|summary| (summary.rows, Grid(summary.grid)))
 }
 
-#[pyfunction]
-pub fn tile_files(
-    inputs: Vec<PathBuf>,
-    output: PathBuf,
-    options: &Bound<PyDict>,
-    warn: Bound<PyAny>,
-) -> PyResult<Written> {
-    let options = FileOptions::read(options)?.engine;
-    call(warn, |caller| hcurve_files::tile(&inputs, &output, &options, caller)).map(written)
-}
-
-/// The fields of Python's `Inspection`.
-#[derive(IntoPyObject)]
-pub struct Found {
-    rows: u64,
-    axes: Vec<String>,
-    one_in: u64,
-    group_rows: usize,
-    own_groups: bool,
-    layouts: Vec<Reads>,
-    missing: Vec<String>,
-    advice: Option<Reads>,
-}
-
-/// The fields of Python's `LayoutReads`.
-#[derive(IntoPyObject)]
-struct Reads {
-    order: String,
-    scale: Option<String>,
-    groups: usize,
-    by_box: f64,
-    by_keys: f64,
-    rows: f64,
-}
-
-impl From<hcurve_files::LayoutReads> for Reads {
-    fn from(reads: hcurve_files::LayoutReads) -> Self {
-        let hcurve_files::LayoutReads { order, scale, groups, by_box, by_keys, rows, .. } = reads;
-        Self { order, scale: scale.map(|scale| scale.to_string()), groups, by_box, by_keys, rows }
-    }
-}
+/// The fields of Python's `LayoutReads` and `Inspection`, in their order.
+type Reads = (String, Option<String>, usize, f64, f64, f64);
+type Found = (u64, Vec<String>, u64, usize, bool, Vec<Reads>, Vec<String>, Option<Reads>);
 
 #[pyfunction]
 pub fn inspect_files(inputs: Vec<PathBuf>, options: &Bound<PyDict>, warn: Bound<PyAny>) -> PyResult<Found> {
-    let FileOptions { engine, queries } = FileOptions::read(options)?;
+    let (options, queries) = file_options::read(options)?;
     let Inspection { rows, axes, one_in, group_rows, own_groups, layouts, missing, advice, .. } =
-        call(warn, |caller| hcurve_files::inspect(&inputs, &engine, &queries, caller))?;
-    let (layouts, advice) = (layouts.into_iter().map(Reads::from).collect(), advice.map(Reads::from));
-    Ok(Found { rows, axes, one_in, group_rows, own_groups, layouts, missing, advice })
+        call(warn, |caller| hcurve_files::inspect(&inputs, &options, &queries, caller))?;
+    let reads = |LayoutReads { order, scale, groups, by_box, by_keys, rows, .. }| {
+        (order, scale.map(|scale| scale.to_string()), groups, by_box, by_keys, rows)
+    };
+    Ok((
+        rows,
+        axes,
+        one_in,
+        group_rows,
+        own_groups,
+        layouts.into_iter().map(reads).collect(),
+        missing,
+        advice.map(reads),
+    ))
 }
 
 #[pyfunction]

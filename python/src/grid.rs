@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use arrow_schema::DataType;
 use hcurve::{Curve, Error, ValueType};
 use numpy::PyReadwriteArray1;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -13,7 +12,7 @@ use crate::decode::decode;
 use crate::encode::encode;
 use crate::error::raise;
 use crate::input::{Batch, row_count, with_batches};
-use crate::output::{Counts, Output, counts, jobs};
+use crate::output::{Output, jobs, report_warnings};
 use crate::threads::run;
 use crate::value::{Tagged, value};
 
@@ -59,12 +58,6 @@ impl Grid {
         self.0.curve().key_bits()
     }
 
-    /// The type of each axis, as a saved grid names it.
-    #[getter]
-    fn types(&self) -> Vec<String> {
-        self.0.axes().iter().map(|axis| axis.value_type().to_string()).collect()
-    }
-
     #[getter]
     fn names(&self) -> Vec<Option<&str>> {
         self.0.axes().iter().map(|axis| axis.name()).collect()
@@ -75,13 +68,7 @@ impl Grid {
         self.0.axes().iter().map(|axis| axis.value_type() == ValueType::Text).collect()
     }
 
-    /// Whether the keys are too wide for the signed integers of Arrow and Spark.
-    #[getter]
-    fn arrow_keys_are_bytes(&self) -> bool {
-        hcurve::arrow::key_type(self.0.curve()) != DataType::Int64
-    }
-
-    /// `options` are whether the keys are bytes, and whether only integers may come in.
+    /// `options` are whether the keys are bytes, and whether only integers may come in. Returns the warnings.
     fn encode(
         &self,
         points: &Bound<PyAny>,
@@ -89,16 +76,17 @@ impl Grid {
         mut valid: Option<PyReadwriteArray1<bool>>,
         options: (bool, bool),
         threads: Option<usize>,
-    ) -> PyResult<Counts> {
+    ) -> PyResult<Vec<String>> {
         let (py, mut out, (as_bytes, integers_only)) = (out.py(), Output::new(out)?, options);
         with_batches(points, |batches| {
             if integers_only {
                 batches.iter().try_for_each(check_integers)?;
             }
             let valid = valid.as_mut().map(|valid| valid.as_slice_mut()).transpose()?;
-            let jobs = jobs(batches, out.bytes()?, self.key_width(as_bytes), valid);
-            let report = run(py, threads, self.values(batches), |threads| encode(&self.0, threads, jobs, as_bytes));
-            report.map(counts).map_err(raise)
+            let width = if as_bytes { self.0.curve().key_bytes() } else { size_of::<u64>() };
+            let (jobs, values) = (jobs(batches, out.bytes()?, width, valid), row_count(batches) * self.dims());
+            let report = run(py, threads, values, |threads| encode(&self.0, threads, jobs, as_bytes)).map_err(raise)?;
+            Ok(report_warnings(&report, Some(&self.0), false))
         })
     }
 
@@ -116,7 +104,7 @@ impl Grid {
             let valid = valid.as_mut().map(|valid| valid.as_slice_mut()).transpose()?;
             let jobs = jobs(batches, out.bytes()?, size * curve.dims(), valid);
             let decode = if size == 4 { decode::<u32> } else { decode::<u64> };
-            run(py, threads, self.values(batches), |threads| decode(curve, threads, jobs)).map_err(raise)
+            run(py, threads, row_count(batches) * curve.dims(), |threads| decode(curve, threads, jobs)).map_err(raise)
         })
     }
 
@@ -127,7 +115,7 @@ impl Grid {
         out: &Bound<PyAny>,
         threads: Option<usize>,
     ) -> PyResult<Findings> {
-        clouds::argsort(points, split, out, threads, |columns, order, threads| {
+        clouds::argsort(points, split, out, threads, Some(&self.0), |columns, order, threads| {
             Ok((self.0.with_threads(threads).argsort_into(columns, order)?, None))
         })
     }
@@ -148,16 +136,6 @@ impl Grid {
         };
         let (lo, hi) = (corner(&lo)?, corner(&hi)?);
         pairs(py.detach(|| self.0.ranges(&lo, &hi, max_ranges)))
-    }
-}
-
-impl Grid {
-    fn key_width(&self, as_bytes: bool) -> usize {
-        if as_bytes { self.0.curve().key_bytes() } else { size_of::<u64>() }
-    }
-
-    fn values(&self, batches: &[Batch]) -> usize {
-        row_count(batches) * self.dims()
     }
 }
 

@@ -8,17 +8,15 @@ use bytemuck::Pod;
 use hcurve::{Column, Error, ValueType};
 use numpy::prelude::*;
 use numpy::{PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArray};
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 
 use crate::arrow::Array;
 use crate::error::raise;
-use crate::value::tick_type;
+use crate::value::{Tagged, tick_type};
 
-/// What `Part.pack` gives: NumPy's type code or another form, the data, the axes, the type of ticks, and for each
-/// axis in turn whether each row is valid.
-type Packed<'py> = (PyBackedStr, Bound<'py, PyAny>, usize, Option<PyBackedStr>, Option<PyReadonlyArray1<'py, bool>>);
+/// What `Part.pack` gives: the data, the type of ticks, and for each axis in turn whether each row is valid.
+type Packed<'py> = (Bound<'py, PyAny>, Option<Tagged<'py>>, Option<PyReadonlyArray1<'py, bool>>);
 
 /// Defines [`Number`] from a table of its variants, their Rust types and NumPy's codes.
 macro_rules! numbers {
@@ -102,14 +100,12 @@ pub fn cast<T: Pod>(bytes: &[u8]) -> &[T] {
 }
 
 enum Data<'py> {
-    Numpy(Number, PyReadonlyArray1<'py, u8>),
     Rows(Number, Rows<'py>),
     /// The result of [`pack_rows`], and how many of its bytes count.
     Packed(Number, Vec<u64>, usize),
     /// The values of an Arrow array of numbers, or of lists of them.
     Buffer(Number, Buffer, ArrayRef),
     Wide(Vec<i128>),
-    Text(Vec<PyBackedBytes>),
     Arrow(ArrayRef),
 }
 
@@ -123,21 +119,23 @@ pub struct Part<'py> {
 }
 
 impl<'py> Part<'py> {
-    fn new((form, data, dims, ticks, valid): Packed<'py>) -> PyResult<Self> {
-        let data = match (&*form, Number::from_code(form.as_bytes())) {
-            (_, Some(number)) => Data::Numpy(number, data.extract()?),
-            ("wide", _) => Data::Wide(data.extract()?),
-            ("text", _) => Data::Text(data.extract()?),
-            _ => return Self::from_arrow(&data.cast::<Array>()?.get().values),
+    fn new((data, ticks, valid): Packed<'py>) -> PyResult<Self> {
+        if let Ok(array) = data.cast::<Array>() {
+            return Self::from_arrow(&array.get().values);
+        }
+        let mut part = match data.cast() {
+            Ok(array) => Self::from_rows(array)?,
+            Err(_) => Self { data: Data::Wide(data.extract()?), dims: 1, ticks: None, valid: Vec::new() },
         };
-        let valid = valid.map(|valid| valid.as_slice().map(<[bool]>::to_vec)).transpose()?.unwrap_or_default();
-        Ok(Self { data, dims, ticks: ticks.as_deref().map(tick_type).transpose()?, valid })
+        part.ticks = ticks.map(tick_type).transpose()?;
+        part.valid = valid.map(|valid| valid.as_slice().map(<[bool]>::to_vec)).transpose()?.unwrap_or_default();
+        Ok(part)
     }
 
     fn from_rows(array: &Bound<'py, PyUntypedArray>) -> PyResult<Self> {
         let dtype = array.dtype();
         let number = Number::from_code(&[dtype.kind(), b'0'.wrapping_add(dtype.itemsize() as u8)]);
-        let number = number.expect("the package passes only plain arrays whole");
+        let number = number.expect("the package converts other arrays");
         let rows = Rows::borrow(number, array)?;
         let data = match array.is_c_contiguous() {
             true => Data::Rows(number, rows),
@@ -169,7 +167,6 @@ impl<'py> Part<'py> {
 
     fn numbers(&self) -> PyResult<Option<(Number, &[u8])>> {
         Ok(match &self.data {
-            Data::Numpy(number, bytes) => Some((*number, bytes.as_slice()?)),
             Data::Rows(number, rows) => Some((*number, rows.bytes()?)),
             Data::Packed(number, words, len) => Some((*number, &bytemuck::cast_slice(words)[..*len])),
             Data::Buffer(number, bytes, _) => Some((*number, bytes)),
@@ -179,13 +176,9 @@ impl<'py> Part<'py> {
 
     fn columns(&self) -> PyResult<Vec<Column<'_>>> {
         let columns = match &self.data {
-            Data::Numpy(number, bytes) => number.columns(bytes.as_slice()?, self.dims),
-            Data::Rows(number, rows) => number.columns(rows.bytes()?, self.dims),
-            Data::Packed(number, words, len) => number.columns(&bytemuck::cast_slice(words)[..*len], self.dims),
-            Data::Buffer(number, bytes, _) => number.columns(bytes, self.dims),
             Data::Wide(values) => Ok(vec![Column::new(values)]),
-            Data::Text(values) => Ok(vec![Column::text(values)]),
             Data::Arrow(array) => Column::from_arrow(array).map(|column| vec![column]),
+            _ => self.numbers()?.map_or(Ok(Vec::new()), |(number, bytes)| number.columns(bytes, self.dims)),
         };
         let columns = columns.map_err(raise)?.into_iter().enumerate().map(|(axis, mut column)| {
             if let Some(ticks) = self.ticks {
@@ -222,7 +215,6 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     fn new(parts: &'a [Part], first_row: usize) -> PyResult<Self> {
-        let [first, ..] = parts else { return Err(PyValueError::new_err("a batch has no columns")) };
         let (mut columns, mut numbers) = (Vec::new(), Vec::new());
         for part in parts {
             columns.extend(part.columns()?);
@@ -231,7 +223,7 @@ impl<'a> Batch<'a> {
         }
         let plain = (numbers.len() == parts.len() && numbers.iter().all(|(number, _)| *number == numbers[0].0))
             .then(|| Plain { number: numbers[0].0, slices: numbers.iter().map(|(_, bytes)| *bytes).collect() });
-        let arrow = match &first.data {
+        let arrow = match &parts[0].data {
             Data::Arrow(array) | Data::Buffer(.., array) => Some(array),
             _ => None,
         };
@@ -241,22 +233,16 @@ impl<'a> Batch<'a> {
 
 /// Borrows what `Points.pack` gives for the length of `work`: a plain (N, d) array, or lists of [`Packed`] parts.
 pub fn with_batches<R>(packed: &Bound<PyAny>, work: impl FnOnce(&[Batch]) -> PyResult<R>) -> PyResult<R> {
-    match packed.cast::<PyUntypedArray>() {
-        Ok(array) => work(&[Batch::new(&[Part::from_rows(array)?], 0)?]),
-        Err(_) => work(&batches(&parts(packed.extract()?)?)?),
+    if let Ok(array) = packed.cast::<PyUntypedArray>() {
+        return work(&[Batch::new(&[Part::from_rows(array)?], 0)?]);
     }
-}
-
-fn parts(packed: Vec<Vec<Packed>>) -> PyResult<Vec<Vec<Part>>> {
-    packed.into_iter().map(|batch| batch.into_iter().map(Part::new).collect()).collect()
-}
-
-fn batches<'a>(parts: &'a [Vec<Part>]) -> PyResult<Vec<Batch<'a>>> {
-    let mut batches = Vec::new();
-    for parts in parts {
+    let parts =
+        packed.extract::<Vec<Vec<Packed>>>()?.into_iter().map(|batch| batch.into_iter().map(Part::new).collect());
+    let (parts, mut batches) = (parts.collect::<PyResult<Vec<Vec<Part>>>>()?, Vec::new());
+    for parts in &parts {
         batches.push(Batch::new(parts, row_count(&batches))?);
     }
-    Ok(batches)
+    work(&batches)
 }
 
 /// Each axis through all batches, without a copy.
@@ -264,9 +250,8 @@ pub fn joined<'a>(batches: &[Batch<'a>]) -> PyResult<Vec<Column<'a>>> {
     if let [only] = batches {
         return Ok(only.columns.clone());
     }
-    let dims = batches.first().map_or(0, |batch| batch.columns.len());
     let join = |axis: usize| Column::concat(batches.iter().map(|batch| batch.columns[axis].clone()));
-    (0..dims).map(join).collect::<Result<_, _>>().map_err(raise)
+    (0..batches[0].columns.len()).map(join).collect::<Result<_, _>>().map_err(raise)
 }
 
 /// The rows of all batches.

@@ -4,7 +4,6 @@
 //! the output; this crate borrows both and works on them without the GIL. `_native.pyi` gives the signatures.
 
 mod arrow;
-mod check;
 mod clouds;
 mod decode;
 mod encode;
@@ -16,6 +15,7 @@ mod fit;
 mod geometry;
 mod grid;
 mod input;
+mod keys;
 mod lists;
 mod optimize;
 mod output;
@@ -26,7 +26,7 @@ mod value;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use super::files::{inspect_files, saved_grid, sort_files, tile_files};
+    use super::files::{inspect_files, saved_grid, write_files};
     #[pymodule_export]
     use super::fit::{Fit, Options};
     #[pymodule_export]
@@ -36,7 +36,7 @@ mod _native {
     #[pymodule_export]
     use super::tile::{Tiles, tile};
     #[pymodule_export]
-    use super::{arrow::Array, grid::Grid, output::Memory};
+    use super::{arrow::Array, arrow::Stream, grid::Grid, output::Memory};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

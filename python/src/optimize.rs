@@ -9,7 +9,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::file_options::FileOptions;
+use crate::file_options;
 use crate::files::call;
 
 /// The fields of Python's `Optimized`, in their order.
@@ -29,7 +29,7 @@ pub fn optimize_folder(
     options: &Bound<PyDict>,
     warn: Bound<PyAny>,
 ) -> PyResult<Counts> {
-    let (options, mut how) = (FileOptions::read(options)?.engine, OptimizeOptions::default());
+    let (options, mut how) = (file_options::read(options)?.0, OptimizeOptions::default());
     how.dry_run = dry_run;
     call(warn, |caller| hcurve_files::optimize(&folder, &options, &how, caller)).map(counts)
 }
@@ -56,7 +56,7 @@ pub fn optimize_partitions(
     options: &Bound<PyDict>,
     warn: Bound<PyAny>,
 ) -> PyResult<(Counts, Vec<Swap>)> {
-    let options = FileOptions::read(options)?.engine;
+    let options = file_options::read(options)?.0;
     let partitions = Vec::from_iter(partitions.into_iter().map(|(folder, files)| LoggedPartition { folder, files }));
     let schema = try_schema_from_ipc_buffer(schema).map_err(|error| PyValueError::new_err(error.to_string()))?.into();
     let (done, swaps) =

@@ -6,7 +6,8 @@ use arrow_array::{ArrayRef, FixedSizeBinaryArray, FixedSizeListArray, Int64Array
 use arrow_buffer::{Buffer, NullBuffer};
 use arrow_schema::Field;
 use bytemuck::Pod;
-use hcurve::Report;
+use hcurve::{Grid, Report};
+use hcurve_files::internal::{count, warnings};
 use numpy::prelude::*;
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyMemoryError;
@@ -15,11 +16,12 @@ use pyo3::prelude::*;
 use crate::arrow::Array;
 use crate::input::Batch;
 
-/// The rows with a null, the values that were clamped, those that were rounded, and the first axis with such a value.
-pub type Counts = (u64, u64, u64, Option<usize>);
-
-pub fn counts(report: Report) -> Counts {
-    (report.nulls, report.clamped, report.rounded, report.rounded_axis)
+/// The warnings about what an encode met. A grid that was fitted to these very values rounds none, and may be left out.
+pub fn report_warnings(report: &Report, grid: Option<&Grid>, nulls_went_last: bool) -> Vec<String> {
+    let nulls = (nulls_went_last && report.nulls > 0)
+        .then(|| format!("{} with a null or NaN went last in the order", count(report.nulls, "row")));
+    let rounded = grid.and_then(|grid| warnings::rounded(report, grid));
+    nulls.into_iter().chain(warnings::clamped(report)).chain(rounded).collect()
 }
 
 /// Zeroed rows that Rust owns, so that any thread can free the Arrow array made of them, without the GIL.
@@ -46,7 +48,7 @@ impl Memory {
     fn keys(&mut self, as_bytes: bool, valid: Option<PyReadonlyArray1<bool>>) -> PyResult<Array> {
         let nulls = nulls(valid)?;
         Ok(Array::plain(if as_bytes {
-            self.take_binary(nulls)
+            Arc::new(FixedSizeBinaryArray::new(self.width as i32, self.take(), nulls))
         } else {
             Arc::new(Int64Array::new(self.take().into(), nulls))
         }))
@@ -73,43 +75,33 @@ impl Memory {
         let bytes = std::mem::take(&mut self.rows) * self.width;
         Buffer::from_vec(std::mem::take(&mut self.words)).slice_with_length(0, bytes)
     }
-
-    fn take_binary(&mut self, nulls: Option<NullBuffer>) -> ArrayRef {
-        Arc::new(FixedSizeBinaryArray::new(self.width as i32, self.take(), nulls))
-    }
 }
 
 fn nulls(valid: Option<PyReadonlyArray1<bool>>) -> PyResult<Option<NullBuffer>> {
     Ok(valid.map(|valid| valid.as_slice().map(NullBuffer::from)).transpose()?)
 }
 
-/// The output of a call, borrowed from [`Memory`] or from a NumPy array of bytes, of keys or of rows.
+/// The output of a call, borrowed from [`Memory`] or from a NumPy array of `int64` or of bytes.
 pub enum Output<'py> {
     Memory(PyRefMut<'py, Memory>),
-    Numpy(PyReadwriteArray1<'py, u8>),
-    Keys(PyReadwriteArray1<'py, u64>),
-    Order(PyReadwriteArray1<'py, i64>),
+    Integers(PyReadwriteArray1<'py, i64>),
+    Bytes(PyReadwriteArray1<'py, u8>),
 }
 
 impl<'py> Output<'py> {
     pub fn new(out: &Bound<'py, PyAny>) -> PyResult<Self> {
-        if let Ok(keys) = out.cast::<PyArray1<u64>>() {
-            return Ok(Self::Keys(keys.try_readwrite()?));
-        } else if let Ok(order) = out.cast::<PyArray1<i64>>() {
-            return Ok(Self::Order(order.try_readwrite()?));
-        }
-        Ok(match out.cast::<Memory>() {
-            Ok(memory) => Self::Memory(memory.try_borrow_mut()?),
-            Err(_) => Self::Numpy(out.extract()?),
+        Ok(match (out.cast::<PyArray1<i64>>(), out.cast::<Memory>()) {
+            (Ok(integers), _) => Self::Integers(integers.try_readwrite()?),
+            (_, Ok(memory)) => Self::Memory(memory.try_borrow_mut()?),
+            _ => Self::Bytes(out.extract()?),
         })
     }
 
     pub fn bytes(&mut self) -> PyResult<&mut [u8]> {
         Ok(match self {
             Self::Memory(memory) => memory.bytes(),
-            Self::Numpy(array) => array.as_slice_mut()?,
-            Self::Keys(keys) => bytemuck::cast_slice_mut(keys.as_slice_mut()?),
-            Self::Order(order) => bytemuck::cast_slice_mut(order.as_slice_mut()?),
+            Self::Integers(integers) => bytemuck::cast_slice_mut(integers.as_slice_mut()?),
+            Self::Bytes(bytes) => bytes.as_slice_mut()?,
         })
     }
 }

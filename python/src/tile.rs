@@ -6,11 +6,10 @@ use pyo3::prelude::*;
 
 use crate::error::raise;
 use crate::grid::Grid;
-use crate::input::{joined, row_count, with_batches};
-use crate::output::{Counts, Output, cast_mut, counts};
-use crate::threads::run;
+use crate::output::{Output, cast_mut, report_warnings};
+use crate::threads::run_on_points;
 
-/// Writes the order to `out`. Returns the tiles' offsets, and what the encode met.
+/// Writes the order to `out`. Returns the tiles' offsets, and the warnings.
 #[pyfunction]
 pub fn tile<'py>(
     grid: &Grid,
@@ -18,19 +17,15 @@ pub fn tile<'py>(
     rows: usize,
     out: &Bound<'py, PyAny>,
     threads: Option<usize>,
-) -> PyResult<(Bound<'py, PyArray1<i64>>, Counts)> {
+) -> PyResult<(Bound<'py, PyArray1<i64>>, Vec<String>)> {
     let (py, mut out) = (out.py(), Output::new(out)?);
-    with_batches(points, |batches| {
-        let (columns, order) = (joined(batches)?, cast_mut::<u64>(out.bytes()?));
-        let tiled = run(py, threads, row_count(batches) * columns.len(), |threads| {
-            let tiled = Layout::tiled(&grid.0.with_threads(threads), &columns, rows)?;
-            order.copy_from_slice(&tiled.order);
-            Ok((tiled.offsets, tiled.report))
-        });
-        let (offsets, report) = tiled.map_err(raise)?;
-        let offsets = PyArray1::from_iter(py, offsets.into_iter().map(|offset| offset as i64));
-        Ok((offsets, counts(report)))
-    })
+    let order = cast_mut::<u64>(out.bytes()?);
+    let (offsets, report) = run_on_points(points, threads, |columns, threads| {
+        let tiled = Layout::tiled(&grid.0.with_threads(threads), columns, rows)?;
+        order.copy_from_slice(&tiled.order);
+        Ok((tiled.offsets, tiled.report))
+    })?;
+    Ok((PyArray1::from_iter(py, offsets.into_iter().map(|offset| offset as i64)), report_warnings(&report, None, true)))
 }
 
 /// A tree of cuts, and its grid.
@@ -41,11 +36,10 @@ pub struct Tiles(layout::Tiles);
 impl Tiles {
     /// With `partial`, the tree is for the rows that have a null.
     #[staticmethod]
-    fn fit(py: Python, grid: &Grid, sample: &Bound<PyAny>, tiles: usize, partial: bool) -> PyResult<Self> {
-        with_batches(sample, |batches| {
-            let columns = joined(batches)?;
-            let columns = partial.then(|| layout::partial_rows(&columns)).flatten().unwrap_or(columns);
-            py.detach(|| layout::Tiles::fit(&grid.0, &columns, tiles)).map(Self).map_err(raise)
+    fn fit(grid: &Grid, sample: &Bound<PyAny>, tiles: usize, partial: bool) -> PyResult<Self> {
+        run_on_points(sample, Some(1), |columns, _| {
+            let partial = partial.then(|| layout::partial_rows(columns)).flatten();
+            layout::Tiles::fit(&grid.0, partial.as_deref().unwrap_or(columns), tiles).map(Self)
         })
     }
 
@@ -59,22 +53,16 @@ impl Tiles {
     }
 
     #[getter]
-    fn dims(&self) -> usize {
-        self.0.grid().curve().dims()
-    }
-
-    #[getter]
     fn leaves(&self) -> usize {
         self.0.leaves().len()
     }
 
     /// The leaf of each row. A row with a null gets `leaves`, plus its leaf in the `partial` tree if there is one.
     fn assign<'py>(&self, points: &Bound<'py, PyAny>, partial: Option<&Self>) -> PyResult<Bound<'py, PyArray1<u32>>> {
-        with_batches(points, |batches| {
-            let (columns, mut leaves) = (joined(batches)?, vec![0; row_count(batches)]);
-            let partial = partial.map(|tiles| &tiles.0);
-            points.py().detach(|| self.0.assign_all(partial, &columns, &mut leaves)).map_err(raise)?;
-            Ok(leaves.into_pyarray(points.py()))
-        })
+        let leaves = run_on_points(points, Some(1), |columns, _| {
+            let mut leaves = vec![0; columns[0].len()];
+            self.0.assign_all(partial.map(|tiles| &tiles.0), columns, &mut leaves).map(|_| leaves)
+        });
+        Ok(leaves?.into_pyarray(points.py()))
     }
 }

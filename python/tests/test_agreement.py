@@ -81,9 +81,7 @@ def test_the_command_ranks_an_axis_with_a_no_data_value(binary, tmp_path, monkey
 def test_files_warn_of_fractions_that_a_saved_grid_drops(tmp_path):
     pq.write_table(pa.table({"x": [0.0, 9.0], "y": [2.0, 2.5]}), tmp_path / "in.parquet")
     grid = hcurve.Grid.fit({"x": [0, 9], "y": [0, 9]})
-    with pytest.warns(
-        hcurve.FileWarning, match='dropped from 1 value, since the saved grid was fitted to integer values of "y"'
-    ):
+    with pytest.warns(hcurve.FileWarning, match='dropped from 1 value, since "y" was fitted to integer values'):
         hcurve.sort_files(tmp_path / "in.parquet", tmp_path / "out.parquet", grid=grid)
 
 

@@ -260,7 +260,7 @@ def test_results_pickle(bits):
 def test_a_stored_pickle_of_a_result_loads(root):
     stored = (root / "tests/data/arrow-array.pickle").read_bytes()
     assert pa.array(pickle.loads(stored)).to_pylist() == KEYS
-    with pytest.raises(ValueError, match="unpickled"):
+    with pytest.raises(ValueError, match="cannot be read"):
         hcurve.ArrowArray.__new__(hcurve.ArrowArray).__setstate__(b"not Arrow")
 
 
@@ -291,3 +291,18 @@ def test_small_and_large_frames_of_numbers_keep_their_names_and_types(rng, rows,
     assert all(hcurve.Grid.fit(frame) == hcurve.Grid.fit(columns) for frame in frames[:3])
     assert hcurve.Grid.fit(frames[3]) == hcurve.Grid.fit(frames[3].to_numpy())
     assert all((np.asarray(hcurve.argsort(frame)) == hcurve.argsort(columns)).all() for frame in frames[:3])
+
+
+def test_metadata_that_is_not_text_is_ignored():
+    table = TABLE.replace_schema_metadata({b"pickle": b"\x80\xff"})
+    for source in (table, table.to_batches()[0], table.to_reader()):
+        assert hcurve.encode(source, bits=2).to_pylist() == KEYS
+
+
+def test_data_that_was_consumed_is_refused():
+    array, stream = pa.array([1, 2]).__arrow_c_array__(), TABLE.__arrow_c_stream__()
+    for method, capsules in [("__arrow_c_array__", array), ("__arrow_c_stream__", stream)]:
+        source = type("Faulty", (), {method: lambda self, capsules=capsules: capsules})()
+        hcurve.encode(source, bits=2)
+        with pytest.raises(ValueError, match="already"):
+            hcurve.encode(source, bits=2)

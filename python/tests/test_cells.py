@@ -250,3 +250,29 @@ def test_keys_that_were_stored_unsigned_decode(rng):
     stored = hcurve.encode(cells).astype(np.uint64)
     for given in (stored, list(stored), np.ma.array(stored)):
         assert_array_equal(hcurve.decode(given, dims=3), cells)
+
+
+def test_a_memoryview_is_an_array(rng):
+    cells = rng.integers(0, 99, (2, 50))
+    expected, (x, y), out = hcurve.encode(cells.T), map(memoryview, cells), memoryview(np.empty(50, np.int64))
+    for given in ((x, y), [x, y], {"x": x, "y": y}):
+        assert hcurve.encode(given, out=out) is out and out.tolist() == expected.tolist()
+    assert_array_equal(hcurve.decode(out, dims=2), cells.T)
+    assert hcurve.ranges(x[:2], x[:2]) == hcurve.ranges(cells[0, :2], cells[0, :2])
+
+
+def test_a_tensor_as_out(rng):
+    torch = pytest.importorskip("torch")
+    cells = torch.from_numpy(rng.integers(0, 99, (50, 3)))
+    grid = hcurve.Grid.fit(cells, scale="none")
+    for keys in (torch.empty(50, dtype=torch.int64), torch.empty((50, 2), dtype=torch.int64)[:, 1]):
+        for encode in (hcurve.encode, grid.encode):
+            assert encode(cells, out=keys.zero_()) is keys and keys.tolist() == hcurve.encode(cells).tolist()
+        back = torch.empty((50, 3), dtype=torch.int32)
+        assert hcurve.decode(keys, dims=3, out=back) is back and back.tolist() == cells.tolist()
+        assert hcurve.argsort(keys).tolist() == keys.argsort(stable=True).tolist()
+    assert (torch.from_numpy(hcurve.encode(cells)) >> 3).tolist() == [key >> 3 for key in keys.tolist()]
+    with pytest.raises(ValueError, match="share memory"):
+        hcurve.encode(cells, out=torch.zeros(1, dtype=torch.int64).expand(50))
+    with pytest.raises(TypeError, match="meta"):
+        hcurve.encode(cells, out=torch.empty(50, dtype=torch.int64, device="meta"))

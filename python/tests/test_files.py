@@ -114,7 +114,7 @@ def test_the_keywords_are_the_command_s_flags(cli, command):
     assert {keyword.replace("_", "-") for keyword in CALLS[command].__annotations__} == flags
     for keyword in CALLS[command].__annotations__.keys() - {"quiet", *_file_options.NEGATIONS}:
         with pytest.raises((TypeError, ValueError), match=f"^{keyword}: (?!there is no such option)"):
-            _native.sort_files([], "out.parquet", {keyword: object()}, print)
+            _native.write_files([], "out.parquet", False, {keyword: object()}, print)
 
 
 def test_flags_of_one_command(cli):
@@ -183,7 +183,7 @@ def test_a_warning_that_is_an_error_stops_the_call():
         (ValueError, "memory: expected a size", {"memory": "lots"}),
         (ValueError, "compression: ", {"compression": "zip"}),
         (ValueError, "row_group_tolerance", {"row_group_tolerance": 2}),
-        (ValueError, "either grid or those options", {"grid": "in.parquet", "bits": 3}),
+        (ValueError, "either `grid` or those options", {"grid": hcurve.Grid.fit([[0.0, 0.0]]), "bits": 3}),
         (ValueError, "no saved grid", {"grid": "in.parquet"}),
         (ValueError, r"must be \(min, max\)", {"bounds": [(0, 1, 2), None]}),
         (TypeError, "no option 'colums'", {"colums": "x"}),

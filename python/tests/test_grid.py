@@ -110,7 +110,7 @@ def test_values_outside_the_bounds_are_counted():
 def test_an_outlier_gets_rank_scaling(rng, rows):
     points = rng.random((rows, 2))
     points[rows // 3] = 1e30
-    with pytest.warns(GridWarning, match="most points share a cell"):
+    with pytest.warns(GridWarning, match="outliers spoil the order"):
         Grid.fit(points, scale="linear")
     assert len(np.unique(Grid.fit(points).encode(points))) == rows
 

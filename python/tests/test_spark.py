@@ -118,7 +118,7 @@ def test_an_outlier_is_reported(spark):
 
 def test_a_no_data_value_is_named_and_sorted_partitions_are_no_outliers(spark):
     df = spark.range(600_000, numPartitions=2).selectExpr("id", "rand(1) AS y", "if(id = 400000, -9999, rand(2)) AS z")
-    with pytest.warns(hcurve.GridWarning, match=r"order: axis 2 \('z'\) runs from -9999.0 [^;]*; drop") as caught:
+    with pytest.warns(hcurve.GridWarning, match='order: "z" runs from -9999.0 [^;]*; make') as caught:
         hcurve.spark.fit(df, ["id", "y", "z"], scale="linear")
     assert [warning.filename for warning in caught if warning.category is hcurve.GridWarning] == [__file__]
     assert hcurve.spark.fit(df, ["y", "z"]) == hcurve.spark.fit(df, ["y", "z"], scale={"z": "rank"})

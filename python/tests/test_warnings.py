@@ -27,7 +27,7 @@ def median_step(points, **options):
 def test_a_no_data_value_on_a_linear_axis_is_named(rng, call, rows, value, dtype):
     points = (rng.random((rows, 3)) * (1000 if dtype == "i4" else 1)).astype(dtype)
     points[rows // 3, 2] = value
-    with pytest.warns(GridWarning, match="axis 2 runs from .* make them NaN, or pass bounds or scale='rank'") as caught:
+    with pytest.warns(GridWarning, match="axis 2 runs from .* null, or pass `bounds` or `scale=rank`") as caught:
         CALLS[call](points, scale="linear")
     assert len(caught) == 1 and caught[0].filename == __file__ and "axis 0" not in str(caught[0].message)
     CALLS[call](points)
@@ -37,7 +37,7 @@ def test_a_no_data_value_on_a_linear_axis_is_named(rng, call, rows, value, dtype
 def test_an_axis_of_times_is_named_with_its_values(rng):
     times = np.datetime64("2024-05-31", "s") + rng.integers(0, 86_400, 500)
     times[7] = 0
-    with pytest.warns(GridWarning, match=r"axis 1 \('t'\) runs from 1970-01-01 to .* lie from 2024-05-31"):
+    with pytest.warns(GridWarning, match='"t" runs from 1970-01-01 to .* lie from 2024-05-31'):
         argsort({"x": rng.random(500), "t": times}, scale="linear")
 
 
@@ -57,7 +57,7 @@ def test_each_cure_for_a_no_data_value_works(rng):
 def test_one_scale_warns_once_the_cells_run_out(rng):
     points = rng.random((1000, 3))
     points[0, 1] = -1e30
-    with pytest.warns(GridWarning, match="order: axis 1 runs [^;]*; most points share a cell"):
+    with pytest.warns(GridWarning, match="order: axis 1 runs [^;]*; make placeholder"):
         argsort(points, same_scale=True)
 
 
@@ -89,7 +89,7 @@ def test_real_files_are_silent(data):
 @pytest.mark.parametrize(
     ("fitted", "whole", "finer", "message"),
     [
-        ([0, 9], [2.0], [2.5], "integer values: to keep them, fit the grid to floats"),
+        ([0, 9], [2.0], [2.5], "integer values; to keep them, fit a new grid to floats"),
         ([False, True], [1.0], [0.4], "integer values"),
         ([0, 9], [Decimal("2.00")], [Decimal("2.50")], "integer values"),
         ([Decimal("0.00"), Decimal("9.00")], np.array([0.29], "f4"), [0.295], r"decimal\(2\) values"),
@@ -97,7 +97,7 @@ def test_real_files_are_silent(data):
             [dt.date(2024, 1, 1), dt.date(2024, 2, 1)],
             [dt.datetime(2024, 1, 9)],
             pa.array([dt.datetime(2024, 1, 9, 12)]),
-            r"timestamp\(day\) values: to keep them, fit the grid to times of the finer unit",
+            r"timestamp\(day\) values; to keep them, fit a new grid to times of the finer unit",
         ),
     ],
 )
@@ -105,7 +105,7 @@ def test_dropped_fractions_are_counted(fitted, whole, finer, message):
     grid = Grid.fit({"x": [0.0, 1.0], "y": fitted})
     for call in (grid.encode, grid.argsort):
         call(([0.5], whole))
-        with pytest.warns(GridWarning, match=rf"fractions were dropped from 1 value, since axis 1 \('y'\) .*{message}"):
+        with pytest.warns(GridWarning, match=f'fractions were dropped from 1 value, since "y" .*{message}'):
             call(([0.5], finer))
 
 

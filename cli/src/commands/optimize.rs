@@ -85,7 +85,7 @@ pub struct Args {
 pub fn run(args: Args, mut options: Options, terminal: &mut Terminal, is_quiet: bool) -> Result<()> {
     options.columns = items(&args.columns);
     options.scale = args.scale;
-    options.bounds = items(&args.bounds);
+    options.bounds = items(&args.bounds).into();
     options.same_scale = args.same_scale;
     options.curve = args.curve;
     options.bits = args.bits;

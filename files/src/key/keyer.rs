@@ -8,6 +8,7 @@ use arrow_schema::SchemaRef;
 use hcurve::{Crowding, Grid, Report};
 
 use super::shared_fit::{FitOutcome, SharedFit};
+use super::warnings;
 use crate::axes::{Axes, views};
 use crate::base::plain;
 use crate::base::session::{note, warn};
@@ -108,23 +109,7 @@ impl Keyer {
                 count(report.nulls, "row")
             ));
         }
-        if report.clamped > 0 && !keeps_columns {
-            note(format!("{} outside the grid's bounds went to the nearest edge cell", count(report.clamped, "value")));
-        }
-        if let Some(axis) = report.rounded_axis {
-            let (name, fitted) = (self.axes.all[axis].name(), self.grid.axes()[axis].value_type());
-            warn(format!(
-                "fractions were dropped from {}, since the saved grid was fitted to {fitted} values of {name:?}; to \
-                 keep the fractions in the keys, leave out `grid`",
-                count(report.rounded, "value")
-            ));
-        }
-        if crowding.is_crowded() {
-            let (points, cells) = (crowding.points(), count(crowding.cells(), "cell"));
-            warn(format!(
-                "many points share a cell, and so a key: the {points} distinct points that were checked fall in only \
-                 {cells}; try `scale=rank`, `bounds` or more `bits`"
-            ));
-        }
+        warnings::clamped(report).into_iter().filter(|_| !keeps_columns).for_each(note);
+        warnings::rounded(report, &self.grid).into_iter().chain(warnings::crowded(crowding)).for_each(warn);
     }
 }

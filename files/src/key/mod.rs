@@ -6,6 +6,7 @@ mod keyer;
 mod partitions;
 mod samples;
 mod shared_fit;
+pub mod warnings;
 
 pub use self::fit::{Fitted, complete, fit, fit_in_partitions, sample_points};
 pub use self::keyer::Keyer;

@@ -76,7 +76,7 @@ impl KeyPlan {
                 for (index, [min, max]) in all_bounds.into_iter().enumerate().filter_map(|(at, ends)| Some((at, ends?)))
                 {
                     let name = || format!("`bounds` of {:?}", axes.all[index].name());
-                    let parse = |text| literals::parse(text, empty[index].value_type()).with_context(name);
+                    let parse = |end| literals::bound(end, empty[index].value_type()).with_context(name);
                     *options = options.clone().bounds(index, parse(min)?, parse(max)?);
                 }
                 GridFit::new(options).and_then(|mut fit| fit.update(&empty))
