@@ -193,6 +193,7 @@ pub enum Error {
 
 impl Error {
     /// The same error for a batch that starts at row `first_row` of a longer input.
+    #[doc(hidden)]
     #[must_use]
     pub fn offset_rows(mut self, first_row: usize) -> Self {
         if let Self::CoordOutOfRange { row, .. }
@@ -217,7 +218,7 @@ impl fmt::Display for Error {
                 Shape::MAX_DIMS,
                 Shape::MAX_BITS
             ),
-            Self::UnknownCurve { name } => write!(f, "unknown curve {name:?}: use h, hilbert or z"),
+            Self::UnknownCurve { name } => write!(f, "unknown curve {name:?}: use h, hilbert, z or skilling"),
             Self::BackendUnavailable { backend } => {
                 write!(f, "this processor cannot run the {backend} backend")
             }

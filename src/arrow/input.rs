@@ -5,31 +5,56 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, Int8Array, RecordBatch};
+use arrow_array::{Array, ArrayRef, Int8Array, RecordBatch, downcast_integer};
 use arrow_buffer::{NullBuffer, i256};
-use arrow_schema::{DataType, Field};
+use arrow_schema::{DataType, Field, Fields};
 
-use crate::grid::block::{Block, Buffers, Source, refill};
+use crate::grid::block::{Block, Buffers, Source};
+use crate::grid::column::Texts;
 use crate::{Backend, Column, Element, Error, TimeUnit, ValueType};
 
 /// Returns the columns of `batch` that have these `names`, in the order of the names. No data is copied.
 ///
+/// A name such as `position.x` can lead into a struct. A fixed-size list of numbers is read as points, and gives one
+/// column for each coordinate. Where a struct or a list is null, so is everything in it.
+///
 /// # Errors
 /// Returns [`Error::UnknownColumn`] if a name is missing, and [`Error::InvalidArgument`] if the batch has it twice.
-/// Returns [`Error::UnsupportedType`] if [`Column::from_arrow`] does not take a column's type.
+/// Returns [`Error::UnsupportedType`] if [`Column::from_arrow_rows`] and [`Column::from_arrow`] both refuse a column.
 pub fn columns<'a>(batch: &'a RecordBatch, names: &[impl AsRef<str>]) -> Result<Vec<Column<'a>>, Error> {
-    let available = || batch.schema_ref().fields().iter().map(|field| field.name());
-    let column = |name: &str| {
-        let fields = batch.schema_ref().fields().iter();
-        let mut matches = fields.zip(batch.columns()).filter(|(field, _)| field.name() == name);
+    let (fields, mut columns) = (batch.schema_ref().fields(), Vec::new());
+    for name in names.iter().map(AsRef::as_ref) {
+        let unknown = || Error::UnknownColumn {
+            name: name.into(),
+            available: fields.iter().map(|field| field.name().clone()).collect(),
+        };
+        columns.extend(find(fields, batch.columns(), name, name)?.ok_or_else(unknown)?);
+    }
+    Ok(columns)
+}
+
+/// Follows `path`, which is the end of `name`. A field that has the whole path as its name goes before a struct.
+fn find<'a>(fields: &Fields, arrays: &'a [ArrayRef], name: &str, path: &str) -> Result<Option<Vec<Column<'a>>>, Error> {
+    let named = |step: &str| {
+        let mut matches = fields.iter().zip(arrays).filter(|(field, _)| field.name() == step);
         match (matches.next(), matches.next()) {
-            (Some((field, array)), None) if is_bool8(field) => Ok(bool8(array.as_primitive())),
-            (Some((_, array)), None) => view(array).ok_or_else(|| unsupported(Some(name), array)),
-            (None, _) => Err(Error::UnknownColumn { name: name.into(), available: available().cloned().collect() }),
+            (found, None) => Ok(found),
             _ => Err(Error::InvalidArgument { name: "column", reason: format!("{name:?} occurs more than once") }),
         }
     };
-    names.iter().map(|name| column(name.as_ref())).collect()
+    if let Some((field, array)) = named(path)? {
+        let column = if is_bool8(field) { Some(bool8(array.as_primitive())) } else { view(array) };
+        let columns = column.map(|column| vec![column]).or_else(|| Column::from_arrow_rows(array).ok());
+        return columns.map(Some).ok_or_else(|| unsupported(Some(name), array));
+    }
+    for (dot, _) in path.match_indices('.') {
+        if let Some(parent) = named(&path[..dot])?.and_then(|(_, array)| array.as_struct_opt())
+            && let Some(columns) = find(parent.fields(), parent.columns(), name, &path[dot + 1..])?
+        {
+            return Ok(Some(columns.into_iter().map(|column| with_nulls_of(parent, column)).collect()));
+        }
+    }
+    Ok(None)
 }
 
 impl<'a> Column<'a> {
@@ -43,6 +68,35 @@ impl<'a> Column<'a> {
     /// Returns [`Error::UnsupportedType`] for any other type.
     pub fn from_arrow(array: &'a dyn Array) -> Result<Self, Error> {
         view(array).ok_or_else(|| unsupported(None, array))
+    }
+
+    /// Borrows a fixed-size list of integers or floats as points, with one column for each coordinate. No data is
+    /// copied.
+    ///
+    /// # Errors
+    /// Returns [`Error::UnsupportedType`] for any other type, and [`Error::InvalidShape`] for too long a list.
+    pub fn from_arrow_rows(array: &'a dyn Array) -> Result<Vec<Self>, Error> {
+        let lists = array.as_fixed_size_list_opt().ok_or_else(|| unsupported(None, array))?;
+        let (items, dims) = (lists.values(), lists.value_length() as usize);
+        macro_rules! rows {
+            ($type:ty) => {
+                Self::from_rows(items.as_primitive::<$type>().values(), dims)?
+            };
+        }
+        let columns = downcast_integer! {
+            items.data_type() => (rows),
+            DataType::Float32 => rows!(Float32Type),
+            DataType::Float64 => rows!(Float64Type),
+            _ => return Err(unsupported(None, array)),
+        };
+        let masked = |(axis, column): (usize, Self)| match items.nulls().filter(|nulls| nulls.null_count() > 0) {
+            Some(bitmap) => column.masked(move |rows, nulls| {
+                nulls.iter_mut().zip(rows).for_each(|(null, row)| *null |= bitmap.is_null(row * dims + axis));
+                nulls.contains(&true)
+            }),
+            None => column,
+        };
+        Ok(columns.into_iter().enumerate().map(|column| with_nulls_of(lists, masked(column))).collect())
     }
 }
 
@@ -85,16 +139,19 @@ fn values<'a>(array: &'a dyn Array) -> Option<(Arc<dyn Source + 'a>, Option<Valu
         ($array:expr) => {{
             let array = $array;
             let text = move |row| -> &'a [u8] { if array.is_null(row) { &[] } else { array.value(row).as_ref() } };
-            (Arc::new(Texts(Box::new(text))) as Arc<dyn Source>, Text)
+            (Arc::new(Texts(text)) as Arc<dyn Source>, Text)
         }};
     }
 
     let (source, value_type): (Arc<dyn Source + 'a>, _) = match *array.data_type() {
-        DataType::Null => return Some((Arc::new(AllNull), None)),
+        DataType::Null => return Some((Arc::new(AllNull(None)), None)),
         DataType::Dictionary(..) => {
             let dictionary = array.as_any_dictionary();
             let (indices, values) = (view(dictionary.keys())?, view(dictionary.values())?);
             let value_type = values.value_type;
+            if values.is_empty() {
+                return Some((Arc::new(AllNull(value_type)), value_type));
+            }
             return Some((Arc::new(Dictionary { indices, values }), value_type));
         }
         DataType::Boolean => {
@@ -163,23 +220,14 @@ impl<T: Element, F: Fn(usize) -> T + Send + Sync> Source for Computed<F> {
     }
 }
 
-struct Texts<'a>(Box<dyn Fn(usize) -> &'a [u8] + Send + Sync + 'a>);
-
-impl Source for Texts<'_> {
-    fn read<'s>(&'s self, rows: Range<usize>, _: &'s mut Buffers) -> Block<'s> {
-        Block::Text(rows.map(&self.0).collect())
-    }
-
-    fn text(&self, row: usize) -> &[u8] {
-        self.0(row)
-    }
-}
-
-struct AllNull;
+struct AllNull(Option<ValueType>);
 
 impl Source for AllNull {
     fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
-        Block::Ints(refill(&mut buffers.ints, rows.map(|_| 0)))
+        match self.0 {
+            Some(ValueType::Text) => Block::Text(vec![&[]; rows.len()]),
+            value_type => Block::of_ordinals(rows.map(|_| 0), value_type, buffers),
+        }
     }
 
     fn mark_nulls(&self, _: Range<usize>, nulls: &mut [bool]) -> bool {
@@ -223,16 +271,9 @@ impl Dictionary<'_> {
 
 impl Source for Dictionary<'_> {
     fn read<'s>(&'s self, rows: Range<usize>, buffers: &'s mut Buffers) -> Block<'s> {
-        let (indices, values) = (self.indices(rows), &self.values.source);
-        if self.values.value_type == Some(ValueType::Text) {
-            return Block::Text(
-                indices.iter().map(|index| index.map_or(&[][..], |index| values.text(index))).collect(),
-            );
-        }
-        let mut one = Buffers::new(Backend::Scalar);
-        let ordinals =
-            indices.iter().map(|index| index.map_or(0, |at| values.read(at..at + 1, &mut one).mark(0).ordinal()));
-        Block::of_ordinals(ordinals, self.values.value_type, buffers)
+        // A row that points nowhere is null, so any value serves for it.
+        let places = Vec::from_iter(self.indices(rows).into_iter().map(Option::unwrap_or_default));
+        self.values.source.gather(&places, self.values.value_type, buffers)
     }
 
     fn text(&self, row: usize) -> &[u8] {
