@@ -19,10 +19,8 @@ A call on fewer than half a million values (rows times axes) runs on the calling
 batch of point clouds that limit is 65,536 values. No thread outlives a call, so the process can fork at any time
 between calls.
 
-Most input is read where it lies, and a plain NumPy array or tensor costs the least for each call. These are copied
-first: strided, unaligned and big-endian arrays, NumPy booleans, Arrow lists that have nulls and no fixed size, and keys
-of a type narrower than 64 bits. A pandas column counts as Arrow input if pyarrow is installed, and otherwise gives a
-NumPy result.
+Contiguous numbers are read where they lie, and a plain NumPy array or tensor costs the least for each call. A pandas
+column counts as Arrow input if pyarrow is installed, and otherwise gives a NumPy result.
 """
 
 from hcurve._arrow import ArrowArray

@@ -102,12 +102,9 @@ def _open(source: Any) -> _native.Stream:
     # pyarrow allows metadata that is not text, which Rust refuses. Only GeoParquet's entry is of use.
     if is_a(source, "pyarrow", "Table", "RecordBatch", "RecordBatchReader") and (metadata := source.schema.metadata):
         kept = {key: value for key, value in metadata.items() if key == b"geo"}
-        is_reader = is_a(source, "pyarrow", "RecordBatchReader")
-        source = (
-            source.from_batches(source.schema.with_metadata(kept), source)
-            if is_reader
-            else source.replace_schema_metadata(kept)
-        )
+        if is_a(source, "pyarrow", "RecordBatchReader"):
+            return _native.Stream(source.from_batches(source.schema.with_metadata(kept), source))
+        source = source.replace_schema_metadata(kept)
     return _native.Stream(source)
 
 

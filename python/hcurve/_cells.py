@@ -2,30 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypedDict, overload
-
-from numpy.typing import NDArray
+from typing import Any
 
 from hcurve import _native
 from hcurve._arguments import MAX_DIMS, check_bits, check_max_ranges, check_threads, count, integer, items
 from hcurve._keys import as_keys, read_keys
 from hcurve._output import Output, encode_points
-from hcurve._points import Arrays, Points
+from hcurve._points import Points
 from hcurve._values import plain
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
-
-class _Options(TypedDict, total=False):
-    curve: str
-    threads: int | None
-
-
-@overload
-def encode(points: Arrays, bits: int | None = ..., **options: Unpack[_Options]) -> NDArray[Any]: ...
-@overload
-def encode(points: object, bits: int | None = ..., *, out: object = ..., **options: Unpack[_Options]) -> Any: ...
 def encode(
     points: object, bits: int | None = None, *, curve: str = "h", out: object = None, threads: int | None = None
 ) -> Any:
@@ -61,12 +47,6 @@ def encode(
     return encode_points(grid, source, out, threads, integers_only=True)[0]
 
 
-@overload
-def decode(keys: NDArray[Any], dims: int, bits: int | None = ..., **options: Unpack[_Options]) -> NDArray[Any]: ...
-@overload
-def decode(
-    keys: object, dims: int, bits: int | None = ..., *, out: object = ..., **options: Unpack[_Options]
-) -> Any: ...
 def decode(
     keys: object,
     dims: int,

@@ -31,7 +31,7 @@ class LayoutReads:
     """What a query reads, on average, from one layout: one way to order the rows and cut them into row groups.
 
     Attributes:
-        order: The name of the layout: "present", "tiles", "h", "hilbert" or "z".
+        order: The name of the layout: "present", "tiles", or the name of a curve.
         scale: The scale that the layout uses for numbers and times, or None if it is the one that was inspected.
         groups: The number of row groups in the layout.
         by_box: The mean number of groups that a query reads if the reader skips groups by their minima and maxima.

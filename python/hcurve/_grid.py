@@ -4,23 +4,17 @@ from __future__ import annotations
 
 from functools import partial
 from json import detect_encoding
-from typing import TYPE_CHECKING, Any, overload
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from hcurve import _native
 from hcurve._arguments import check_max_ranges, check_threads, items
 from hcurve._clouds import argsort_clouds
-from hcurve._fit import Bounds, FitOptions, Scales, fit_any, fit_options
+from hcurve._fit import Bounds, Scales, fit_any, fit_options
 from hcurve._keys import as_keys
 from hcurve._output import encode_points
-from hcurve._points import Arrays, Points
+from hcurve._points import Points
 from hcurve._values import tagged
 from hcurve._warnings import warn
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class Grid:
@@ -116,10 +110,6 @@ class Grid:
         """The name of each axis, or None for an axis that has no name."""
         return tuple(self._grid.names)
 
-    @overload
-    def encode(self, points: Arrays, *, threads: int | None = ...) -> NDArray[Any]: ...
-    @overload
-    def encode(self, points: object, *, out: object = ..., threads: int | None = ...) -> Any: ...
     def encode(self, points: object, *, out: object = None, threads: int | None = None) -> Any:
         """Returns the key of each row, in the same types as `hcurve.encode`.
 
@@ -137,10 +127,6 @@ class Grid:
         warn(*warnings)
         return keys
 
-    @overload
-    def argsort(self, points: Arrays, *, batch: object = ..., threads: int | None = ...) -> NDArray[np.int64]: ...
-    @overload
-    def argsort(self, points: object, *, batch: object = ..., threads: int | None = ...) -> Any: ...
     def argsort(self, points: object, *, batch: object = None, threads: int | None = None) -> Any:
         """Returns the indices that put the rows in the order of their keys, like `numpy.argsort`.
 
@@ -193,14 +179,6 @@ class Grid:
         return grid
 
 
-@overload
-def argsort(
-    points: Arrays, *, batch: object = ..., threads: int | None = ..., **options: Unpack[FitOptions]
-) -> NDArray[np.int64]: ...
-@overload
-def argsort(
-    points: object, *, batch: object = ..., threads: int | None = ..., **options: Unpack[FitOptions]
-) -> Any: ...
 def argsort(
     points: object,
     *,

@@ -114,9 +114,7 @@ def _checked_out(out: Any, shape: tuple[int, ...]) -> NDArray[Any]:
     array = np.asarray(out)
     if array.shape != shape:
         raise ValueError(f"out must have the shape {shape}, not {array.shape}")
-    if not array.flags.writeable or (
-        array.size > 0 and any(size > 1 and not step for size, step in zip(shape, array.strides))
-    ):
+    if not array.flags.writeable or (0 in array.strides and array.size > 1):
         raise ValueError("out is read-only, or its items share memory")
     return array
 

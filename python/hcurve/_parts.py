@@ -60,7 +60,7 @@ def plain_rows(array: NDArray[Any]) -> NDArray[Any] | None:
         return array if flags.aligned else array.copy()
     if array.strides[0] == array.itemsize:
         return None
-    return array if flags.aligned and array.strides[1] == array.itemsize else array.copy()
+    return array if flags.aligned and array.strides[0] >= 0 and array.strides[1] == array.itemsize else array.copy()
 
 
 def as_array(source: Any) -> NDArray[Any]:
@@ -85,10 +85,6 @@ def is_tensor(source: object) -> bool:
 def is_masked(source: object) -> bool:
     # The first test spares plain arrays the import of numpy.ma.
     return type(source) is not np.ndarray and isinstance(source, np.ndarray) and isinstance(source, np.ma.MaskedArray)
-
-
-def from_arrow(array: _native.Array) -> Part:
-    return Part(array, array.list_size or 1)
 
 
 def from_array(array: NDArray[Any], axis: int) -> Part:

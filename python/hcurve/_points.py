@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
-from typing import Any, NamedTuple, Optional, Union
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hcurve import _arrow, _frames, _geometry, _native, _swaps
 from hcurve._arguments import MAX_DIMS
-from hcurve._parts import Part, as_array, from_array, from_arrow, from_objects, is_masked, is_tensor, plain_rows
-
-#: The input for which a type checker can tell that the result is a NumPy array.
-Arrays = Union[NDArray[Any], tuple[NDArray[Any], ...]]
-Names = Sequence[Optional[str]]
+from hcurve._parts import Part, as_array, from_array, from_objects, is_masked, is_tensor, plain_rows
 
 _SHAPE = "points must be an (N, d) array, a list of rows, a tuple of d columns or a table"
 _FLAT_HINT = ": write (x,) for one column, or [point] for one point"
 _STACK_HINT = ": only argsort takes a stack of clouds, so pass points.reshape(-1, d) or one cloud at a time"
-_AXES_FIRST_HINT = ": if the axes come first, pass points.swapaxes(-1, -2)"
 _CLOUDS_HINT = ": for clouds of different sizes, join them and pass batch= to argsort"
 
 
@@ -85,20 +80,9 @@ class Points:
         return [[part.pack() for part in batch] for batch in self.batches] if self.plain is None else self.plain
 
     def may_overlap(self, out: NDArray[Any]) -> bool:
-        """Whether the input may share memory with `out`.
-
-        Arrow data may, since it can be a view of a NumPy array. An input with no rows counts as overlapping too,
-        because the borrow check on the Rust side treats it so.
-        """
-        if self.rows == 0:
-            return True
-        if self.plain is not None:
-            return np.may_share_memory(self.plain, out)
-        return any(
-            not isinstance(part.data, np.ndarray) or np.may_share_memory(part.data, out)
-            for batch in self.batches
-            for part in batch
-        )
+        """Whether the input may share memory with `out`. Arrow data may, since it can be a view of a NumPy array."""
+        held = [part.data for batch in self.batches for part in batch] if self.plain is None else [self.plain]
+        return any(not isinstance(data, np.ndarray) or np.may_share_memory(data, out) for data in held)
 
     def note(self, source: Any) -> None:
         """Takes note of the kind of an input or of one of its columns."""
@@ -145,11 +129,10 @@ class Points:
         if len(shape) != 2 and not (len(shape) > 2 and self._is_for_argsort):
             hint = _FLAT_HINT if len(shape) == 1 else _STACK_HINT if shape else ""
             raise ValueError(f"{_SHAPE}, not an array of shape {shape}{hint}")
-        if not 1 <= shape[-1] <= MAX_DIMS:
-            hint = _AXES_FIRST_HINT if shape[-2] <= _swaps.USUAL_DIMS < shape[-1] else ""
-            raise ValueError(f"points must have the shape (N, d), with d from 1 to {MAX_DIMS}, not {shape}{hint}")
         if self._grid is None:
             _swaps.check_shape(shape[-2], shape[-1])
+        if not 1 <= shape[-1] <= MAX_DIMS:
+            raise ValueError(f"points must have the shape (N, d), with d from 1 to {MAX_DIMS}, not {shape}")
         if len(shape) == 2:
             return array
         self.stack = shape[:-1]
@@ -164,18 +147,34 @@ class Points:
 
     def _table(self, named: Sequence[tuple[Any, Any]]) -> list[list[Part]]:
         names = [name for name, _ in named]
-        picks = _pick(names, self._grid.names if self._grid else None)
-        if picks is None:
-            columns = self._expand([column for _, column in named])
-            axes = [chunks for column in columns for chunks in column]
-            if all(isinstance(name, str) for name in names) and all(chunks[0].dims == 1 for chunks in axes):
-                self.names = [axis for name, own in zip(names, columns) for axis in _axis_names(name, len(own))]
-            return axes
-        first_axis = {pick.column: axis for axis, pick in reversed(list(enumerate(picks)))}
-        read = {column: self._column(named[column][1], axis) for column, axis in first_axis.items()}
-        shapes = {pick.column for pick in picks if pick.coordinate is not None}
-        centres = {column: _geometry.centres(read[column], first_axis[column]) for column in shapes}
-        return [read[column] if coordinate is None else centres[column][coordinate] for column, coordinate in picks]
+        if self._grid and None not in self._grid.names and any(isinstance(name, str) for name in names):
+            return self._by_name(named, list(map(str, self._grid.names)))
+        columns = self._expand([column for _, column in named])
+        axes = [chunks for column in columns for chunks in column]
+        if all(isinstance(name, str) for name in names) and all(chunks[0].dims == 1 for chunks in axes):
+            self.names = [axis for name, own in zip(names, columns) for axis in _axis_names(name, len(own))]
+        return axes
+
+    def _by_name(self, named: Sequence[tuple[Any, Any]], axes: list[str]) -> list[list[Part]]:
+        """The column of each axis's name or, for `NAME.x` and `NAME.y`, a coordinate of the centres of `NAME`."""
+        names, picked, centres = [name for name, _ in named], [], {}
+        # The table may be the struct that holds all axes, such as a column of GeoArrow's points.
+        is_parent = len(names) == len(axes) and len({axis.rpartition(".")[0] for axis in axes}) == 1
+        for index, axis in enumerate(axes):
+            parent, _, field = axis.rpartition(".")
+            column = _position(names, axis)
+            if column is None and field in _geometry.COORDINATES and (shapes := _position(names, parent)) is not None:
+                if shapes not in centres:
+                    centres[shapes] = _geometry.centres(self._column(named[shapes][1], index), index)
+                picked.append(centres[shapes][_geometry.COORDINATES.index(field)])
+            elif column is not None or (is_parent and (column := _position(names, field)) is not None):
+                picked.append(self._column(named[column][1], index))
+            else:
+                raise ValueError(
+                    f"no column {axis!r}: the grid's axes are {axes}, and the columns are {names}; "
+                    "rename the columns, or pass them as a tuple in the order of the axes"
+                )
+        return picked
 
     def _each(self, columns: Sequence[Any]) -> list[list[Part]]:
         return [chunks for column in self._expand(columns) for chunks in column]
@@ -219,7 +218,7 @@ class Points:
     def _chunks(self, chunks: list[_native.Array]) -> list[Part]:
         """A column of lists of numbers holds points, whether or not its type says how long they are."""
         lists = _native.Array.fix_list_size(chunks, self._list_size)
-        return [from_arrow(chunk) for chunk in lists or chunks]
+        return [Part(chunk, chunk.list_size or 1) for chunk in lists or chunks]
 
 
 def _is_list_of_keys(source: Any) -> bool:
@@ -240,34 +239,8 @@ def _transpose(rows: list[Any]) -> list[Any]:
     return list(zip(*rows))
 
 
-class _Pick(NamedTuple):
-    """Where an axis is in a table: a column or, for `NAME.x` and `NAME.y`, a coordinate of its centres."""
-
-    column: int
-    coordinate: int | None
-
-
 def _axis_names(column: str, axes: int) -> list[str]:
     return [column] if axes == 1 else [f"{column}.{coordinate}" for coordinate in _geometry.COORDINATES]
-
-
-def _pick(names: list[Any], axes: Names | None) -> list[_Pick] | None:
-    """The columns that have the names of the axes. None if either side has no names, so that all go in order."""
-    if axes is None or None in axes or not any(isinstance(name, str) for name in names):
-        return None
-    picks = []
-    for axis in map(str, axes):
-        shapes, _, coordinate = axis.rpartition(".")
-        if (column := _position(names, axis)) is not None:
-            picks.append(_Pick(column, None))
-        elif coordinate in _geometry.COORDINATES and (column := _position(names, shapes)) is not None:
-            picks.append(_Pick(column, _geometry.COORDINATES.index(coordinate)))
-        else:
-            raise ValueError(
-                f"no column {axis!r}: the grid's axes are {list(axes)}, and the columns are {names}; "
-                "rename the columns, or pass them as a tuple in the order of the axes"
-            )
-    return picks
 
 
 def folded(name: object) -> str:

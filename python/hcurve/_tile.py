@@ -2,32 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hcurve import _native
 from hcurve._arguments import check_threads, count
-from hcurve._fit import Bounds, FitOptions, Scales, fit_options
+from hcurve._fit import Bounds, Scales, fit_options
 from hcurve._output import finish_order, new_order
-from hcurve._points import Arrays, Points
+from hcurve._points import Points
 from hcurve._warnings import warn
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
-Indices = NDArray[np.int64]
-
-
-@overload
-def tile(
-    points: Arrays, rows: int, *, threads: int | None = ..., **options: Unpack[FitOptions]
-) -> tuple[Indices, Indices]: ...
-@overload
-def tile(
-    points: object, rows: int, *, threads: int | None = ..., **options: Unpack[FitOptions]
-) -> tuple[Any, Indices]: ...
 def tile(
     points: object,
     rows: int,
@@ -38,7 +25,7 @@ def tile(
     bounds: Bounds = None,
     same_scale: bool = False,
     threads: int | None = None,
-) -> tuple[Any, Indices]:
+) -> tuple[Any, NDArray[np.int64]]:
     """Divides points into tiles, which are groups of nearby points whose bounding boxes do not overlap.
 
     >>> order, offsets = hcurve.tile([[0, 0], [9, 9], [1, 0], [8, 9]], rows=2)

@@ -1,5 +1,6 @@
 //! Sorts each cloud of a batch on its own.
 
+use hcurve::internal::ByteRows;
 use hcurve::{Column, Error, Grid, Report, Threads};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
@@ -167,9 +168,9 @@ impl Clouds {
         let own = match (&self.rows, plain) {
             // The sort reads each value several times, so scattered rows are worth a copy.
             (Some(rows), Some(Plain { number, slices })) if slices.len() == 1 => {
-                let width = columns.len() * number.size();
-                packed = pack_rows(rows[places].iter().map(|row| &slices[0][row * width..][..width]), width);
-                number.columns(&bytemuck::cast_slice(&packed)[..order.len() * width], columns.len())
+                let (bytes, count, width) = (slices[0], rows.len(), columns.len() * number.size());
+                packed = pack_rows(ByteRows { bytes, count, stride: width, width }, &rows[places])?;
+                number.columns(&packed, columns.len())
             }
             (Some(rows), _) => columns.iter().map(|column| column.take(&rows[places.clone()])).collect(),
             (None, _) => columns.iter().map(|column| column.slice(places.clone())).collect(),

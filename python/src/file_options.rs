@@ -48,7 +48,10 @@ fn set(options: &mut Options, queries: &mut InspectOptions, name: &str, given: &
         "date_order" => options.date_order = Some(parse(text()?)?),
         "delimiter" => options.delimiter = Some(parse_delimiter(&text()?).map_err(wrong)?),
         "compression" => options.compression = Some(parse(text()?)?),
-        "memory" => options.memory = given.extract().or_else(|_| parse_size(&text()?).map_err(wrong))?,
+        "memory" => options.memory = match text() {
+            Ok(size) => parse_size(&size).map_err(wrong)?,
+            Err(_) => given.extract::<f64>()? as usize,
+        },
         "box_size" => queries.box_size = match texts() {
             Ok(sides) => sides.iter().map(|side| parse_side(side).map_err(wrong)).collect::<PyResult<_>>()?,
             Err(_) => given.extract()?,

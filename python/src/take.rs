@@ -29,7 +29,7 @@ pub fn take(
 
 /// Borrows an array of any type. Returns `None` unless each row is contiguous, and no row lies before the first.
 #[expect(unsafe_code, reason = "the crate `numpy` lends no bytes of an array whose type is known only at run time")]
-fn byte_rows<'a>(array: &'a Bound<PyUntypedArray>) -> Option<ByteRows<'a>> {
+pub fn byte_rows<'a>(array: &'a Bound<PyUntypedArray>) -> Option<ByteRows<'a>> {
     let (count, mut width, mut is_contiguous) = (array.shape()[0], array.dtype().itemsize(), true);
     for (&length, &stride) in array.shape().iter().zip(array.strides()).skip(1).rev() {
         is_contiguous &= length == 1 || stride == width as isize;

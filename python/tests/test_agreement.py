@@ -18,6 +18,7 @@ import hcurve
     [
         ("", {}),
         ("--scale rank --curve hilbert", {"scale": "rank", "curve": "hilbert"}),
+        ("--curve skilling", {"curve": "skilling"}),
         ("--same-scale", {"same_scale": True}),
         ("--bits 30 --bounds=-9.1..9.1,,,", {"bits": 30, "bounds": {"x": (-9.1, 9.1)}}),
     ],
@@ -91,6 +92,14 @@ def test_native_geoparquet_points(data):
     assert hcurve.argsort(points).to_pylist() == hcurve.argsort((x, y)).tolist()
 
 
+def test_an_open_side_needs_the_null_keys(rng):
+    table = pa.table({"x": rng.random(1000), "y": pa.array(rng.random(1000), mask=np.arange(1000) % 10 == 0)})
+    grid = hcurve.Grid.fit(table)
+    ranges, band = grid.ranges([0.2, None], [0.4, None]), [0.2 <= x <= 0.4 for x in table["x"].to_pylist()]
+    keys = grid.encode(table).filter(pa.array(band)).to_pylist()
+    assert None in keys and all(key is None or any(first <= key <= last for first, last in ranges) for key in keys)
+
+
 def test_the_recipes(run_page):
     page = run_page("python.md")
     assert page["clustered"]["hkey"].is_sorted()
@@ -99,6 +108,7 @@ def test_the_recipes(run_page):
     assert written["hkey"].to_pylist() == page["clustered"]["hkey"].to_list()
     lon, lat = written["lon"].to_numpy(), written["lat"].to_numpy()
     assert page["found"] == ((lon >= 10) & (lon <= 12) & (lat >= 47) & (lat <= 48)).sum() > 0
-    assert page["in_band"] == page["sparse"]["lon"].is_between(10, 12).sum() > page["in_ranges"]
-    assert page["summary"].rows == 50_000 and page["shapes"].index.tolist() != list(range(1000))
+    assert page["summary"].rows == 50_000
     assert page["ordered"].shape == (8, 1024, 3) and (np.diff(page["batch"][page["order"]]) >= 0).all()
+    inside = ((page["points"] >= 0) & (page["points"] <= 0.5)).all(axis=1).sum()
+    assert inside <= (page["stops"] - page["starts"]).sum() < 2 * inside

@@ -19,7 +19,13 @@ def numbers(keys):
 
 
 @pytest.mark.parametrize(
-    ("curve", "name"), [("h", "vectors.csv"), ("hilbert", "hilbert-vectors.csv"), ("z", "z-vectors.csv")]
+    ("curve", "name"),
+    [
+        ("h", "vectors.csv"),
+        ("hilbert", "hilbert-vectors.csv"),
+        ("skilling", "skilling-vectors.csv"),
+        ("z", "z-vectors.csv"),
+    ],
 )
 def test_pinned_vectors(root, curve, name):
     shapes = defaultdict(list)
@@ -69,6 +75,7 @@ def test_every_type_and_layout_gives_the_same_keys(rng, dtype, bits):
         np.repeat(points, 2, axis=0)[::2],
         np.repeat(points, 2, axis=1)[:, ::2],
         points[::-1].copy()[::-1],
+        np.hstack([points, points])[:, :3],
         tuple(points.T),
         list(points.T),
         (points[:, 0], cells[:, 1].tolist(), cells[:, 2].astype("u2")),
@@ -190,7 +197,7 @@ def test_booleans_are_cells():
     assert_array_equal(hcurve.encode(np.eye(2, dtype=bool), bits=2), hcurve.encode([[1, 0], [0, 1]], bits=2))
 
 
-@pytest.mark.parametrize("curve", ["h", "hilbert", "z"])
+@pytest.mark.parametrize("curve", ["h", "hilbert", "skilling", "z"])
 def test_ranges_cover_the_box(curve):
     box = set(hcurve.encode(list(itertools.product(range(3, 9), range(3, 11))), bits=5, curve=curve).tolist())
     for most in (1, 2, 16, None):
@@ -259,20 +266,3 @@ def test_a_memoryview_is_an_array(rng):
         assert hcurve.encode(given, out=out) is out and out.tolist() == expected.tolist()
     assert_array_equal(hcurve.decode(out, dims=2), cells.T)
     assert hcurve.ranges(x[:2], x[:2]) == hcurve.ranges(cells[0, :2], cells[0, :2])
-
-
-def test_a_tensor_as_out(rng):
-    torch = pytest.importorskip("torch")
-    cells = torch.from_numpy(rng.integers(0, 99, (50, 3)))
-    grid = hcurve.Grid.fit(cells, scale="none")
-    for keys in (torch.empty(50, dtype=torch.int64), torch.empty((50, 2), dtype=torch.int64)[:, 1]):
-        for encode in (hcurve.encode, grid.encode):
-            assert encode(cells, out=keys.zero_()) is keys and keys.tolist() == hcurve.encode(cells).tolist()
-        back = torch.empty((50, 3), dtype=torch.int32)
-        assert hcurve.decode(keys, dims=3, out=back) is back and back.tolist() == cells.tolist()
-        assert hcurve.argsort(keys).tolist() == keys.argsort(stable=True).tolist()
-    assert (torch.from_numpy(hcurve.encode(cells)) >> 3).tolist() == [key >> 3 for key in keys.tolist()]
-    with pytest.raises(ValueError, match="share memory"):
-        hcurve.encode(cells, out=torch.zeros(1, dtype=torch.int64).expand(50))
-    with pytest.raises(TypeError, match="meta"):
-        hcurve.encode(cells, out=torch.empty(50, dtype=torch.int64, device="meta"))

@@ -135,6 +135,32 @@ def test_a_folder_out_and_in():
     assert hcurve.inspect_files("tiles").layouts[0].by_box < 2
 
 
+def test_skilling_s_curve_in_files_and_ranges():
+    grid = hcurve.sort_files("in.parquet", "out.parquet", columns="x,y", curve="skilling", bits=10).grid
+    assert grid.curve == "skilling" and hcurve.saved_grid("out.parquet") == grid
+    rows = pq.read_table("out.parquet")
+    x, y, keys = (rows[name].to_numpy() for name in ("x", "y", "hkey"))
+    assert (grid.encode((x, y)) == keys).all() and (np.diff(keys) >= 0).all()
+    found = np.any([(first <= keys) & (keys <= last) for first, last in grid.ranges([0.2, 0.5], [0.4, 0.6])], axis=0)
+    inside = (0.2 <= x) & (x <= 0.4) & (0.5 <= y) & (y <= 0.6)
+    assert found[inside].all() and 0 < found.sum() < 2 * inside.sum()
+
+
+def test_bounds_are_values_of_the_axis_s_type():
+    pq.write_table(pa.table({"id": [b"\x81", b"\x90"], "name": ["b", "c"], "n": [2**62, 2**62 + 1]}), "ids.parquet")
+    bounds = [(b"\x80", b"\xff"), ("a..a", "z, z "), (2**62 - 1, 2**62 + 9)]
+    expected = hcurve.Grid.fit(pq.read_table("ids.parquet"), bounds=bounds)
+    assert (
+        hcurve.sort_files("ids.parquet", "out.parquet", columns="id,name,n", bounds=bounds, quiet=True).grid == expected
+    )
+    forms = [
+        [("2024-01-01", "2025-01-01")],
+        {"t": (dt.date(2024, 1, 1), dt.date(2025, 1, 1))},
+        ["2024-01-01..2025-01-01"],
+    ]
+    assert len({hcurve.sort_files("in.parquet", "out.parquet", columns="t", bounds=form).grid for form in forms}) == 1
+
+
 def test_a_grid_or_its_file():
     table = pq.read_table("in.parquet", columns=["x", "y"])
     grid = hcurve.Grid.fit(table, bits=9)
@@ -186,6 +212,7 @@ def test_a_warning_that_is_an_error_stops_the_call():
         (ValueError, "either `grid` or those options", {"grid": hcurve.Grid.fit([[0.0, 0.0]]), "bits": 3}),
         (ValueError, "no saved grid", {"grid": "in.parquet"}),
         (ValueError, r"must be \(min, max\)", {"bounds": [(0, 1, 2), None]}),
+        (ValueError, "2 axes, but `bounds` has the ends of 1", {"bounds": (0, 1)}),
         (TypeError, "no option 'colums'", {"colums": "x"}),
         (TypeError, "no option 'box_size'", {"box_size": 0.1}),
         (TypeError, "replace_key: ", {"replace_key": "yes"}),

@@ -89,6 +89,13 @@ def test_a_grid_picks_one_coordinate(frame, by_the_command):
     assert pa.array(grid.encode(frame)).to_pylist() == expected.sort_by("id")["hkey"].to_pylist()
 
 
+def test_a_bare_column_of_points_suits_the_grid_of_its_table(rng):
+    frame = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*rng.random((2, 20))))
+    grid, points = Grid.fit(frame), frame.geometry.to_arrow("geoarrow", interleaved=False)
+    for column in (points, pa.array(points), {"Y": frame.geometry.y, "X": frame.geometry.x}):
+        assert pa.array(grid.encode(column)).to_pylist() == grid.encode(frame).tolist()
+
+
 def test_geoarrow_boxes():
     boxes = pa.array([dict(xmin=x, ymin=0.0, xmax=x + width, ymax=2.0) for x, width in [(0.0, 9.0), (2.0, 1.0)]])
 

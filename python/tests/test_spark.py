@@ -49,8 +49,8 @@ def df(spark, table, tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("flags", "options"),
-    [("", {}), ("--bits 20 --scale rank", {"bits": 20, "scale": "rank"})],
-    ids=["bigint", "binary"],
+    [("", {}), ("--bits 20 --scale rank", {"bits": 20, "scale": "rank"}), ("--curve skilling", {"curve": "skilling"})],
+    ids=["bigint", "binary", "skilling"],
 )
 def test_files_hold_the_command_s_keys_in_disjoint_ranges(spark, df, table, cli, flags, options):
     pq.write_table(table, "in.parquet")

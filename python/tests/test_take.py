@@ -52,7 +52,14 @@ def test_subclasses(tmp_path):
 
 def test_every_kind_of_order():
     array, order = noise((5, 3), "f4"), np.array([4, 0, 0, 2])
-    for kind in [order.tolist(), order.astype("u1"), order.astype(">u8"), order[::-1], pa.array(order), pl.Series(order)]:
+    for kind in [
+        order.tolist(),
+        order.astype("u1"),
+        order.astype(">u8"),
+        order[::-1],
+        pa.array(order),
+        pl.Series(order),
+    ]:
         check(array, kind)
     check(array, [])
     check(array[:0], [])
