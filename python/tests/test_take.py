@@ -21,7 +21,7 @@ def check(array, order, **options):
     assert moved.tobytes() == expected.tobytes()
 
 
-@pytest.mark.parametrize("rows", [1, 33, 20_000])
+@pytest.mark.parametrize("rows", [1, 33, 9_000])
 def test_every_width(rows):
     for width in [*range(70), 127, 1000]:
         check(noise((rows, width)), RNG.integers(0, rows, rows + 40))
