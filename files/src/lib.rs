@@ -72,7 +72,7 @@ pub use crate::calls::{
 };
 pub use crate::error::{Error, ErrorKind};
 pub use crate::inspect::{InspectOptions, Inspection, LayoutReads, inspect};
-pub use crate::options::{Bounds, Compression, DateOrder, Options};
+pub use crate::options::{AxisBounds, Compression, DateOrder, Options};
 pub use crate::query::{Query, predicate};
 
 /// What the command and the Python package share with the engine. It is no part of the API, and changes freely.

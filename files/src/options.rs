@@ -48,7 +48,7 @@ pub struct Options {
     /// [`Scale::Linear`], and [`Scale::Rank`] for strings.
     pub scale: Vec<Scale>,
     /// The range of values that each axis covers. An axis with no bounds covers the range of its data.
-    pub bounds: Bounds,
+    pub bounds: AxisBounds,
     /// Whether all linear axes get steps of the same width, which widens the bounds of the shorter ones. Use it when
     /// the axes have one unit, such as x, y and z in metres.
     pub same_scale: bool,
@@ -143,7 +143,7 @@ impl Default for Options {
             curve: None,
             bits: None,
             scale: Vec::new(),
-            bounds: Bounds::Text(Vec::new()),
+            bounds: AxisBounds::Text(Vec::new()),
             same_scale: false,
             grid: None,
             save_grid: None,
@@ -219,7 +219,7 @@ impl Options {
 
 /// The bounds of the axes. An empty list sets none.
 #[derive(Clone, Debug)]
-pub enum Bounds {
+pub enum AxisBounds {
     /// The minimum and the maximum of each axis, or `None` to fit it. Text is read as the type of its axis.
     Values(Vec<Option<[Value; 2]>>),
     /// As a user types them: `["-180..180", "-90..90"]`, with an empty string to fit an axis, or all minima and then
@@ -227,7 +227,7 @@ pub enum Bounds {
     Text(Vec<String>),
 }
 
-impl Bounds {
+impl AxisBounds {
     pub(crate) fn is_empty(&self) -> bool {
         match self {
             Self::Values(values) => values.is_empty(),
@@ -236,7 +236,7 @@ impl Bounds {
     }
 }
 
-impl From<Vec<String>> for Bounds {
+impl From<Vec<String>> for AxisBounds {
     fn from(items: Vec<String>) -> Self {
         Self::Text(items)
     }

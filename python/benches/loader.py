@@ -51,7 +51,7 @@ def speed() -> None:
     def clouds(*shape: int) -> Callable[[], Array]:
         return lambda: rng.random((*shape, 3), np.float32)
 
-    def argsort(points: Array) -> Array:
+    def argsort(points: Array) -> Any:
         return hcurve.argsort(points, threads=1)
 
     stack = clouds(64, 1024)()
@@ -84,10 +84,10 @@ def compactness(path: str) -> None:
     scan = np.loadtxt(path, delimiter=",", skiprows=1)
     print(f"{len(scan)} points in a box of {np.ptp(scan, axis=0)}: the mean diagonal of a patch of {PATCH}")
     for same_scale in (False, True):
-        ordered = scan[hcurve.argsort(scan, same_scale=same_scale)]
+        ordered = hcurve.take(scan, hcurve.argsort(scan, same_scale=same_scale))
         order, offsets = hcurve.tile(scan, PATCH, same_scale=same_scale)
         by_sort = mean_diagonal(np.split(ordered, range(PATCH, len(scan), PATCH)))
-        by_tiles = mean_diagonal(np.split(scan[order], offsets[1:-1]))
+        by_tiles = mean_diagonal(np.split(hcurve.take(scan, order), offsets[1:-1]))
         print(f"  same_scale={same_scale!s:<6} argsort {by_sort:10.1f}   tile {by_tiles:10.1f}")
 
 

@@ -99,13 +99,16 @@ def batches_of(source: object) -> Chunks | Iterator[Chunks]:
 
 
 def _open(source: Any) -> _native.Stream:
+    try:
+        return _native.Stream(source)
+    except ValueError:
+        if not is_a(source, "pyarrow", "Table", "RecordBatch", "RecordBatchReader"):
+            raise
     # pyarrow allows metadata that is not text, which Rust refuses. Only GeoParquet's entry is of use.
-    if is_a(source, "pyarrow", "Table", "RecordBatch", "RecordBatchReader") and (metadata := source.schema.metadata):
-        kept = {key: value for key, value in metadata.items() if key == b"geo"}
-        if is_a(source, "pyarrow", "RecordBatchReader"):
-            return _native.Stream(source.from_batches(source.schema.with_metadata(kept), source))
-        source = source.replace_schema_metadata(kept)
-    return _native.Stream(source)
+    kept = {key: value for key, value in (source.schema.metadata or {}).items() if key == b"geo"}
+    if is_a(source, "pyarrow", "RecordBatchReader"):
+        return _native.Stream(source.from_batches(source.schema.with_metadata(kept), source))
+    return _native.Stream(source.replace_schema_metadata(kept))
 
 
 def has_pyarrow() -> bool:

@@ -49,15 +49,13 @@ def fit_options(
 def fit_any(source: Any, options_for: Callable[[Points], _native.Options], threads: int | None) -> _native.Grid:
     """The grid for points, or for an iterator or an Arrow stream of them, of which one batch is read at a time."""
     batches = _arrow.batches_of(source) if _arrow.is_stream(source) else source
-    if not isinstance(batches, Iterator):
-        first = Points.read(batches)
-    elif (found := next((points for points in map(Points.read, batches) if points.rows), None)) is not None:
-        first = found
-    else:
+    is_whole = not isinstance(batches, Iterator)
+    first = Points.read(batches) if is_whole else next((own for own in map(Points.read, batches) if own.rows), None)
+    if first is None:
         raise ValueError("the iterator has no rows to fit a grid to; it may have been read already")
     options = options_for(first)
     grid, warning = options.fit(first.pack(), threads)
-    if isinstance(batches, Iterator):
+    if not is_whole:
         # The grid of the first batch finds the same axes in the others.
         others = (Points.read(batch, grid).pack() for batch in batches)
         grid, warning = options.fit_batches(chain([first.pack()], others), threads)

@@ -27,7 +27,10 @@ def kind_of(cls: type) -> str | None:
     """The kind of a type's values, or None if they cannot be on an axis."""
     if cls.__name__ in ("NoneType", "NAType", "NaTType", "MaskedConstant"):
         return "null"
-    return next((kind for kind, types in _KINDS if issubclass(cls, types)), None)
+    for kind, types in _KINDS:
+        if issubclass(cls, types):
+            return kind
+    return None
 
 
 def is_null(value: Any) -> bool:
@@ -100,7 +103,7 @@ def tagged(value: Any, axis: int) -> tuple[str, object]:
         return kind, text(value)
     if kind in ("timestamp", "duration"):
         return kind, nanos(value)
-    if kind == "integer" and -(2**127) <= int(value) < 2**127:
+    if kind == "integer" and int(value).bit_length() < 128:
         return kind, int(value)
     exact = digits_of([value])
     return ("float", float(Decimal(value))) if exact is None else ("decimal", (exact[0][0], exact[1]))

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use hcurve_files::internal::{parse_delimiter, parse_side, parse_size};
-use hcurve_files::{Bounds, InspectOptions, Options};
+use hcurve_files::{AxisBounds, InspectOptions, Options};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -41,8 +41,8 @@ fn set(options: &mut Options, queries: &mut InspectOptions, name: &str, given: &
         "curve" => options.curve = Some(parse(text()?)?),
         "scale" => options.scale = texts()?.into_iter().map(parse).collect::<PyResult<_>>()?,
         "bounds" => options.bounds = match texts() {
-            Ok(items) => Bounds::Text(items),
-            Err(_) => Bounds::Values(given.extract::<Vec<_>>()?.into_iter().map(bounds).collect::<PyResult<_>>()?),
+            Ok(items) => AxisBounds::Text(items),
+            Err(_) => AxisBounds::Values(given.extract::<Vec<_>>()?.into_iter().map(bounds).collect::<PyResult<_>>()?),
         },
         "grid" => options.grid = Some(given.cast::<Grid>()?.get().0.clone()),
         "date_order" => options.date_order = Some(parse(text()?)?),

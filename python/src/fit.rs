@@ -8,8 +8,8 @@ use pyo3::prelude::*;
 use crate::clouds::{self, Findings, Split};
 use crate::error::raise;
 use crate::grid::Grid;
+use crate::input::run_on_points;
 use crate::keys;
-use crate::threads::run_on_points;
 use crate::value::{Tagged, bounds};
 
 /// The check for crowding looks at one row in this many, but at no fewer and no more rows than these.

@@ -15,6 +15,7 @@ use pyo3::prelude::*;
 use crate::arrow::Array;
 use crate::error::raise;
 use crate::take::byte_rows;
+use crate::threads::run;
 use crate::value::{Tagged, tick_type};
 
 /// What `Part.pack` gives: the data, the type of ticks, and for each axis in turn whether each row is valid.
@@ -197,6 +198,18 @@ pub fn with_batches<R>(packed: &Bound<PyAny>, work: impl FnOnce(&[Batch]) -> PyR
         batches.push(Batch::new(parts, row_count(&batches))?);
     }
     work(&batches)
+}
+
+/// [`run`]s `work` on the columns of what `Points.pack` gives.
+pub fn run_on_points<R: Send>(
+    points: &Bound<PyAny>,
+    limit: Option<usize>,
+    work: impl FnOnce(&[Column], Threads) -> Result<R, Error> + Send,
+) -> PyResult<R> {
+    with_batches(points, |batches| {
+        let columns = joined(batches)?;
+        run(points.py(), limit, columns[0].len() * columns.len(), |threads| work(&columns, threads)).map_err(raise)
+    })
 }
 
 /// Each axis through all batches, without a copy.

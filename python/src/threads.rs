@@ -5,12 +5,9 @@
 use std::panic::resume_unwind;
 use std::thread;
 
-use hcurve::{Column, Error, Threads};
-use pyo3::prelude::*;
+use hcurve::Threads;
+use pyo3::Python;
 use rayon::ThreadPoolBuilder;
-
-use crate::error::raise;
-use crate::input::{joined, with_batches};
 
 /// A thread is started for no fewer values (rows times axes) than this.
 const VALUES_A_THREAD: usize = 1 << 18;
@@ -22,18 +19,6 @@ pub fn run<R: Send>(py: Python, limit: Option<usize>, values: usize, work: impl 
     let (mut work, mut result) = (Some(work), None);
     py.detach(|| run_once(limit, values, &mut |threads| result = work.take().map(|work| work(threads))));
     result.expect("the work runs exactly once")
-}
-
-/// [`run`]s `work` on the columns of what `Points.pack` gives.
-pub fn run_on_points<R: Send>(
-    points: &Bound<PyAny>,
-    limit: Option<usize>,
-    work: impl FnOnce(&[Column], Threads) -> Result<R, Error> + Send,
-) -> PyResult<R> {
-    with_batches(points, |batches| {
-        let columns = joined(batches)?;
-        run(points.py(), limit, columns[0].len() * columns.len(), |threads| work(&columns, threads)).map_err(raise)
-    })
 }
 
 fn run_once(limit: Option<usize>, values: usize, work: &mut (dyn FnMut(Threads) + Send)) {

@@ -6,8 +6,8 @@ use pyo3::prelude::*;
 
 use crate::error::raise;
 use crate::grid::Grid;
+use crate::input::run_on_points;
 use crate::output::{Output, cast_mut, report_warnings};
-use crate::threads::run_on_points;
 
 /// Writes the order to `out`. Returns the tiles' offsets, and the warnings.
 #[pyfunction]

@@ -295,7 +295,8 @@ def test_small_and_large_frames_of_numbers_keep_their_names_and_types(rng, rows,
 
 def test_metadata_that_is_not_text_is_ignored():
     table = TABLE.replace_schema_metadata({b"pickle": b"\x80\xff"})
-    for source in (table, table.to_batches()[0], table.to_reader()):
+    lazy = pa.RecordBatchReader.from_batches(table.schema, iter(table.to_batches()))
+    for source in (table, table.to_batches()[0], table.to_reader(), lazy):
         assert hcurve.encode(source, bits=2).to_pylist() == KEYS
 
 

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail};
 use arrow_cast::parse::string_to_time_nanoseconds;
 use hcurve::{Value, ValueType};
 
-use crate::options::Bounds;
+use crate::options::AxisBounds;
 use crate::text::{boolean, timestamp};
 
 /// Reads a value for an axis of the given type, or of any type if the column holds only nulls.
@@ -32,24 +32,24 @@ pub fn parse(text: &str, value_type: Option<ValueType>) -> Result<Value> {
 }
 
 /// The minimum and the maximum of each of `dims` axes, if it has them. Pass each to [`bound`] once its type is known.
-pub fn bounds(given: &Bounds, dims: usize) -> Result<Vec<Option<[Value; 2]>>> {
+pub fn bounds(given: &AxisBounds, dims: usize) -> Result<Vec<Option<[Value; 2]>>> {
     let pair = |item: &String| {
         let by_colon = || item.split_once(':').filter(|(_, max)| !max.contains(':'));
         item.split_once("..").or_else(by_colon).map(|(min, max)| [min.trim().into(), max.trim().into()])
     };
     Ok(match given {
         _ if given.is_empty() => vec![None; dims],
-        Bounds::Values(values) if values.len() == dims => values.clone(),
-        Bounds::Values(values) => bail!("there are {dims} axes, but `bounds` has the ends of {}", values.len()),
-        Bounds::Text(items)
+        AxisBounds::Values(values) if values.len() == dims => values.clone(),
+        AxisBounds::Values(values) => bail!("there are {dims} axes, but `bounds` has the ends of {}", values.len()),
+        AxisBounds::Text(items)
             if items.len() == dims && items.iter().all(|item| item.is_empty() || pair(item).is_some()) =>
         {
             items.iter().map(pair).collect()
         }
-        Bounds::Text(items) if items.len() == 2 * dims && !items.iter().any(|item| item.contains("..")) => {
+        AxisBounds::Text(items) if items.len() == 2 * dims && !items.iter().any(|item| item.contains("..")) => {
             (0..dims).map(|axis| Some([items[axis].as_str().into(), items[dims + axis].as_str().into()])).collect()
         }
-        Bounds::Text(_) => bail!(
+        AxisBounds::Text(_) => bail!(
             "`bounds` needs MIN..MAX for each of the {dims} axes, such as -180..180, or else all {dims} minima and \
              then all {dims} maxima"
         ),
