@@ -19,30 +19,19 @@ A call on fewer than half a million values (rows times axes) runs on the calling
 batch of point clouds that limit is 65,536 values. No thread outlives a call, so the process can fork at any time
 between calls.
 
-Most input is read where it lies, and a plain NumPy array or tensor costs the least for each call. These are copied
-first: strided, unaligned and big-endian arrays, NumPy booleans, Arrow lists that have nulls and no fixed size, and keys
-of a type narrower than 64 bits. A pandas column counts as Arrow input if pyarrow is installed, and otherwise gives a
-NumPy result.
+Contiguous numbers are read where they lie, and a plain NumPy array or tensor costs the least for each call. A pandas
+column counts as Arrow input if pyarrow is installed, and otherwise gives a NumPy result.
 """
 
 from hcurve._arrow import ArrowArray
 from hcurve._cells import decode, encode, ranges
-from hcurve._files import (
-    FileWarning,
-    Inspection,
-    LayoutReads,
-    Summary,
-    inspect_files,
-    saved_grid,
-    sort_files,
-    tile_files,
-)
+from hcurve._files import Inspection, LayoutReads, Summary, inspect_files, saved_grid, sort_files, tile_files
 from hcurve._grid import Grid, argsort
 from hcurve._native import VERSION as _VERSION
 from hcurve._optimize import Optimized, optimize
 from hcurve._take import take
 from hcurve._tile import tile
-from hcurve._warnings import GridWarning
+from hcurve._warnings import FileWarning, GridWarning
 
 __all__ = [
     "ArrowArray",

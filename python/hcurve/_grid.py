@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
 from json import detect_encoding
-from typing import Any, overload
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from hcurve import _native
 from hcurve._arguments import check_max_ranges, check_threads, items
 from hcurve._clouds import argsort_clouds
-from hcurve._fit import Bounds, Scales, fit_options, fit_points
+from hcurve._fit import Bounds, Scales, fit_any, fit_options
+from hcurve._keys import as_keys
 from hcurve._output import encode_points
-from hcurve._points import Arrays, Points
+from hcurve._points import Points
 from hcurve._values import tagged
-from hcurve._warnings import warn_of_counts
+from hcurve._warnings import warn
 
 
 class Grid:
@@ -57,11 +56,14 @@ class Grid:
         axes: the x and the y of the centre of each shape's bounding box. A column of bytes with no geometry metadata
         counts as geometry if its first 64 values are WKB.
 
+        An iterator of batches, or an Arrow stream, is read a batch at a time and gives the grid of all its rows. It
+        cannot be read twice, so if outliers turn out to stretch an axis, the ranks come from a sample of the rows.
+
         Args:
-            columns: N rows with d axes. Pass a tuple of d columns, an (N, d) array, a list of rows, or a table. The
-                column names of a table become the names of the axes.
+            columns: N rows with d axes. Pass a tuple of d columns, an (N, d) array, a list of rows, a table, or an
+                iterator of any of those. The column names of a table become the names of the axes.
             bits: The number of bits for each axis. With 10 bits, an axis has 1,024 steps. The default is `63 // d`.
-            curve: "h" for the H-curve, "hilbert" for the Hilbert curve, or "z" for Z-order.
+            curve: "h" for the H-curve, "hilbert" or "skilling" for one of two Hilbert curves, or "z" for Z-order.
             scale: How an axis is divided into steps. "linear" makes steps of equal width. "rank" makes steps with about
                 equally many rows, which suits skewed data. "none" takes integers as the steps themselves. Pass one
                 scale for all axes, a list with one for each, or a dict by the axes' names. The default is "linear", and
@@ -74,8 +76,8 @@ class Grid:
                 Axes of numbers share one width, and axes of times share another.
             threads: The largest number of threads to use. The default is one for each core.
         """
-        source = Points.read(columns)
-        return cls._of(fit_points(fit_options(source, bits, curve, scale, bounds, same_scale), source, threads))
+        options_for = partial(fit_options, bits=bits, curve=curve, scale=scale, bounds=bounds, same_scale=same_scale)
+        return cls._of(fit_any(columns, options_for, check_threads(threads)))
 
     @classmethod
     def from_json(cls, json: str | bytes) -> Grid:
@@ -90,7 +92,7 @@ class Grid:
 
     @property
     def curve(self) -> str:
-        """The name of the curve: "h", "hilbert" or "z"."""
+        """The name of the curve: "h", "hilbert", "skilling" or "z"."""
         return self._grid.curve
 
     @property
@@ -108,14 +110,11 @@ class Grid:
         """The name of each axis, or None for an axis that has no name."""
         return tuple(self._grid.names)
 
-    @overload
-    def encode(self, points: Arrays, *, out: NDArray[Any] | None = ..., threads: int | None = ...) -> NDArray[Any]: ...
-    @overload
-    def encode(self, points: object, *, out: NDArray[Any] | None = ..., threads: int | None = ...) -> Any: ...
-    def encode(self, points: object, *, out: NDArray[Any] | None = None, threads: int | None = None) -> Any:
+    def encode(self, points: object, *, out: object = None, threads: int | None = None) -> Any:
         """Returns the key of each row, in the same types as `hcurve.encode`.
 
-        If the axes have names and `points` is a table, the columns with those names are used.
+        If the axes have names and `points` is a table, the columns with those names are used, in any letter case. A
+        table that lacks one is refused.
 
         A row with a null or NaN gets a null key if `points` is Arrow data or a masked array. For other input it raises
         `ValueError`, since a plain array cannot hold a null.
@@ -124,14 +123,10 @@ class Grid:
         fitted to integers loses its fraction. In both cases a `GridWarning` says how many values were affected.
         """
         threads, source = check_threads(threads), Points.read(points, self._grid)
-        keys, counts = encode_points(self._grid, source, out, threads)
-        warn_of_counts(counts, self._grid, nulls_went_last=False)
+        keys, warnings = encode_points(self._grid, source, out, threads)
+        warn(*warnings)
         return keys
 
-    @overload
-    def argsort(self, points: Arrays, *, batch: object = ..., threads: int | None = ...) -> NDArray[np.int64]: ...
-    @overload
-    def argsort(self, points: object, *, batch: object = ..., threads: int | None = ...) -> Any: ...
     def argsort(self, points: object, *, batch: object = None, threads: int | None = None) -> Any:
         """Returns the indices that put the rows in the order of their keys, like `numpy.argsort`.
 
@@ -139,7 +134,7 @@ class Grid:
 
         To sort several point clouds, each on its own, pass a (B, N, d) array or `batch`, as for `hcurve.argsort`.
         """
-        return argsort_clouds(self._grid, Points.read(points, self._grid, may_be_stack=True), batch, threads)
+        return argsort_clouds(self._grid, Points.read(points, self._grid, is_for_argsort=True), batch, threads)
 
     def ranges(self, lo: object, hi: object, *, max_ranges: int | None = 32) -> list[tuple[int, int]]:
         """Returns ranges of keys that hold every row inside a box of values, as sorted `(first, last)` pairs.
@@ -160,7 +155,7 @@ class Grid:
             [None if side is None else tagged(side, axis) for axis, side in enumerate(corner)]
             for corner in (items("lo", lo), items("hi", hi))
         )
-        return self._grid.ranges(lo, hi, check_max_ranges(max_ranges))
+        return as_keys(self._grid.ranges(lo, hi, check_max_ranges(max_ranges)), self._grid.key_bits)
 
     def __eq__(self, other: object) -> bool:
         return self.to_json() == other.to_json() if isinstance(other, Grid) else NotImplemented
@@ -184,30 +179,6 @@ class Grid:
         return grid
 
 
-@overload
-def argsort(
-    points: Arrays,
-    *,
-    bits: int | None = ...,
-    curve: str = ...,
-    scale: Scales = ...,
-    bounds: Bounds = ...,
-    same_scale: bool = ...,
-    batch: object = ...,
-    threads: int | None = ...,
-) -> NDArray[np.int64]: ...
-@overload
-def argsort(
-    points: object,
-    *,
-    bits: int | None = ...,
-    curve: str = ...,
-    scale: Scales = ...,
-    bounds: Bounds = ...,
-    same_scale: bool = ...,
-    batch: object = ...,
-    threads: int | None = ...,
-) -> Any: ...
 def argsort(
     points: object,
     *,
@@ -224,15 +195,16 @@ def argsort(
     >>> hcurve.argsort([[0.0, 0.0], [9.0, 9.0], [0.5, 0.1]]).tolist()
     [0, 2, 1]
 
-    As with `numpy.argsort`, `points[hcurve.argsort(points)]` is the sorted array. The call fits a grid to the points,
-    computes their keys and sorts by them. `Grid.fit` describes `bits`, `curve`, `scale`, `bounds`, `same_scale` and
-    `threads`.
+    `hcurve.take(points, hcurve.argsort(points))` is the sorted array. The call fits a grid to the points, computes
+    their keys and sorts by them. `Grid.fit` describes `bits`, `curve`, `scale`, `bounds`, `same_scale` and `threads`.
+
+    One flat array or column of integers or bytes is taken as keys, and gets their exact order.
 
     One call can also sort a batch of point clouds. Each cloud then gets a grid of its own, so its order is the same as
     if it were sorted alone.
 
     Args:
-        points: One cloud, in any form that `Grid.fit` takes, or a (B, N, d) array of B clouds with N points each.
+        points: One cloud, as an array, a list, columns or a table, or a (B, N, d) array of B clouds with N points each.
         batch: For clouds of different sizes that are joined in `points`, the number of each point's cloud, such as `[0,
             0, 0, 1, 1]`. The numbers need not be sorted. The result is ordered by cloud number, and within each cloud
             along the curve.
@@ -242,5 +214,5 @@ def argsort(
         with a null or NaN come last. For a (B, N, d) array the result has the shape (B, N), and the indices of each
         cloud count from 0.
     """
-    source = Points.read(points, may_be_stack=True)
+    source = Points.read(points, is_for_argsort=True)
     return argsort_clouds(fit_options(source, bits, curve, scale, bounds, same_scale), source, batch, threads)

@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
-from typing import Any, NamedTuple, Optional, Union
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hcurve import _arrow, _frames, _geometry, _native, _swaps
 from hcurve._arguments import MAX_DIMS
-from hcurve._parts import Part, as_array, from_array, from_arrow, from_objects, is_masked, is_tensor, plain_rows
-
-#: The input for which a type checker can tell that the result is a NumPy array.
-Arrays = Union[NDArray[Any], tuple[NDArray[Any], ...]]
-Names = Sequence[Optional[str]]
+from hcurve._parts import Part, as_array, from_array, from_objects, is_masked, is_tensor, plain_rows
 
 _SHAPE = "points must be an (N, d) array, a list of rows, a tuple of d columns or a table"
 _FLAT_HINT = ": write (x,) for one column, or [point] for one point"
 _STACK_HINT = ": only argsort takes a stack of clouds, so pass points.reshape(-1, d) or one cloud at a time"
-_AXES_FIRST_HINT = ": if the axes come first, pass points.swapaxes(-1, -2)"
 _CLOUDS_HINT = ": for clouds of different sizes, join them and pass batch= to argsort"
 
 
@@ -40,15 +35,16 @@ class Points:
     index: object = None
     masked = False
     _grid: _native.Grid | None = None
-    _may_be_stack = False
+    #: Only a sort takes a stack of clouds, or a flat array of keys.
+    _is_for_argsort = False
     #: The size of the lists of a column that has none to tell by.
     _list_size = 1
 
     @classmethod
-    def read(cls, source: Any, grid: _native.Grid | None = None, may_be_stack: bool = False) -> Points:
+    def read(cls, source: Any, grid: _native.Grid | None = None, is_for_argsort: bool = False) -> Points:
         """Reads points. The names of the axes of `grid` pick the columns of a table."""
         points = cls()
-        points._grid, points._may_be_stack = grid, may_be_stack
+        points._grid, points._is_for_argsort = grid, is_for_argsort
         if type(source) is not np.ndarray and is_tensor(source):
             source = as_array(source)
         if type(source) is np.ndarray and source.dtype.kind in "iuf":
@@ -84,20 +80,9 @@ class Points:
         return [[part.pack() for part in batch] for batch in self.batches] if self.plain is None else self.plain
 
     def may_overlap(self, out: NDArray[Any]) -> bool:
-        """Whether the input may share memory with `out`.
-
-        Arrow data may, since it can be a view of a NumPy array. An input with no rows counts as overlapping too,
-        because the borrow check on the Rust side treats it so.
-        """
-        if self.rows == 0:
-            return True
-        if self.plain is not None:
-            return np.may_share_memory(self.plain, out)
-        return any(
-            part.form == "arrow" or (isinstance(part.data, np.ndarray) and np.may_share_memory(part.data, out))
-            for batch in self.batches
-            for part in batch
-        )
+        """Whether the input may share memory with `out`. Arrow data may, since it can be a view of a NumPy array."""
+        held = [part.data for batch in self.batches for part in batch] if self.plain is None else [self.plain]
+        return any(not isinstance(data, np.ndarray) or np.may_share_memory(data, out) for data in held)
 
     def note(self, source: Any) -> None:
         """Takes note of the kind of an input or of one of its columns."""
@@ -109,13 +94,15 @@ class Points:
 
     def _columns(self, source: Any) -> list[list[Part]]:
         """The chunks of each axis, or of several that are interleaved."""
+        if isinstance(source, _arrow.Chunks):
+            is_table = source[0].fields() is not None and not source[0].is_boxes
+            return self._table(_arrow.fields_of(source)) if is_table else self._each([source])
         if isinstance(source, Mapping):
             return self._table(list(source.items()))
-        if _geometry.is_shapely(source):
+        if _geometry.is_shapely(source) or (self._is_for_argsort and _is_list_of_keys(source)):
             return self._each([source])
         if isinstance(source, tuple) or (isinstance(source, list) and _holds_columns(source)):
-            if isinstance(source, tuple) and not (self._grid and self._grid.dims == len(source)):
-                _swaps.check_tuple(source)
+            _swaps.check_columns(source, self._grid.dims if self._grid else None)
             return self._each(source)
         if isinstance(source, list):
             columns = _transpose(source) if source else [[]] * (self._grid.dims if self._grid else 1)
@@ -127,12 +114,7 @@ class Points:
         if (named := _arrow.named_columns(source)) is not None:
             return self._table(named)
         source = _arrow.unwrap(source)
-        if isinstance(source, np.ndarray):
-            return self._each([source])
-        chunks = _native.Array.chunks(source)
-        if chunks[0].fields() is None or chunks[0].is_boxes:
-            return self._each([_arrow.Chunks(chunks)])
-        return self._table(_arrow.fields_of(chunks))
+        return self._each([source]) if isinstance(source, np.ndarray) else self._columns(_arrow.chunks_of(source))
 
     def _array(self, array: NDArray[Any]) -> list[list[Part]]:
         if array.dtype.names is not None:
@@ -142,14 +124,15 @@ class Points:
     def _rows_of(self, array: NDArray[Any]) -> NDArray[Any]:
         """The array in the shape (N, d), once its shape has been checked."""
         shape = array.shape
-        if len(shape) != 2 and not (len(shape) > 2 and self._may_be_stack):
+        if len(shape) == 1 and self._is_for_argsort and array.dtype.kind in "iuVS":
+            return array[:, None]
+        if len(shape) != 2 and not (len(shape) > 2 and self._is_for_argsort):
             hint = _FLAT_HINT if len(shape) == 1 else _STACK_HINT if shape else ""
             raise ValueError(f"{_SHAPE}, not an array of shape {shape}{hint}")
-        if not 1 <= shape[-1] <= MAX_DIMS:
-            hint = _AXES_FIRST_HINT if shape[-2] <= _swaps.USUAL_DIMS < shape[-1] else ""
-            raise ValueError(f"points must have the shape (N, d), with d from 1 to {MAX_DIMS}, not {shape}{hint}")
         if self._grid is None:
             _swaps.check_shape(shape[-2], shape[-1])
+        if not 1 <= shape[-1] <= MAX_DIMS:
+            raise ValueError(f"points must have the shape (N, d), with d from 1 to {MAX_DIMS}, not {shape}")
         if len(shape) == 2:
             return array
         self.stack = shape[:-1]
@@ -164,18 +147,34 @@ class Points:
 
     def _table(self, named: Sequence[tuple[Any, Any]]) -> list[list[Part]]:
         names = [name for name, _ in named]
-        picks = _pick(names, self._grid.names if self._grid else None)
-        if picks is None:
-            columns = self._expand([column for _, column in named])
-            axes = [chunks for column in columns for chunks in column]
-            if all(isinstance(name, str) for name in names) and all(chunks[0].dims == 1 for chunks in axes):
-                self.names = [axis for name, own in zip(names, columns) for axis in _axis_names(name, len(own))]
-            return axes
-        first_axis = {pick.column: axis for axis, pick in reversed(list(enumerate(picks)))}
-        read = {column: self._column(named[column][1], axis) for column, axis in first_axis.items()}
-        shapes = {pick.column for pick in picks if pick.coordinate is not None}
-        centres = {column: _geometry.centres(read[column], first_axis[column]) for column in shapes}
-        return [read[column] if coordinate is None else centres[column][coordinate] for column, coordinate in picks]
+        if self._grid and None not in self._grid.names and any(isinstance(name, str) for name in names):
+            return self._by_name(named, list(map(str, self._grid.names)))
+        columns = self._expand([column for _, column in named])
+        axes = [chunks for column in columns for chunks in column]
+        if all(isinstance(name, str) for name in names) and all(chunks[0].dims == 1 for chunks in axes):
+            self.names = [axis for name, own in zip(names, columns) for axis in _axis_names(name, len(own))]
+        return axes
+
+    def _by_name(self, named: Sequence[tuple[Any, Any]], axes: list[str]) -> list[list[Part]]:
+        """The column of each axis's name or, for `NAME.x` and `NAME.y`, a coordinate of the centres of `NAME`."""
+        names, picked, centres = [name for name, _ in named], [], {}
+        # The table may be the struct that holds all axes, such as a column of GeoArrow's points.
+        is_parent = len(names) == len(axes) and len({axis.rpartition(".")[0] for axis in axes}) == 1
+        for index, axis in enumerate(axes):
+            parent, _, field = axis.rpartition(".")
+            column = _position(names, axis)
+            if column is None and field in _geometry.COORDINATES and (shapes := _position(names, parent)) is not None:
+                if shapes not in centres:
+                    centres[shapes] = _geometry.centres(self._column(named[shapes][1], index), index)
+                picked.append(centres[shapes][_geometry.COORDINATES.index(field)])
+            elif column is not None or (is_parent and (column := _position(names, field)) is not None):
+                picked.append(self._column(named[column][1], index))
+            else:
+                raise ValueError(
+                    f"no column {axis!r}: the grid's axes are {axes}, and the columns are {names}; "
+                    "rename the columns, or pass them as a tuple in the order of the axes"
+                )
+        return picked
 
     def _each(self, columns: Sequence[Any]) -> list[list[Part]]:
         return [chunks for column in self._expand(columns) for chunks in column]
@@ -207,31 +206,28 @@ class Points:
         self.note(column)
         column = _arrow.unwrap(column)
         if _arrow.library_of(column) is not None:
-            return self._chunks(_native.Array.chunks(column))
-        if np.isscalar(column):
+            return self._chunks(_arrow.chunks_of(column))
+        if np.isscalar(column) and not isinstance(column, memoryview):
             raise TypeError(f"{_SHAPE}, but column {axis} is the one value {column!r}: write [point] for one point")
         array = as_array(column)
         if array.ndim != 1:
-            hint = _CLOUDS_HINT if array.ndim == 2 and self._may_be_stack else ""
+            hint = _CLOUDS_HINT if array.ndim == 2 and self._is_for_argsort else ""
             raise ValueError(f"the column of axis {axis} must have one dimension, not the shape {array.shape}{hint}")
         return [from_array(array, axis)]
 
     def _chunks(self, chunks: list[_native.Array]) -> list[Part]:
         """A column of lists of numbers holds points, whether or not its type says how long they are."""
         lists = _native.Array.fix_list_size(chunks, self._list_size)
-        return [from_arrow(chunk) for chunk in lists or chunks]
+        return [Part(chunk, chunk.list_size or 1) for chunk in lists or chunks]
+
+
+def _is_list_of_keys(source: Any) -> bool:
+    return isinstance(source, list) and bool(source) and isinstance(source[0], (int, bytes, np.integer, np.void))
 
 
 def _holds_columns(source: list[Any]) -> bool:
     """A list of arrays holds columns, and a list of lists or tuples holds rows."""
-    if not source or isinstance(source[0], (list, tuple, str, bytes)) or not hasattr(source[0], "__len__"):
-        return False
-    if getattr(source[0], "ndim", 1) == 1 and len(source) > max(len(source[0]), _swaps.USUAL_DIMS):
-        raise ValueError(
-            f"a list of {len(source)} arrays of length {len(source[0])} could hold rows or columns: "
-            "pass numpy.stack(rows) or tuple(columns)"
-        )
-    return True
+    return bool(source) and hasattr(source[0], "__len__") and not isinstance(source[0], (list, tuple, str, bytes))
 
 
 def _transpose(rows: list[Any]) -> list[Any]:
@@ -243,39 +239,22 @@ def _transpose(rows: list[Any]) -> list[Any]:
     return list(zip(*rows))
 
 
-class _Pick(NamedTuple):
-    """Where an axis is in a table: a column or, for `NAME.x` and `NAME.y`, a coordinate of its centres."""
-
-    column: int
-    coordinate: int | None
-
-
 def _axis_names(column: str, axes: int) -> list[str]:
     return [column] if axes == 1 else [f"{column}.{coordinate}" for coordinate in _geometry.COORDINATES]
 
 
-def _pick(names: list[Any], axes: Names | None) -> list[_Pick] | None:
-    """The columns that have the names of the axes. None where names cannot tell, so that all go in order."""
-    if axes is None or None in axes:
-        return None
-    picks = [_find(names, str(axis)) for axis in axes]
-    if len(names) == len(axes) and not any(picks):
-        return None
-    for axis, pick in zip(axes, picks):
-        if pick is None:
-            raise ValueError(f"no column {axis!r}: the grid's axes are {list(axes)}, and the columns are {names}")
-        if names.count(names[pick.column]) > 1:
-            raise ValueError(f"column {names[pick.column]!r} occurs more than once")
-    return [pick for pick in picks if pick]
+def folded(name: object) -> str:
+    """A name without its letter case and surrounding space, which the command ignores too."""
+    return str(name).strip().lower()
 
 
-def _find(names: list[Any], axis: str) -> _Pick | None:
-    if axis in names:
-        return _Pick(names.index(axis), None)
-    column, _, coordinate = axis.rpartition(".")
-    if column in names and coordinate in _geometry.COORDINATES:
-        return _Pick(names.index(column), _geometry.COORDINATES.index(coordinate))
-    return None
+def _position(names: list[Any], name: str) -> int | None:
+    """The column of exactly this name or, if there is none, of another spelling of it."""
+    found = [index for index, own in enumerate(names) if own == name]
+    found = found or [index for index, own in enumerate(names) if folded(own) == folded(name)]
+    if len(found) > 1:
+        raise ValueError(f"the name {name!r} matches both column {found[0]} and column {found[1]}: rename one of them")
+    return found[0] if found else None
 
 
 def _line_up(columns: list[list[Part]]) -> list[list[Part]]:

@@ -186,6 +186,20 @@ def test_named_axes_leave_other_columns_alone():
         assert as_arrow(grid.encode(table)).to_pylist() == KEYS
 
 
+@pytest.mark.parametrize(
+    "container", [pa.table, Stream, pl.DataFrame, pa.Table.to_pandas, pa.Table.to_struct_array, duckdb.from_arrow]
+)
+def test_names_match_in_any_letter_case_and_others_are_refused(container):
+    table = pa.table({"lon": [1, 2], "lat": [3, 0]})
+    grid = Grid.fit(table, bits=2, scale="none")
+    swapped = table.select([1, 0])
+    for call in (grid.encode, grid.argsort):
+        assert as_arrow(call(container(swapped.rename_columns(["LAT", "LON"])))).equals(call(table))
+        for names in (["lat", "lng"], ["y", "x"]):
+            with pytest.raises(ValueError, match="no column 'lon'"):
+                call(container(swapped.rename_columns(names)))
+
+
 def test_out_takes_arrow_input_without_nulls():
     x, y = np.array([0, 3, 1]), np.array([0, 3, 2])
     assert_array_equal(hcurve.encode((pa.array(x), pa.array(y)), bits=2, out=x), [1, 9, 12])
@@ -246,7 +260,7 @@ def test_results_pickle(bits):
 def test_a_stored_pickle_of_a_result_loads(root):
     stored = (root / "tests/data/arrow-array.pickle").read_bytes()
     assert pa.array(pickle.loads(stored)).to_pylist() == KEYS
-    with pytest.raises(ValueError, match="unpickled"):
+    with pytest.raises(ValueError, match="cannot be read"):
         hcurve.ArrowArray.__new__(hcurve.ArrowArray).__setstate__(b"not Arrow")
 
 
@@ -277,3 +291,19 @@ def test_small_and_large_frames_of_numbers_keep_their_names_and_types(rng, rows,
     assert all(hcurve.Grid.fit(frame) == hcurve.Grid.fit(columns) for frame in frames[:3])
     assert hcurve.Grid.fit(frames[3]) == hcurve.Grid.fit(frames[3].to_numpy())
     assert all((np.asarray(hcurve.argsort(frame)) == hcurve.argsort(columns)).all() for frame in frames[:3])
+
+
+def test_metadata_that_is_not_text_is_ignored():
+    table = TABLE.replace_schema_metadata({b"pickle": b"\x80\xff"})
+    lazy = pa.RecordBatchReader.from_batches(table.schema, iter(table.to_batches()))
+    for source in (table, table.to_batches()[0], table.to_reader(), lazy):
+        assert hcurve.encode(source, bits=2).to_pylist() == KEYS
+
+
+def test_data_that_was_consumed_is_refused():
+    array, stream = pa.array([1, 2]).__arrow_c_array__(), TABLE.__arrow_c_stream__()
+    for method, capsules in [("__arrow_c_array__", array), ("__arrow_c_stream__", stream)]:
+        source = type("Faulty", (), {method: lambda self, capsules=capsules: capsules})()
+        hcurve.encode(source, bits=2)
+        with pytest.raises(ValueError, match="already"):
+            hcurve.encode(source, bits=2)

@@ -49,8 +49,8 @@ def df(spark, table, tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("flags", "options"),
-    [("", {}), ("--bits 20 --scale rank", {"bits": 20, "scale": "rank"})],
-    ids=["bigint", "binary"],
+    [("", {}), ("--bits 20 --scale rank", {"bits": 20, "scale": "rank"}), ("--curve skilling", {"curve": "skilling"})],
+    ids=["bigint", "binary", "skilling"],
 )
 def test_files_hold_the_command_s_keys_in_disjoint_ranges(spark, df, table, cli, flags, options):
     pq.write_table(table, "in.parquet")
@@ -100,6 +100,12 @@ def test_a_given_grid_with_fields_and_expressions(spark):
     assert {row.id: row["k.1"] for row in again.collect()} == dict(enumerate(expected))
 
 
+def test_the_keys_of_a_ranked_grid_are_replaced(df):
+    grid = hcurve.Grid.fit({"id": range(ROWS)}, scale="rank")
+    once = hcurve.spark.encode(df, "id", grid)
+    assert hcurve.spark.encode(once, "ID", grid).columns == once.columns
+
+
 def test_no_rows(df):
     assert hcurve.spark.cluster(df.where("id < 0"), AXES).collect() == []
 
@@ -112,7 +118,7 @@ def test_an_outlier_is_reported(spark):
 
 def test_a_no_data_value_is_named_and_sorted_partitions_are_no_outliers(spark):
     df = spark.range(600_000, numPartitions=2).selectExpr("id", "rand(1) AS y", "if(id = 400000, -9999, rand(2)) AS z")
-    with pytest.warns(hcurve.GridWarning, match=r"order: axis 2 \('z'\) runs from -9999.0 [^;]*; drop") as caught:
+    with pytest.warns(hcurve.GridWarning, match='order: "z" runs from -9999.0 [^;]*; make') as caught:
         hcurve.spark.fit(df, ["id", "y", "z"], scale="linear")
     assert [warning.filename for warning in caught if warning.category is hcurve.GridWarning] == [__file__]
     assert hcurve.spark.fit(df, ["y", "z"]) == hcurve.spark.fit(df, ["y", "z"], scale={"z": "rank"})
@@ -136,10 +142,13 @@ def test_mistakes_show_on_the_driver(df):
         (ValueError, "either grid or those options", lambda: hcurve.spark.cluster(df, ["x", "id"], grid=grid, bits=8)),
         (ValueError, "a grid has its own", lambda: hcurve.spark.tile(df, ["x", "id"], grid=grid, same_scale=True)),
         (ValueError, "in the order", lambda: hcurve.spark.encode(df, ["id", "x"], grid)),
+        (ValueError, "in the order", lambda: hcurve.spark.encode(df, ["ID", "X"], grid)),
+        (ValueError, "in the order", lambda: hcurve.spark.cluster(df, [df.id, df.x], grid=grid)),
+        (ValueError, "alias", lambda: hcurve.spark.tile(df, ["x", "price"], grid=grid)),
         (ValueError, "expected 2 columns", lambda: hcurve.spark.encode(df, ["x"], grid)),
         (ValueError, "at least one axis", lambda: hcurve.spark.cluster(df, [])),
         (ValueError, "no column 'hkey' with a saved grid", lambda: hcurve.spark.saved_grid(df)),
-        (TypeError, "cannot be compared with text", lambda: hcurve.spark.encode(df, ["x", "city"], grid)),
+        (TypeError, "cannot be compared with text", lambda: hcurve.spark.encode(df, ["X", df.city], grid)),
         (TypeError, "'a.b' has type array<bigint>", lambda: hcurve.spark.cluster(df, ["a.b"])),
     ]:
         with pytest.raises(error, match=message):

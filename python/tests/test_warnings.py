@@ -1,4 +1,4 @@
-"""Input that is valid but likely a mistake gets a warning with its cure. Ordinary input gets none.
+"""Input that is valid but likely a mistake gets a warning or an error with its cure. Ordinary input gets none.
 
 conftest.py makes an error of every `GridWarning` that a test does not expect.
 """
@@ -27,7 +27,7 @@ def median_step(points, **options):
 def test_a_no_data_value_on_a_linear_axis_is_named(rng, call, rows, value, dtype):
     points = (rng.random((rows, 3)) * (1000 if dtype == "i4" else 1)).astype(dtype)
     points[rows // 3, 2] = value
-    with pytest.warns(GridWarning, match="axis 2 runs from .* make them NaN, or pass bounds or scale='rank'") as caught:
+    with pytest.warns(GridWarning, match="axis 2 runs from .* null, or pass `bounds` or `scale=rank`") as caught:
         CALLS[call](points, scale="linear")
     assert len(caught) == 1 and caught[0].filename == __file__ and "axis 0" not in str(caught[0].message)
     CALLS[call](points)
@@ -37,7 +37,7 @@ def test_a_no_data_value_on_a_linear_axis_is_named(rng, call, rows, value, dtype
 def test_an_axis_of_times_is_named_with_its_values(rng):
     times = np.datetime64("2024-05-31", "s") + rng.integers(0, 86_400, 500)
     times[7] = 0
-    with pytest.warns(GridWarning, match=r"axis 1 \('t'\) runs from 1970-01-01 to .* lie from 2024-05-31"):
+    with pytest.warns(GridWarning, match='"t" runs from 1970-01-01 to .* lie from 2024-05-31'):
         argsort({"x": rng.random(500), "t": times}, scale="linear")
 
 
@@ -57,7 +57,7 @@ def test_each_cure_for_a_no_data_value_works(rng):
 def test_one_scale_warns_once_the_cells_run_out(rng):
     points = rng.random((1000, 3))
     points[0, 1] = -1e30
-    with pytest.warns(GridWarning, match="order: axis 1 runs [^;]*; most points share a cell"):
+    with pytest.warns(GridWarning, match="order: axis 1 runs [^;]*; make placeholder"):
         argsort(points, same_scale=True)
 
 
@@ -89,7 +89,7 @@ def test_real_files_are_silent(data):
 @pytest.mark.parametrize(
     ("fitted", "whole", "finer", "message"),
     [
-        ([0, 9], [2.0], [2.5], "integer values: to keep them, fit the grid to floats"),
+        ([0, 9], [2.0], [2.5], "integer values; to keep them, fit a new grid to floats"),
         ([False, True], [1.0], [0.4], "integer values"),
         ([0, 9], [Decimal("2.00")], [Decimal("2.50")], "integer values"),
         ([Decimal("0.00"), Decimal("9.00")], np.array([0.29], "f4"), [0.295], r"decimal\(2\) values"),
@@ -97,7 +97,7 @@ def test_real_files_are_silent(data):
             [dt.date(2024, 1, 1), dt.date(2024, 2, 1)],
             [dt.datetime(2024, 1, 9)],
             pa.array([dt.datetime(2024, 1, 9, 12)]),
-            r"timestamp\(day\) values: to keep them, fit the grid to times of the finer unit",
+            r"timestamp\(day\) values; to keep them, fit a new grid to times of the finer unit",
         ),
     ],
 )
@@ -105,7 +105,7 @@ def test_dropped_fractions_are_counted(fitted, whole, finer, message):
     grid = Grid.fit({"x": [0.0, 1.0], "y": fitted})
     for call in (grid.encode, grid.argsort):
         call(([0.5], whole))
-        with pytest.warns(GridWarning, match=rf"fractions were dropped from 1 value, since axis 1 \('y'\) .*{message}"):
+        with pytest.warns(GridWarning, match=f'fractions were dropped from 1 value, since "y" .*{message}'):
             call(([0.5], finer))
 
 
@@ -117,30 +117,29 @@ def test_a_grid_of_two_integer_corners(rng):
     assert len(np.unique(Grid.fit([[0.0, 0.0], [1.0, 1.0]]).encode(points))) == 1000
 
 
-@pytest.mark.parametrize("row", [tuple, list, np.array])
-def test_a_tuple_of_rows_is_still_columns_but_not_silently(rng, row):
-    cells = rng.integers(0, 2, (500, 3))
-    rows = tuple(map(row, cells))
-    for call in (*CALLS.values(), hcurve.encode):
-        with pytest.warns(GridWarning, match=r"500 columns of 3 rows: .* np\.asarray") as caught:
-            result = call(rows)
-        assert caught[0].filename == __file__
-    assert len(result) == 3
-    with pytest.warns(GridWarning, match="np.asarray"), pytest.raises(ValueError, match="but got 500"):
-        Grid.fit(cells).encode(rows)
-    with pytest.raises(ValueError, match=r"2000 columns of 3 rows: .* np\.asarray"):
-        argsort(rows * 4)
+@pytest.mark.parametrize("call", [*CALLS.values(), hcurve.encode, Grid.fit(np.eye(3, dtype=int)).encode])
+def test_rows_are_never_read_as_columns(rng, call):
+    cells = rng.integers(0, 2, (2000, 3))
+    doubtful = [tuple(map(row, cells[:rows])) for row in (tuple, list, np.array) for rows in (5, 500, 2000)]
+    doubtful += [tuple(np.asfortranarray(cells)), list(map(pa.array, cells))]
+    for rows in [*doubtful, ((1, 0, 1), (0, 0, 1), (1, 1, 1)), ((1, 0), (0, 1)), list(cells[:4]), list(cells)]:
+        with pytest.raises(ValueError, match=r"could hold rows or columns: pass np\.asarray"):
+            call(rows)
 
 
-def test_points_with_their_axes_first(rng):
-    points = rng.random((3, 500))
-    for given in (points, points.tolist(), points[None]):
-        with pytest.warns(GridWarning, match=r"\(3, 500\) is read as 3 points with 500 axes each: .*swapaxes"):
-            argsort(given)
+@pytest.mark.parametrize("call", [*CALLS.values(), hcurve.encode])
+def test_points_with_their_axes_first(rng, call):
+    points = rng.integers(0, 2, (3, 40))
+    for given in (points, points.tolist(), np.ma.array(points)):
+        with pytest.raises(ValueError, match=r"\(3, 40\) could hold 40 points, .*swapaxes"):
+            call(given)
+    with pytest.raises(ValueError, match="swapaxes"):
+        argsort(points[None])
+    assert len(argsort(dict(enumerate(points.T)))) == 3
 
 
 def test_a_few_rows_of_many_columns_need_not_be_swapped(rng):
     points = rng.random((100, 8))
     grid = Grid.fit(points)
-    assert len(argsort(tuple(points[:3].T))) == len(grid.encode(tuple(points[:3].T.tolist()))) == 3
+    assert len(argsort(tuple(map(pa.array, points[:3].T)))) == len(grid.encode(tuple(points[:3].T.tolist()))) == 3
     assert len(argsort(points[:2])) == len(argsort(([1, 2], [3, 4], [5, 6]))) == 2
