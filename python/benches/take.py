@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import timeit
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,10 @@ MOST_BYTES = 500_000_000
 
 
 def race(array: NDArray[Any], order: NDArray[np.int64]) -> str:
-    calls = [lambda: hcurve.take(array, order, threads=1), lambda: np.take(array, order, axis=0)]
+    calls: list[Callable[[], Any]] = [
+        lambda: hcurve.take(array, order, threads=1),
+        lambda: np.take(array, order, axis=0),
+    ]
     assert np.array_equal(calls[0](), calls[1]())
     number = max(1, 300_000 // len(order))
     rounds = [[timeit.timeit(call, number=number) for call in calls] for _ in range(3 if len(order) > 10**6 else 9)]

@@ -199,12 +199,6 @@ pub(crate) fn row_count(columns: &[Column]) -> usize {
     columns.first().map_or(0, Column::len)
 }
 
-impl<'a, T: Element> From<&'a [T]> for Column<'a> {
-    fn from(values: &'a [T]) -> Self {
-        Self::new(values)
-    }
-}
-
 impl fmt::Debug for Column<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Column").field("value_type", &self.value_type).field("len", &self.len).finish_non_exhaustive()
