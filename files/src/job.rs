@@ -219,9 +219,14 @@ impl Job {
         }
     }
 
-    fn rewrites_a_partition(&self) -> bool {
-        let is_read = |output: &Output| self.inputs.iter().any(|input| output.location.holds(&input.location));
-        self.output.as_ref().is_some_and(|output| !output.partitions.is_empty() && is_read(output))
+    /// The inputs that the output is going to replace.
+    pub fn replaced_inputs(&self) -> impl Iterator<Item = &Input> {
+        self.inputs.iter().filter(|input| self.output.iter().any(|output| output.location.holds(&input.location)))
+    }
+
+    /// Whether it rewrites one partition of a table in place. Its columns must then stay like those of the others.
+    pub fn rewrites_a_partition(&self) -> bool {
+        self.output.iter().any(|output| !output.partitions.is_empty()) && self.replaced_inputs().next().is_some()
     }
 
     /// When geometry that has no covering gets one.

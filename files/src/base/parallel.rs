@@ -53,9 +53,9 @@ pub fn map<T: Send + 'static, U: Send + 'static>(
 }
 
 /// The items of each list in turn, and each error in its place.
-pub fn flatten<T>(lists: impl Iterator<Item = Result<Vec<T>>>) -> impl Iterator<Item = Result<T>> {
-    lists.flat_map(|list| match list {
-        Ok(items) => items.into_iter().map(Ok).collect(),
-        Err(error) => vec![Err(error)],
+pub fn flatten<L: IntoIterator>(lists: impl Iterator<Item = Result<L>>) -> impl Iterator<Item = Result<L::Item>> {
+    lists.flat_map(|list| {
+        let (items, error) = list.map_or_else(|error| (None, Some(Err(error))), |items| (Some(items), None));
+        items.into_iter().flatten().map(Ok).chain(error)
     })
 }

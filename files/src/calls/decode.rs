@@ -16,7 +16,7 @@ use crate::base::columns::{self, same_name};
 use crate::base::observer::Observer;
 use crate::base::row_error::RowError;
 use crate::base::words::excerpt;
-use crate::base::{parallel, plain, session};
+use crate::base::{plain, session};
 use crate::destination::Target;
 use crate::job::{Command, Job, axis_names};
 use crate::metadata::keys;
@@ -25,7 +25,7 @@ use crate::plan::{OutputPlan, copied_columns};
 use crate::read::csv::unquote_column;
 use crate::read::{Chunk, Table};
 use crate::text::{self, Reading};
-use crate::write::Writer;
+use crate::write::{Writer, write};
 
 /// The options that only [`decode`] takes.
 #[derive(Clone, Debug, Default)]
@@ -59,11 +59,11 @@ pub fn decode(
         let mut table = Table::open(job)?;
         let (decoder, plan) = plan(&mut table, decoding)?;
 
-        let chunks = table.scan(&table.all_columns(), "decoding")?;
-        let task = move |chunk: Chunk| decoder.apply(&chunk).map_err(|error| chunk.locate(error));
-        let batches = parallel::map(chunks, table.job.budget.in_flight_bytes(), Chunk::weight, task);
+        let groups = arrange::as_read(&table, "decoding", move |chunk| {
+            decoder.apply(&chunk).map_err(|error| chunk.locate(error))
+        })?;
         let writer = Writer { table: &table, plan: &plan, schema: &plan.schema, has_null_keys: None, partitions: &[] };
-        writer.write(target, arrange::evenly(batches, &table))
+        write(&writer, target, groups)
     })
 }
 

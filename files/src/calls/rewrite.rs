@@ -20,13 +20,13 @@ use crate::base::session;
 use crate::destination::{GridFile, Target};
 use crate::error::{Error, ErrorKind};
 use crate::job::{Command, Job, Order};
-use crate::key::{Fitted, Keyer, complete, fit_in_partitions};
+use crate::key::{Fitted, Keyer, complete, fit};
 use crate::metadata;
 use crate::options::Options;
 use crate::order::StarvedAxes;
 use crate::paths::{Input, Output};
 use crate::plan::Plan;
-use crate::write::Writer;
+use crate::write::{Writer, write};
 
 /// What a call wrote.
 #[derive(Clone, Debug)]
@@ -157,19 +157,23 @@ pub(super) fn write_planned(
     let (table, order) = (&plan.table, plan.table.job.order());
 
     // 2. Fit the grid.
-    let Fitted { grid, check, samples } = fit_in_partitions(table, &plan.keys, plan.tree.as_ref())?;
-    let mut keyer = Keyer::new(plan, rescale(grid), check);
+    let Fitted { grid, check, samples } = fit(table, &plan.keys, plan.tree.as_ref())?;
+    let mut keyer = Keyer::new(plan, rescale(grid), check.clone());
 
     // 3. Key the rows and put them in order. A sort has read all rows when this returns.
     let mut groups = match order {
-        Order::Input => arrange::as_read(table, &keyer),
-        Order::Curve => arrange::along_curve(table, &keyer),
-        Order::Tiles => arrange::in_tiles(table, &keyer, samples),
+        Order::Input => {
+            let shared = keyer.clone();
+            arrange::as_read(table, "encoding", move |chunk| shared.apply(chunk))
+        }
+        Order::Curve => arrange::along_curve(plan, &keyer),
+        Order::Tiles => arrange::in_tiles(plan, &keyer, samples),
     }?;
-    if let Some(outcome) = keyer.correction()? {
+    let exact = check.map(|check| complete(table, &plan.keys.axes, &check)).transpose()?;
+    if let Some(exact) = exact.filter(|exact| exact.axes() != keyer.grid.axes()) {
         drop(groups);
-        keyer = Keyer::new(plan, complete(table, &plan.keys.axes, outcome)?, None);
-        groups = arrange::along_curve(table, &keyer)?;
+        keyer = Keyer::new(plan, exact, None);
+        groups = arrange::along_curve(plan, &keyer)?;
     }
 
     // 4. Write the row groups, and give the output its name.
@@ -183,12 +187,14 @@ pub(super) fn write_planned(
     let partitions = plan.tree.as_ref().map_or(&[][..], |tree| &tree.folders);
     let writer = Writer { table, plan: &plan.output, schema, has_null_keys, partitions };
     let mut starved = table.job.may_starve_an_axis().then(|| StarvedAxes::new(&keyer.grid, keyer.key));
+    let mut progress = (order != Order::Input).then(|| session::progress("writing", Some(keyer.rows())));
     let groups = groups.map(|group| {
         let group = group?;
+        progress.iter_mut().for_each(|progress| progress.add(group.rows()));
         starved.iter_mut().try_for_each(|starved| starved.see(&group))?;
         Ok(group)
     });
-    match writer.write(target, groups).map_err(Error::from_chain) {
+    match write(&writer, target, groups).map_err(Error::from_chain) {
         Ok(()) => {
             keyer.report(table.job.keeps_columns());
             starved.inspect(|starved| starved.report(&keyer.axes.names()));

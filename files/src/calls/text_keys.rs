@@ -48,7 +48,7 @@ fn may_lose_key_column(input: &Input, job: &Job) -> Result<bool> {
     }
     let mut planned = KeyPlan::new(&table)?;
     planned.settle_types(&mut table)?;
-    let grid = fit(&table, &planned)?.grid;
+    let grid = fit(&table, &planned, None)?.grid;
     for chunk in table.scan(&table.all_columns(), "checking")? {
         let chunk = chunk?;
         let (keys, _) = hcurve::arrow::encode(&grid, &views(&planned.axes.arrays(&chunk)?)?)?;

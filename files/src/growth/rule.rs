@@ -9,13 +9,12 @@
 
 use anyhow::Result;
 use hcurve::Value;
-use hcurve::layout::RowSample;
 
 use super::boxes::RowBox;
 use super::survey::{Layout, TableFile};
 use crate::base::order::compare;
 use crate::job::{Job, file_rows};
-use crate::key::sample_points;
+use crate::key::{TileSample, read_axes};
 use crate::options::Options;
 use crate::plan::KeyPlan;
 use crate::read::Table;
@@ -90,7 +89,9 @@ fn sample(job: Job) -> Result<(Vec<Vec<Value>>, f64)> {
     let mut table = Table::open(job)?;
     let mut keys = KeyPlan::new(&table)?;
     keys.settle_types(&mut table)?;
-    let sample = sample_points(&table, &keys.axes, RowSample::new(keys.axes.all.len(), SAMPLE_BYTES)?)?;
+    let mut samples = [TileSample::new(keys.axes.all.len(), SAMPLE_BYTES)?];
+    read_axes(&table, &keys.axes, None, None, &mut samples)?;
+    let sample = &samples[0].whole;
     let columns = sample.columns();
     let point = |row: usize| columns.iter().map(|column| column.value(row)).collect::<Option<Vec<Value>>>();
     let mut points: Vec<Vec<Value>> = (0..sample.len()).filter_map(point).collect();

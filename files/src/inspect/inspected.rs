@@ -26,6 +26,6 @@ impl Inspected {
         let mut keys = KeyPlan::new(&table)?;
         check(keys.axes.all.len())?;
         keys.settle_types(&mut table)?;
-        Ok(Self { grid: fit(&table, &keys)?.grid, table, axes: keys.axes })
+        Ok(Self { grid: fit(&table, &keys, None)?.grid, table, axes: keys.axes })
     }
 }

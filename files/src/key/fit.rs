@@ -1,18 +1,18 @@
 //! The first pass over a table, which fits its grid and samples its points.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use anyhow::Result;
-use hcurve::layout::RowSample;
-use hcurve::{Column, Grid};
+use hcurve::Grid;
 
+use super::guess;
 use super::samples::TileSample;
-use super::shared_fit::{FitOutcome, SharedFit};
-use super::{guess, partitions};
+use super::shared_fit::SharedFit;
 use crate::axes::{Axes, views};
 use crate::base::parallel;
 use crate::job::Order;
-use crate::plan::{GridSource, KeyPlan, TreePlan};
+use crate::plan::{GridSource, KeyPlan, TreePlan, by_partition};
 use crate::read::{Chunk, Table};
 
 /// With half this many rows of a sample in each, tiles come out within a tenth of their size.
@@ -25,38 +25,24 @@ pub struct Fitted {
     /// The grid of the keys.
     pub grid: Grid,
     /// If the grid is a [guess], the fit that must see all rows to check it.
-    pub check: Option<SharedFit>,
+    pub check: Option<Arc<SharedFit>>,
     /// If the rows are to be tiled, some of the points of each partition. Without partitions there is one sample.
     pub samples: Vec<TileSample>,
 }
 
-/// Settles the grid of a plan. It reads the axes only if the grid or the tiles need them.
-pub fn fit(table: &Table, keys: &KeyPlan) -> Result<Fitted> {
-    fit_in_partitions(table, keys, None)
-}
-
-/// [`fit`] for an output that may be a `tree` of partitions. They all share the grid.
-pub fn fit_in_partitions(table: &Table, keys: &KeyPlan, tree: Option<&Arc<TreePlan>>) -> Result<Fitted> {
-    let (KeyPlan { axes, grid, .. }, order, mut samples) = (keys, table.job.order(), Vec::new());
-    let read_axes = |fit: Option<Arc<SharedFit>>| {
-        let bytes = (order == Order::Tiles).then(|| sample_bytes(table, axes.all.len()));
-        match tree.zip(bytes) {
-            Some((tree, bytes)) => partitions::survey(table, axes, tree, fit, bytes),
-            None => {
-                let sample = bytes.map(|bytes| TileSample::new(axes.all.len(), bytes)).transpose()?;
-                Ok(Vec::from_iter(survey(table, axes, fit, sample, TileSample::update)?))
-            }
-        }
-    };
+/// Settles the grid of a plan, which all partitions of a `tree` share. It reads the axes only if the grid or the tiles
+/// need them.
+pub fn fit(table: &Table, KeyPlan { axes, grid, .. }: &KeyPlan, tree: Option<&Arc<TreePlan>>) -> Result<Fitted> {
+    let (order, dims) = (table.job.order(), axes.all.len());
+    let tree = tree.filter(|_| order == Order::Tiles);
+    let mut samples = if order == Order::Tiles { empty_samples(table, dims, tree)? } else { Vec::new() };
     let (grid, check) = match grid {
         GridSource::Saved(grid) => {
-            samples = read_axes(None)?;
+            read_axes(table, axes, tree, None, &mut samples)?;
             (grid.clone(), None)
         }
         GridSource::Fit { options, is_bounded } => {
-            let empty = axes.empty_arrays();
-            let empty = views(&empty)?;
-            let fit = SharedFit::new(options, &empty)?.watching(&table.job, is_bounded)?;
+            let fit = Arc::new(SharedFit::new(options, axes)?.watching(&table.job, is_bounded)?);
             // A sort writes nothing until it has read all rows, so it can start again with another grid.
             let blank = fit.grid().ok().filter(|_| order == Order::Curve && fit.needs_rows());
             match blank.and_then(|blank| guess::grid(table, axes, options, &blank, is_bounded)) {
@@ -64,15 +50,13 @@ pub fn fit_in_partitions(table: &Table, keys: &KeyPlan, tree: Option<&Arc<TreePl
                 // This job stores no key, so the sample of the tiles is enough for its grid. A fit of ranks to all rows
                 // would take a quarter as long as the rest of the job.
                 None if table.job.keeps_columns() => {
-                    samples = read_axes(None)?;
-                    let fitted = samples.iter().try_for_each(|sample| fit.update(0, &sample.whole.columns()));
-                    let outcome = fitted.and_then(|()| fit.finish(&empty)).map_err(|error| axes.explain(error))?;
-                    (complete(table, axes, outcome)?, None)
+                    read_axes(table, axes, tree, None, &mut samples)?;
+                    fit.update(0, &samples[0].whole.columns()).map_err(|error| axes.explain(error))?;
+                    (complete(table, axes, &fit)?, None)
                 }
                 None => {
-                    let fit = Arc::new(fit);
-                    samples = read_axes(fit.needs_rows().then(|| fit.clone()))?;
-                    (complete(table, axes, fit.finish(&empty).map_err(|error| axes.explain(error))?)?, None)
+                    read_axes(table, axes, tree, fit.needs_rows().then(|| fit.clone()), &mut samples)?;
+                    (complete(table, axes, &fit)?, None)
                 }
             }
         }
@@ -81,57 +65,66 @@ pub fn fit_in_partitions(table: &Table, keys: &KeyPlan, tree: Option<&Arc<TreePl
     Ok(Fitted { grid, check, samples })
 }
 
-/// The grid that a fit has come to. That takes one more pass if some axes need ranks.
-pub fn complete(table: &Table, axes: &Axes, outcome: FitOutcome) -> Result<Grid> {
-    match outcome {
-        FitOutcome::Done(grid) => Ok(grid),
-        FitOutcome::Again(fit) => {
-            let fit = Arc::<SharedFit>::from(fit);
-            survey(table, axes, Some(fit.clone()), None, RowSample::update)?;
-            fit.grid().map_err(|error| axes.explain(error))
-        }
-    }
+/// The grid of a `fit` that has seen all rows. That takes one more pass if some axes need ranks.
+pub fn complete(table: &Table, axes: &Axes, fit: &SharedFit) -> Result<Grid> {
+    let ranked = fit.with_ranks(axes).map_err(|error| axes.explain(error))?.map(Arc::new);
+    read_axes(table, axes, None, ranked.clone(), &mut [])?;
+    ranked.as_deref().unwrap_or(fit).grid().map_err(|error| axes.explain(error))
 }
 
-/// The size of the sample that tiles of this table need. It does not depend on the memory limit.
-fn sample_bytes(table: &Table, dims: usize) -> usize {
+/// A sample for the tiles of each partition. Their sizes do not depend on the memory limit.
+fn empty_samples(table: &Table, dims: usize, tree: Option<&Arc<TreePlan>>) -> Result<Vec<TileSample>> {
     let tiles = table.rows().map_or(usize::MAX, |rows| rows as usize / table.job.group_rows(rows));
     let bytes = tiles.saturating_mul(SAMPLE_ROWS_A_TILE * size_of::<u64>() * (dims + 1));
-    bytes.clamp(SAMPLE_BYTES.0, SAMPLE_BYTES.1)
+    let bytes = bytes.clamp(SAMPLE_BYTES.0, SAMPLE_BYTES.1);
+    let Some(tree) = tree else { return Ok(vec![TileSample::new(dims, bytes)?]) };
+    // The bytes are shared out by rows. A partition that is a single tile has no cuts to find, and gets none.
+    let size = table.job.group_rows(tree.rows.iter().sum::<usize>() as u64);
+    let rows_to_cut = |&rows: &usize| if rows > size { rows as u128 } else { 0 };
+    let all_rows = tree.rows.iter().map(rows_to_cut).sum::<u128>().max(1);
+    let share = |rows| (bytes as u128 * rows_to_cut(rows) / all_rows) as usize;
+    tree.rows.iter().map(|rows| Ok(TileSample::new(dims, share(rows))?)).collect()
 }
 
-/// Reads the axes of a table into an empty `sample`.
-pub fn sample_points(table: &Table, axes: &Axes, sample: RowSample) -> Result<RowSample> {
-    Ok(survey(table, axes, None, Some(sample), RowSample::update)?.expect("the pass gives the sample back"))
-}
-
-/// Shows the rows to a fit and to a sample, in one pass, or in none if neither needs them.
-fn survey<S: Send + 'static>(
+/// Shows the rows to a fit and to the sample of their partition, in one pass, or in none if nothing needs them.
+pub fn read_axes(
     table: &Table,
     axes: &Axes,
+    tree: Option<&Arc<TreePlan>>,
     fit: Option<Arc<SharedFit>>,
-    sample: Option<S>,
-    update: fn(&mut S, u64, &[Column]) -> Result<(), hcurve::Error>,
-) -> Result<Option<S>> {
-    if fit.is_none() && sample.is_none() {
-        return Ok(None);
+    samples: &mut [TileSample],
+) -> Result<()> {
+    if fit.is_none() && samples.is_empty() {
+        return Ok(());
     }
-    let (shared_axes, shared_sample) = (axes.clone(), Arc::new(Mutex::new(sample)));
-    let task_sample = shared_sample.clone();
-    let task = move |(first_row, chunk): (u64, Chunk)| {
-        let arrays = shared_axes.arrays(&chunk)?;
-        let (columns, explain) = (views(&arrays)?, |error| chunk.locate(shared_axes.explain(error)));
-        fit.iter().try_for_each(|fit| fit.update(chunk.first_row, &columns)).map_err(explain)?;
-        let mut sample = task_sample.lock().unwrap_or_else(PoisonError::into_inner);
-        sample.iter_mut().try_for_each(|sample| update(sample, first_row, &columns)).map_err(explain)
+    let columns = axes.columns.iter().chain(tree.into_iter().flat_map(|tree| &tree.columns));
+    let columns = Vec::from_iter(BTreeSet::from_iter(columns.copied()));
+    let chunks = match tree {
+        // Values of the axes that were kept from an earlier pass do not tell their partitions.
+        Some(_) => {
+            axes.keep(None);
+            Box::new(table.scan(&columns, "fitting")?)
+        }
+        None => axes.scan(table, "fitting")?,
     };
-    let mut rows = 0;
-    let chunks = axes.scan(table, "fitting")?.map(|chunk| {
-        let (first_row, chunk) = (rows, chunk?);
-        rows += chunk.batch.num_rows() as u64;
-        Ok((first_row, chunk))
-    });
-    let limit = table.job.budget.in_flight_bytes();
-    parallel::map(chunks, limit, |(_, chunk)| chunk.weight(), task).collect::<Result<()>>()?;
-    Ok(shared_sample.lock().unwrap_or_else(PoisonError::into_inner).take())
+    let (axes, tree) = (axes.clone(), tree.cloned());
+    let task = move |chunk: Chunk| {
+        let place = |column: &usize| columns.partition_point(|other| other < column);
+        let numbers = tree.as_ref().map(|tree| tree.numbers(|column| chunk.batch.column(place(&column)).clone()));
+        let chunk = Chunk { batch: chunk.batch.project(&Vec::from_iter(axes.columns.iter().map(place)))?, ..chunk };
+        let arrays = axes.arrays(&chunk)?;
+        if let Some(fit) = &fit {
+            fit.update(chunk.first_row, &views(&arrays)?).map_err(|error| chunk.locate(axes.explain(error)))?;
+        }
+        let Some(numbers) = numbers.transpose()? else { return Ok(vec![(0, arrays)]) };
+        Ok(by_partition(&arrays, numbers)?.1)
+    };
+    // The chunks come in order, so the rows of a partition get the same numbers however the table is cut into chunks.
+    for part in parallel::flatten(parallel::map(chunks, table.job.budget.in_flight_bytes(), Chunk::weight, task)) {
+        let (partition, arrays) = part?;
+        if let Some(sample) = samples.get_mut(partition) {
+            sample.update(&views(&arrays)?)?;
+        }
+    }
+    Ok(())
 }

@@ -7,14 +7,14 @@ use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::SchemaRef;
 use hcurve::{Crowding, Grid, Report};
 
-use super::shared_fit::{FitOutcome, SharedFit};
+use super::shared_fit::SharedFit;
 use crate::axes::{Axes, views};
 use crate::base::plain;
 use crate::base::session::{note, warn};
 use crate::base::words::count;
 use crate::geometry;
 use crate::metadata::covering;
-use crate::plan::{Plan, RowColumn, TreePlan};
+use crate::plan::{Plan, RowColumn};
 use crate::read::Chunk;
 
 /// Rows after which only a part of each chunk is checked for crowding, which costs more than the keys.
@@ -32,28 +32,18 @@ pub struct Keyer {
     pub grid: Grid,
     /// The axes.
     pub axes: Axes,
-    /// The partitions of the output, if it has any.
-    pub tree: Option<Arc<TreePlan>>,
     columns: Vec<RowColumn>,
     /// What sees all rows, if the grid is a guess.
-    check: Option<SharedFit>,
+    check: Option<Arc<SharedFit>>,
     tally: Mutex<(Report, Crowding)>,
 }
 
 impl Keyer {
     /// If the `grid` is a guess, `check` is the fit that tells whether it was right.
-    pub fn new(Plan { table, keys, derived, tree, .. }: &Plan, grid: Grid, check: Option<SharedFit>) -> Arc<Self> {
+    pub fn new(Plan { table, keys, derived, .. }: &Plan, grid: Grid, check: Option<Arc<SharedFit>>) -> Arc<Self> {
         let (schema, axes, columns) = (derived.row_schema(table), keys.axes.clone(), derived.columns.clone());
         let tally = Mutex::new((Report::default(), Crowding::new()));
-        Arc::new(Self { schema, key: derived.key, grid, axes, tree: tree.clone(), columns, check, tally })
-    }
-
-    /// Once all rows have been keyed: what leads to the right grid, if the guess was wrong.
-    pub fn correction(&self) -> Result<Option<FitOutcome>> {
-        let Some(check) = &self.check else { return Ok(None) };
-        let outcome = check.finish(&views(&self.axes.empty_arrays())?)?;
-        Ok(Some(outcome)
-            .filter(|outcome| !matches!(outcome, FitOutcome::Done(grid) if grid.axes() == self.grid.axes())))
+        Arc::new(Self { schema, key: derived.key, grid, axes, columns, check, tally })
     }
 
     /// The rows of a chunk that has all columns, with their keys.

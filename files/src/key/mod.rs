@@ -3,10 +3,9 @@
 mod fit;
 mod guess;
 mod keyer;
-mod partitions;
 mod samples;
 mod shared_fit;
 
-pub use self::fit::{Fitted, complete, fit, fit_in_partitions, sample_points};
+pub use self::fit::{Fitted, complete, fit, read_axes};
 pub use self::keyer::Keyer;
 pub use self::samples::TileSample;

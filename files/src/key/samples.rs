@@ -20,9 +20,9 @@ impl TileSample {
         Ok(Self { whole: RowSample::new(dims, bytes)?, partial: RowSample::new(dims, bytes / PARTIAL_ONE_IN)? })
     }
 
-    /// Adds some rows, which are numbered from `first_row` on.
-    pub fn update(&mut self, first_row: u64, columns: &[Column]) -> Result<(), Error> {
-        let nulls = self.whole.nulls();
+    /// Adds the next rows.
+    pub fn update(&mut self, columns: &[Column]) -> Result<(), Error> {
+        let (first_row, nulls) = (self.whole.rows(), self.whole.nulls());
         self.whole.update(first_row, columns)?;
         let partial = (self.whole.nulls() > nulls).then(|| partial_rows(columns)).flatten();
         partial.map_or(Ok(()), |columns| self.partial.update(first_row, &columns))

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use hcurve::layout::RowSample;
 use hcurve::{Column, Error, Grid, GridFit, GridOptions, Outliers, Scale};
 
+use crate::axes::{Axes, views};
 use crate::base::session::warn;
 use crate::job::{Command, Job};
 
@@ -23,19 +24,11 @@ pub struct SharedFit {
     may_rank: bool,
 }
 
-/// What a fit has come to once it has seen all rows.
-pub enum FitOutcome {
-    /// The grid.
-    Done(Grid),
-    /// Some axes need ranks, so this fit has to see all rows again.
-    Again(Box<SharedFit>),
-}
-
 impl SharedFit {
-    /// A fit that has seen no row, but knows the types of some `empty` columns.
-    pub fn new(options: &GridOptions, empty: &[Column]) -> Result<Self, Error> {
+    /// A fit that has seen no row, but knows the types of the `axes`.
+    pub fn new(options: &GridOptions, axes: &Axes) -> Result<Self, Error> {
         let (options, mut blank) = (options.clone(), GridFit::new(options)?);
-        blank.update(empty)?;
+        blank.update(&views(&axes.empty_arrays())?)?;
         Ok(Self { options, seen: blank.clone().into(), blank, watched: Vec::new(), sample: None, may_rank: false })
     }
 
@@ -73,8 +66,8 @@ impl SharedFit {
         self.seen.lock().unwrap_or_else(PoisonError::into_inner).finish()
     }
 
-    /// Call this once, after all rows. `empty` is as for [`new`](Self::new).
-    pub fn finish(&self, empty: &[Column]) -> Result<FitOutcome, Error> {
+    /// Call this once, after all rows. If some axes need ranks, it returns a new fit that has to see all rows again.
+    pub fn with_ranks(&self, axes: &Axes) -> Result<Option<Self>, Error> {
         let grid = self.grid()?;
         let mut outliers = Outliers::new(&grid, self.watched.iter().copied());
         if let Some(sample) = &self.sample {
@@ -84,9 +77,7 @@ impl SharedFit {
         let stretched = outliers.stretched();
         if self.may_rank && !stretched.is_empty() {
             let rank = |options: GridOptions, (axis, _): (usize, _)| options.axis_scale(axis, Scale::Rank);
-            return Ok(FitOutcome::Again(
-                Self::new(&stretched.into_iter().fold(self.options.clone(), rank), empty)?.into(),
-            ));
+            return Self::new(&stretched.into_iter().fold(self.options.clone(), rank), axes).map(Some);
         }
         for (axis, [least, greatest]) in stretched {
             let (name, (lo, hi)) = (grid.axes()[axis].name().unwrap_or_default(), grid.axes()[axis].bounds());
@@ -95,6 +86,6 @@ impl SharedFit {
                  to {greatest}; make placeholder values such as -9999 null, or pass `bounds` or `scale=rank`"
             ));
         }
-        Ok(FitOutcome::Done(grid))
+        Ok(None)
     }
 }

@@ -4,7 +4,6 @@ use anyhow::Result;
 use arrow_array::{RecordBatch, UInt64Array};
 
 use super::gather;
-use super::run::sort_batch;
 use crate::base::{plain, sizes};
 
 /// Runs of like data would end their blocks at like keys, and the merge would get them all in one step. So each run's
@@ -27,7 +26,7 @@ pub struct Blocks {
 impl Blocks {
     /// The rows of `batch` in the order of their column `key`.
     pub fn sorted(self, batch: &RecordBatch, key: usize) -> Result<Vec<RecordBatch>> {
-        let Some(row_bytes) = even_row_bytes(batch) else { return self.in_order(&sort_batch(batch, key)?) };
+        let Some(row_bytes) = even_row_bytes(batch) else { return self.in_order(&gather::sorted(batch, key)?) };
         // With rows of about one size the blocks are known beforehand, which saves a copy.
         self.gather(batch, &hcurve::arrow::argsort(batch.column(key))?, |_, bytes| (bytes / row_bytes).max(1))
     }

@@ -19,6 +19,11 @@ pub fn batch(batch: &RecordBatch, order: &UInt64Array) -> Result<RecordBatch> {
     Ok(RecordBatch::try_new(batch.schema(), columns.collect::<Result<_>>()?)?)
 }
 
+/// The rows in the order of their column `key`.
+pub fn sorted(rows: &RecordBatch, key: usize) -> Result<RecordBatch> {
+    batch(rows, &hcurve::arrow::argsort(rows.column(key))?)
+}
+
 /// The rows `order` of a column. None may be named twice.
 pub fn column(values: &ArrayRef, order: &UInt64Array) -> Result<ArrayRef> {
     match values.data_type() {

@@ -3,8 +3,10 @@
 use std::collections::VecDeque;
 
 use anyhow::Result;
-use arrow_array::{ArrayRef, RecordBatch};
+use arrow_array::{ArrayRef, RecordBatch, UInt64Array};
 use arrow_select::concat::concat_batches;
+use arrow_select::interleave::interleave;
+use hcurve::Curve;
 
 use crate::base::{plain, sizes};
 
@@ -36,16 +38,27 @@ impl Group {
         plain::join(self.batches.iter().map(|batch| batch.column(column).clone()).collect())
     }
 
-    /// The batches of each column.
-    pub fn into_columns(self) -> Vec<Vec<ArrayRef>> {
-        let arrays_of = |column| self.batches.iter().map(|batch| batch.column(column).clone()).collect();
-        (0..self.batches[0].num_columns()).map(arrays_of).collect()
-    }
-
     /// All rows in one batch.
     pub fn into_batch(self) -> Result<RecordBatch> {
         Ok(concat_batches(self.batches[0].schema_ref(), &self.batches)?)
     }
+}
+
+/// For each axis, the cells of some `rows` of `batches`, whose column `key` has keys on `curve`.
+pub fn cells<'a>(
+    batches: impl IntoIterator<Item = &'a RecordBatch>,
+    key: usize,
+    curve: &Curve,
+    rows: &[usize],
+) -> Result<Vec<UInt64Array>> {
+    let keys = Vec::from_iter(batches.into_iter().map(|batch| batch.column(key).as_ref()));
+    let mut starts = vec![0];
+    keys.iter().for_each(|keys| starts.push(starts[starts.len() - 1] + keys.len()));
+    let locate = |&row: &usize| {
+        let array = starts.partition_point(|&start| start <= row) - 1;
+        (array, row - starts[array])
+    };
+    Ok(hcurve::arrow::decode(curve, &interleave(&keys, &Vec::from_iter(rows.iter().map(locate)))?)?)
 }
 
 /// Rows that wait to be cut into groups.

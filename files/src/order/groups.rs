@@ -1,65 +1,75 @@
-//! Cuts a stream of batches into row groups.
+//! Cuts a stream of rows into row groups, and those into files.
 
 use anyhow::Result;
-use arrow_array::RecordBatch;
+use hcurve::layout::Cutter;
 
-use super::cuts::Cutter;
-use super::group::{Group, Queue};
-use crate::base::budget::{Budget, Size};
+use super::group::{Group, Queue, cells};
+use crate::base::budget::Size;
 use crate::base::session::note;
-use crate::options::Options;
+use crate::job::Job;
+use crate::key::Keyer;
 
-/// Groups of `size` rows, or smaller ones where memory demands it.
+/// Groups of `size` rows, or smaller ones where memory demands it. No group has `pieces` of two partitions.
 ///
-/// A `cutter` comes with the index of the key column. It moves the end of each group to where its box is tightest.
-pub fn of(
-    batches: impl Iterator<Item = Result<RecordBatch>>,
-    options: &Options,
+/// If the rows are in the order of the keys of `sorted`, each group ends where its box is tightest.
+pub fn of<'a, P: Iterator<Item = Result<Group>>>(
+    pieces: P,
+    job: &'a Job,
     size: usize,
-    cutter: Option<(Cutter, usize)>,
-) -> impl Iterator<Item = Result<Group>> {
-    let budget = Budget::new(options.memory);
-    let rows = options.row_group_size.map(usize::from);
-    let mut warn = rows.is_some();
-    let lookahead = cutter.as_ref().map_or(size, |(cutter, _)| cutter.lookahead(size));
+    sorted: Option<&Keyer>,
+) -> Result<impl Iterator<Item = Result<Group>> + use<'a, P>> {
+    // No group may be larger than a file.
+    let room = (job.file_rows().unwrap_or(usize::MAX) as f64 / size as f64 - 1.0).max(0.0);
+    let keys = sorted.map(|keyer| (keyer.key, keyer.grid.curve().clone()));
+    let fresh = keys.as_ref().map(|(_, curve)| Cutter::new(curve, job.options.row_group_tolerance.min(room)));
+    let fresh = fresh.transpose()?;
+    let lookahead = fresh.as_ref().map_or(size, |cutter| cutter.lookahead(size));
     // Looking ahead does not count against the size of the group.
-    let most_bytes = (budget.group_bytes() as f64 * (lookahead as f64 / size as f64)) as usize;
-    let (mut batches, mut queue, mut cutter) = (batches.fuse(), Queue::default(), cutter);
+    let most_bytes = (job.budget.group_bytes() as f64 * (lookahead as f64 / size as f64)) as usize;
+    let (mut pieces, mut queue, mut partition, mut cutter) =
+        (pieces.fuse().peekable(), Queue::default(), 0, fresh.clone());
     let mut next = move || -> Result<Option<Group>> {
         while queue.rows < lookahead
             && queue.bytes <= most_bytes
-            && let Some(batch) = batches.next()
+            && let Some(piece) =
+                pieces.next_if(|piece| queue.rows == 0 || !piece.as_ref().is_ok_and(|own| own.partition != partition))
         {
-            queue.push(batch?);
+            let piece = piece?;
+            if piece.partition != partition {
+                (partition, cutter) = (piece.partition, fresh.clone());
+            }
+            piece.batches.into_iter().for_each(|batch| queue.push(batch));
         }
-        let fitting = queue.rows_within(budget.group_bytes());
+        let fitting = queue.rows_within(job.budget.group_bytes());
         let size = if fitting < size.min(queue.rows) { fitting } else { size };
-        if size == fitting && rows.is_some_and(|rows| size < rows) && std::mem::take(&mut warn) {
-            let limit = Size(budget.group_bytes());
+        if size == fitting && job.options.row_group_size.is_some_and(|asked| size < asked.get()) {
             note(format!(
-                "some row groups end early, since `memory` allows only {limit} for one group; raise `memory` to get \
-                 groups of the full size"
+                "some row groups end early, since `memory` allows only {} for one group; raise `memory` to get \
+                 groups of the full size",
+                Size(job.budget.group_bytes())
             ));
         }
-        let rows = match &mut cutter {
-            Some((cutter, key)) => {
-                let keys: Vec<_> = queue.batches.iter().map(|batch| batch.column(*key).as_ref()).collect();
-                cutter.cut_arrays(&keys, size)?
-            }
+        let rows = match cutter.as_mut().zip(keys.as_ref()) {
+            Some((cutter, (key, curve))) => cutter.cut(queue.rows, size, |rows| {
+                anyhow::Ok(
+                    cells(&queue.batches, *key, curve, rows)?.iter().map(|axis| axis.values().to_vec()).collect(),
+                )
+            })?,
             None => size.min(queue.rows),
         };
-        Ok((rows > 0).then(|| queue.take(rows)))
+        Ok((rows > 0).then(|| Group { partition, ..queue.take(rows) }))
     };
-    std::iter::from_fn(move || next().transpose())
+    Ok(std::iter::from_fn(move || next().transpose()))
 }
 
-/// Starts a new file also wherever a group would take the last one past `most_rows`.
+/// Starts a new file also with each partition, and wherever a group would take the last file past `most_rows`.
 pub fn in_files(groups: impl Iterator<Item = Result<Group>>, most_rows: usize) -> impl Iterator<Item = Result<Group>> {
-    let mut in_file = 0usize;
+    let (mut partition, mut in_file) = (0, 0usize);
     groups.map(move |group| {
         let group = group?;
-        let starts_file = group.starts_file || in_file.saturating_add(group.rows()) > most_rows;
-        in_file = group.rows() + if starts_file { 0 } else { in_file };
+        let is_full = in_file.saturating_add(group.rows()) > most_rows;
+        let starts_file = group.starts_file || group.partition != partition || is_full;
+        (partition, in_file) = (group.partition, group.rows() + if starts_file { 0 } else { in_file });
         Ok(Group { starts_file, ..group })
     })
 }

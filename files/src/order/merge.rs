@@ -15,10 +15,19 @@ use arrow_array::types::Int64Type;
 use arrow_array::{Array, RecordBatch};
 use arrow_schema::SchemaRef;
 
-use super::run::Run;
 use super::{gather, narrow};
 use crate::base::budget::Budget;
 use crate::base::{parallel, sizes};
+
+/// Rows in key order.
+pub struct Run {
+    /// The rows, a few at a time.
+    pub blocks: Box<dyn Iterator<Item = Result<RecordBatch>> + Send>,
+    /// The memory that reading it takes, if it is on disk.
+    pub largest_block: usize,
+    /// The bytes that each row gains when its [narrow] columns are widened.
+    pub widening: usize,
+}
 
 /// The rows of all runs in key order; ties go to the earlier run.
 pub fn merge(
@@ -30,23 +39,19 @@ pub fn merge(
     let mut steps = Merger { current: runs.iter().map(|_| None).collect(), runs, ends: BinaryHeap::new(), key, budget };
     (0..steps.runs.len()).try_for_each(|run| steps.advance(run))?;
     let steps = std::iter::from_fn(move || steps.next().transpose());
-    Ok(parallel::map(
-        steps,
-        budget.in_flight_bytes(),
-        |step| step.weight,
-        move |MergeStep { parts, .. }| {
-            let join = |column: usize| {
-                let parts = Vec::from_iter(parts.iter().map(|part| (part.block.column(column), part.rows.clone())));
-                narrow::join(&parts, schema.field(column).data_type())
-            };
-            let keys = join(key)?;
-            let order = hcurve::arrow::argsort(&keys)?;
-            // Each column is reordered while it is still in the cache from being joined.
-            let joined = |column: usize| if column == key { Ok(keys.clone()) } else { join(column) };
-            let columns = (0..schema.fields().len()).map(|column| gather::column(&joined(column)?, &order));
-            Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
-        },
-    ))
+    let sort_step = move |parts: Vec<BlockPart>| {
+        let join = |column: usize| {
+            let parts = Vec::from_iter(parts.iter().map(|part| (part.block.column(column), part.rows.clone())));
+            narrow::join(&parts, schema.field(column).data_type())
+        };
+        let keys = join(key)?;
+        let order = hcurve::arrow::argsort(&keys)?;
+        // Each column is reordered while it is still in the cache from being joined.
+        let joined = |column: usize| if column == key { Ok(keys.clone()) } else { join(column) };
+        let columns = (0..schema.fields().len()).map(|column| gather::column(&joined(column)?, &order));
+        Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
+    };
+    Ok(parallel::map(steps, budget.in_flight_bytes(), |parts| parts.iter().map(BlockPart::weight).sum(), sort_step))
 }
 
 /// A key of either width, with null last.
@@ -65,12 +70,6 @@ impl Key {
             None => Self::Bytes(keys.as_fixed_size_binary().value(row).into()),
         }
     }
-}
-
-/// The rows between two keys, run by run.
-struct MergeStep {
-    parts: Vec<BlockPart>,
-    weight: usize,
 }
 
 /// Some rows of a block. Every step has a part of nearly every run, so the one thread that makes steps leaves the
@@ -123,7 +122,8 @@ impl Merger {
         Ok(())
     }
 
-    fn next(&mut self) -> Result<Option<MergeStep>> {
+    /// The next step: the rows between two keys, run by run.
+    fn next(&mut self) -> Result<Option<Vec<BlockPart>>> {
         let (mut parts, mut weight, mut end) = (Vec::new(), 0, None);
         while weight < self.budget.chunk_bytes() / 2
             && let Some(Reverse((key, run))) = self.ends.pop()
@@ -138,6 +138,6 @@ impl Merger {
         // A block's last row is never before `end`, or the block would have been taken whole.
         parts.extend(self.current.iter_mut().flatten().filter_map(|rest| rest.take_before(self.key, &end)));
         parts.sort_by_key(|part| part.run);
-        Ok(Some(MergeStep { weight: parts.iter().map(BlockPart::weight).sum(), parts }))
+        Ok(Some(parts))
     }
 }

@@ -1,53 +1,23 @@
 //! Sorts the rows of all partitions at once, and tells them apart afterwards.
 //!
 //! Each row is sorted by a rank that starts with its partition. So the rows come out one partition after another, and
-//! only one file is ever open. Their numbers are known by then, and settle where each partition ends.
+//! only one file is ever open.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{Array, ArrayRef, FixedSizeBinaryArray, RecordBatch};
 use arrow_schema::DataType;
 
 use super::group::Group;
-use crate::error::Error;
+use crate::base::sizes::first_where;
 use crate::job::MOST_PARTITIONS;
-use crate::plan::TreePlan;
-use crate::read::Chunk;
 
 /// The bytes of a rank before its key. They have twice the number of the partition, and one more if the key is null.
 const PREFIX: usize = size_of::<u16>();
 const _: () = assert!(2 * MOST_PARTITIONS <= 1 << u16::BITS);
-
-/// Finds the partition of each row in one pass over a table, and counts the rows. Tasks share it.
-pub struct Partitioner {
-    tree: Arc<TreePlan>,
-    rows: Mutex<Vec<usize>>,
-}
-
-impl Partitioner {
-    /// One that has seen no row.
-    pub fn new(tree: &Arc<TreePlan>) -> Arc<Self> {
-        Arc::new(Self { tree: tree.clone(), rows: vec![0; tree.rows.len()].into() })
-    }
-
-    /// The partition of each row of a chunk that has all columns.
-    pub fn numbers(&self, chunk: &Chunk) -> Result<Vec<u32>> {
-        let numbers = self.tree.numbers(|column| chunk.batch.column(column).clone())?;
-        let mut rows = self.rows.lock().unwrap_or_else(PoisonError::into_inner);
-        numbers.iter().for_each(|&number| rows[number as usize] += 1);
-        Ok(numbers)
-    }
-
-    /// The rows seen of each partition.
-    pub fn rows(&self) -> Vec<usize> {
-        self.rows.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-}
 
 /// The type of the [`ranks`] for keys of a type.
 pub fn rank_type(keys: &DataType) -> DataType {
@@ -75,40 +45,15 @@ pub fn ranks(numbers: &[u32], keys: &ArrayRef) -> Result<ArrayRef> {
     Ok(Arc::new(FixedSizeBinaryArray::try_new(width as i32, ranks.into(), None)?))
 }
 
-/// Cuts a stream into one for each partition, given their `rows`. Each must be read to its end before the next one.
-pub fn streams<B: Iterator<Item = Result<RecordBatch>>>(
-    batches: B,
-    rows: Vec<usize>,
-) -> impl Iterator<Item = impl Iterator<Item = Result<RecordBatch>>> {
-    let shared: Rc<RefCell<(B, Option<RecordBatch>)>> = Rc::new((batches, None).into());
-    rows.into_iter().map(move |mut left| {
-        let shared = shared.clone();
-        std::iter::from_fn(move || {
-            if left == 0 {
-                return None;
-            }
-            let (batches, rest) = &mut *shared.borrow_mut();
-            Some(rest.take().map(Ok).or_else(|| batches.next())?.map(|batch| {
-                let rows = batch.num_rows().min(left);
-                *rest = (rows < batch.num_rows()).then(|| batch.slice(rows, batch.num_rows() - rows));
-                left -= rows;
-                batch.slice(0, rows)
-            }))
-        })
-    })
-}
-
-/// Marks each group with its partition, given their `rows`, and starts a new file with each partition.
-pub fn mark(groups: impl Iterator<Item = Result<Group>>, mut rows: Vec<usize>) -> impl Iterator<Item = Result<Group>> {
-    let mut partition = 0;
-    groups.map(move |group| {
-        let (group, earlier) = (group?, partition);
-        while rows.get(partition) == Some(&0) {
-            partition += 1;
-        }
-        let fits = rows.get(partition).is_some_and(|&left| group.rows() <= left);
-        ensure!(fits, Error::internal("a row group has rows of two partitions"));
-        rows[partition] -= group.rows();
-        Ok(Group { partition, starts_file: group.starts_file || partition != earlier, ..group })
-    })
+/// Cuts sorted rows, whose last column has their [`ranks`], wherever a partition ends.
+pub fn split(mut batch: RecordBatch) -> Vec<Group> {
+    let mut pieces = Vec::new();
+    while batch.num_rows() > 0 {
+        let ranks = batch.column(batch.num_columns() - 1).as_fixed_size_binary();
+        let partition = |row| usize::from(u16::from_be_bytes([ranks.value(row)[0], ranks.value(row)[1]]) / 2);
+        let rows = first_where(ranks.len(), |row| partition(row) > partition(0));
+        pieces.push(Group { partition: partition(0), ..Group::new(vec![batch.slice(0, rows)]) });
+        batch = batch.slice(rows, batch.num_rows() - rows);
+    }
+    pieces
 }

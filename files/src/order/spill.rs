@@ -11,9 +11,9 @@ use arrow_ipc::reader::StreamReader;
 use arrow_ipc::writer::StreamWriter;
 use arrow_schema::Schema;
 
-use super::run::Run;
+use super::merge::Run;
 use crate::base::file::SharedFile;
-use crate::base::sizes;
+use crate::base::{parallel, sizes};
 
 /// Runs one after another, each an Arrow IPC stream.
 pub struct SpillFile {
@@ -62,17 +62,10 @@ impl SpillFile {
         writer.finish()?;
         writer.flush()?;
 
-        let mut unopened = Some(SharedFile::new(file.clone())?.at(start));
-        let mut reader = None;
-        let mut read = move || -> Result<Option<RecordBatch>> {
-            if let Some(file) = unopened.take() {
-                reader = Some(StreamReader::try_new(BufReader::with_capacity(1024, file), None)?);
-            }
-            Ok(reader.as_mut().and_then(Iterator::next).transpose()?)
-        };
-        let blocks = std::iter::from_fn(move || {
-            read().context("cannot read sorted rows back from a temporary file").transpose()
-        });
+        let file = BufReader::with_capacity(1024, SharedFile::new(file.clone())?.at(start));
+        let reader = std::iter::once_with(|| Ok(StreamReader::try_new(file, None)?));
+        let blocks = parallel::flatten(reader).map(|block| anyhow::Ok(block??));
+        let blocks = blocks.map(|block| block.context("cannot read sorted rows back from a temporary file"));
         Ok(Run { blocks: Box::new(blocks), largest_block, widening: 0 })
     }
 }

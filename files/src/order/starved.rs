@@ -7,11 +7,9 @@
 //! meant to get few cuts.
 
 use anyhow::Result;
-use arrow_array::Array;
-use arrow_select::interleave::interleave;
 use hcurve::{Grid, Scale};
 
-use super::group::Group;
+use super::group::{Group, cells};
 use crate::base::session::warn;
 
 /// The keys that are looked at in a group.
@@ -46,13 +44,8 @@ impl<'a> StarvedAxes<'a> {
             return Ok(());
         }
         if self.groups.is_multiple_of(self.one_in) {
-            let keys: Vec<&dyn Array> = group.batches.iter().map(|batch| batch.column(self.key).as_ref()).collect();
-            let (step, mut start, mut rows) = (group.rows().div_ceil(KEYS_A_GROUP).max(1), 0usize, Vec::new());
-            for (batch, keys) in keys.iter().enumerate() {
-                rows.extend((start.next_multiple_of(step) - start..keys.len()).step_by(step).map(|row| (batch, row)));
-                start += keys.len();
-            }
-            let cells = hcurve::arrow::decode(self.grid.curve(), &interleave(&keys, &rows)?)?;
+            let rows = Vec::from_iter((0..group.rows()).step_by(group.rows().div_ceil(KEYS_A_GROUP).max(1)));
+            let cells = cells(&group.batches, self.key, self.grid.curve(), &rows)?;
             self.kept.push(cells.iter().map(|cells| cells.iter().flatten().collect()).collect());
         }
         self.groups += 1;

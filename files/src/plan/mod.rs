@@ -21,13 +21,11 @@ use std::sync::Arc;
 use anyhow::Result;
 
 pub use self::derived::{Derived, RowColumn};
-pub use self::dictionary::Dictionaries;
 pub use self::keys::{GridSource, KeyPlan};
 pub use self::likeness::ArrowEntry;
 pub use self::output::OutputPlan;
-pub use self::parquet::ParquetPlan;
 pub use self::partitions::copied_columns;
-pub use self::tree::{RowsByPartition, TreePlan};
+pub use self::tree::{TreePlan, by_partition};
 use crate::job::Job;
 use crate::read::Table;
 

@@ -7,39 +7,39 @@ use anyhow::{Context, Result};
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, RecordBatch, StringArray};
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
-use arrow_schema::Schema;
 
-use crate::base::budget::Budget;
+use super::writer::Writer;
+use crate::base::format::Format;
 use crate::base::{parallel, sizes};
 use crate::destination::Destination;
+use crate::order::Group;
 use crate::read::csv::is_quoted;
-
-/// How fields are written.
-pub struct CsvStyle {
-    /// The lines above the header.
-    pub title: String,
-    /// The byte between fields.
-    pub delimiter: u8,
-    /// For each column, whether any strings in it are fields as they were written.
-    pub verbatim: Vec<bool>,
-}
+use crate::read::{Model, Reader};
 
 /// Writes the header and the rows.
 pub fn write(
+    &Writer { table, plan, schema, .. }: &Writer,
     out: &mut Destination,
-    schema: &Schema,
-    CsvStyle { title, delimiter, verbatim }: CsvStyle,
-    budget: Budget,
-    batches: impl Iterator<Item = Result<RecordBatch>>,
+    format: Option<Format>,
+    groups: impl Iterator<Item = Result<Group>>,
 ) -> Result<()> {
+    // A file that is rewritten in place has the only copy of its title.
+    let replaced = table.job.replaced_inputs().next().map(|input| &input.name);
+    let title = table.sources().find_map(|(source, _)| match &source.reader {
+        Reader::Text(file) if Some(&source.name) == replaced => Some(file.title().to_owned()),
+        _ => None,
+    });
+    let delimiter = delimiter(format, table.style.model());
     let names = schema.fields().iter().map(|field| {
         let name = StringArray::from(vec![Some(field.name().as_str()).filter(|name| !name.is_empty())]);
         ("", Arc::new(name) as _)
     });
-    let mut header = Some(title + &lines(&RecordBatch::try_from_iter(names)?, delimiter, &[])?);
-    for text in parallel::map(batches, budget.in_flight_bytes(), sizes::of_batch, move |rows| {
-        lines(&rows, delimiter, &verbatim)
-    }) {
+    let mut header = Some(title.unwrap_or_default() + &lines(&RecordBatch::try_from_iter(names)?, delimiter, &[])?);
+    let verbatim = Vec::from_iter(plan.origins.iter().map(|origin| table.is_text() && origin.is_some()));
+    let written = Vec::from_iter(0..schema.fields().len());
+    let task = move |rows: RecordBatch| lines(&rows.project(&written)?, delimiter, &verbatim);
+    let batches = parallel::flatten(groups.map(|group| Ok(group?.batches)));
+    for text in parallel::map(batches, table.job.budget.in_flight_bytes(), sizes::of_batch, task) {
         // The header waits for the first rows, so that a command that fails at once prints nothing.
         let text = text?;
         out.write_all(header.take().unwrap_or_default().as_bytes())?;
@@ -48,6 +48,16 @@ pub fn write(
     Ok(out.write_all(header.unwrap_or_default().as_bytes())?)
 }
 
+/// Text keeps its delimiter, unless the extensions ask for a change between CSV and TSV.
+fn delimiter(format: Option<Format>, input: &Model) -> u8 {
+    match (format, input) {
+        (Some(Format::Tsv), _) => b'\t',
+        (None, Model::Text { delimiter, .. }) | (_, Model::Text { delimiter, is_tsv: false }) => *delimiter,
+        _ => b',',
+    }
+}
+
+/// `verbatim` tells for each column whether any strings in it are fields as they were written.
 fn lines(batch: &RecordBatch, delimiter: u8, verbatim: &[bool]) -> Result<String> {
     let options = FormatOptions::new().with_display_error(false);
     let mut columns = Vec::new();

@@ -2,18 +2,20 @@
 //!
 //! The leaves of all trees are numbered in a row. Each row is sorted by its leaf, and then by the start of its key.
 
+use std::iter::repeat;
 use std::sync::Arc;
 
 use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{ArrayRef, Int64Array};
-use hcurve::Curve;
+use hcurve::{Curve, Grid};
 
 use super::quotas::Quota;
 use super::tiler::Tiler;
 use crate::axes::views;
-use crate::plan::RowsByPartition;
+use crate::key::TileSample;
+use crate::plan::by_partition;
 
 /// The bits of a positive `Int64`.
 const RANK_BITS: u32 = 63;
@@ -27,11 +29,12 @@ pub struct Forest {
 }
 
 impl Forest {
-    /// `tilers` are in the order of the partitions, and `curve` is that of their grid.
-    pub fn new(curve: &Curve, tilers: Vec<Tiler>) -> Self {
+    /// Fits trees for tiles of `size` rows to the sample of each partition.
+    pub fn fit(grid: &Grid, samples: Vec<TileSample>, size: usize) -> Result<Self> {
+        let tilers = samples.into_iter().map(|sample| Tiler::fit(grid, &sample, size)).collect::<Result<Vec<_>>>()?;
         let mut first_leaves = vec![0];
         tilers.iter().for_each(|tiler| first_leaves.push(first_leaves[first_leaves.len() - 1] + tiler.leaves() as u32));
-        Self { curve: curve.clone(), tilers, first_leaves }
+        Ok(Self { curve: grid.curve().clone(), tilers, first_leaves })
     }
 
     /// The numbers to sort rows by, given their axes, their keys, and their partitions if there are any.
@@ -39,9 +42,9 @@ impl Forest {
         let Some(partitions) = partitions else {
             return Ok(self.ranks_in(&self.tilers[0].assign(&views(axes)?)?, keys));
         };
-        let by_partition = RowsByPartition::new(axes, partitions)?;
-        let (mut leaves, mut rows) = (vec![0; keys.len()], by_partition.order.values().iter());
-        for (partition, axes) in by_partition.parts() {
+        let (order, parts) = by_partition(axes, partitions)?;
+        let (mut leaves, mut rows) = (vec![0; keys.len()], order.values().iter());
+        for (partition, axes) in parts {
             for (leaf, &row) in self.tilers[partition].assign(&views(&axes)?)?.into_iter().zip(&mut rows) {
                 leaves[row as usize] = self.first_leaves[partition] + leaf;
             }
@@ -49,23 +52,18 @@ impl Forest {
         Ok(self.ranks_in(&leaves, keys))
     }
 
-    /// The bits that a rank has left for the start of a key.
-    fn key_bits(&self) -> u32 {
-        RANK_BITS - (self.first_leaves[self.tilers.len()].ilog2() + 1)
-    }
-
     /// The rank of each row. A null key is stored as 0, so the rows with a null keep their order within a leaf.
     fn ranks_in(&self, leaves: &[u32], keys: &ArrayRef) -> ArrayRef {
-        let (curve, kept_bits) = (&self.curve, self.key_bits());
+        // The start of the key gets the bits that the leaves do not need.
+        let (curve, kept_bits) = (&self.curve, RANK_BITS - (self.first_leaves[self.tilers.len()].ilog2() + 1));
         // `start` has the key's first bits at its top.
         let rank =
             |(&leaf, start): (&u32, u64)| (u64::from(leaf) << kept_bits | start >> (u64::BITS - kept_bits)) as i64;
         let ranks: Vec<i64> = match keys.as_primitive_opt::<Int64Type>() {
-            Some(keys) => leaves
-                .iter()
-                .zip(keys.values().iter().map(|&key| (key as u64) << (u64::BITS - curve.key_bits())))
-                .map(rank)
-                .collect(),
+            Some(keys) => {
+                let start = |&key: &i64| (key as u64) << (u64::BITS - curve.key_bits());
+                leaves.iter().zip(keys.values().iter().map(start)).map(rank).collect()
+            }
             None => {
                 let padding = 8 * curve.key_bytes() as u32 - curve.key_bits();
                 let start = |key: &[u8]| key.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes) << padding);
@@ -76,8 +74,9 @@ impl Forest {
         Arc::new(Int64Array::from(ranks))
     }
 
-    /// The [groups](Tiler::quotas) of all rows seen, one partition after another.
-    pub fn quotas(&self, file_rows: Option<usize>) -> Vec<Quota> {
-        self.tilers.iter().flat_map(|tiler| tiler.quotas(file_rows)).collect()
+    /// The [groups](Tiler::quotas) of all rows seen, each with the number of its partition.
+    pub fn quotas(&self, file_rows: Option<usize>) -> Vec<(Quota, usize)> {
+        let numbered = self.tilers.iter().enumerate();
+        numbered.flat_map(|(number, tiler)| tiler.quotas(file_rows).into_iter().zip(repeat(number))).collect()
     }
 }

@@ -9,6 +9,6 @@ mod forest;
 mod quotas;
 mod tiler;
 
-pub use self::cut::TileCutter;
+pub use self::cut::cut_tiles;
 pub use self::forest::Forest;
-pub use self::tiler::Tiler;
+pub use self::quotas::capacity;

@@ -11,7 +11,7 @@ pub struct Quota {
     pub starts_file: bool,
 }
 
-/// The most rows of a tile: a quarter over its size.
+/// The most rows of a tile, or of a file of tiles: a quarter over its size.
 pub fn capacity(size: usize) -> usize {
     size.saturating_add(size / 4)
 }

@@ -86,8 +86,8 @@ impl Tiler {
 
     /// The first leaf of each file, given the rows of each leaf.
     ///
-    /// A subtree that is a little too large for a file is left whole, if it is within the
-    /// [capacity](Self::file_capacity) and one of its parts would have under half of `file_rows`.
+    /// A subtree that is a little too large for a file is left whole, if it is within the [`capacity`] and one of its
+    /// parts would have under half of `file_rows`.
     fn files(&self, file_rows: usize, counts: &[usize]) -> Vec<usize> {
         let most_tiles = (file_rows / self.size / self.whole.tiles_a_leaf).max(1);
         let rows = |leaves: &Range<usize>| counts[leaves.clone()].iter().sum::<usize>();
@@ -95,16 +95,11 @@ impl Tiler {
         let mut starts = Vec::new();
         for whole in self.whole.cuts.subtrees(capacity(most_tiles) + 1) {
             let own: Vec<Range<usize>> = std::iter::from_fn(|| parts.next_if(|part| part.end <= whole.end)).collect();
-            match rows(&whole) <= Self::file_capacity(file_rows) && own.iter().any(|part| 2 * rows(part) < file_rows) {
+            match rows(&whole) <= capacity(file_rows) && own.iter().any(|part| 2 * rows(part) < file_rows) {
                 true => starts.push(whole.start),
                 false => starts.extend(own.iter().map(|part| part.start)),
             }
         }
         starts
-    }
-
-    /// The most rows of a file whose size is `file_rows`. Only equal points and nulls need cutting there.
-    pub fn file_capacity(file_rows: usize) -> usize {
-        capacity(file_rows)
     }
 }

@@ -6,19 +6,20 @@
 mod census;
 mod columns;
 mod doubts;
-mod row_map;
 
-use std::ops::Range;
+use std::cmp::Reverse;
+use std::iter::repeat;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use arrow_array::{ArrayRef, UInt32Array, UInt64Array};
-use arrow_row::RowConverter;
+use arrow_row::{RowConverter, SortField};
 use arrow_select::take::take;
 
-use self::census::Census;
+use self::census::RowMap;
 pub use self::columns::partition_columns;
-use self::row_map::RowMap;
+use crate::base::plain;
 use crate::paths::folder_names;
 use crate::read::Table;
 
@@ -32,7 +33,7 @@ pub struct TreePlan {
     pub folders: Vec<PathBuf>,
     /// The rows of each partition.
     pub rows: Vec<usize>,
-    converter: RowConverter,
+    converter: Arc<RowConverter>,
     /// The number of each partition, by its values as the converter gives them.
     numbers: RowMap<u32>,
 }
@@ -43,25 +44,25 @@ impl TreePlan {
         if columns.is_empty() {
             return Ok(None);
         }
-        let Census { converter, mut numbers, values, rows } = Census::take(table, &columns)?;
-        if values.is_empty() {
+        let sort_field = |&column: &usize| SortField::new(plain::of_type(table.schema.field(column).data_type()));
+        let converter = Arc::new(RowConverter::new(columns.iter().map(sort_field).collect())?);
+        let found = census::take(table, &columns, converter.clone())?;
+        if found.is_empty() {
             return Ok(None);
         }
-        let mut folders = vec![PathBuf::new(); values.len()];
+        let mut folders = vec![PathBuf::new(); found.len()];
         for (level, &column) in columns.iter().enumerate() {
             let field = table.schema.field(column);
-            let values: Vec<Option<&str>> = values.iter().map(|values| values[level].as_deref()).collect();
+            let values: Vec<Option<&str>> = found.keys().map(|values| values[level].as_deref()).collect();
             folders.iter_mut().zip(folder_names(field.name(), &values)?).for_each(|(folder, name)| folder.push(name));
             doubts::tell(field, &values, table)?;
         }
 
-        let mut order: Vec<usize> = (0..values.len()).collect();
-        order.sort_by_key(|&found| (std::cmp::Reverse(rows[found]), &folders[found]));
-        let mut new_numbers = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&found, number)| new_numbers[found] = number);
-        numbers.values_mut().for_each(|number| *number = new_numbers[*number as usize]);
-        let rows = order.iter().map(|&found| rows[found]).collect();
-        let folders = order.iter().map(|&found| std::mem::take(&mut folders[found])).collect();
+        let mut all = Vec::from_iter(folders.into_iter().zip(found.into_values()));
+        all.sort_by_cached_key(|(folder, own)| (Reverse(own.rows), folder.clone()));
+        let numbered = all.iter().zip(0..);
+        let numbers = numbered.flat_map(|((_, own), number)| own.bytes.iter().cloned().zip(repeat(number))).collect();
+        let (folders, rows) = all.into_iter().map(|(folder, own)| (folder, own.rows)).unzip();
         Ok(Some(Self { columns, folders, rows, converter, numbers }))
     }
 
@@ -73,31 +74,20 @@ impl TreePlan {
     }
 }
 
-/// Some columns of a chunk, with the rows of each partition together.
-pub struct RowsByPartition {
-    /// For each row, where it stood in the chunk.
-    pub order: UInt64Array,
-    columns: Vec<ArrayRef>,
-    parts: Vec<(usize, Range<usize>)>,
-}
+/// The number of a partition, and some columns of its rows.
+type PartitionRows = (usize, Vec<ArrayRef>);
 
-impl RowsByPartition {
-    /// `numbers` has the partition of each row. The rows of a partition keep their order.
-    pub fn new(columns: &[ArrayRef], numbers: Vec<u32>) -> Result<Self> {
-        let numbers = UInt32Array::from(numbers);
-        let order = hcurve::arrow::argsort(&numbers)?;
-        let columns = columns.iter().map(|column| take(column, &order, None)).collect::<Result<_, _>>()?;
-        let (number, mut parts, mut start) = (|row: u64| numbers.value(row as usize) as usize, Vec::new(), 0);
-        for rows in order.values().chunk_by(|&a, &b| number(a) == number(b)) {
-            parts.push((number(rows[0]), start..start + rows.len()));
-            start += rows.len();
-        }
-        Ok(Self { order, columns, parts })
+/// Brings the rows of each partition together, given their `numbers`. The rows of a partition keep their order.
+///
+/// It first returns where each row stood in `columns`.
+pub fn by_partition(columns: &[ArrayRef], numbers: Vec<u32>) -> Result<(UInt64Array, Vec<PartitionRows>)> {
+    let numbers = UInt32Array::from(numbers);
+    let order = hcurve::arrow::argsort(&numbers)?;
+    let columns = columns.iter().map(|column| take(column, &order, None)).collect::<Result<Vec<_>, _>>()?;
+    let (number, mut parts, mut start) = (|row: u64| numbers.value(row as usize) as usize, Vec::new(), 0);
+    for rows in order.values().chunk_by(|&a, &b| number(a) == number(b)) {
+        parts.push((number(rows[0]), columns.iter().map(|all| all.slice(start, rows.len())).collect()));
+        start += rows.len();
     }
-
-    /// The number and the rows of each partition that has any.
-    pub fn parts(&self) -> impl Iterator<Item = (usize, Vec<ArrayRef>)> {
-        let slices = |rows: &Range<usize>| self.columns.iter().map(|all| all.slice(rows.start, rows.len())).collect();
-        self.parts.iter().map(move |(number, rows)| (*number, slices(rows)))
-    }
+    Ok((order, parts))
 }

@@ -12,18 +12,6 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::codec;
 
-/// A data page of a column that is not nested.
-pub struct DataPage {
-    /// Which rows are null, and then the values.
-    pub bytes: Vec<u8>,
-    /// Its rows, null or not.
-    pub rows: usize,
-    /// The bounds of its values, and its nulls.
-    pub statistics: Statistics,
-    /// For strings, the sum of their lengths.
-    pub string_bytes: Option<usize>,
-}
-
 /// A chunk in the making: a dictionary or none, and then data pages.
 pub struct ChunkBuilder {
     column: ColumnDescPtr,
@@ -67,8 +55,16 @@ impl ChunkBuilder {
         Ok(())
     }
 
-    /// Writes a data page.
-    pub fn page(&mut self, DataPage { bytes, rows, statistics, string_bytes }: DataPage) -> Result<()> {
+    /// Writes a data page of `rows` rows, null or not. Its `bytes` say which are null, and then have the values.
+    ///
+    /// For strings, `string_bytes` is the sum of their lengths.
+    pub fn page(
+        &mut self,
+        bytes: Vec<u8>,
+        rows: usize,
+        statistics: Statistics,
+        string_bytes: Option<usize>,
+    ) -> Result<()> {
         let encoding = self.data_encoding();
         let written = self.write(bytes, |buf| Page::DataPage {
             buf,

@@ -27,18 +27,6 @@ pub fn compression(codec: Codec, level: Option<u32>) -> Result<Compression> {
     })
 }
 
-/// The codec of a stored column. Hadoop's framing of LZ4 is deprecated, and counts as LZ4.
-pub fn codec_of(compression: Compression) -> Codec {
-    match compression {
-        Compression::UNCOMPRESSED => Codec::None,
-        Compression::GZIP(_) => Codec::Gzip,
-        Compression::BROTLI(_) => Codec::Brotli,
-        Compression::LZ4 | Compression::LZ4_RAW => Codec::Lz4,
-        Compression::ZSTD(_) => Codec::Zstd,
-        Compression::SNAPPY | Compression::LZO => Codec::Snappy,
-    }
-}
-
 /// The compressed form of a page.
 pub fn compress(compression: Compression, page: Vec<u8>) -> Result<Vec<u8>> {
     thread_local! {

@@ -9,7 +9,7 @@ use parquet::column::writer::ColumnCloseResult;
 use parquet::file::writer::SerializedRowGroupWriter;
 use rayon::prelude::*;
 
-use super::encodings::{Encodings, leaves_of};
+use super::encodings::{ColumnEncoding, Encodings, leaves_of};
 use super::{int96, statistics};
 use crate::base::{leaves, plain, sizes};
 use crate::geometry::{self, ShapeSurvey};
@@ -54,75 +54,57 @@ pub struct Encoded {
     pub facts: ColumnFacts,
 }
 
-/// All that the tasks share.
-pub struct Encoder {
-    /// The encodings.
-    pub encodings: Encodings,
-    /// For each column with categories to keep, those and whether they are ordered.
-    pub categories: Vec<Option<(ArrayRef, bool)>>,
-    /// For each column, whether its facts include a survey.
-    pub surveyed: Vec<bool>,
+/// Encodes the first columns of `group`, as many as the file has.
+pub fn encode(encodings: &Encodings, group: Group) -> Result<Vec<Encoded>> {
+    let mut writers = encodings.factory.create_column_writers(0)?.into_iter();
+    let columns = Vec::from_iter((0..encodings.columns.len()).map(|column| {
+        let arrays = Vec::from_iter(group.batches.iter().map(|batch| batch.column(column).clone()));
+        (column, arrays, Vec::from_iter(writers.by_ref().take(leaves_of(&encodings.descriptor, column).len())))
+    }));
+    // From here on each column is freed as soon as it is encoded.
+    drop(group.batches);
+    let encode = |(column, arrays, writers)| {
+        encode_column(encodings, column, arrays, writers, group.starts_file)
+            .with_context(|| format!("cannot write column {:?} to Parquet", encodings.types.field(column).name()))
+    };
+    columns.into_par_iter().with_max_len(1).map(encode).collect()
 }
 
-impl Encoder {
-    /// Encodes the first columns of `group`, as many as the file has.
-    pub fn encode(&self, group: Group) -> Result<Vec<Encoded>> {
-        let (encodings, starts_file) = (&self.encodings, group.starts_file);
-        let mut writers = encodings.factory.create_column_writers(0)?.into_iter();
-        let columns =
-            group.into_columns().into_iter().take(encodings.flat.len()).enumerate().map(|(column, arrays)| {
-                (column, arrays, writers.by_ref().take(leaves_of(&encodings.descriptor, column).len()).collect())
-            });
-        let encode = |(column, arrays, writers): (usize, Vec<ArrayRef>, Vec<ArrowColumnWriter>)| {
-            // Whole, a column gets the same pages however its rows were gathered.
-            let values = plain::join(arrays);
-            let encoded = values.and_then(|values| self.column(column, &values, writers, starts_file));
-            encoded
-                .with_context(|| format!("cannot write column {:?} to Parquet", encodings.types.field(column).name()))
-        };
-        columns.collect::<Vec<_>>().into_par_iter().with_max_len(1).map(encode).collect()
-    }
-
-    fn column(
-        &self,
-        column: usize,
-        values: &ArrayRef,
-        writers: Vec<ArrowColumnWriter>,
-        starts_file: bool,
-    ) -> Result<Encoded> {
-        let (field, descriptor) = (self.encodings.types.field(column), &self.encodings.descriptor);
-        let descriptors = &descriptor.columns()[leaves_of(descriptor, column)];
-        let values = match descriptors.iter().any(|leaf| leaf.physical_type() == Physical::INT96) {
-            true => int96::values(values, field.data_type())?,
-            false => plain::cast(values, field.data_type())?,
-        };
-        let mut chunks = Vec::new();
-        if let Some(flat) = &self.encodings.flat[column] {
-            let is_wanted = |(all, ordered): &&(ArrayRef, bool)| {
-                starts_file || *ordered || sizes::of_array(all) <= REPEATED_CATEGORIES
-            };
-            let (bytes, close) =
-                flat.encode(&values, self.categories[column].as_ref().filter(is_wanted).map(|(all, _)| all))?;
-            chunks.push(ColumnChunk::Flat(bytes, close));
-        } else {
-            for (mut writer, leaf) in writers.into_iter().zip(compute_leaves(field, &values)?) {
-                writer.write(&leaf)?;
-                chunks.push(ColumnChunk::Arrow(writer.close()?));
-            }
+fn encode_column(
+    Encodings { types, descriptor, columns, .. }: &Encodings,
+    column: usize,
+    arrays: Vec<ArrayRef>,
+    writers: Vec<ArrowColumnWriter>,
+    starts_file: bool,
+) -> Result<Encoded> {
+    let (field, ColumnEncoding { flat, categories, is_ordered, is_surveyed }) = (types.field(column), &columns[column]);
+    // Whole, a column gets the same pages however its rows were gathered.
+    let values = &plain::join(arrays)?;
+    let descriptors = &descriptor.columns()[leaves_of(descriptor, column)];
+    let values = match descriptors.iter().any(|leaf| leaf.physical_type() == Physical::INT96) {
+        true => int96::values(values, field.data_type())?,
+        false => plain::cast(values, field.data_type())?,
+    };
+    let mut chunks = Vec::new();
+    if let Some(flat) = flat {
+        let is_wanted = |all: &&ArrayRef| starts_file || *is_ordered || sizes::of_array(all) <= REPEATED_CATEGORIES;
+        let (bytes, close) = flat.encode(&values, categories.as_ref().filter(is_wanted))?;
+        chunks.push(ColumnChunk::Flat(bytes, close));
+    } else {
+        for (mut writer, leaf) in writers.into_iter().zip(compute_leaves(field, &values)?) {
+            writer.write(&leaf)?;
+            chunks.push(ColumnChunk::Arrow(writer.close()?));
         }
-        for (nth, (chunk, leaf)) in chunks.iter_mut().zip(descriptors).enumerate() {
-            if statistics::is_float(leaf) {
-                statistics::keep_type_order(chunk.description())?;
-            } else if statistics::is_geometry(leaf) {
-                statistics::add_geospatial(chunk.description(), &leaves::values(&values)[nth])?;
-            } else if leaf.physical_type() == Physical::INT96 {
-                int96::declare(chunk.description(), leaf.clone())?;
-            }
-        }
-        let survey = self.surveyed[column].then(|| geometry::survey(&values).unwrap_or(ShapeSurvey::of_damaged()));
-        Ok(Encoded {
-            chunks,
-            facts: ColumnFacts { has_nulls: Some(values.null_count() > 0), categories: None, survey },
-        })
     }
+    for (nth, (chunk, leaf)) in chunks.iter_mut().zip(descriptors).enumerate() {
+        if statistics::is_float(leaf) {
+            statistics::keep_type_order(chunk.description())?;
+        } else if statistics::is_geometry(leaf) {
+            statistics::add_geospatial(chunk.description(), &leaves::values(&values)[nth])?;
+        } else if leaf.physical_type() == Physical::INT96 {
+            int96::declare(chunk.description(), leaf.clone())?;
+        }
+    }
+    let survey = is_surveyed.then(|| geometry::survey(&values).unwrap_or(ShapeSurvey::of_damaged()));
+    Ok(Encoded { chunks, facts: ColumnFacts { has_nulls: Some(values.null_count() > 0), categories: None, survey } })
 }

@@ -1,6 +1,6 @@
 //! Decides how each column is encoded, from the largest input's footer and the first row group.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use arrow_array::ArrayRef;
 use arrow_schema::{Schema, SchemaRef};
 use parquet::arrow::arrow_writer::ArrowRowGroupWriterFactory;
 use parquet::basic::{Encoding, Type as Physical};
-use parquet::file::metadata::{ColumnChunkMetaData, RowGroupMetaData, SortingColumn};
+use parquet::file::metadata::{ColumnChunkMetaData, SortingColumn};
 use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesPtr};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor};
@@ -17,11 +17,12 @@ use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor};
 use super::flat::{self, Flat};
 use super::{codec, int96, statistics};
 use crate::base::{leaves, plain, sizes};
-use crate::metadata::loads::Loads;
-use crate::metadata::spark;
-use crate::options::{Codec, Compression};
+use crate::job::Order;
+use crate::metadata::{geoparquet, spark};
+use crate::options::Codec;
 use crate::order::Group;
-use crate::plan::ParquetPlan;
+use crate::read::Model;
+use crate::write::writer::{Writer, codec_of};
 
 /// Values looked at to decide whether a dictionary is worth building.
 const PROBE: usize = 4096;
@@ -33,30 +34,16 @@ const CHOSEN: [Encoding; 4] = [
     Encoding::DELTA_LENGTH_BYTE_ARRAY,
 ];
 
-/// What is written beside the rows.
-pub struct ParquetSettings<'a> {
-    /// How the leaves are declared.
-    pub plan: &'a ParquetPlan,
-    /// A row group of the model input, whose codecs, encodings and Bloom filters are kept.
-    pub model: Option<&'a RowGroupMetaData>,
-    /// The keys of the footer that have no value.
-    pub bare_keys: &'a BTreeSet<String>,
-    /// The merged loads to list.
-    pub loads: &'a Loads,
-    /// The codec of all columns, if the user chose one.
-    pub compression: Option<Compression>,
-    /// Otherwise, the codec of columns that do not take the input's.
-    pub usual_codec: Codec,
-    /// The key column, if this call computed it.
-    pub key: Option<usize>,
-    /// Whether any file has a null key, if that is known before the rows are written.
-    pub has_null_keys: Option<bool>,
-    /// Whether the rows are in key order.
-    pub sorted: bool,
-    /// For each column, its categories in a plain array, if it has any to keep.
-    pub categories: Vec<Option<ArrayRef>>,
-    /// For each column, whether it is geometry whose metadata is to be found anew for each file.
-    pub surveyed: Vec<bool>,
+/// How one column is encoded.
+pub struct ColumnEncoding {
+    /// Our own encoder, if that takes it.
+    pub flat: Option<Flat>,
+    /// Its categories in a plain array, if it has any to keep.
+    pub categories: Option<ArrayRef>,
+    /// Whether those have an order.
+    pub is_ordered: bool,
+    /// Whether it is geometry whose metadata is to be found anew for each file.
+    pub is_surveyed: bool,
 }
 
 /// How every row group is encoded.
@@ -67,61 +54,62 @@ pub struct Encodings {
     pub descriptor: SchemaDescriptor,
     /// What the file's writer needs.
     pub properties: WriterPropertiesPtr,
-    /// For each column, our own encoder if that takes it.
-    pub flat: Vec<Option<Flat>>,
-    /// The crate's encoders, for the others.
+    /// One for each column.
+    pub columns: Vec<ColumnEncoding>,
+    /// The crate's encoders, for the columns that ours does not take.
     pub factory: ArrowRowGroupWriterFactory,
 }
 
 impl Encodings {
-    /// For a file of the types `declared`.
-    pub fn new(declared: &Schema, settings: &ParquetSettings, first: Option<&Group>) -> Result<Self> {
-        let (plan, needs_int96) = (settings.plan, spark::needs_int96(declared.metadata()));
+    /// The codecs, encodings and Bloom filters of the model input are kept.
+    pub fn new(writer: &Writer, first: Option<&Group>) -> Result<Self> {
+        let Writer { table, plan: output, schema: declared, partitions, .. } = *writer;
+        let (plan, needs_int96) = (&output.parquet, spark::needs_int96(declared.metadata()));
         let is_int96: Vec<bool> =
             plan.leaves.iter().map(|leaf| leaf.stays_int96 || (needs_int96 && leaf.was_int96)).collect();
         let types = Arc::new(Schema::new(int96::fields(plain::schema(declared).fields(), &is_int96)));
-        let encoded = plan.describe(&types)?;
+        let (encoded, chosen) = (plan.describe(&types)?, table.job.options.compression);
+        let model =
+            if let Model::Parquet { footer, .. } = table.style.model() { footer.row_groups().first() } else { None };
+        // What the rows show is the same however they were split into files. It takes time, so the claims of one input
+        // that is written whole stay as they are.
+        let is_copy = table.files() == 1 && table.job.file_rows().is_none();
+        let known = if is_copy { geoparquet::listed(&table.schema) } else { Vec::new() };
+        let surveyed = Vec::from_iter(geoparquet::listed(declared).into_iter().filter(|name| !known.contains(name)));
 
         let mut builder = WriterProperties::builder();
-        let mut flat = Vec::new();
+        let mut columns = Vec::new();
         for (column, field) in types.fields().iter().enumerate() {
             let sample = first.map(|group| group.column(column)).transpose()?;
             let samples = sample.as_ref().map(leaves::values).unwrap_or_default();
-            let mut own = None;
+            // A partition must not show the values of another. Categories that have an order are a part of the type.
+            let is_ordered = declared.field(column).dict_is_ordered() == Some(true);
+            let categories = output.dictionaries.categories(column).filter(|_| partitions.is_empty() || is_ordered);
+            let (is_key, mut flat) = (output.key == Some(column), None);
             for (nth, leaf) in leaves_of(&encoded, column).enumerate() {
-                let (descriptor, earlier) = (
-                    encoded.column(leaf),
-                    settings.model.zip(plan.leaves[leaf].model).map(|(group, leaf)| group.column(leaf)),
-                );
+                let descriptor = encoded.column(leaf);
+                let earlier = model.zip(plan.leaves[leaf].model).map(|(group, leaf)| group.column(leaf));
                 let path = || descriptor.path().clone();
-                let compression = match settings.compression {
-                    Some(Compression { codec, level }) => codec::compression(codec, level)?,
-                    None => codec::compression(
-                        earlier.map_or(settings.usual_codec, |chunk| codec::codec_of(chunk.compression())),
-                        None,
-                    )?,
-                };
+                let own_codec = earlier.filter(|_| chosen.is_none()).map(|chunk| codec_of(chunk.compression()));
+                let codec = own_codec.or(writer.codec()).unwrap_or(Codec::Snappy);
+                let compression = codec::compression(codec, chosen.and_then(|chosen| chosen.level))?;
                 let has_filter = earlier.is_some_and(|chunk| chunk.bloom_filter_offset().is_some());
-                let (is_key, has_categories) = (settings.key == Some(column), settings.categories[column].is_some());
                 let encoding = match earlier {
                     _ if is_key => Some(key_encoding(&descriptor)),
-                    Some(chunk) if !has_categories => chosen_encoding(chunk, &descriptor),
+                    Some(chunk) if categories.is_none() => chosen_encoding(chunk, &descriptor),
                     _ => None,
                 };
-                if is_key && settings.sorted {
+                if is_key && table.job.order() == Order::Curve {
                     let order = SortingColumn { column_idx: leaf as i32, descending: false, nulls_first: false };
                     builder = builder.set_sorting_columns(Some(vec![order]));
                 }
                 if encoding.is_none() && flat::takes(field.data_type(), &descriptor) {
-                    let mut encoder =
-                        Flat { column: descriptor.clone(), compression, tries_dictionary: true, has_filter };
-                    if let Some(sample) =
-                        sample.as_ref().filter(|_| earlier.is_some_and(|chunk| !has_dictionary(chunk)))
-                    {
-                        encoder.tries_dictionary =
-                            dictionary_is_smaller(&encoder, &plain::cast(sample, field.data_type())?)?;
+                    let mut own = Flat { column: descriptor.clone(), compression, tries_dictionary: true, has_filter };
+                    let was_plain = earlier.is_some_and(|chunk| !has_dictionary(chunk));
+                    if let Some(sample) = sample.as_ref().filter(|_| was_plain) {
+                        own.tries_dictionary = dictionary_is_smaller(&own, &plain::cast(sample, field.data_type())?)?;
                     }
-                    own = Some(encoder);
+                    flat = Some(own);
                     builder = builder.set_column_dictionary_enabled(path(), false);
                     continue;
                 }
@@ -141,13 +129,14 @@ impl Encodings {
                     builder = builder.set_column_statistics_enabled(path(), EnabledStatistics::None);
                 }
             }
-            flat.push(own);
+            let is_surveyed = surveyed.contains(field.name());
+            columns.push(ColumnEncoding { flat, categories: categories.cloned(), is_ordered, is_surveyed });
         }
         let properties = Arc::new(builder.build());
         let nowhere = SerializedFileWriter::new(std::io::sink(), encoded.root_schema_ptr(), properties.clone())?;
         let factory = ArrowRowGroupWriterFactory::try_new(&nowhere, types.clone())?;
         let descriptor = SchemaDescriptor::new(int96::schema(&encoded.root_schema_ptr(), &mut is_int96.iter())?);
-        Ok(Self { types, descriptor, properties, flat, factory })
+        Ok(Self { types, descriptor, properties, columns, factory })
     }
 }
 

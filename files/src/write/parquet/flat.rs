@@ -14,7 +14,7 @@ use parquet::column::writer::ColumnCloseResult;
 use parquet::file::properties::DEFAULT_BLOOM_FILTER_FPP;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
-use super::chunk::{ChunkBuilder, DataPage};
+use super::chunk::ChunkBuilder;
 use super::hybrid;
 use super::interner::Interner;
 use super::value::{BOUND_BYTES, Value, bounds};
@@ -143,7 +143,7 @@ impl Flat {
             let nans = T::count_nans(own);
             all_nans = all_nans.zip(nans).map(|(so_far, more)| so_far + more);
             let statistics = T::statistics(found, rows.len() - own.len(), nans, as_text);
-            builder.page(DataPage { bytes, rows: rows.len(), statistics, string_bytes })?;
+            builder.page(bytes, rows.len(), statistics, string_bytes)?;
         }
         let statistics = T::statistics(bounds(page_bounds.as_flattened()), array.null_count(), all_nans, as_text);
         let (bytes, mut close) = builder.finish(statistics, boundary_order(&page_bounds))?;

@@ -17,6 +17,4 @@ mod statistics;
 mod value;
 mod writer;
 
-pub use self::codec::codec_of;
-pub use self::encodings::ParquetSettings;
 pub use self::writer::write;

@@ -1,6 +1,6 @@
 //! Writes row groups to one Parquet file or several. The groups are encoded in parallel.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -9,60 +9,46 @@ use parquet::arrow::{ARROW_SCHEMA_META_KEY, encode_arrow_schema};
 use parquet::file::metadata::KeyValue;
 use parquet::file::writer::SerializedFileWriter;
 
-use super::encoder::{Encoded, Encoder};
-use super::encodings::{Encodings, ParquetSettings};
+use super::encoder::{Encoded, encode};
+use super::encodings::Encodings;
 use super::footer::MarkedFile;
-use crate::base::budget::Budget;
 use crate::base::parallel;
 use crate::destination::{Destination, Target};
 use crate::metadata::{self, ColumnFacts, loads};
 use crate::order::Group;
 use crate::plan::ArrowEntry;
+use crate::write::writer::Writer;
 
-/// Writes `groups`, whose types are plain, as `declared`, which is a schema that Parquet can hold.
-///
-/// If there are `partitions`, each group goes to the folder of its own.
-pub fn write(
-    target: &mut Target,
-    partitions: &[PathBuf],
-    declared: &Schema,
-    settings: &ParquetSettings,
-    budget: Budget,
-    mut groups: impl Iterator<Item = Result<Group>>,
-) -> Result<()> {
+/// Writes `groups`, whose types are plain, with the declared types. Each goes to the folder of its partition.
+pub fn write(writer: &Writer, target: &mut Target, mut groups: impl Iterator<Item = Result<Group>>) -> Result<()> {
+    let Writer { table, partitions, .. } = *writer;
     let first = groups.next().transpose()?.map(|group| Group { starts_file: true, ..group });
-    let ordered = declared.fields().iter().map(|field| field.dict_is_ordered() == Some(true));
-    let categories = settings.categories.iter().zip(ordered).map(|(all, ordered)| Some((all.clone()?, ordered)));
-    let encodings = Encodings::new(declared, settings, first.as_ref())?;
-    let encoder =
-        Arc::new(Encoder { encodings, categories: categories.collect(), surveyed: settings.surveyed.clone() });
-
-    let shared = encoder.clone();
-    let task = move |group: Group| Ok((group.starts_file, group.partition, shared.encode(group)?));
+    let encodings = Arc::new(Encodings::new(writer, first.as_ref())?);
+    let shared = encodings.clone();
+    let task = move |group: Group| Ok((group.starts_file, group.partition, encode(&shared, group)?));
     let mut entered = None;
     let mut open = |target: &mut Target, partition: usize| {
         let (folder, is_first) = (partitions.get(partition), entered.replace(partition) != Some(partition));
         if let Some(folder) = folder.filter(|_| is_first) {
             target.enter(folder)?;
         }
-        let mut file = OpenFile::new(target.next_file()?, &encoder.encodings, settings)?;
-        if let Some(names) = settings.loads.get(folder.unwrap_or(&PathBuf::new())).filter(|_| is_first) {
+        let mut file = OpenFile::new(target.next_file()?, &encodings, writer)?;
+        if let Some(names) = table.loads.get(folder.map_or(Path::new(""), AsRef::as_ref)).filter(|_| is_first) {
             file.writer.append_key_value_metadata(KeyValue::new(loads::KEY.into(), loads::to_text(names.clone())?));
         }
         anyhow::Ok(file)
     };
     let mut file = open(target, first.as_ref().map_or(0, |group| group.partition))?;
-    for encoded in
-        parallel::map(first.map(Ok).into_iter().chain(groups), budget.in_flight_bytes(), |group| group.bytes, task)
-    {
+    let groups = first.map(Ok).into_iter().chain(groups);
+    for encoded in parallel::map(groups, table.job.budget.in_flight_bytes(), |group| group.bytes, task) {
         let (starts_file, partition, columns) = encoded?;
         if starts_file && !file.writer.flushed_row_groups().is_empty() {
-            target.close_file(file.finish(declared, settings)?)?;
+            target.close_file(file.finish(writer)?)?;
             file = open(target, partition)?;
         }
         file.append(columns)?;
     }
-    target.close_file(file.finish(declared, settings)?)
+    target.close_file(file.finish(writer)?)
 }
 
 struct OpenFile {
@@ -71,12 +57,12 @@ struct OpenFile {
 }
 
 impl OpenFile {
-    fn new(destination: Destination, encodings: &Encodings, settings: &ParquetSettings) -> Result<Self> {
-        let out = MarkedFile::new(destination, encodings.descriptor.num_columns());
-        let facts = settings.categories.iter().enumerate().map(|(column, all)| ColumnFacts {
+    fn new(destination: Destination, encodings: &Encodings, writer: &Writer) -> Result<Self> {
+        let out = MarkedFile::new(destination);
+        let facts = encodings.columns.iter().enumerate().map(|(column, own)| ColumnFacts {
             // pandas reads a folder by what its first file says.
-            has_nulls: Some(settings.key == Some(column) && settings.has_null_keys == Some(true)),
-            categories: all.as_ref().map(|all| all.len()),
+            has_nulls: Some(writer.plan.key == Some(column) && writer.has_null_keys == Some(true)),
+            categories: own.categories.as_ref().map(|all| all.len()),
             survey: None,
         });
         let writer =
@@ -94,10 +80,10 @@ impl OpenFile {
         Ok(())
     }
 
-    fn finish(mut self, declared: &Schema, settings: &ParquetSettings) -> Result<Destination> {
-        let mut entries = metadata::complete(declared, &self.facts, settings.key);
+    fn finish(mut self, Writer { table, plan, schema: declared, .. }: &Writer) -> Result<Destination> {
+        let mut entries = metadata::complete(declared, &self.facts, plan.key);
         entries.retain(|key, _| key != ARROW_SCHEMA_META_KEY);
-        let fields = match &settings.plan.arrow_entry {
+        let fields = match &plan.parquet.arrow_entry {
             ArrowEntry::Own => Some(declared.fields()),
             ArrowEntry::Omitted => None,
             ArrowEntry::Repeated(fields) => Some(fields),
@@ -107,9 +93,11 @@ impl OpenFile {
         for (key, value) in entries.into_iter().chain(arrow_entry) {
             self.writer.append_key_value_metadata(KeyValue::new(key, value));
         }
-        for key in settings.bare_keys.iter().filter(|&key| !declared.metadata().contains_key(key)) {
+        for key in table.style.bare_keys.iter().filter(|&key| !declared.metadata().contains_key(key)) {
             self.writer.append_key_value_metadata(KeyValue::new(key.clone(), None));
         }
-        self.writer.into_inner()?.finish()
+        let columns = self.writer.schema_descr().num_columns();
+        self.writer.inner_mut().hold_back();
+        self.writer.into_inner()?.finish(columns)
     }
 }
