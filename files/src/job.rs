@@ -64,17 +64,6 @@ pub enum Order {
     Tiles,
 }
 
-/// When geometry that has no covering gets one.
-#[derive(Clone, Copy, PartialEq)]
-pub enum NewCovering {
-    /// Not at all.
-    Never,
-    /// If a reader would have no statistics of the geometry that is sorted by.
-    IfUseful,
-    /// Always, and it is an error if that cannot be done.
-    Always,
-}
-
 /// A call whose options suit one another.
 #[derive(Clone)]
 pub struct Job {
@@ -121,16 +110,6 @@ impl Job {
     /// For inputs and an output that are resolved already.
     pub fn resolved(command: Command, inputs: Vec<Input>, output: Option<Output>, options: &Options) -> Result<Self> {
         check(command, output.as_ref(), options)?;
-        let is_read = |output: &&Output| inputs.iter().any(|input| output.location.holds(&input.location));
-        if let Some(output) = output.as_ref().filter(|output| output.is_text()).filter(is_read) {
-            let is_recoded = options.encoding.as_ref().is_some_and(|name| !name.eq_ignore_ascii_case("utf-8"));
-            ensure!(
-                !(is_recoded || options.no_header || options.no_quotes),
-                "hcurve writes UTF-8 with a header and quotes, so `encoding`, `no_header` and `no_quotes` would \
-                 misread {} once it is rewritten; convert the input to a new file first",
-                output.name
-            );
-        }
         // Beside the output there is room, and it is not memory, as `/tmp` can be.
         let beside = output.as_ref().and_then(Output::nearest_folder);
         let temp_dir = options.temp_dir.as_deref().or(beside).map_or_else(std::env::temp_dir, Into::into);
@@ -139,17 +118,18 @@ impl Job {
             (_, Some(grid)) if options.columns.is_empty() => axis_names(grid).unwrap_or_default(),
             _ => options.columns.clone(),
         };
-        let budget = Budget::new(options.memory);
-        Ok(Self {
-            command,
-            options: options.clone(),
-            inputs,
-            output,
-            schema: TableSchema::Merged,
-            budget,
-            temp_dir,
-            named_columns,
-        })
+        let (budget, options, schema) = (Budget::new(options.memory), options.clone(), TableSchema::Merged);
+        let is_recoded = options.encoding.as_ref().is_some_and(|name| !name.eq_ignore_ascii_case("utf-8"));
+        let job = Self { command, options, inputs, output, schema, budget, temp_dir, named_columns };
+        if let Some(input) = job.replaced_inputs().next().filter(|_| job.writes_text()) {
+            ensure!(
+                !(is_recoded || job.options.no_header || job.options.no_quotes),
+                "hcurve writes UTF-8 with a header and quotes, so `encoding`, `no_header` and `no_quotes` would \
+                 misread {} once it is rewritten; convert the input to a new file first",
+                input.name
+            );
+        }
+        Ok(job)
     }
 
     /// The order of the rows that it writes.
@@ -229,15 +209,11 @@ impl Job {
         self.output.iter().any(|output| !output.partitions.is_empty()) && self.replaced_inputs().next().is_some()
     }
 
-    /// When geometry that has no covering gets one.
-    pub fn new_covering(&self) -> NewCovering {
-        match self.options.add_bbox {
-            Some(true) => NewCovering::Always,
-            // A filter on a column that only this partition has would miss the rows of the others.
-            None if self.rewrites_a_partition() => NewCovering::Never,
-            None if self.order() == Order::Tiles && self.is_for_pruning() => NewCovering::IfUseful,
-            _ => NewCovering::Never,
-        }
+    /// Whether geometry that has no covering gets one. Unless the options insist, it must also be of use.
+    pub fn adds_covering(&self) -> bool {
+        // A filter on a column that only this partition has would miss the rows of the others.
+        let by_default = || self.order() == Order::Tiles && self.is_for_pruning() && !self.rewrites_a_partition();
+        self.options.add_bbox.unwrap_or_else(by_default)
     }
 
     /// The names of the columns by which it writes a tree of partitions. There are none for any other output.

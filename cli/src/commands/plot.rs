@@ -55,10 +55,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<()> {
-    let destination = match &args.input {
-        Some(input) => Destination::showing(&args.output, input)?,
-        None => Destination::create(&args.output)?,
-    };
+    let destination = Destination::create(&args.output, args.input.as_deref())?;
     let is_svg = args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
     ensure!(is_svg || !destination.is_file(), "plot writes SVG, so end the output's name in .svg");
     let Some(input) = &args.input else {

@@ -1,8 +1,7 @@
 //! The calls that write rows with new keys.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -16,7 +15,7 @@ use crate::axes::views;
 use crate::base::file::SharedFile;
 use crate::base::format::owned;
 use crate::base::observer::Observer;
-use crate::base::session;
+use crate::base::session::{self, note};
 use crate::destination::{GridFile, Target};
 use crate::error::{Error, ErrorKind};
 use crate::job::{Command, Job, Order};
@@ -24,7 +23,7 @@ use crate::key::{Fitted, Keyer, complete, fit};
 use crate::metadata;
 use crate::options::Options;
 use crate::order::StarvedAxes;
-use crate::paths::{Input, Output};
+use crate::paths::{GRID_FILE, Input, Output};
 use crate::plan::Plan;
 use crate::write::{Writer, write};
 
@@ -55,7 +54,7 @@ pub fn sort(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Summary, Error> {
-    rewrite_files(&owned(inputs), output.as_ref(), Order::Curve, options, observer)
+    rewrite_files(inputs, output, Order::Curve, options, observer)
 }
 
 /// Writes the rows of `inputs` to `output` in tiles, which are row groups whose bounding boxes do not overlap.
@@ -75,7 +74,7 @@ pub fn tile(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Summary, Error> {
-    rewrite_files(&owned(inputs), output.as_ref(), Order::Tiles, options, observer)
+    rewrite_files(inputs, output, Order::Tiles, options, observer)
 }
 
 /// Adds a key column to the rows of `inputs`, and writes them to `output` in the order that they have. The memory that
@@ -89,7 +88,7 @@ pub fn encode(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Summary, Error> {
-    rewrite_files(&owned(inputs), output.as_ref(), Order::Input, options, observer)
+    rewrite_files(inputs, output, Order::Input, options, observer)
 }
 
 /// Sorts a stream of Arrow record batches as [`sort`] sorts files. The result has one batch for each row group.
@@ -114,30 +113,28 @@ pub fn sort_batches(
         let (input, output) = (Input::batches(spooled), Output::batches(sorted.try_clone()?));
         let options = Options { file_rows: None, append: false, ..options.clone() };
         rewrite(Job::resolved(Command::Rewrite(Order::Curve), vec![input], Some(output), &options)?)?;
-        Ok(Box::new(StreamReader::try_new(BufReader::new(SharedFile::new(Arc::new(sorted))?), None)?) as _)
+        Ok(Box::new(StreamReader::try_new_buffered(SharedFile::new(Arc::new(sorted))?, None)?) as _)
     })
 }
 
 fn spool(batches: impl RecordBatchReader, file: File, observer: &mut dyn Observer) -> Result<File> {
-    let mut writer = StreamWriter::try_new(BufWriter::new(&file), &batches.schema())?;
+    let mut writer = StreamWriter::try_new_buffered(file, &batches.schema())?;
     for batch in batches {
         ensure!(!observer.is_cancelled(), Error::new(ErrorKind::Cancelled, "cancelled"));
         writer.write(&batch?)?;
     }
-    writer.finish()?;
-    writer.flush()?;
-    drop(writer);
-    Ok(file)
+    Ok(writer.into_inner()?.into_inner()?)
 }
 
 fn rewrite_files(
-    inputs: &[PathBuf],
-    output: &Path,
+    inputs: &[impl AsRef<Path>],
+    output: impl AsRef<Path>,
     order: Order,
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Summary, Error> {
-    session::run(options, observer, || rewrite(Job::new(Command::Rewrite(order), inputs, Some(output), options)?))
+    let (inputs, output) = (owned(inputs), output.as_ref());
+    session::run(options, observer, || rewrite(Job::new(Command::Rewrite(order), &inputs, Some(output), options)?))
 }
 
 /// The whole path of the engine. docs/development.md has a picture of it.
@@ -179,10 +176,17 @@ pub(super) fn write_planned(
     // 4. Write the row groups, and give the output its name.
     let outline = outline(plan, &keyer.grid)?;
     if outline.is_some() && plan.output.key.is_some() {
-        target.store_grid(&keyer.grid)?;
+        if let Target::Files(_, Some(folder)) = &target {
+            folder.store_grid(&keyer.grid.to_json())?;
+            note(format!(
+                "the grid has values of all rows, so it is stored apart in {GRID_FILE}; give Polars the folder as a \
+                 pattern that ends in **/*.parquet"
+            ));
+        } else {
+            note("the output does not hold its grid, whose ranks are values of other rows; keep the file that does");
+        }
     }
     let schema = &metadata::with_grid(&plan.output.schema, &keyer.grid, outline.as_ref(), plan.output.key, order)?;
-    let grid_file = grid_file.for_keys(plan.output.key.map(|key| schema.field(key).name()));
     let has_null_keys = (order != Order::Input).then(|| keyer.nulls() > 0);
     let partitions = plan.tree.as_ref().map_or(&[][..], |tree| &tree.folders);
     let writer = Writer { table, plan: &plan.output, schema, has_null_keys, partitions };
@@ -194,18 +198,14 @@ pub(super) fn write_planned(
         starved.iter_mut().try_for_each(|starved| starved.see(&group))?;
         Ok(group)
     });
-    match write(&writer, target, groups).map_err(Error::from_chain) {
-        Ok(()) => {
-            keyer.report(table.job.keeps_columns());
-            starved.inspect(|starved| starved.report(&keyer.axes.names()));
-        }
-        // A reader that has seen enough is no failure, and the keys that it saw need their grid.
-        Err(error) if error.kind() == ErrorKind::PipeClosed => {
-            return grid_file.save(&keyer.grid).and(Err(error.into()));
-        }
-        Err(error) => return Err(error.into()),
+    let written = write(&writer, target, groups).map_err(Error::from_chain);
+    // A reader that has seen enough is no failure, and the keys that it saw need their grid.
+    if written.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::PipeClosed) {
+        grid_file.save(&keyer.grid, plan.output.key.map(|key| &**schema.field(key).name()))?;
     }
-    grid_file.save(&keyer.grid)?;
+    written?;
+    keyer.report(table.job.keeps_columns());
+    starved.inspect(|starved| starved.report(&keyer.axes.names()));
     Ok(Summary { rows: keyer.rows(), grid: keyer.grid.clone() })
 }
 

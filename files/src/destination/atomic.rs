@@ -40,31 +40,25 @@ struct StagedFile {
 
 impl Destination {
     /// Fails now if the path cannot be written, before any work is done.
-    pub fn create(path: &Path) -> Result<Self> {
+    ///
+    /// If it is going to show the rows of an `input`, it is no more open than they are.
+    pub fn create(path: &Path, input: Option<&Path>) -> Result<Self> {
+        let job = input.map(|input| Job::new(Command::Inspect, &[input.into()], None, &<_>::default())).transpose()?;
         let name = path.display().to_string();
-        Self::at(&Location::of_file(path).with_context(|| format!("cannot write {name}"))?, &name, None)
-    }
-
-    /// [`create`](Self::create) for a picture of the rows of `input`, which is no more open than they are.
-    pub fn showing(path: &Path, input: &Path) -> Result<Self> {
-        let (name, job) =
-            (path.display().to_string(), Job::new(Command::Inspect, &[input.into()], None, &<_>::default())?);
-        Self::at(&Location::of_file(path).with_context(|| format!("cannot write {name}"))?, &name, Some(&job))
+        Self::at(&Location::of_file(path).with_context(|| format!("cannot write {name}"))?, &name, job.as_ref())
     }
 
     /// [`create`](Self::create) for a path that is resolved already, and is going to show the rows of `job`.
     pub(crate) fn at(location: &Location, name: &str, job: Option<&Job>) -> Result<Self> {
-        let opened = match location {
+        let open = || match location {
             Location::Standard => {
-                return Ok(Self { name: "standard output".into(), file: None, staged: None, write_back: None });
+                Ok(Self { name: "standard output".into(), file: None, staged: None, write_back: None })
             }
-            Location::Device(path) => File::options().write(true).open(path),
-            Location::Unnamed(file) => file.try_clone(),
-            Location::File(path) | Location::Folder(path) => {
-                return Self::stage(path, location, name, job).with_context(|| format!("cannot write {name}"));
-            }
+            Location::Device(path) => Ok(Self::open(File::options().write(true).open(path)?, name)),
+            Location::Unnamed(file) => Ok(Self::open(file.try_clone()?, name)),
+            Location::File(path) | Location::Folder(path) => Self::stage(path, location, name, job),
         };
-        Ok(Self::open(opened.with_context(|| format!("cannot write {name}"))?, name))
+        open().with_context(|| format!("cannot write {name}"))
     }
 
     fn stage(target: &Path, location: &Location, name: &str, job: Option<&Job>) -> Result<Self> {

@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use super::access::Access;
 use crate::base::session::risk;
 use crate::job::Job;
-use crate::paths::{self, FileId, GRID_FILE, Partition, Stamp, is_hidden, is_parquet, lost_meaning};
+use crate::paths::{self, FileId, GRID_FILE, Partition, Stamp, is_hidden, is_parquet, last_name, lost_meaning};
 
 /// What lies in a folder and in its partitions. All paths start from the folder.
 #[derive(Default)]
@@ -27,18 +27,15 @@ impl Contents {
         while let Some(inner) = unvisited.pop() {
             let mut files = BTreeMap::new();
             for entry in fs::read_dir(folder.join(&inner))? {
-                let (entry, mut stamp) = (entry?, None);
+                let entry = entry?;
                 let (path, kind) = (inner.join(entry.file_name()), entry.file_type()?);
                 let is_visible = !is_hidden(&last_name(&path));
                 if is_visible && kind.is_file() && is_parquet(&entry.path()) {
-                    stamp = Stamp::of(&entry.path())?;
-                }
-                match stamp {
-                    Some(stamp) => drop(files.insert(path, stamp)),
-                    None if is_visible && kind.is_dir() && Partition::parse(&entry.file_name()).is_some() => {
-                        unvisited.push(path)
-                    }
-                    None => contents.others.push(path),
+                    files.extend(Stamp::of(&entry.path())?.map(|stamp| (path, stamp)));
+                } else if is_visible && kind.is_dir() && Partition::parse(&entry.file_name()).is_some() {
+                    unvisited.push(path);
+                } else {
+                    contents.others.push(path);
                 }
             }
             contents.folders.insert(inner, files);
@@ -51,12 +48,23 @@ impl Contents {
         self.folders.values().flatten()
     }
 
+    /// The stamp of one of them.
+    pub fn stamp(&self, file: &Path) -> Option<&Stamp> {
+        self.folders.get(file.parent()?)?.get(file)
+    }
+
     /// Refuses to replace `folder` if that would delete what `job` neither reads nor was told to delete.
     pub fn check(&self, folder: &Path, job: &Job) -> Result<()> {
         for inner in self.folders.keys().map(|inner| folder.join(inner)) {
             paths::refuse_table_around(&inner).and_then(|()| paths::refuse_unfinished_swap(&inner))?;
+            paths::refuse_summaries(&inner)?;
         }
         if let Some(other) = self.others.iter().find(|other| !is_hidden(&last_name(other))) {
+            ensure!(
+                !folder.join(other).is_symlink(),
+                "the folder holds the symbolic link {other:?}, and would be replaced without it; put a copy in the \
+                 place of the link, or name a new folder"
+            );
             bail!("the folder holds {other:?}, which is no Parquet file or partition; move it, or name a new folder");
         }
         let read: HashSet<FileId> =
@@ -78,17 +86,11 @@ impl Contents {
         Ok(())
     }
 
-    /// Whether a file describes the Parquet files: as their grid, a summary of their footers, or Hadoop's checksum.
+    /// Whether a file describes the Parquet files: as their grid, their schema, or Hadoop's checksum.
     pub fn describes_files(&self, other: &Path) -> bool {
         let name = last_name(other);
         let checked = name.strip_prefix('.').and_then(|name| name.strip_suffix(".crc"));
-        let is_file = |path: PathBuf| self.folders.get(other.parent()?).map(|files| files.contains_key(&path));
-        ["_metadata", "_common_metadata", GRID_FILE].contains(&checked.unwrap_or(&name))
-            || checked.and_then(|checked| is_file(other.with_file_name(checked))) == Some(true)
+        ["_common_metadata", GRID_FILE].contains(&checked.unwrap_or(&name))
+            || checked.is_some_and(|checked| self.stamp(&other.with_file_name(checked)).is_some())
     }
-}
-
-/// The last part of a path.
-pub fn last_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into()
 }

@@ -12,15 +12,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::TempDir;
 
-use super::access::Grant;
-use super::atomic::Destination;
-use super::contents::{Contents, last_name};
+use super::contents::Contents;
 use super::grants::Grants;
 use super::lock::Lock;
+use super::new_files::{NewFiles, Numbering};
 use super::replace;
 use crate::base::session::{self, note};
 use crate::job::Job;
-use crate::paths::{GRID_FILE, MOST_PARTS, Stamp, is_hidden, part_name};
+use crate::paths::{GRID_FILE, PART_STEM, Stamp, is_hidden, last_name};
 
 /// A folder in the making.
 pub struct Folder {
@@ -32,9 +31,6 @@ pub struct Folder {
     grants: Grants,
     /// The folders that have been made for partitions.
     partitions: HashSet<PathBuf>,
-    /// The folder that gets the next file, the access of its files, and their number.
-    current: (PathBuf, Grant, usize),
-    files: usize,
     lock: Option<Lock>,
 }
 
@@ -57,13 +53,11 @@ impl Folder {
         session::stage(staged.path());
         let grants = Grants::new(target, &earlier, job);
         grants.for_folder(Path::new("")).give_to_folder(staged.path(), name)?;
-        let (current, partitions) = ((staged.path().into(), grants.for_files(Path::new("")), 0), HashSet::new());
-        let (name, target) = (name.into(), target.into());
-        Ok(Self { name, target, staged, earlier, grants, partitions, current, files: 0, lock })
+        Ok(Self { name: name.into(), target: target.into(), staged, earlier, grants, partitions: HashSet::new(), lock })
     }
 
-    /// Makes the folder of a `partition`, such as `a=1/b=2`, and puts the next files there.
-    pub fn enter(&mut self, partition: &Path) -> Result<()> {
+    /// Makes the folder of a `partition`, such as `a=1/b=2`, and starts on its files. An empty path is the top.
+    pub fn enter(&mut self, partition: &Path) -> Result<NewFiles> {
         let mut inner = PathBuf::new();
         for name in partition {
             inner.push(name);
@@ -72,8 +66,9 @@ impl Folder {
                 self.make_partition(&inner).with_context(|| format!("cannot write {}", shown().display()))?;
             }
         }
-        self.current = (self.staged.path().join(partition), self.grants.for_files(partition), 0);
-        Ok(())
+        let numbering =
+            Numbering { folder: self.staged.path().join(partition), stem: PART_STEM.into(), ending: ".parquet".into() };
+        Ok(NewFiles::new(numbering, &self.name, self.grants.for_files(partition), !self.earlier.folders.is_empty()))
     }
 
     fn make_partition(&self, inner: &Path) -> Result<()> {
@@ -88,28 +83,11 @@ impl Folder {
         Ok(self.grants.for_folder(inner).give_to_folder(&folder, &format!("a folder in {}", self.name))?)
     }
 
-    /// Opens one more file.
-    pub fn next_file(&mut self) -> Result<Destination> {
-        ensure!(self.files < MOST_PARTS, "{} would have more than {MOST_PARTS} files; raise `file_rows`", self.name);
-        let (folder, grant, number) = &mut self.current;
-        let file = grant.create(&folder.join(part_name(*number)), &format!("a file in {}", self.name));
-        *number += 1;
-        self.files += 1;
-        Ok(Destination::open(file.with_context(|| format!("cannot write {}", self.name))?, &self.name))
-    }
-
     /// Stores the saved grid of the keys, where only those can read it who may see every row.
     pub fn store_grid(&self, json: &str) -> Result<()> {
         let file = self.grants.for_all_rows().create(&self.staged.path().join(GRID_FILE), &self.name);
-        let mut file = Destination::open(file.with_context(|| format!("cannot write {}", self.name))?, &self.name);
-        file.write_all(json.as_bytes())?;
-        self.close_file(file)
-    }
-
-    /// A power cut must not trade an earlier output for files that never reached the disk.
-    pub fn close_file(&self, file: Destination) -> Result<()> {
-        let synced = if self.earlier.folders.is_empty() { Ok(()) } else { file.sync() };
-        synced.with_context(|| format!("cannot write {}", self.name))
+        let stored = file.and_then(|mut file| file.write_all(json.as_bytes()).and_then(|()| replace::sync_file(&file)));
+        stored.with_context(|| format!("cannot write {}", self.name))
     }
 
     /// Gives the folder its name, in place of any earlier output.
@@ -126,8 +104,9 @@ impl Folder {
             ensure!(renamed.is_ok() || !self.target.exists(), replace::CHANGED);
             return Ok(renamed?);
         }
-        self.partitions.iter().try_for_each(|partition| replace::sync_folder(&staged.join(partition)))?;
-        replace::sync_folder(staged)?;
+        // A folder that has files was synced with them.
+        let above = HashSet::<&Path>::from_iter(self.partitions.iter().filter_map(|partition| partition.parent()));
+        above.iter().try_for_each(|folder| replace::sync_folder(&staged.join(folder)))?;
         for (file, &stamp) in self.earlier.files() {
             ensure!(Stamp::of(&self.target.join(file))? == Some(stamp), replace::CHANGED);
         }
@@ -143,12 +122,9 @@ impl Folder {
     /// Empties and removes the `old` folder, which has just lost its name. What has come during the run moves over.
     fn clear_away(&self, old: &Path) -> Result<()> {
         let now = Contents::of(old)?;
-        let was_there = |(inner, (file, stamp)): &(&PathBuf, (&PathBuf, &Stamp))| {
-            self.earlier.folders.get(*inner).and_then(|files| files.get(*file)) == Some(stamp)
-        };
-        let files = now.folders.iter().flat_map(|(inner, files)| files.iter().map(move |file| (inner, file)));
-        let (replaced, new): (Vec<_>, Vec<_>) = files.partition(was_there);
-        for other in new.iter().map(|(_, (file, _))| *file).chain(&now.others) {
+        let (replaced, new): (Vec<_>, Vec<_>) =
+            now.files().partition(|(file, stamp)| self.earlier.stamp(file) == Some(stamp));
+        for other in new.iter().map(|(file, _)| *file).chain(&now.others) {
             let (from, to) = (old.join(other), self.target.join(other));
             if self.earlier.describes_files(other) {
                 fs::remove_file(from)?;
@@ -160,7 +136,7 @@ impl Folder {
                 }
             }
         }
-        replaced.iter().try_for_each(|(_, (file, _))| fs::remove_file(old.join(file)))?;
+        replaced.iter().try_for_each(|(file, _)| fs::remove_file(old.join(file)))?;
         Ok(now.folders.keys().rev().try_for_each(|inner| fs::remove_dir(old.join(inner)))?)
     }
 }

@@ -16,7 +16,7 @@ mod swap;
 mod table;
 mod write_back;
 
-pub use self::access::Access;
+pub use self::access::{Access, Grant};
 pub use self::atomic::Destination;
 pub use self::grid_file::GridFile;
 pub use self::new_files::{NewFiles, Numbering, unique_stem};

@@ -4,12 +4,12 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use super::access::{Access, Grant};
+use super::access::Grant;
 use super::atomic::Destination;
-use super::replace;
-use crate::paths::OUR_PREFIX;
+use super::replace::sync_folder;
+use crate::paths::{MOST_PARTS, OUR_PREFIX};
 
 /// The most complete files that are kept open, so that the disk can catch up with them while more are made.
 const MOST_OPEN: usize = 32;
@@ -41,44 +41,48 @@ impl Numbering {
     }
 }
 
-/// Such files in the making. No reader finds them before the caller has swapped them in.
+/// Such files in the making. No reader finds them before the caller has put them in place.
 pub struct NewFiles {
     numbering: Numbering,
-    /// The name of the table's folder, for messages.
+    /// The name of the output, for messages.
     name: String,
     grant: Grant,
     started: usize,
-    /// The files that are complete, and still have to be synced.
-    open: Vec<Destination>,
+    /// The files that are complete, and still have to be synced. None if no earlier rows go, so that none need be.
+    open: Option<Vec<Destination>>,
 }
 
 impl NewFiles {
-    /// The new files get the access of the `earlier` ones, whose rows they have.
-    pub fn new(numbering: Numbering, name: &str, earlier: Option<Access>) -> Self {
-        let (name, grant) = (format!("a new file in {name}"), Grant { earlier, ..Grant::default() });
-        Self { numbering, name, grant, started: 0, open: Vec::new() }
+    /// A power cut must not trade earlier files for ones that never reached the disk, so files that `replace` any are
+    /// synced.
+    pub fn new(numbering: Numbering, name: &str, grant: Grant, replace: bool) -> Self {
+        Self { numbering, name: format!("a new file in {name}"), grant, started: 0, open: replace.then(Vec::new) }
     }
 
     /// Opens one more file.
     pub fn next_file(&mut self) -> Result<Destination> {
+        ensure!(
+            self.started < MOST_PARTS,
+            "{} would be one more than {MOST_PARTS} files; raise `file_rows`",
+            self.name
+        );
         let file = self.grant.create(&self.numbering.path(self.started), &self.name);
+        let file = Destination::open(file.with_context(|| format!("cannot write {}", self.name))?, &self.name);
         self.started += 1;
-        Ok(Destination::open(file.with_context(|| format!("cannot write {}", self.name))?, &self.name).expecting_sync())
+        Ok(if self.open.is_some() { file.expecting_sync() } else { file })
     }
 
     /// Takes back a file that is complete.
     pub fn close_file(&mut self, file: Destination) -> Result<()> {
-        self.open.push(file);
-        if self.open.len() == MOST_OPEN { self.sync_files() } else { Ok(()) }
+        let Some(open) = &mut self.open else { return Ok(()) };
+        open.push(file);
+        if open.len() == MOST_OPEN { self.sync() } else { Ok(()) }
     }
 
-    /// When this returns, all files would outlast a power cut.
-    pub fn finish(mut self) -> Result<()> {
-        self.sync_files()?;
-        replace::sync_folder(&self.numbering.folder).with_context(|| format!("cannot write {}", self.name))
-    }
-
-    fn sync_files(&mut self) -> Result<()> {
-        self.open.drain(..).try_for_each(|file| file.sync()).with_context(|| format!("cannot write {}", self.name))
+    /// When this returns, the files so far would outlast a power cut, if they need to.
+    pub fn sync(&mut self) -> Result<()> {
+        let Some(open) = &mut self.open else { return Ok(()) };
+        let synced = open.drain(..).try_for_each(|file| file.sync());
+        synced.and_then(|()| sync_folder(&self.numbering.folder)).with_context(|| format!("cannot write {}", self.name))
     }
 }

@@ -21,32 +21,24 @@ pub fn hidden() -> tempfile::Builder<'static, 'static> {
 /// Refuses to replace an `earlier` file or folder that is read-only, or that is a mount point.
 ///
 /// `way_out` says what to do about a mount point.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
 pub fn check(earlier: &Path, way_out: &str) -> Result<()> {
     let (metadata, denied) = (fs::metadata(earlier)?, io::ErrorKind::PermissionDenied);
     ensure!(!metadata.permissions().readonly(), Error::io(denied, "it is read-only"));
-    let message = format!("it is a mount point, which cannot be replaced whole; {way_out}");
-    ensure!(!is_mount_point(earlier), Error::io(io::ErrorKind::ResourceBusy, message));
-    Ok(())
-}
-
-fn is_mount_point(path: &Path) -> bool {
-    // Only this tells of a folder that is bound to another place of its own file system.
+    // The system refuses this too, but only once all rows are written. Containers make it a common mistake on Linux.
     #[cfg(target_os = "linux")]
     {
         use rustix::fs::{AtFlags, CWD, StatxAttributes, StatxFlags, statx};
-        if let Ok(found) = statx(CWD, path, AtFlags::empty(), StatxFlags::empty())
-            && found.stx_attributes_mask.contains(StatxAttributes::MOUNT_ROOT)
-        {
-            return found.stx_attributes.contains(StatxAttributes::MOUNT_ROOT);
-        }
+        let found = statx(CWD, earlier, AtFlags::empty(), StatxFlags::empty());
+        ensure!(
+            !found.is_ok_and(|found| found.stx_attributes.contains(StatxAttributes::MOUNT_ROOT)),
+            Error::io(
+                io::ErrorKind::ResourceBusy,
+                format!("it is a mount point, which cannot be replaced whole; {way_out}")
+            )
+        );
     }
-    #[cfg(unix)]
-    if let Some(parent) = path.parent().filter(|_| path.is_dir()) {
-        use std::os::unix::fs::MetadataExt;
-        let device = |path: &Path| fs::metadata(path).map(|metadata| metadata.dev()).ok();
-        return device(path) != device(parent);
-    }
-    path.parent().is_none()
+    Ok(())
 }
 
 /// Removes Hadoop's checksum of a file that has been replaced or removed. Spark would refuse a new file for it.

@@ -17,20 +17,14 @@ pub struct WriteBack {
 
 impl WriteBack {
     /// Counts `bytes` that have just been added to `file`. This never waits for the disk.
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
     pub fn add(&mut self, file: &File, bytes: usize) {
         self.written += bytes as u64;
         if let Some(len) = NonZeroU64::new((self.written - self.sent) / STEP * STEP) {
-            send(file, self.sent, len);
+            // To free pages, the system has to write them first. It is only a hint, and the sync reports any failure.
+            #[cfg(target_os = "linux")]
+            rustix::fs::fadvise(file, self.sent, Some(len), rustix::fs::Advice::DontNeed).ok();
             self.sent += len.get();
         }
     }
 }
-
-/// To free pages, the system has to write them first. It is only a hint, and the sync reports any failure.
-#[cfg(target_os = "linux")]
-fn send(file: &File, start: u64, len: NonZeroU64) {
-    rustix::fs::fadvise(file, start, Some(len), rustix::fs::Advice::DontNeed).ok();
-}
-
-#[cfg(not(target_os = "linux"))]
-fn send(_: &File, _: u64, _: NonZeroU64) {}

@@ -6,14 +6,13 @@ use anyhow::{Result, ensure};
 use hcurve::{CellBox, Grid};
 
 use super::candidate::Candidate;
-use super::inspected::Inspected;
 use super::sample::Sample;
 use crate::base::observer::Observer;
 use crate::base::session;
 use crate::destination::GridFile;
 use crate::error::Error;
 use crate::job::{Command, Job};
-use crate::options::{GROUP_ROWS, Options};
+use crate::options::{GROUP_ROWS, KEY_COLUMN, Options};
 
 /// A file without groups of its own is drawn with this many.
 const SUPPOSED_GROUPS: usize = 100;
@@ -50,20 +49,19 @@ pub fn drawing(
     session::run(options, observer, || {
         let job = Job::new(Command::Inspect, &inputs, None, options)?;
         let grid_file = GridFile::create(&job, Some(output))?;
-        let inspected = Inspected::open(job, |dims| {
+        let mut sample = Sample::read(job, |dims| {
             ensure!(dims >= 2, "a plot needs at least two axes; name them with `columns`");
             Ok(())
         })?;
-        let mut sample = Sample::read(&inspected, options)?;
         if options.row_group_size.is_none() {
             let supposed = (sample.rows.rows() as usize).div_ceil(SUPPOSED_GROUPS).min(GROUP_ROWS);
             sample.group_rows = sample.own_size().unwrap_or(supposed);
         }
         let panels = orders.iter().map(|&order| panel(&sample, order)).collect::<Result<_>>()?;
-        let mut cells = vec![vec![0; sample.rows.len()]; inspected.axes.all.len()];
+        let mut cells = vec![vec![0; sample.rows.len()]; sample.axes.all.len()];
         sample.grid.cells(&sample.points(), &mut cells.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
-        grid_file.save(&inspected.grid)?;
-        Ok(Drawing { axes: inspected.axes.names(), grid: inspected.grid, cells, panels })
+        grid_file.save(&sample.grid, Some(KEY_COLUMN))?;
+        Ok(Drawing { axes: sample.axes.names(), grid: sample.grid, cells, panels })
     })
 }
 

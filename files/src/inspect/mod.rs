@@ -2,7 +2,6 @@
 
 mod candidate;
 mod drawing;
-mod inspected;
 mod reads;
 mod report;
 mod sample;

@@ -7,7 +7,6 @@ use hcurve::layout::{self, Group, Reads};
 use hcurve::{CellBox, CurveKind, Grid, GridOptions, Scale, ValueType};
 
 use super::candidate::Candidate;
-use super::inspected::Inspected;
 use super::report::{InspectOptions, Inspection, LayoutReads};
 use super::sample::{Sample, threads};
 use crate::axes::footers::{AxisRange, GroupStatistics};
@@ -18,7 +17,7 @@ use crate::destination::GridFile;
 use crate::error::Error;
 use crate::job::{Command, Job};
 use crate::metadata::keys;
-use crate::options::{Options, refuse};
+use crate::options::{KEY_COLUMN, Options, refuse};
 
 /// A layout is worth a rewrite, or a change of scale, if it reads at most this share of the rows.
 const MUCH_LESS: f64 = 0.75;
@@ -43,15 +42,14 @@ pub fn inspect(
         ensure!(asked.box_size.iter().all(is_side), refuse("`box_size` must be from 0 to 1, or infinite"));
         let job = Job::new(Command::Inspect, &inputs, None, options)?;
         let grid_file = GridFile::create(&job, Some(Path::new("-")))?;
-        let inspected = Inspected::open(job, |dims| {
+        let mut sample = Sample::read(job, |dims| {
             let given = asked.box_size.len();
             let message = format!("`box_size` needs one value, or one for each of the {dims} axes");
             ensure!(given == 1 || given == dims, refuse(message));
             Ok(())
         })?;
-        let mut sample = Sample::read(&inspected, options)?;
         sample.group_rows = sample.group_rows.min(sample.own_size().unwrap_or(usize::MAX));
-        let sides: Vec<f64> = asked.box_size.iter().copied().cycle().take(inspected.axes.all.len()).collect();
+        let sides: Vec<f64> = asked.box_size.iter().copied().cycle().take(sample.axes.all.len()).collect();
         let queries = layout::queries(&sample.grid, &sample.points(), &sides, asked.queries.get())?;
         let counter = ReadCounter { sample: &sample, sides, queries };
 
@@ -59,8 +57,8 @@ pub fn inspect(
             Candidate::ALL.iter().map(|&order| counter.supposed(order, &sample.grid)).collect::<Result<Vec<_>>>()?;
         let (mut to_beat, mut missing) = (layouts[0].rows, Vec::new());
         if let Some(group_rows) = &sample.own_groups {
-            let stated = GroupStatistics::read(&inspected.table, &inspected.axes, &inspected.grid)?;
-            layouts[0] = counter.stated(&stated, group_rows, has_keys(&inspected))?;
+            let stated = GroupStatistics::read(&sample.table, &sample.axes, &sample.grid)?;
+            layouts[0] = counter.stated(&stated, group_rows)?;
             missing = stated.missing;
             // The boxes of a sample are a little small, so whole statistics would lose to their own layout.
             if sample.rows.one_in() == 1 || !missing.is_empty() {
@@ -76,10 +74,10 @@ pub fn inspect(
             ..best
         });
         let default_size = Options::default().group_rows_for_pruning(sample.rows.rows());
-        grid_file.save(&inspected.grid)?;
+        grid_file.save(&sample.grid, Some(KEY_COLUMN))?;
         Ok(Inspection {
             rows: sample.rows.rows(),
-            axes: inspected.axes.names(),
+            axes: sample.axes.names(),
             one_in: sample.rows.one_in(),
             group_rows: sample.group_rows,
             own_groups: sample.own_size() == Some(sample.group_rows),
@@ -89,12 +87,6 @@ pub fn inspect(
             advice,
         })
     })
-}
-
-/// Whether the file has a column of the grid's keys.
-fn has_keys(Inspected { table, grid, .. }: &Inspected) -> bool {
-    let own = keys::read(&table.schema).ok().flatten();
-    own.is_some_and(|own| own.grid == *grid && table.schema.field_with_name(&own.name).is_ok())
 }
 
 /// The same queries, for any layout of a sample.
@@ -114,8 +106,10 @@ impl ReadCounter<'_> {
     }
 
     /// The file's own groups, of `group_rows` rows, by their statistics.
-    fn stated(&self, stated: &GroupStatistics, group_rows: &[usize], has_keys: bool) -> Result<LayoutReads> {
-        let grid = &self.sample.grid;
+    fn stated(&self, stated: &GroupStatistics, group_rows: &[usize]) -> Result<LayoutReads> {
+        let Sample { table, grid, .. } = self.sample;
+        let own = keys::read(&table.schema).ok().flatten();
+        let has_keys = own.is_some_and(|own| own.grid == *grid && table.schema.field_with_name(&own.name).is_ok());
         let present = self.sample.arrange(Candidate::Present, grid)?;
         let (mut sampled, mut groups) = (self.sample.groups(&present)?.into_iter(), Vec::new());
         for (index, (&rows, points)) in group_rows.iter().zip(present.offsets.windows(2)).enumerate() {
@@ -136,11 +130,9 @@ impl ReadCounter<'_> {
             return Ok(None);
         }
         let [lo, hi] = [0, 1].map(|end| {
-            Vec::from_iter(
-                ranges
-                    .iter()
-                    .map(|range| if let AxisRange::Between(ends) = range { Some(ends[end].clone()) } else { None }),
-            )
+            let side =
+                |range: &&AxisRange| if let AxisRange::Between(ends) = range { Some(ends[end].clone()) } else { None };
+            Vec::from_iter(ranges.iter().map(side))
         });
         // Statistics that make no box, such as inverted ones, tell a reader nothing.
         let (grid, open) = (&self.sample.grid, vec![None; ranges.len()]);

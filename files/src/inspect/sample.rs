@@ -8,12 +8,13 @@ use hcurve::layout::{Group, Layout, RowSample};
 use hcurve::{Column, Curve, Grid, Scale, Threads};
 
 use super::candidate::Candidate;
-use super::inspected::Inspected;
 use crate::axes::{Axes, AxisValues, views};
 use crate::base::{parallel, session};
 use crate::geometry;
-use crate::options::Options;
-use crate::read::Chunk;
+use crate::job::Job;
+use crate::key::fit;
+use crate::plan::KeyPlan;
+use crate::read::{Chunk, Table};
 
 /// The least and the most points that a sample holds, for axes of numbers.
 const POINTS: [usize; 2] = [1 << 16, 2 << 20];
@@ -23,6 +24,10 @@ const BYTES_A_POINT: usize = 96;
 
 /// The rows that have a key, or some of them.
 pub struct Sample {
+    /// The input.
+    pub table: Table,
+    /// Its axes.
+    pub axes: Axes,
     /// The axes, and then the low and the high end of the shapes on each of `shape_axes`.
     pub rows: RowSample,
     /// The file's grid, on the call's threads.
@@ -33,7 +38,6 @@ pub struct Sample {
     pub own_groups: Option<Vec<usize>>,
     /// The axes that are centres of shapes.
     shape_axes: Vec<usize>,
-    tolerance: f64,
 }
 
 /// The points of a sample in some order, cut into groups, of which some may be empty.
@@ -47,8 +51,13 @@ pub struct Arrangement {
 }
 
 impl Sample {
-    /// Reads the axes.
-    pub fn read(Inspected { table, axes, grid, .. }: &Inspected, options: &Options) -> Result<Self> {
+    /// Settles the grid, and reads the axes. `check` sees their number before any long pass over the rows.
+    pub fn read(job: Job, check: impl FnOnce(usize) -> Result<()>) -> Result<Self> {
+        let mut table = Table::open(job)?;
+        let mut keys = KeyPlan::new(&table)?;
+        check(keys.axes.all.len())?;
+        keys.settle_types(&mut table)?;
+        let (grid, axes, options) = (fit(&table, &keys, None)?.grid, keys.axes, &table.job.options);
         let shape_axes: Vec<usize> =
             (0..axes.all.len()).filter(|&axis| matches!(axes.all[axis].values, AxisValues::Centre(_))).collect();
         let (values, budget) = (axes.all.len() + 2 * shape_axes.len(), table.job.budget);
@@ -68,8 +77,7 @@ impl Sample {
 
         let own_groups = table.group_rows().filter(|groups| groups.len() > 1 && options.row_group_size.is_none());
         let group_rows = options.group_rows_for_pruning(rows.rows());
-        let grid = grid.with_threads(threads());
-        Ok(Self { rows, grid, group_rows, own_groups, shape_axes, tolerance: options.row_group_tolerance })
+        Ok(Self { table, axes, rows, grid: grid.with_threads(threads()), group_rows, own_groups, shape_axes })
     }
 
     /// The mean rows of the file's own groups, if those are used.
@@ -91,13 +99,13 @@ impl Sample {
     pub fn arrange(&self, order: Candidate, scaled: &Grid) -> Result<Arrangement> {
         session::check_cancelled()?;
         let size = ((self.group_rows as f64 / self.rows.one_in() as f64).round() as usize).max(1);
-        let own = self.grid.curve();
+        let (own, tolerance) = (self.grid.curve(), self.table.job.options.row_group_tolerance);
         let (layout, curve) = match order {
             Candidate::Present => return Ok(self.present()),
             Candidate::Tiles => (Layout::tiled(scaled, &self.points(), size)?, own.clone()),
             Candidate::Sorted(kind) => {
                 let curve = Curve::new(kind, own.dims(), own.bits())?;
-                (Layout::sorted(&scaled.with_curve(&curve)?, &self.points(), size, self.tolerance)?, curve)
+                (Layout::sorted(&scaled.with_curve(&curve)?, &self.points(), size, tolerance)?, curve)
             }
         };
         Ok(Arrangement { grid: self.grid.with_curve(&curve)?, order: layout.order, offsets: layout.offsets })

@@ -4,6 +4,8 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
+use percent_encoding::percent_decode_str;
+
 use crate::base::columns::same_name;
 
 /// The folder name of a null.
@@ -76,15 +78,5 @@ fn enter(found: &mut Vec<Partition>, inner: Partition) {
 
 /// Undoes escapes such as `%2F`, unless that gives no valid UTF-8.
 fn unescape(text: &str) -> String {
-    let mut pieces = text.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        let digits = piece.get(..2).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
-        let (byte, rest) = digits
-            .and_then(|digits| u8::from_str_radix(digits, 16).ok())
-            .map_or((b'%', piece), |byte| (byte, &piece[2..]));
-        bytes.push(byte);
-        bytes.extend(rest.bytes());
-    }
-    String::from_utf8(bytes).unwrap_or_else(|_| text.into())
+    percent_decode_str(text).decode_utf8().unwrap_or(text.into()).into()
 }

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::hive::{self, Partition};
 use super::location::Location;
-use super::names::refuse_twins;
+use super::names::{PART_STEM, refuse_twins};
 use super::output::Output;
 use super::partitions::refuse_unfinished_swap;
 use super::stamp::FileId;
@@ -52,13 +52,8 @@ impl Input {
 pub fn resolve_inputs(paths: &[PathBuf], output: Option<&Output>, appends: bool) -> Result<Vec<Input>> {
     ensure!(paths.iter().filter(|path| is_standard(path)).count() <= 1, refuse("standard input (-) is named twice"));
     let mut resolver = Resolver::default();
-    for path in paths {
-        let added = match !is_standard(path) && listing::is_listing(path) {
-            true => resolver.add_listing(path, output),
-            false => resolver.add(path).map(drop),
-        };
-        added.with_context(|| path.display().to_string())?;
-    }
+    let own = paths.iter().map(|path| resolver.add_all(path, output).with_context(|| path.display().to_string()));
+    let own = own.collect::<Result<Vec<bool>>>()?;
     let Resolver { inputs, repeated, named, .. } = resolver;
     if let Some(first) = repeated.first().filter(|_| !appends) {
         let files = count(repeated.len() as u64, "file");
@@ -66,9 +61,8 @@ pub fn resolve_inputs(paths: &[PathBuf], output: Option<&Output>, appends: bool)
     }
     refuse_twins(named.iter().map(|(path, name)| (&**path, &**name)))?;
     if let Some(output) = output.filter(|_| !appends) {
-        let held = inputs.iter().filter(|input| output.location.holds(&input.location)).count();
         ensure!(
-            held == 0 || held == inputs.len(),
+            own.iter().all(|&is_own| is_own == own[0]),
             "{} is one of several inputs, and may have the rows of the others already; pass `append` to add their rows \
              to it, or leave it out of the inputs",
             output.name
@@ -77,18 +71,11 @@ pub fn resolve_inputs(paths: &[PathBuf], output: Option<&Output>, appends: bool)
     Ok(inputs)
 }
 
-/// What is known of a folder that has inputs in it.
-#[derive(Clone)]
-struct Parent {
-    real: PathBuf,
-    partitions: Arc<[Partition]>,
-}
-
 #[derive(Default)]
 struct Resolver {
     inputs: Vec<Input>,
-    /// By the path as it is spelled.
-    parents: HashMap<PathBuf, Parent>,
+    /// For each folder that has inputs, by its path as it is spelled: its path without links, and its partitions.
+    parents: HashMap<PathBuf, (PathBuf, Arc<[Partition]>)>,
     /// The index of each file among the inputs.
     seen: HashMap<FileId, usize>,
     /// Each file's own name in its real folder, and its name for messages.
@@ -100,19 +87,26 @@ struct Resolver {
 }
 
 impl Resolver {
-    fn add_listing(&mut self, path: &Path, output: Option<&Output>) -> Result<()> {
-        let files = listing::files_of(path)?.iter().map(|file| self.add(file)).collect::<Result<Vec<_>>>()?;
-        let Some(output) = output else { return Ok(()) };
+    /// Takes in the files that `path` stands for. Returns whether they are those of the `output`, or some of those.
+    fn add_all(&mut self, path: &Path, output: Option<&Output>) -> Result<bool> {
+        let is_listing = !is_standard(path) && listing::is_listing(path);
+        let files = if is_listing { listing::files_of(path)? } else { vec![path.into()] };
+        let files = files.iter().map(|file| self.add(file)).collect::<Result<Vec<_>>>()?;
+        let Some((output, real)) = output.and_then(|output| Some((output, output.location.path()?))) else {
+            return Ok(false);
+        };
         let held = files.iter().filter(|file| output.location.holds(file)).count();
+        // A link in the output counts as one of its files, wherever it leads.
+        let is_own = held == files.len() || (!is_standard(path) && listing::anchor(path).0.starts_with(real));
+        let written = if output.is_folder() { real.join(format!("{PART_STEM}-00000.parquet")) } else { real.into() };
         // Leaving an earlier output out could lose rows, since it may be the only copy of some.
-        let lies_inside = held > 0 || path.canonicalize().is_ok_and(|folder| output.is_listed_in(&folder));
         ensure!(
-            held == files.len() || !lies_inside,
+            is_own || !(held > 0 || (is_listing && listing::would_list(path, &written))),
             "the output {} lies among the files of this input, so a reader of them would see rows twice; write \
              elsewhere, or start the output's name with _",
             output.name
         );
-        Ok(())
+        Ok(is_own)
     }
 
     /// Takes in the file or stream at `path` unless it has come before, and returns where it is.
@@ -130,13 +124,13 @@ impl Resolver {
         }
         if !self.parents.contains_key(folder) {
             let (real, partitions) = (Path::new(".").join(folder).canonicalize()?, hive::partitions(folder)?.into());
-            self.parents.insert(folder.into(), Parent { real, partitions });
+            self.parents.insert(folder.into(), (real, partitions));
         }
-        let parent = self.parents[folder].clone();
-        input.partitions = parent.partitions;
+        let (parent, partitions) = &self.parents[folder];
+        input.partitions = partitions.clone();
         let index = *self.seen.entry(FileId::of(real)).or_insert(self.inputs.len());
         let Some(earlier) = self.inputs.get_mut(index) else {
-            self.named.push((parent.real.join(path.file_name().unwrap_or_default()), input.name.clone()));
+            self.named.push((parent.join(path.file_name().unwrap_or_default()), input.name.clone()));
             self.inputs.push(input);
             return Ok(location);
         };

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
+use super::names::{is_digits, last_name};
+
 const DELTA: &str = "Delta Lake";
 
 /// The entries that together mark a folder as such a table, and the table's format.
@@ -41,12 +43,10 @@ fn has_name(folder: &Path, test: fn(&str) -> bool) -> bool {
 
 /// Refuses a file whose path shows that a catalog elsewhere is its log.
 pub fn refuse_catalogued(file: &Path) -> Result<()> {
-    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let is_write_id = |id: &str| id.len() == 7 && id.bytes().all(|digit| digit.is_ascii_digit());
-    let folder = file.parent().map(name).unwrap_or_default();
+    let folder = file.parent().map(last_name).unwrap_or_default();
     let format = match folder.split('_').collect::<Vec<_>>()[..] {
-        _ if name(file).starts_with("ducklake-") => "DuckLake",
-        ["base", id, ..] | ["delta", id, _, ..] if is_write_id(id) => "Hive's transactions",
+        _ if last_name(file).starts_with("ducklake-") => "DuckLake",
+        ["base", id, ..] | ["delta", id, _, ..] if is_digits(id, 7) => "Hive's transactions",
         _ => return Ok(()),
     };
     bail!(
@@ -59,5 +59,5 @@ pub fn refuse_catalogued(file: &Path) -> Result<()> {
 /// Whether Spark has put the number of a bucket into a name, as in `part-00000-ID_00003.c000.snappy.parquet`.
 pub fn is_bucket(name: &str) -> bool {
     let number = name.strip_prefix("part-").and_then(|rest| rest.split_once(".c0")?.0.rsplit_once('_'));
-    number.is_some_and(|(_, digits)| digits.len() == 5 && digits.bytes().all(|digit| digit.is_ascii_digit()))
+    number.is_some_and(|(_, digits)| is_digits(digits, 5))
 }

@@ -19,11 +19,7 @@ const MOST_FILES: usize = 200_000;
 
 /// Whether a path stands for several files.
 pub fn is_listing(path: &Path) -> bool {
-    path.is_dir() || is_pattern(path)
-}
-
-fn is_pattern(path: &Path) -> bool {
-    path.to_str().is_some_and(|text| text.contains(['*', '?', '['])) && !path.exists()
+    path.is_dir() || (path.to_string_lossy().contains(['*', '?', '[']) && !path.exists())
 }
 
 /// The data files of a folder or a pattern, in name order.
@@ -58,6 +54,27 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
         ));
     }
     Ok(files)
+}
+
+/// The folder that an input starts from, without links, and the rest of its path: a name, a pattern or nothing.
+pub fn anchor(input: &Path) -> (PathBuf, PathBuf) {
+    let input = Path::new(".").join(input);
+    let folder = input.ancestors().find(|folder| folder.is_dir()).unwrap_or(&input);
+    (folder.canonicalize().unwrap_or_default(), input.strip_prefix(folder).unwrap_or(&input).into())
+}
+
+/// Whether a folder or a pattern would stand for `file` too, once that exists. Its path has no links in it.
+pub fn would_list(input: &Path, file: &Path) -> bool {
+    let (folder, rest) = anchor(input);
+    let (Ok(below), Ok(pattern)) = (file.strip_prefix(folder), glob::Pattern::new(&rest.to_string_lossy())) else {
+        return false;
+    };
+    let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    // A pattern that ends in a slash matches only folders.
+    let skipped = usize::from(input.to_string_lossy().ends_with(std::path::is_separator));
+    let mut paths = below.ancestors().skip(skipped).filter(|path| path.file_name().is_some());
+    let is_matched = input.is_dir() || paths.any(|path| pattern.matches_path_with(path, options));
+    is_matched && !below.iter().any(|name| is_hidden(&name.to_string_lossy()))
 }
 
 /// Whether readers pass over a name, by Hadoop's rule: markers, checksums and unfinished output.

@@ -20,7 +20,9 @@ pub use self::input::{Input, resolve_inputs};
 pub use self::lake::refuse_table_around;
 pub use self::listing::{is_hidden, is_parquet};
 pub use self::location::Location;
-pub use self::names::{OUR_PREFIX, is_made_up, is_ours, lost_meaning, refuse_twins, stem};
-pub use self::output::{GRID_FILE, MOST_PARTS, Output, is_part_name, part_name};
-pub use self::partitions::{JOURNAL, PartitionFolder, WORK_FOLDER, refuse_unfinished_swap};
+pub use self::names::{
+    MOST_PARTS, OUR_PREFIX, PART_STEM, is_made_up, is_ours, is_part_name, last_name, lost_meaning, refuse_twins, stem,
+};
+pub use self::output::{GRID_FILE, Output};
+pub use self::partitions::{JOURNAL, PartitionFolder, WORK_FOLDER, refuse_summaries, refuse_unfinished_swap};
 pub use self::stamp::{FileId, Stamp};

@@ -9,9 +9,18 @@ use crate::base::format::Format;
 
 /// How the names of the files of `optimize` start.
 pub const OUR_PREFIX: &str = "hcurve-";
+/// How the names of the files of an output folder start.
+pub const PART_STEM: &str = "part";
+/// The most files of a folder. With numbers of one length, the order of their names is that of their rows.
+pub const MOST_PARTS: usize = 100_000;
 /// What Spark, DuckDB, pyarrow and Dask put into the names that they make up.
 const WRITERS_WORDS: [&str; 11] = ["part", "data", "tid", "snappy", "zstd", "zst", "gzip", "gz", "lz", "br", "brotli"];
 const DATE_WORDS: &str = "january february march april may june july august september october november december utc";
+
+/// The last part of a path.
+pub fn last_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
 
 /// The path without its data extensions and what follows them: `d/a` for `d/a.csv.gz` and for `d/a.parquet.bak`.
 pub fn stem(path: &Path) -> PathBuf {
@@ -86,7 +95,18 @@ fn has_number(name: &str) -> bool {
 
 /// Whether hcurve gives such names.
 pub fn is_ours(name: &str) -> bool {
-    name.starts_with(OUR_PREFIX) || super::is_part_name(name)
+    name.starts_with(OUR_PREFIX) || is_part_name(name)
+}
+
+/// Whether a file of an output folder has such a name, as in `part-00000.parquet`.
+pub fn is_part_name(name: &str) -> bool {
+    let number = name.strip_prefix(PART_STEM).and_then(|rest| rest.strip_prefix('-')?.strip_suffix(".parquet"));
+    number.is_some_and(|number| is_digits(number, MOST_PARTS.ilog10() as usize))
+}
+
+/// Whether `text` is a number of `len` digits.
+pub(super) fn is_digits(text: &str, len: usize) -> bool {
+    text.len() == len && text.bytes().all(|digit| digit.is_ascii_digit())
 }
 
 /// Why the files in `folder` must not be mixed, if their `names` differ by more than numbers, dates and ids.

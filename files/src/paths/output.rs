@@ -14,22 +14,8 @@ use crate::base::format::Format;
 use crate::error::Error;
 use crate::options::refuse;
 
-/// The most files of a folder. With numbers of one length, the order of their names is that of their rows.
-pub const MOST_PARTS: usize = 100_000;
-const DIGITS: usize = MOST_PARTS.ilog10() as usize;
-
 /// The file at the top of a folder that holds the grid of its keys, if the footers may not.
 pub const GRID_FILE: &str = "_hcurve_grid.json";
-
-/// The name of the file with this number in a folder.
-pub fn part_name(number: usize) -> String {
-    format!("part-{number:0DIGITS$}.parquet")
-}
-
-/// Whether [`part_name`] gives such names.
-pub fn is_part_name(name: &str) -> bool {
-    name.get(5..5 + DIGITS).and_then(|number| number.parse().ok()).is_some_and(|number| part_name(number) == name)
-}
 
 /// Where a table goes, and in which format.
 #[derive(Clone)]
@@ -79,9 +65,8 @@ impl Output {
             let real_folder = if is_folder { real } else { real.parent().unwrap_or(real) };
             if real.exists() {
                 lake::refuse_table_around(real_folder).and_then(|()| lake::refuse_catalogued(real))?;
-                // A folder's own summary goes with its files.
                 if format == Some(Format::Parquet) {
-                    refuse_summaries(hive::up_to_top(real_folder).skip(usize::from(is_folder)))?;
+                    refuse_summaries(real_folder)?;
                 }
             }
         }
@@ -130,11 +115,5 @@ impl Output {
         let Some((ours, theirs)) = self.location.path().zip(input.path()) else { return false };
         let shared = ours.ancestors().find(|folder| theirs.starts_with(folder));
         shared.is_some_and(|shared| Partition::find(&hive::named_in(shared), column).is_some())
-    }
-
-    /// Whether a reader of `folder`, which has no links in its path, would take the output for a part of it.
-    pub(super) fn is_listed_in(&self, folder: &Path) -> bool {
-        let below = self.location.path().and_then(|path| path.strip_prefix(folder).ok());
-        below.is_some_and(|below| !below.iter().any(|name| listing::is_hidden(&name.to_string_lossy())))
     }
 }

@@ -30,9 +30,10 @@ pub fn refuse_unfinished_swap(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Refuses a `_metadata` file in any of `folders`. Dask and pyarrow list the files of a table there.
-pub(super) fn refuse_summaries<'a>(folders: impl Iterator<Item = &'a Path>) -> Result<()> {
-    let Some(summary) = folders.map(|folder| folder.join("_metadata")).find(|path| path.is_file()) else {
+/// Refuses a `_metadata` file in `folder` or above it in its table. Dask and pyarrow list the table's files there.
+pub fn refuse_summaries(folder: &Path) -> Result<()> {
+    let Some(summary) = hive::up_to_top(folder).map(|folder| folder.join("_metadata")).find(|path| path.is_file())
+    else {
         return Ok(());
     };
     bail!(
@@ -73,7 +74,7 @@ impl PartitionFolder {
             session::check_cancelled()?;
             ensure!(level < MOST_LEVELS, "its folders are nested deeper than the limit of {MOST_LEVELS} levels");
             lake::refuse_table_around(&folder.real)?;
-            refuse_summaries(hive::up_to_top(&folder.real))?;
+            refuse_summaries(&folder.real)?;
             for (path, kind) in folder.entries()?.into_iter().rev() {
                 let name = path.file_name().unwrap_or_default();
                 lake::refuse_catalogued(&path)?;

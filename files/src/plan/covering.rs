@@ -1,6 +1,6 @@
 //! The column of bounding boxes that GeoParquet 1.1 calls a covering. Readers skip row groups by its statistics.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use arrow_schema::Field;
 
 use super::parquet::all_have_geometry_type;
@@ -8,7 +8,6 @@ use crate::axes::{Axes, AxisValues};
 use crate::base::columns::same_name;
 use crate::base::plain;
 use crate::base::session::note;
-use crate::job::NewCovering;
 use crate::metadata::{covering, geoparquet};
 use crate::read::Table;
 
@@ -24,22 +23,18 @@ pub struct Covering {
 impl Covering {
     /// The covering of the geometry that is an axis, or else of the primary one. None if it has one or needs none.
     pub fn plan(table: &Table, axes: &Axes) -> Result<Option<Self>> {
-        let (schema, wanted) = (&table.schema, table.job.new_covering());
+        let (schema, is_asked_for) = (&table.schema, table.job.options.add_bbox == Some(true));
         let axis = axes.all.iter().find(|axis| matches!(axis.values, AxisValues::Centre(_))).map(|axis| axis.column);
-        let primary = || schema.index_of(&geoparquet::primary(schema)?).ok();
-        let geometry = match (wanted, axis) {
-            (NewCovering::Never, _) | (NewCovering::IfUseful, None) => return Ok(None),
-            (_, Some(column)) => column,
-            (NewCovering::Always, None) => match primary() {
-                Some(column) => column,
-                None => bail!("`add_bbox` needs a geometry column, and {} has none", table.name()),
-            },
+        let primary = || schema.index_of(&geoparquet::primary(schema).filter(|_| is_asked_for)?).ok();
+        let Some(geometry) = axis.or_else(primary).filter(|_| table.job.adds_covering()) else {
+            ensure!(!is_asked_for, "`add_bbox` needs a geometry column, and {} has none", table.name());
+            return Ok(None);
         };
         let shapes = schema.field(geometry);
         let name = shapes.name();
         let is_native = !plain::children(shapes.data_type()).is_empty();
         let is_covered = covering::paths(schema, name).is_some();
-        if is_covered || (wanted == NewCovering::IfUseful && (is_native || all_have_geometry_type(table, geometry))) {
+        if is_covered || (!is_asked_for && (is_native || all_have_geometry_type(table, geometry))) {
             return Ok(None);
         }
         if !geoparquet::has_planar_boxes(schema, shapes) {
@@ -47,9 +42,7 @@ impl Covering {
                 "the edges of the shapes in {name:?} run on the sphere, so they can bulge out of the box around \
                  their vertices"
             );
-            if wanted == NewCovering::Always {
-                bail!("`add_bbox` cannot compute bounding boxes: {reason}");
-            }
+            ensure!(!is_asked_for, "`add_bbox` cannot compute bounding boxes: {reason}");
             note(format!("no bbox column is added: {reason}"));
             return Ok(None);
         }

@@ -18,7 +18,7 @@ pub fn write(writer: &Writer, mut target: Target, groups: impl Iterator<Item = R
     if format == Some(Format::Parquet) {
         parquet::write(writer, &mut target, groups)?;
     } else {
-        let mut file = target.next_file()?;
+        let mut file = target.next_file(None)?;
         match format {
             Some(format @ (Format::IpcFile | Format::IpcStream)) => ipc::write(writer, &mut file, format, groups)?,
             _ => csv::write(writer, &mut file, format, groups)?,

@@ -7,7 +7,7 @@ use hcurve::{Grid, Scale};
 
 use crate::base::session::risk;
 use crate::calls::rewrite::write_planned;
-use crate::destination::{Access, GridFile, NewFiles, Numbering, Target};
+use crate::destination::{Access, Grant, GridFile, NewFiles, Numbering, Target};
 use crate::growth::{self, Layout, TableFile};
 use crate::job::{Command, Job, TableSchema};
 use crate::options::{Options, refuse};
@@ -61,7 +61,8 @@ pub struct Rewrite<'a> {
     pub taken: Vec<&'a TableFile>,
     /// How it does so.
     pub plan: Plan,
-    access: Option<Access>,
+    /// The new files get the access of the taken ones.
+    grant: Grant,
 }
 
 impl<'a> Retiling<'a> {
@@ -110,12 +111,12 @@ impl<'a> Retiling<'a> {
                 source.name
             ))?;
         }
-        let access = Access::common(taken.iter().map(|file| &*file.path))?;
-        Ok(Some(Rewrite { taken, plan, access }))
+        let grant = Grant { earlier: Access::common(taken.iter().map(|file| &*file.path))?, ..Grant::default() };
+        Ok(Some(Rewrite { taken, plan, grant }))
     }
 
     /// Writes the rows of the taken files to new ones. It changes no file that exists.
-    pub fn write(&self, Rewrite { taken, plan, access }: &Rewrite, numbering: Numbering) -> Result<()> {
+    pub fn write(&self, Rewrite { taken, plan, grant }: &Rewrite, numbering: Numbering) -> Result<()> {
         let left = Vec::from_iter(self.files.iter().filter(|file| !file.is_among(taken)));
         let mut rest = growth::rest_of_table(&left, plan.keys.axes.all.len());
         if let GridSource::Fit { is_bounded, .. } = &plan.keys.grid {
@@ -124,8 +125,8 @@ impl<'a> Retiling<'a> {
         let rows = taken.iter().fold(0, |sum: u64, file| sum.saturating_add(file.rows));
         let rescale = |grid: Grid| grid.among(rows, &rest, self.options.same_scale);
 
-        let target = Target::NewFiles(NewFiles::new(numbering.clone(), self.name, access.clone()));
-        write_planned(plan, target, GridFile::create(&plan.table.job, None)?, rescale)?;
+        let target = Target::Files(NewFiles::new(numbering.clone(), self.name, grant.clone(), true), None);
+        write_planned(plan, target, GridFile::default(), rescale)?;
 
         // The old files are about to go, so look at the new ones as the next run will.
         let named = numbering.written().into_iter().map(|path| (path.to_string_lossy().into(), path));

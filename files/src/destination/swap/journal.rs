@@ -10,12 +10,14 @@ use serde::{Deserialize, Serialize};
 use crate::destination::replace::{sync_file, sync_folder};
 use crate::paths::{JOURNAL, OUR_PREFIX, Stamp};
 
-const FORMAT: u64 = 1;
+/// The format that this release writes.
+pub const FORMAT: u64 = 1;
 
 /// Format 1. The names are those of files in the folder that holds the work folder.
 #[derive(Serialize, Deserialize)]
 pub struct Journal {
-    format: u64,
+    /// The version of the format.
+    pub format: u64,
     /// The files that come.
     pub new: Vec<NewFile>,
     /// The files that go.
@@ -41,11 +43,6 @@ pub struct OldFile {
 }
 
 impl Journal {
-    /// A journal in the present format.
-    pub fn new(new: Vec<NewFile>, old: Vec<OldFile>) -> Self {
-        Self { format: FORMAT, new, old }
-    }
-
     /// Whether the `work` folder has a journal.
     pub fn exists(work: &Path) -> io::Result<bool> {
         work.join(JOURNAL).try_exists()

@@ -21,13 +21,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use self::journal::{Journal, NewFile, OldFile};
+use self::journal::{FORMAT, Journal, NewFile, OldFile};
 use self::steps::{STAGED, Swap};
 use super::lock::Lock;
 use super::new_files::{Numbering, unique_stem};
 use crate::base::parallel;
 use crate::base::session::{self, note};
-use crate::paths::{PartitionFolder, Stamp, WORK_FOLDER};
+use crate::paths::{PartitionFolder, Stamp, WORK_FOLDER, last_name};
 
 /// A folder that no other run is working on.
 pub struct LockedFolder<'a> {
@@ -118,10 +118,9 @@ impl<'a> LockedFolder<'a> {
 }
 
 fn journal_of(staged: &[PathBuf], old: &[(&Path, Stamp)]) -> io::Result<Journal> {
-    let name_of = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let new = staged.iter().map(|path| {
-        Ok(NewFile { name: name_of(path).trim_end_matches(STAGED).into(), bytes: fs::metadata(path)?.len() })
-    });
-    let old = old.iter().map(|&(path, stamp)| OldFile { name: name_of(path), stamp });
-    Ok(Journal::new(new.collect::<io::Result<_>>()?, old.collect()))
+    let new = |path: &PathBuf| {
+        Ok(NewFile { name: last_name(path).trim_end_matches(STAGED).into(), bytes: fs::metadata(path)?.len() })
+    };
+    let old = old.iter().map(|&(path, stamp)| OldFile { name: last_name(path), stamp });
+    Ok(Journal { format: FORMAT, new: staged.iter().map(new).collect::<io::Result<_>>()?, old: old.collect() })
 }

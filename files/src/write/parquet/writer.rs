@@ -28,12 +28,10 @@ pub fn write(writer: &Writer, target: &mut Target, mut groups: impl Iterator<Ite
     let task = move |group: Group| Ok((group.starts_file, group.partition, encode(&shared, group)?));
     let mut entered = None;
     let mut open = |target: &mut Target, partition: usize| {
-        let (folder, is_first) = (partitions.get(partition), entered.replace(partition) != Some(partition));
-        if let Some(folder) = folder.filter(|_| is_first) {
-            target.enter(folder)?;
-        }
-        let mut file = OpenFile::new(target.next_file()?, &encodings, writer)?;
-        if let Some(names) = table.loads.get(folder.map_or(Path::new(""), AsRef::as_ref)).filter(|_| is_first) {
+        let (folder, is_first) =
+            (partitions.get(partition).map(AsRef::as_ref), entered.replace(partition) != Some(partition));
+        let mut file = OpenFile::new(target.next_file(folder.filter(|_| is_first))?, &encodings, writer)?;
+        if let Some(names) = table.loads.get(folder.unwrap_or(Path::new(""))).filter(|_| is_first) {
             file.writer.append_key_value_metadata(KeyValue::new(loads::KEY.into(), loads::to_text(names.clone())?));
         }
         anyhow::Ok(file)
