@@ -209,6 +209,12 @@ impl Job {
         self.output.iter().any(|output| !output.partitions.is_empty()) && self.replaced_inputs().next().is_some()
     }
 
+    /// The path of an output that goes on with its grid, because it gets more rows or is one partition of a table.
+    pub fn continued_output(&self) -> Option<&Path> {
+        let is_continued = self.makes_keys() && (self.options.append || self.rewrites_a_partition());
+        self.output.as_ref().filter(|_| is_continued)?.location.path()
+    }
+
     /// Whether geometry that has no covering gets one. Unless the options insist, it must also be of use.
     pub fn adds_covering(&self) -> bool {
         // A filter on a column that only this partition has would miss the rows of the others.

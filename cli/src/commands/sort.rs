@@ -59,14 +59,9 @@ pub struct Args {
     read: ReadArgs,
 }
 
-/// What is read, and what is written.
-pub struct Paths {
-    pub inputs: Vec<PathBuf>,
-    pub output: PathBuf,
-}
-
 impl Args {
-    pub fn apply(self, options: &mut Options) -> Result<Paths> {
+    /// Returns the inputs and the output.
+    pub fn apply(self, options: &mut Options) -> Result<(Vec<PathBuf>, PathBuf)> {
         self.grid.apply(options)?;
         self.keys.apply(options);
         self.read.apply(options);
@@ -76,12 +71,12 @@ impl Args {
         options.file_rows = self.file_rows;
         options.partition_by = items(&self.partition_by);
         (options.append, options.overwrite) = (self.append, self.overwrite);
-        Ok(Paths { inputs: self.inputs, output: self.write.apply(options) })
+        Ok((self.inputs, self.write.apply(options)))
     }
 }
 
 pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<()> {
-    let Paths { inputs, output } = args.apply(&mut options)?;
+    let (inputs, output) = args.apply(&mut options)?;
     hcurve_files::sort(&inputs, output, &options, terminal)?;
     Ok(())
 }

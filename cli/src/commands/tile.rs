@@ -29,7 +29,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<()> {
-    let sort::Paths { inputs, output } = args.shared.apply(&mut options)?;
+    let (inputs, output) = args.shared.apply(&mut options)?;
     if args.no_bbox {
         options.add_bbox = Some(false);
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, RecordBatch, UInt64Array};
+use arrow_array::{ArrayRef, RecordBatch, UInt64Array, make_array};
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef, TimeUnit};
 use arrow_select::concat::concat;
@@ -53,6 +53,19 @@ pub fn map_children(field: &Field, change: &dyn Fn(usize, &Field) -> Field) -> F
         Struct(fields) => Struct(fields.iter().enumerate().map(|(index, child)| change(index, child)).collect()),
         other => other.clone(),
     })
+}
+
+/// A list, map or struct as one of the type `to`. `change` gets each array inside it, with its index and its new field.
+pub fn map_arrays(
+    array: &ArrayRef,
+    to: &DataType,
+    change: impl Fn(usize, &ArrayRef, &Field) -> Result<ArrayRef>,
+) -> Result<ArrayRef> {
+    let data = array.to_data();
+    let inner = data.child_data().iter().zip(children(to)).enumerate();
+    let inner = inner.map(|(index, (child, field))| Ok(change(index, &make_array(child.clone()), field)?.to_data()));
+    let inner = inner.collect::<Result<_>>()?;
+    Ok(make_array(data.into_builder().data_type(to.clone()).child_data(inner).build()?))
 }
 
 /// [`map_field`] on every column.
@@ -101,6 +114,16 @@ pub fn in_parquet(data_type: &DataType) -> DataType {
         DataType::Time32(TimeUnit::Second) => DataType::Time32(TimeUnit::Millisecond),
         DataType::Timestamp(TimeUnit::Second, zone) => DataType::Timestamp(TimeUnit::Millisecond, zone),
         other => other,
+    }
+}
+
+/// The nanoseconds in one step of `unit`.
+pub fn nanos_a_tick(unit: &TimeUnit) -> i64 {
+    match unit {
+        TimeUnit::Second => 1_000_000_000,
+        TimeUnit::Millisecond => 1_000_000,
+        TimeUnit::Microsecond => 1_000,
+        TimeUnit::Nanosecond => 1,
     }
 }
 

@@ -7,7 +7,6 @@
 //! The caller's thread must never park, as it would while it waits for a channel or for the end of a scope. On macOS a
 //! thread that has parked keeps a semaphore which does not survive a fork, and the child would crash on its next call.
 
-use std::any::Any;
 use std::cell::OnceCell;
 use std::collections::{HashSet, VecDeque};
 use std::fs;
@@ -32,11 +31,14 @@ const MEMORY_A_THREAD: usize = 128 << 20;
 /// The longest time between two calls of [`Observer::is_cancelled`].
 const POLL: Duration = Duration::from_millis(25);
 
+#[derive(Default)]
 struct Session {
     workers: usize,
     /// Whether the caller accepts every [`risk`].
     force: bool,
-    inbox: Inbox,
+    /// The events that the caller has not heard yet. Unlike a channel, these two let a thread wait without parking.
+    events: Mutex<VecDeque<Event>>,
+    arrival: Condvar,
     cancelled: AtomicBool,
     /// Unfinished output that has a name. It is removed at once on a cancel, even if the work is stuck in a read.
     staged: Mutex<Vec<PathBuf>>,
@@ -47,27 +49,6 @@ enum Event {
     Warning(String),
     Progress { stage: &'static str, rows: u64, total: Option<u64> },
     Done,
-}
-
-/// The events that the caller has not heard yet. Unlike a channel, it lets a thread wait without parking.
-#[derive(Default)]
-struct Inbox {
-    events: Mutex<VecDeque<Event>>,
-    arrival: Condvar,
-}
-
-impl Inbox {
-    fn post(&self, event: Event) {
-        self.events.lock().unwrap_or_else(PoisonError::into_inner).push_back(event);
-        self.arrival.notify_one();
-    }
-
-    /// The oldest event, or None if none comes within [`POLL`].
-    fn take(&self) -> Option<Event> {
-        let events = self.events.lock().unwrap_or_else(PoisonError::into_inner);
-        let waited = self.arrival.wait_timeout_while(events, POLL, |events| events.is_empty());
-        waited.unwrap_or_else(PoisonError::into_inner).0.pop_front()
-    }
 }
 
 thread_local! {
@@ -86,8 +67,7 @@ pub fn run<T: Send>(
 ) -> Result<T, Error> {
     options.check()?;
     let workers = wanted_workers(options).min(2 + options.memory / MEMORY_A_THREAD);
-    let (inbox, cancelled, staged) = Default::default();
-    let session = Arc::new(Session { workers, force: options.force, inbox, cancelled, staged });
+    let session = Arc::new(Session { workers, force: options.force, ..Session::default() });
     let enter = |thread: rayon::ThreadBuilder| {
         CURRENT.with(|current| current.set(session.clone()).ok());
         thread.run();
@@ -122,7 +102,7 @@ impl Session {
         pool.in_place_scope(|scope| {
             scope.spawn(|_| {
                 outcome = Some(catch_bugs(work));
-                self.inbox.post(Event::Done);
+                send(Event::Done);
             });
             self.relay(observer);
         });
@@ -136,7 +116,10 @@ impl Session {
             if self.check().is_ok() && observer.is_cancelled() {
                 self.cancel();
             }
-            match self.inbox.take() {
+            let events = self.events.lock().unwrap_or_else(PoisonError::into_inner);
+            let waited = self.arrival.wait_timeout_while(events, POLL, |events| events.is_empty());
+            let event = waited.unwrap_or_else(PoisonError::into_inner).0.pop_front();
+            match event {
                 Some(Event::Note(message) | Event::Warning(message)) if !said.insert(message.clone()) => {}
                 Some(Event::Note(message)) => observer.note(&message),
                 Some(Event::Warning(message)) => observer.warning(&message),
@@ -212,7 +195,8 @@ pub fn commit(staged: &Path, publish: impl FnOnce() -> Result<()>) -> Result<()>
 
 fn send(event: Event) {
     if let Some(session) = current() {
-        session.inbox.post(event);
+        session.events.lock().unwrap_or_else(PoisonError::into_inner).push_back(event);
+        session.arrival.notify_one();
     }
 }
 
@@ -254,16 +238,13 @@ impl Progress {
 
 /// Runs `task`, and turns a panic into an error of `kind` that starts with `what`.
 pub fn catch<T>(kind: ErrorKind, what: &str, task: impl FnOnce() -> Result<T>) -> Result<T> {
-    let failure = |panic: Box<dyn Any + Send>| Err(Error::new(kind, format!("{what}: {}", panic_text(&*panic))).into());
-    catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(failure)
+    catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+        Err(Error::new(kind, format!("{what}: {}", text.unwrap_or("no details"))).into())
+    })
 }
 
 /// [`catch`] for code that should never panic.
 pub fn catch_bugs<T>(task: impl FnOnce() -> Result<T>) -> Result<T> {
     catch(ErrorKind::Internal, "internal error", task)
-}
-
-fn panic_text(panic: &(dyn Any + Send)) -> &str {
-    let literal = panic.downcast_ref::<&str>().copied();
-    literal.or(panic.downcast_ref::<String>().map(String::as_str)).unwrap_or("no details")
 }

@@ -141,7 +141,12 @@ fn rewrite_files(
 fn rewrite(job: Job) -> Result<Summary> {
     // 1. Open the outputs and make the plan. Whatever can be refused is refused here.
     let (target, grid_file) = (Target::open(&job)?, GridFile::create(&job, None)?);
-    write_planned(&text_keys::plan(job)?, target, grid_file, |grid| grid)
+    let plan = text_keys::plan(job)?;
+    let summary = write_planned(&plan, target, grid_file, |grid| plan.keys.widen(grid))?;
+    if plan.output.key.is_some() && plan.keys.earlier.as_ref().is_some_and(|earlier| *earlier != summary.grid) {
+        note("the output has a new grid that fits its rows, and so new keys; to keep a grid, name it with `grid`");
+    }
+    Ok(summary)
 }
 
 /// The steps after the plan. `rescale` may put another grid in the place of the one that is fitted.
@@ -149,7 +154,7 @@ pub(super) fn write_planned(
     plan: &Plan,
     target: Target,
     grid_file: GridFile,
-    rescale: impl FnOnce(Grid) -> Grid,
+    rescale: impl Fn(Grid) -> Grid,
 ) -> Result<Summary> {
     let (table, order) = (&plan.table, plan.table.job.order());
 
@@ -166,7 +171,7 @@ pub(super) fn write_planned(
         Order::Curve => arrange::along_curve(plan, &keyer),
         Order::Tiles => arrange::in_tiles(plan, &keyer, samples),
     }?;
-    let exact = check.map(|check| complete(table, &plan.keys.axes, &check)).transpose()?;
+    let exact = check.map(|check| complete(table, &plan.keys.axes, &check)).transpose()?.map(rescale);
     if let Some(exact) = exact.filter(|exact| exact.axes() != keyer.grid.axes()) {
         drop(groups);
         keyer = Keyer::new(plan, exact, None);

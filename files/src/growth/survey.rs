@@ -3,29 +3,28 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io;
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use arrow_schema::Schema;
 use hcurve::Value;
+use rayon::prelude::*;
 
 use super::boxes::{RowBox, at_most};
 use crate::axes::footers::{AxisRange, FileFooter};
 use crate::axes::{Axis, AxisValues, axes_named};
 use crate::base::file::SharedFile;
+use crate::base::plain;
 use crate::base::session::{self, note, warn};
-use crate::base::{parallel, plain};
 use crate::error::ErrorKind;
 use crate::metadata::{covering, keys, loads};
 use crate::options::Options;
-use crate::paths::{Input, Stamp};
+use crate::paths::{Input, Stamp, last_name};
 use crate::read::{ParquetFile, total_rows};
 
 /// The most boxes that are kept of all files together, unless there are more files than that.
 const MOST_BOXES: usize = 1 << 15;
-/// The footers that one task reads.
-const FILES_A_TASK: usize = 32;
 
 /// One Parquet file of a partition.
 pub struct TableFile {
@@ -89,21 +88,16 @@ impl TableFile {
     }
 }
 
-/// Reads the footers of `files`, each a name for messages and a path. A file without a footer is left out.
-pub fn survey(files: Vec<(Arc<str>, PathBuf)>, options: &Options) -> Result<Vec<TableFile>> {
-    let (options, most_boxes) = (options.clone(), (MOST_BOXES / files.len().max(1)).max(1));
-    let mut files = files.into_iter().enumerate();
-    let tasks =
-        std::iter::from_fn(|| Some(Vec::from_iter(files.by_ref().take(FILES_A_TASK))).filter(|some| !some.is_empty()));
-    let task = move |some: Vec<(usize, (Arc<str>, PathBuf))>| {
-        let look = |(number, (name, path)): (_, (Arc<str>, _))| {
-            look_at(number, path, name.clone(), &options, most_boxes).context(name).transpose()
-        };
-        some.into_iter().filter_map(look).collect::<Result<Vec<_>>>()
+/// Reads the footers of `paths`, which lie in the folder that messages call `shown`. A file without one is left out.
+pub fn survey(paths: &[PathBuf], shown: &Path, options: &Options) -> Result<Vec<TableFile>> {
+    let (most_boxes, progress) =
+        ((MOST_BOXES / paths.len().max(1)).max(1), Mutex::new(session::progress("footers", None)));
+    let look = |(number, path): (usize, &PathBuf)| {
+        let name: Arc<str> = shown.join(last_name(path)).to_string_lossy().into();
+        let file = look_at(number, path.clone(), name.clone(), options, most_boxes).context(name).transpose()?;
+        Some(file.inspect(|file| progress.lock().unwrap_or_else(PoisonError::into_inner).add(file.rows as usize)))
     };
-    let mut progress = session::progress("footers", None);
-    let found = parallel::flatten(parallel::map(tasks.map(Ok), usize::MAX, |_| 0, task));
-    found.inspect(|file| progress.add(file.as_ref().map_or(0, |file| file.rows as usize))).collect()
+    paths.par_iter().enumerate().filter_map(look).collect()
 }
 
 fn look_at(
@@ -113,6 +107,7 @@ fn look_at(
     options: &Options,
     most_boxes: usize,
 ) -> Result<Option<TableFile>> {
+    session::check_cancelled()?;
     let gone = || {
         note(format!("{name} was listed, but it is not there"));
         Ok(None)

@@ -43,7 +43,7 @@ impl Keyer {
     pub fn new(Plan { table, keys, derived, .. }: &Plan, grid: Grid, check: Option<Arc<SharedFit>>) -> Arc<Self> {
         let (schema, axes, columns) = (derived.row_schema(table), keys.axes.clone(), derived.columns.clone());
         let tally = Mutex::new((Report::default(), Crowding::new()));
-        Arc::new(Self { schema, key: derived.key, grid, axes, columns, check, tally })
+        Arc::new(Self { schema, key: derived.key(), grid, axes, columns, check, tally })
     }
 
     /// The rows of a chunk that has all columns, with their keys.
@@ -56,10 +56,10 @@ impl Keyer {
         let keys = self.encode(chunk.first_row, arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
         let columns = self.columns.iter().map(|column| match *column {
             RowColumn::Copied(index) => Ok(chunk.batch.column(index).clone()),
-            RowColumn::Boxes(index) => {
+            RowColumn::Boxes(index, _) => {
                 geometry::covering(chunk.batch.column(index), &covering::sides()).map_err(|error| chunk.locate(error))
             }
-            RowColumn::Key => Ok(keys.clone()),
+            RowColumn::Key(_) => Ok(keys.clone()),
         });
         plain::conform(&columns.collect::<Result<Vec<_>>>()?, &self.schema)
     }

@@ -4,7 +4,6 @@ use anyhow::{Result, ensure};
 use arrow_schema::{Field, Schema, SchemaRef};
 use hcurve::Curve;
 
-use super::covering::Covering;
 use super::keys::KeyPlan;
 use super::partitions::copied_columns;
 use crate::axes::Axes;
@@ -17,25 +16,21 @@ use crate::options::KEY_COLUMN;
 use crate::read::Table;
 
 /// One column of the rows on their way to the output.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone)]
 pub enum RowColumn {
     /// This column of the table.
     Copied(usize),
     /// The box of each geometry in this column of the table.
-    Boxes(usize),
+    Boxes(usize, Field),
     /// The keys.
-    Key,
+    Key(Field),
 }
 
 /// The columns of keyed rows.
 pub struct Derived {
     /// The output's columns, and after them the keys if those are not written.
     pub columns: Vec<RowColumn>,
-    /// The index of the keys among them.
-    pub key: usize,
-    key_field: Field,
     writes_key: bool,
-    covering: Option<Covering>,
 }
 
 impl Derived {
@@ -44,39 +39,35 @@ impl Derived {
         let options = &table.job.options;
         let carried = carried_key(table, axes, curve);
         let name = carried.as_deref().unwrap_or(options.key_name());
-        let is_asked_for = options.key_column.is_some() || carried.is_some();
-        let writes_key = if table.job.order() == Order::Tiles { is_asked_for } else { !options.no_key };
+        let writes_key = options.key_column.is_some() || carried.is_some() || writes_key_unasked(table, name);
         let replaced = replaced_column(table, axes, name, carried.is_some(), writes_key)?;
-        let covering = Covering::plan(table, axes)?;
+        let key = RowColumn::Key(Field::new(name, hcurve::arrow::key_type(curve), true));
 
         let column = |index: usize| match replaced == Some(index) {
-            true => writes_key.then_some(RowColumn::Key),
+            true => writes_key.then(|| key.clone()),
             false if table.stale_keys.contains(&index) => {
-                note(format!(
-                    "left out the earlier keys in column {:?}, which only some inputs have",
-                    table.schema.field(index).name()
-                ));
+                let name = table.schema.field(index).name();
+                note(format!("left out the earlier keys in column {name:?}, which only some inputs have"));
                 None
             }
             false => Some(RowColumn::Copied(index)),
         };
         let mut columns: Vec<RowColumn> = copied_columns(table)?.into_iter().filter_map(column).collect();
-        columns.extend(covering.as_ref().map(|covering| RowColumn::Boxes(covering.geometry)));
-        let key = columns.iter().position(|&column| column == RowColumn::Key).unwrap_or(columns.len());
-        columns.extend((key == columns.len()).then_some(RowColumn::Key));
-        let key_field = Field::new(name, hcurve::arrow::key_type(curve), true);
-        Ok(Self { columns, key, key_field, writes_key, covering })
+        columns.extend(super::covering::plan(table, axes)?.map(|(geometry, field)| RowColumn::Boxes(geometry, field)));
+        if !columns.iter().any(|column| matches!(column, RowColumn::Key(_))) {
+            columns.push(key);
+        }
+        Ok(Self { columns, writes_key })
     }
 
-    /// Leaves out the copies of these columns of the table.
-    pub fn leave_out(&mut self, columns: &[usize]) {
-        self.columns.retain(|column| !matches!(column, RowColumn::Copied(index) if columns.contains(index)));
-        self.key = self.columns.iter().position(|&column| column == RowColumn::Key).expect("the keys are no copy");
+    /// The index of the keys among the columns.
+    pub fn key(&self) -> usize {
+        self.columns.iter().position(|column| matches!(column, RowColumn::Key(_))).expect("all rows have keys")
     }
 
     /// The key column of the output, if it has one.
     pub fn written_key(&self) -> Option<usize> {
-        self.writes_key.then_some(self.key)
+        self.writes_key.then(|| self.key())
     }
 
     /// For each column of the output, the column of the table that it is a copy of.
@@ -87,34 +78,52 @@ impl Derived {
 
     /// The columns of the output, with the table's metadata. That has no grid, since the rows get new keys.
     pub fn schema(&self, table: &Table) -> Result<Schema> {
-        let mut schema = Schema::new_with_metadata(self.fields(table, self.written()), table.schema.metadata().clone());
+        let mut schema = Schema::new_with_metadata(fields(table, self.written()), table.schema.metadata().clone());
         schema.metadata.retain(|key, _| !keys::is_ours(key));
         // Keys that are copied still belong to their grid, but the rows are no longer in their order.
         if table.job.keeps_columns() && table.same_grid && !table.models().is_empty() {
             schema.metadata.extend(keys::unsorted(&table.schema)?.map(|text| (keys::KEY, text)));
         }
-        if let Some(Covering { geometry, field }) = &self.covering {
-            covering::declare(&mut schema, table.schema.field(*geometry).name(), field.name())?;
+        for column in &self.columns {
+            if let RowColumn::Boxes(geometry, field) = column {
+                covering::declare(&mut schema, table.schema.field(*geometry).name(), field.name())?;
+            }
         }
         Ok(schema)
     }
 
     /// The [plain] types of all [`columns`](Self::columns).
     pub fn row_schema(&self, table: &Table) -> SchemaRef {
-        plain::schema(&Schema::new(self.fields(table, &self.columns)))
+        plain::schema(&Schema::new(fields(table, &self.columns)))
     }
 
     fn written(&self) -> &[RowColumn] {
         &self.columns[..self.columns.len() - usize::from(!self.writes_key)]
     }
+}
 
-    fn fields(&self, table: &Table, columns: &[RowColumn]) -> Vec<Field> {
-        let field = |column: &RowColumn| match *column {
-            RowColumn::Copied(index) => table.schema.field(index).clone(),
-            RowColumn::Boxes(_) => self.covering.as_ref().expect("the boxes are those of the covering").field.clone(),
-            RowColumn::Key => self.key_field.clone(),
-        };
-        columns.iter().map(field).collect()
+fn fields(table: &Table, columns: &[RowColumn]) -> Vec<Field> {
+    let field = |column: &RowColumn| match column {
+        RowColumn::Copied(index) => table.schema.field(*index).clone(),
+        RowColumn::Boxes(_, field) | RowColumn::Key(field) => field.clone(),
+    };
+    columns.iter().map(field).collect()
+}
+
+/// Whether the output has keys in a column `name`, if the options name no key column.
+fn writes_key_unasked(table: &Table, name: &str) -> bool {
+    let earlier = table.schema.fields().iter().position(|field| same_name(field.name(), name));
+    match table.job.order() {
+        _ if table.job.options.no_key => false,
+        // One partition has keys if it had them, like the others.
+        Order::Tiles => table.job.rewrites_a_partition() && earlier.is_some_and(|own| table.stale_keys.contains(&own)),
+        Order::Curve if table.job.rewrites_a_partition() && earlier.is_none() => {
+            note(format!(
+                "the other partitions would lack a key column, so none is added; pass `key_column={name}` for one"
+            ));
+            false
+        }
+        _ => true,
     }
 }
 

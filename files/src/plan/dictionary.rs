@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use arrow_array::{Array, ArrayRef, RecordBatch, UInt64Array, make_array};
 use arrow_data::ArrayData;
-use arrow_schema::{DataType, Field, Fields, Schema, SchemaRef};
+use arrow_schema::{DataType, Field, FieldRef, Fields, Schema, SchemaRef};
 
 use super::categories::Categories;
 use crate::base::columns::match_names;
@@ -68,12 +68,12 @@ impl Dictionaries {
     ///
     /// Parquet stores categories only for whole columns of strings, which `for_parquet` takes into account.
     pub fn declare(&self, schema: &Schema, for_parquet: bool) -> SchemaRef {
-        let fields = schema
-            .fields()
-            .iter()
-            .enumerate()
-            .map(|(column, field)| self.declare_field(field, field.name(), &[column], for_parquet));
-        Arc::new(Schema::new_with_metadata(fields.collect::<Vec<_>>(), schema.metadata().clone()))
+        let field =
+            |(column, field): (usize, &FieldRef)| self.declare_field(field, field.name(), &[column], for_parquet);
+        Arc::new(Schema::new_with_metadata(
+            Vec::from_iter(schema.fields().iter().enumerate().map(field)),
+            schema.metadata().clone(),
+        ))
     }
 
     fn declare_field(&self, field: &Field, column: &str, place: &[usize], for_parquet: bool) -> Field {
@@ -126,25 +126,15 @@ impl Dictionaries {
         if !has_dictionary(field) {
             return plain::cast(array, field.data_type());
         }
-        let (data, children) = match field.data_type() {
-            DataType::Dictionary(key_type, value_type) => {
-                let dictionary = self.0.get(place).context("the input changed while it was read")?;
-                let keys = plain::cast(&dictionary.keys(array)?, key_type);
-                let keys = keys.ok().with_context(|| {
-                    format!("the column has more categories than its dictionary's {key_type} codes can number")
-                })?;
-                (keys.to_data(), vec![dictionary.declared(value_type)?.to_data()])
-            }
-            data_type => {
-                let data = array.to_data();
-                let children = data.child_data().iter().zip(plain::children(data_type)).enumerate();
-                let children = children.map(|(index, (child, field))| {
-                    Ok(self.restore_array(&make_array(child.clone()), field, &[place, &[index]].concat())?.to_data())
-                });
-                let children = children.collect::<Result<_>>()?;
-                (data, children)
-            }
+        let DataType::Dictionary(key_type, value_type) = field.data_type() else {
+            let child =
+                |index, child: &ArrayRef, field: &Field| self.restore_array(child, field, &[place, &[index]].concat());
+            return plain::map_arrays(array, field.data_type(), child);
         };
-        Ok(make_array(data.into_builder().data_type(field.data_type().clone()).child_data(children).build()?))
+        let dictionary = self.0.get(place).context("the input changed while it was read")?;
+        // The plan has made the codes wide enough.
+        let keys = plain::cast(&dictionary.keys(array)?, key_type)?.to_data().into_builder();
+        let values = dictionary.declared(value_type)?.to_data();
+        Ok(make_array(keys.data_type(field.data_type().clone()).child_data(vec![values]).build()?))
     }
 }

@@ -1,9 +1,9 @@
 //! Plans the keys: the axes, the curve, and where the grid comes from.
 
-use anyhow::{Context, Result, ensure};
-use hcurve::{Curve, Grid, GridFit, GridOptions};
+use anyhow::{Context, Result, bail, ensure};
+use hcurve::{Axis, Curve, Grid, GridFit, GridOptions, Scale};
 
-use crate::axes::{Axes, literals, renamed, text_geometry, typing, views};
+use crate::axes::{Axes, literals, load, renamed, text_geometry, typing, views};
 use crate::base::columns::list_names;
 use crate::job::{Command, axis_names};
 use crate::metadata::geoparquet;
@@ -18,6 +18,8 @@ pub struct KeyPlan {
     pub curve: Curve,
     /// Where the grid comes from.
     pub grid: GridSource,
+    /// If the job [continues](crate::job::Job::continued_output) an output with the same axes, the grid of that.
+    pub earlier: Option<Grid>,
 }
 
 /// Where a grid comes from.
@@ -43,24 +45,39 @@ impl KeyPlan {
         }
         if let Some(saved) = saved {
             let grid = adopt(saved, table, &axes)?;
-            return Ok(Self { axes, curve: grid.curve().clone(), grid: GridSource::Saved(grid) });
+            return Ok(Self { axes, curve: grid.curve().clone(), grid: GridSource::Saved(grid), earlier: None });
         }
-        let dims = axes.all.len();
-        let curve = Curve::new(asked.curve.unwrap_or_default(), dims, asked.bits.unwrap_or(Grid::default_bits(dims)));
+        // An output that is no table of hcurve's has no grid to go on with.
+        let earlier = table.job.continued_output().and_then(|path| Some(load(path).ok()?.grid));
+        let earlier = earlier.filter(|own| axis_names(own) == Some(axes.names()));
+        let (dims, own) = (axes.all.len(), earlier.as_ref().map(Grid::curve));
+        let bits = asked.bits.or(own.map(Curve::bits)).unwrap_or(Grid::default_bits(dims));
+        let curve = Curve::new(asked.curve.or(own.map(Curve::kind)).unwrap_or_default(), dims, bits);
         let curve = curve.map_err(|error| refuse(error.to_string()))?;
         ensure!(
             asked.scale.len() <= 1 || asked.scale.len() == dims,
             "`scale` needs one value, or one for each of the {dims} axes"
         );
+        let earlier = earlier.filter(|_| asked.scale.is_empty() && asked.bounds.is_empty() && !asked.same_scale);
         let mut options = GridOptions::new(dims).curve(curve.kind()).bits(curve.bits()).same_scale(asked.same_scale);
         for (index, axis) in axes.all.iter().enumerate() {
             options = options.name(index, axis.name());
-            if let Some(&scale) = asked.scale.get(index).or(asked.scale.first()) {
+            let own = earlier.as_ref().map(|own| own.axes()[index].scale()).filter(|&own| own != Scale::Linear);
+            if let Some(scale) = asked.scale.get(index).or(asked.scale.first()).copied().or(own) {
                 options = options.axis_scale(index, scale);
             }
         }
         let is_bounded = literals::bounds(&asked.bounds, dims)?.iter().map(Option::is_some).collect();
-        Ok(Self { axes, curve, grid: GridSource::Fit { options, is_bounded } })
+        Ok(Self { axes, curve, grid: GridSource::Fit { options, is_bounded }, earlier })
+    }
+
+    /// A grid that was `fitted` to the rows, with bounds that also hold those of the earlier grid.
+    pub fn widen(&self, fitted: Grid) -> Grid {
+        let Some(earlier) = &self.earlier else { return fitted };
+        let stretch = |axis: &Axis| Vec::from_iter((axis.scale() == Scale::Linear).then(|| (0, axis.bounds().into())));
+        let wider = fitted.among(1, &Vec::from_iter(earlier.axes().iter().map(stretch)), false);
+        // A grid from `among` gives its axes no share of the cuts between tiles, so an equal one is better.
+        [fitted, earlier.clone()].into_iter().find(|own| *own == wider).unwrap_or(wider)
     }
 
     /// Gives columns of text their types, which takes a pass over CSV. Then the grid or the bounds must suit those.
@@ -96,23 +113,17 @@ fn find_axes(table: &Table) -> Result<Axes> {
     let names = table.grid_entry()?.and_then(|own| own.names()).or_else(geometry);
     let names = names.or(text_geometry::first_in_csv(table).map(|name| vec![format!("{name}.x"), format!("{name}.y")]));
     let (name, columns) = (table.name(), list_names(&table.schema));
-    Axes::find(
-        table,
-        &names.with_context(|| format!("name the columns to order by with `columns`; {name} has {columns}"))?,
-    )
+    let names = names.with_context(|| format!("name the columns to order by with `columns`; {name} has {columns}"))?;
+    Axes::find(table, &names)
 }
 
 /// A saved grid under the names of the axes, and on the curve that the options ask for.
 fn adopt(grid: Grid, table: &Table, axes: &Axes) -> Result<Grid> {
     let (names, dims, bits) = (axes.names(), grid.curve().dims(), grid.curve().bits());
     ensure!(names.len() == dims, "the grid has {dims} axes, but `columns` gives {}", names.len());
-    if let Some(theirs) = axis_names(&grid).filter(|theirs| *theirs != names) {
-        let reordered = names.iter().all(|name| theirs.contains(name));
-        ensure!(
-            !reordered,
-            "the grid's axes are in the order {}, but `columns` lists them in another order",
-            theirs.join(",")
-        );
+    let is_reordered = |theirs: &Vec<String>| *theirs != names && names.iter().all(|name| theirs.contains(name));
+    if let Some(theirs) = axis_names(&grid).filter(is_reordered) {
+        bail!("the grid's axes are in the order {}, but `columns` lists them in another order", theirs.join(","));
     }
     let grid = renamed(grid, &names)?;
     match table.job.options.curve {

@@ -24,6 +24,7 @@ pub use self::derived::{Derived, RowColumn};
 pub use self::keys::{GridSource, KeyPlan};
 pub use self::likeness::ArrowEntry;
 pub use self::output::OutputPlan;
+pub use self::parquet::LeafPlan;
 pub use self::partitions::copied_columns;
 pub use self::tree::{TreePlan, by_partition};
 use crate::job::Job;
@@ -56,7 +57,7 @@ impl Plan {
         keys.settle_types(&mut table)?;
         let tree = TreePlan::new(&table, partition_columns)?.map(Arc::new);
         if let Some(tree) = &tree {
-            derived.leave_out(&tree.columns);
+            derived.columns.retain(|column| !matches!(column, RowColumn::Copied(own) if tree.columns.contains(own)));
         }
         let output = OutputPlan::new(&table, derived.schema(&table)?, derived.origins(), derived.written_key())?;
         Ok(Self { table, keys, derived, tree, output })

@@ -51,13 +51,8 @@ impl OutputPlan {
     /// For the columns of `schema`, which has the table's metadata. This reads any dictionaries.
     pub fn new(table: &Table, schema: Schema, origins: Vec<Option<usize>>, key: Option<usize>) -> Result<Self> {
         let Some(output) = table.job.output.as_ref().filter(|output| !output.is_text()) else {
-            return Ok(Self {
-                schema,
-                origins,
-                key,
-                dictionaries: Dictionaries::default(),
-                parquet: ParquetPlan::default(),
-            });
+            let (dictionaries, parquet) = Default::default();
+            return Ok(Self { schema, origins, key, dictionaries, parquet });
         };
         if !table.disputed.is_empty() {
             note(format!("left out the metadata {:?}, which would not be true of all rows", table.disputed));

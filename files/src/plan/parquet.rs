@@ -1,6 +1,7 @@
 //! The Parquet schema of an output: Arrow's conversion, with the annotations that all inputs share put back.
 
 use std::collections::HashMap;
+use std::slice::Iter;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -13,7 +14,7 @@ use super::likeness::ArrowEntry;
 use crate::base::leaves::{self, Leaf};
 use crate::base::plain;
 use crate::base::session::note;
-use crate::metadata::{Declaration, agreed, geoparquet, variant};
+use crate::metadata::{Declaration, agreed, geoparquet, spark, variant};
 use crate::read::{Model, Table};
 
 /// How the leaves of a Parquet output are declared.
@@ -35,10 +36,9 @@ pub struct LeafPlan {
     has_geometry_type: bool,
     /// Whether it lies directly in a Variant.
     is_in_variant: bool,
-    /// Whether some input stores it as INT96.
-    pub was_int96: bool,
-    /// Whether it must stay INT96, because it joins files that have that type. Polars refuses a mix.
-    pub stays_int96: bool,
+    /// Whether it stays INT96: because Spark needs that, or because it joins files that have that type, and Polars
+    /// refuses a mix.
+    pub is_int96: bool,
     /// The leaf of the [model](crate::read::Model) input whose codec, encoding and Bloom filter it gets.
     pub model: Option<usize>,
 }
@@ -89,28 +89,24 @@ pub fn check_annotations(Declaration { file, parquet, .. }: &Declaration) -> Res
 }
 
 /// By the path of each leaf, how each declaration that has it stores it. None stands for an input that is not Parquet.
-struct StoredLeaves(HashMap<String, Vec<Option<TypePtr>>>);
-
-impl StoredLeaves {
-    fn of(declarations: &[Declaration]) -> Self {
-        let mut by_path: HashMap<String, Vec<_>> = HashMap::new();
-        for Declaration { schema, parquet, .. } in declarations {
-            let schema = plain::schema(schema);
-            let typed = leaves::of(schema.fields()).into_iter().enumerate();
-            for (index, leaf) in typed.filter(|(_, leaf)| !leaf.field.data_type().is_null()) {
-                let stored = parquet.as_ref().and_then(|own| own.columns().get(index));
-                by_path.entry(leaf.path).or_default().push(stored.map(|stored| stored.self_type_ptr()));
-            }
+fn stored_leaves(declarations: &[Declaration]) -> HashMap<String, Vec<Option<TypePtr>>> {
+    let mut by_path: HashMap<String, Vec<_>> = HashMap::new();
+    for Declaration { schema, parquet, .. } in declarations {
+        let schema = plain::schema(schema);
+        let typed = leaves::of(schema.fields()).into_iter().enumerate();
+        for (index, leaf) in typed.filter(|(_, leaf)| !leaf.field.data_type().is_null()) {
+            let stored = parquet.as_ref().and_then(|own| own.columns().get(index));
+            by_path.entry(leaf.path).or_default().push(stored.map(|stored| stored.self_type_ptr()));
         }
-        Self(by_path)
     }
+    by_path
 }
 
 /// Whether every input gives a column Parquet's own geometry type, so that it gets a box in each row group.
 pub fn all_have_geometry_type(table: &Table, column: usize) -> bool {
-    let (schema, stored) = (plain::schema(&table.schema), StoredLeaves::of(table.models()));
+    let (schema, stored) = (plain::schema(&table.schema), stored_leaves(table.models()));
     let leaf = leaves::of(schema.fields()).into_iter().find(|leaf| leaf.column == column);
-    let annotated = leaf.and_then(|leaf| shared_annotation(stored.0.get(&leaf.path)?));
+    let annotated = leaf.and_then(|leaf| shared_annotation(stored.get(&leaf.path)?));
     annotated.is_some_and(|leaf| matches!(logical_type(&leaf), Some(LogicalType::Geometry(_))))
 }
 
@@ -120,7 +116,7 @@ impl ParquetPlan {
     /// Geometry has Parquet's own type only if it had that in all inputs, since Polars refuses it. Otherwise
     /// GeoParquet's metadata describes it, and this enters that in `schema`.
     pub fn new(table: &Table, schema: &mut Schema, origins: &[Option<usize>], arrow_entry: ArrowEntry) -> Self {
-        let [stored, in_any] = [table.models(), &table.declarations].map(StoredLeaves::of);
+        let [stored, in_any] = [table.models(), &table.declarations].map(stored_leaves);
         let (types, listed) = (plain::schema(schema), geoparquet::listed(schema));
         let mut in_model = HashMap::new();
         if let Model::Parquet { schema, .. } = table.style.model() {
@@ -130,13 +126,14 @@ impl ParquetPlan {
         for leaf in leaves::of(types.fields()) {
             let column = types.field(leaf.column);
             let inputs =
-                stored.0.get(&leaf.path).filter(|_| origins[leaf.column].is_some()).map_or(&[][..], Vec::as_slice);
+                stored.get(&leaf.path).filter(|_| origins[leaf.column].is_some()).map_or(&[][..], Vec::as_slice);
             let annotated = shared_annotation(inputs);
+            let was_int96 = in_any.get(&leaf.path).is_some_and(|all| all.iter().any(is_int96));
+            let joins_int96 = table.job.keeps_columns() && !inputs.is_empty() && inputs.iter().all(is_int96);
             let mut plan = LeafPlan {
                 has_geometry_type: annotated.as_deref().is_some_and(is_geometry),
                 is_in_variant: leaf.parent.is_some_and(variant::is_variant),
-                was_int96: in_any.0.get(&leaf.path).is_some_and(|all| all.iter().any(is_int96)),
-                stays_int96: table.job.keeps_columns() && !inputs.is_empty() && inputs.iter().all(is_int96),
+                is_int96: joins_int96 || (was_int96 && spark::needs_int96(schema.metadata())),
                 model: in_model.get(&leaf.path).copied().filter(|_| origins[leaf.column].is_some()),
                 annotated,
             };
@@ -160,10 +157,10 @@ impl ParquetPlan {
         Self { root: agreed(roots).flatten().unwrap_or("schema").into(), leaves: plans, arrow_entry }
     }
 
-    /// The Parquet schema for arrays of these plain `types`.
-    pub fn describe(&self, types: &Schema) -> Result<SchemaDescriptor> {
+    /// The Parquet schema for arrays of these plain `types`. The encoder takes no INT96, so only that of the file has it.
+    pub fn describe(&self, types: &Schema, with_int96: bool) -> Result<SchemaDescriptor> {
         let converted = ArrowSchemaConverter::new().schema_root(&self.root).convert(types)?;
-        Ok(SchemaDescriptor::new(annotate(&converted.root_schema_ptr(), &mut self.leaves.iter())?.0))
+        Ok(SchemaDescriptor::new(annotate(&converted.root_schema_ptr(), &mut self.leaves.iter(), with_int96)?.0))
     }
 }
 
@@ -226,12 +223,12 @@ fn note_lost_annotation(inputs: &[Option<TypePtr>], column: &str) {
 }
 
 /// The node with its annotations, and whether it is a leaf that lies directly in a Variant.
-fn annotate<'a>(node: &TypePtr, plans: &mut impl Iterator<Item = &'a LeafPlan>) -> Result<(TypePtr, bool)> {
+fn annotate(node: &TypePtr, plans: &mut Iter<LeafPlan>, with_int96: bool) -> Result<(TypePtr, bool)> {
     let info = node.get_basic_info();
     let id = info.has_id().then(|| info.id());
     let Type::PrimitiveType { physical_type, type_length, .. } = **node else {
-        let children = node.get_fields().iter().map(|field| annotate(field, plans)).collect::<Result<Vec<_>>>()?;
-        let (fields, in_variant): (Vec<TypePtr>, Vec<bool>) = children.into_iter().unzip();
+        let children = node.get_fields().iter().map(|field| annotate(field, plans, with_int96));
+        let (fields, in_variant): (Vec<TypePtr>, Vec<bool>) = children.collect::<Result<_>>()?;
         if !in_variant.contains(&true) {
             return Ok((Arc::new(Type::GroupType { basic_info: info.clone(), fields }), false));
         }
@@ -240,18 +237,20 @@ fn annotate<'a>(node: &TypePtr, plans: &mut impl Iterator<Item = &'a LeafPlan>) 
         return Ok((Arc::new(group.build()?), false));
     };
     let Some(plan) = plans.next() else { return Ok((node.clone(), false)) };
-    let bare = Type::primitive_type_builder(info.name(), physical_type).with_repetition(info.repetition()).with_id(id);
+    let bare =
+        |physical| Type::primitive_type_builder(info.name(), physical).with_repetition(info.repetition()).with_id(id);
     let leaf = match plan.annotated.as_deref() {
+        _ if plan.is_int96 && with_int96 => Arc::new(bare(Physical::INT96).build()?),
         Some(Type::PrimitiveType { basic_info, physical_type: stored, type_length: length, scale, precision })
             if *stored == physical_type
                 && (*length == type_length || type_length <= 0)
                 && keeps_meaning(info.logical_type_ref(), basic_info.logical_type_ref()) =>
         {
-            let leaf = bare.with_length(type_length).with_precision(*precision).with_scale(*scale);
+            let leaf = bare(physical_type).with_length(type_length).with_precision(*precision).with_scale(*scale);
             let leaf = leaf.with_converted_type(basic_info.converted_type());
             Arc::new(leaf.with_logical_type(basic_info.logical_type_ref().cloned()).build()?)
         }
-        _ if is_geometry(node) && !plan.has_geometry_type => Arc::new(bare.build()?),
+        _ if is_geometry(node) && !plan.has_geometry_type => Arc::new(bare(physical_type).build()?),
         _ => node.clone(),
     };
     Ok((leaf, plan.is_in_variant))

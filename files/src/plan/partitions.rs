@@ -8,17 +8,14 @@ use arrow_schema::DataType;
 
 use crate::base::plain;
 use crate::base::session::{note, risk};
-use crate::paths::{Output, Partition};
+use crate::paths::{Input, Output, Partition};
 use crate::read::{Place, Table};
 
 /// The columns of the table that the output stores: all but those that its own path gives every row.
 pub fn copied_columns(table: &Table) -> Result<Vec<usize>> {
-    let mut copied = Vec::new();
-    for column in table.all_columns() {
-        let is_given = table.job.output.as_ref().map(|output| is_given(table, column, output)).transpose()?;
-        copied.extend((is_given != Some(true)).then_some(column));
-    }
-    Ok(copied)
+    let Some(output) = &table.job.output else { return Ok(table.all_columns()) };
+    let copied = |column| is_given(table, column, output).map(|is_given| (!is_given).then_some(column)).transpose();
+    table.all_columns().into_iter().filter_map(copied).collect()
 }
 
 fn is_given(table: &Table, column: usize, output: &Output) -> Result<bool> {
@@ -26,19 +23,13 @@ fn is_given(table: &Table, column: usize, output: &Output) -> Result<bool> {
     let Some(given) = Partition::find(&output.partitions, name) else { return Ok(false) };
     let has_its_path =
         |partitions: &[Partition]| Partition::find(partitions, name).is_some_and(|own| own.value == given.value);
-    if table
-        .sources()
-        .all(|(source, places)| matches!(places[column], Place::Constant(_)) && has_its_path(&source.partitions))
-    {
+    let is_from_path = |places: &[Place]| matches!(places[column], Place::Constant(_));
+    if table.sources().all(|(source, places)| is_from_path(places) && has_its_path(&source.partitions)) {
         return Ok(true);
     }
     // The files of one partition must stay alike, and those of some writers store the column too.
-    if table
-        .job
-        .inputs
-        .iter()
-        .all(|input| has_its_path(&input.partitions) && output.shares_partition(&input.location, name))
-    {
+    let is_inside = |input: &Input| has_its_path(&input.partitions) && output.shares_partition(&input.location, name);
+    if table.job.inputs.iter().all(is_inside) {
         return Ok(false);
     }
     let is_given =

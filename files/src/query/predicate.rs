@@ -80,12 +80,9 @@ fn build(Saved { grid, is_outline, table, key_column }: Saved, query: &Query) ->
 
     let wanted = PredicateParts { keys: key_column.is_some(), filter: !query.keys_only, centres: query.centres };
     let table = match table.zip(axis_names(&grid)) {
-        Some((table, names)) => match Axes::find(&table, &names) {
-            Ok(axes) => Some((table, axes)),
-            // A file may still have its keys after the columns of its axes were dropped.
-            Err(_) if query.keys_only => None,
-            Err(error) => return Err(error),
-        },
+        // A file may still have its keys after the columns of its axes were dropped.
+        Some((table, names)) if query.keys_only => Axes::find(&table, &names).ok().map(|axes| (table, axes)),
+        Some((table, names)) => Some(Axes::find(&table, &names).map(|axes| (table, axes))?),
         None => None,
     };
     let select = |sides: &Vec<Sides>| {
@@ -135,18 +132,12 @@ fn key_ranges(grid: &Grid, selections: &[Selection], most: usize) -> Result<Vec<
 
 /// The sides on each axis.
 fn parse_box(grid: &Grid, Query { min, max, .. }: &Query) -> Result<Vec<Sides>> {
-    ensure!(
-        min.len() == max.len(),
-        "`min` has {} values and `max` has {}, but each needs one value for every axis",
-        min.len(),
-        max.len()
-    );
     let (dims, listed) = (grid.curve().dims(), axis_names(grid).map(|names| format!(" ({})", names.join(","))));
     ensure!(
-        min.len() == dims,
+        min.len() == dims && max.len() == dims,
         "the grid has {dims} axes{}, but the box has {}; give `min` and `max` one value for every axis",
         listed.unwrap_or_default(),
-        min.len()
+        if min.len() == dims { max.len() } else { min.len() }
     );
     let sides = grid.axes().iter().zip(min.iter().zip(max)).map(|(axis, (min, max))| {
         let parse = |text: &str| (!text.is_empty()).then(|| literals::parse(text, Some(axis.value_type()))).transpose();

@@ -1,9 +1,10 @@
 //! What an SQL engine takes a column for, and which of its rows that lets into a box.
 
-use arrow_schema::{DataType, Field, TimeUnit};
+use arrow_schema::{DataType, Field};
 use hcurve::{Value, ValueType};
 
 use super::sides::{End, Sides};
+use crate::base::plain;
 
 /// Nanoseconds in a second.
 pub const SECOND: i128 = 1_000_000_000;
@@ -49,12 +50,7 @@ pub enum SqlType {
 impl SqlType {
     /// The type of a field that can be an axis. None if it holds only nulls.
     pub fn of(field: &Field, in_parquet: bool) -> Option<Self> {
-        let tick = |unit: &TimeUnit| match unit {
-            TimeUnit::Second => SECOND,
-            TimeUnit::Millisecond => 1_000_000,
-            TimeUnit::Microsecond => 1_000,
-            TimeUnit::Nanosecond => 1,
-        };
+        let tick = |unit| i128::from(plain::nanos_a_tick(unit));
         Some(match *field.data_type() {
             DataType::Null => return None,
             DataType::Boolean => Self::Boolean,
@@ -80,7 +76,9 @@ impl SqlType {
     /// Whether a row with a null key can pass the filter of these sides, as far as this axis goes.
     pub fn lets_null_keys_in(self, sides: &Sides) -> bool {
         // DuckDB, Spark and PostgreSQL put NaN above every number.
-        sides.is_open() || (self.may_be_float() && sides.high.is_none())
+        let may_be_float =
+            matches!(self, Self::Float | Self::Double | Self::Like(ValueType::Float32 | ValueType::Float64));
+        sides.is_open() || (may_be_float && sides.high.is_none())
     }
 
     /// Sides for the grid, which hold every row that passes the filter of `sides`.
@@ -95,10 +93,6 @@ impl SqlType {
             }
             _ => side.clone(),
         })
-    }
-
-    fn may_be_float(self) -> bool {
-        matches!(self, Self::Float | Self::Double | Self::Like(ValueType::Float32 | ValueType::Float64))
     }
 }
 

@@ -1,11 +1,10 @@
 //! `optimize` for a plain folder, whose files are swapped here.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use super::models::Models;
 use super::retile::{Retiling, Rewrite};
 use super::tally::{Optimized, Tally};
 use crate::base::session::{self, note, risk, warn};
@@ -15,7 +14,7 @@ use crate::growth::{self, TableFile};
 use crate::job::TableSchema;
 use crate::metadata::loads;
 use crate::options::{Options, refuse};
-use crate::paths::{self, OUR_PREFIX, Partition, PartitionFolder, WORK_FOLDER};
+use crate::paths::{self, OUR_PREFIX, Partition, PartitionFolder, WORK_FOLDER, last_name, up_to_top};
 use crate::read::Place;
 
 /// Optimizes each folder under `root`, one after the other. If any of them is refused, none is changed.
@@ -34,7 +33,8 @@ pub fn optimize(root: &Path, options: &Options, dry_run: bool) -> Result<Optimiz
         sets.extend(listed.parquet.into_keys().map(|extension| (folder, extension)));
     }
 
-    let mut run = FolderRun { options, dry_run, linked, models: Models::new(&folders), tally: Tally::default() };
+    let mut run =
+        FolderRun { options, dry_run, folders: &folders, linked, models: HashMap::new(), tally: Tally::default() };
     let (is_alone, mut due) = (sets.len() == 1, Vec::new());
     for (folder, extension) in sets {
         if (is_alone && !dry_run) || run.visit(folder, &extension, false)? {
@@ -56,9 +56,11 @@ pub fn optimize(root: &Path, options: &Options, dry_run: bool) -> Result<Optimiz
 struct FolderRun<'a> {
     options: &'a Options,
     dry_run: bool,
+    folders: &'a [PartitionFolder],
     /// The files that have a second name.
     linked: HashSet<PathBuf>,
-    models: Models<'a>,
+    /// A tiled file, by the top of its table and its extension. None if the table had none.
+    models: HashMap<(PathBuf, String), Option<TableFile>>,
     tally: Tally,
 }
 
@@ -75,11 +77,10 @@ impl FolderRun<'_> {
         }
         paths::refuse_unfinished_swap(&folder.real)?;
         let paths = folder.files(&self.linked)?.parquet.remove(extension).unwrap_or_default();
-        let named = paths.into_iter().map(|path| (folder.name_of(&path).into(), path));
-        let mut files = growth::survey(named.collect(), options)?;
+        let mut files = growth::survey(&paths, &folder.shown, options)?;
         check_axes_are_stored(folder, &files, options)?;
         let is_new = !files.iter().any(TableFile::is_model);
-        let like = if is_new { self.models.of(folder, extension, options)? } else { None };
+        let like = if is_new { self.model(folder, extension)? } else { None };
         let schema = like.map_or(TableSchema::Merged, |file| TableSchema::Like(file.input()));
         loop {
             let partition = Retiling { name: &name, files: &files, folder: &folder.real, schema: &schema, options };
@@ -118,6 +119,26 @@ impl FolderRun<'_> {
                 note(format!("left {} for the next run, since it changed during this one", file.name));
             }
         }
+    }
+
+    /// A tiled file with this `extension` in the last partition that has one, of the table that `folder` belongs to.
+    ///
+    /// It gives its schema to a partition that has no tiled file of its own.
+    fn model(&mut self, folder: &PartitionFolder, extension: &str) -> Result<Option<&TableFile>> {
+        let top = |folder: &PartitionFolder| up_to_top(&folder.real).last().unwrap_or(&folder.real).to_owned();
+        let key = (top(folder), extension.to_owned());
+        if self.models.get(&key).is_none_or(|known| known.as_ref().is_some_and(TableFile::has_changed)) {
+            let tiled = |other: &PartitionFolder| {
+                let paths = other.files(&HashSet::new())?.parquet.remove(extension).unwrap_or_default();
+                let ours = paths.into_iter().find(|path| paths::is_ours(&last_name(path)));
+                anyhow::Ok(
+                    growth::survey(ours.as_slice(), &other.shown, self.options)?.pop().filter(TableFile::is_model),
+                )
+            };
+            let mut others = self.folders.iter().rev().filter(|other| top(other) == key.0);
+            self.models.insert(key.clone(), others.find_map(|other| tiled(other).transpose()).transpose()?);
+        }
+        Ok(self.models[&key].as_ref())
     }
 }
 
@@ -170,10 +191,9 @@ fn check_axes_are_stored(folder: &PartitionFolder, files: &[TableFile], options:
         return Ok(());
     }
     let partitions = folder.partitions();
-    match options.columns.iter().find(|column| Partition::find(&partitions, column).is_some()) {
-        Some(column) => bail!(refuse(format!(
-            "{column:?} is a partition column, so readers already skip files by it; leave it out of `columns`"
-        ))),
-        None => Ok(()),
-    }
+    let given = options.columns.iter().find(|column| Partition::find(&partitions, column).is_some());
+    let Some(column) = given else { return Ok(()) };
+    bail!(refuse(format!(
+        "{column:?} is a partition column, so readers already skip files by it; leave it out of `columns`"
+    )))
 }

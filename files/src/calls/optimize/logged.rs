@@ -66,8 +66,7 @@ pub fn optimize_logged(
         let schema = TableSchema::Logged(schema.clone());
         let (mut tally, mut swaps) = (Tally::default(), Vec::new());
         for (number, LoggedPartition { folder, files }) in partitions.iter().enumerate() {
-            let named = files.iter().map(|path| (path.to_string_lossy().into(), path.clone()));
-            let (name, files) = (folder.display().to_string(), growth::survey(named.collect(), &options)?);
+            let (name, files) = (folder.display().to_string(), growth::survey(files, folder, &options)?);
             let partition = Retiling { name: &name, files: &files, folder, schema: &schema, options: &options };
             let (rewrite, mut swap) = (partition.plan()?, LoggedSwap::default());
             if let Some((rewrite, stem)) = rewrite.as_ref().zip(stem) {

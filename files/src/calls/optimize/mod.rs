@@ -5,7 +5,6 @@
 
 mod folder;
 mod logged;
-mod models;
 mod retile;
 mod tally;
 

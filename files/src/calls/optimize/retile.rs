@@ -129,8 +129,8 @@ impl<'a> Retiling<'a> {
         write_planned(plan, target, GridFile::default(), rescale)?;
 
         // The old files are about to go, so look at the new ones as the next run will.
-        let named = numbering.written().into_iter().map(|path| (path.to_string_lossy().into(), path));
-        let written: u64 = growth::survey(named.collect(), self.options)?.iter().map(|file| file.rows).sum();
+        let written = growth::survey(&numbering.written(), &numbering.folder, self.options)?;
+        let written: u64 = written.iter().map(|file| file.rows).sum();
         ensure!(written == rows, "the old files in {} state {rows} rows, but the new ones have {written}", self.name);
         Ok(())
     }

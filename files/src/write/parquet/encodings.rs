@@ -18,7 +18,7 @@ use super::flat::{self, Flat};
 use super::{codec, int96, statistics};
 use crate::base::{leaves, plain, sizes};
 use crate::job::Order;
-use crate::metadata::{geoparquet, spark};
+use crate::metadata::geoparquet;
 use crate::options::Codec;
 use crate::order::Group;
 use crate::read::Model;
@@ -64,11 +64,9 @@ impl Encodings {
     /// The codecs, encodings and Bloom filters of the model input are kept.
     pub fn new(writer: &Writer, first: Option<&Group>) -> Result<Self> {
         let Writer { table, plan: output, schema: declared, partitions, .. } = *writer;
-        let (plan, needs_int96) = (&output.parquet, spark::needs_int96(declared.metadata()));
-        let is_int96: Vec<bool> =
-            plan.leaves.iter().map(|leaf| leaf.stays_int96 || (needs_int96 && leaf.was_int96)).collect();
-        let types = Arc::new(Schema::new(int96::fields(plain::schema(declared).fields(), &is_int96)));
-        let (encoded, chosen) = (plan.describe(&types)?, table.job.options.compression);
+        let plan = &output.parquet;
+        let types = Arc::new(Schema::new(int96::fields(plain::schema(declared).fields(), &plan.leaves)));
+        let (encoded, chosen) = (plan.describe(&types, false)?, table.job.options.compression);
         let model =
             if let Model::Parquet { footer, .. } = table.style.model() { footer.row_groups().first() } else { None };
         // What the rows show is the same however they were split into files. It takes time, so the claims of one input
@@ -113,8 +111,9 @@ impl Encodings {
                     builder = builder.set_column_dictionary_enabled(path(), false);
                     continue;
                 }
-                let tries_dictionary =
-                    encoding.is_none() && !is_int96[leaf] && !samples.get(nth).is_some_and(is_mostly_distinct);
+                let tries_dictionary = encoding.is_none()
+                    && !plan.leaves[leaf].is_int96
+                    && !samples.get(nth).is_some_and(is_mostly_distinct);
                 builder = builder
                     .set_column_compression(path(), compression)
                     .set_column_dictionary_enabled(path(), tries_dictionary);
@@ -135,8 +134,7 @@ impl Encodings {
         let properties = Arc::new(builder.build());
         let nowhere = SerializedFileWriter::new(std::io::sink(), encoded.root_schema_ptr(), properties.clone())?;
         let factory = ArrowRowGroupWriterFactory::try_new(&nowhere, types.clone())?;
-        let descriptor = SchemaDescriptor::new(int96::schema(&encoded.root_schema_ptr(), &mut is_int96.iter())?);
-        Ok(Self { types, descriptor, properties, columns, factory })
+        Ok(Self { descriptor: plan.describe(&types, true)?, types, properties, columns, factory })
     }
 }
 

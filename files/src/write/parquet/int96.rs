@@ -8,26 +8,24 @@ use std::sync::Arc;
 use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
-use arrow_array::{Array, ArrayRef, FixedSizeBinaryArray, make_array};
-use arrow_schema::{DataType, Fields, TimeUnit};
-use parquet::basic::Type as Physical;
+use arrow_array::{Array, ArrayRef, FixedSizeBinaryArray};
+use arrow_schema::{DataType, Field, Fields};
 use parquet::column::writer::ColumnCloseResult;
 use parquet::file::metadata::ColumnChunkMetaData;
-use parquet::schema::types::{ColumnDescPtr, Type, TypePtr};
+use parquet::schema::types::ColumnDescPtr;
 
 use crate::base::{leaves, plain};
+use crate::plan::LeafPlan;
 
 const NANOS_A_DAY: i64 = 86_400_000_000_000;
 /// The Julian day of 1970-01-01.
 const EPOCH_DAY: i64 = 2_440_588;
 const WIDTH: i32 = 12;
 
-/// Columns whose times are bytes. `is_int96` tells, leaf by leaf, which those are.
-pub fn fields(columns: &Fields, is_int96: &[bool]) -> Fields {
-    leaves::map(
-        columns,
-        |leaf, field| if is_int96[leaf] { field.with_data_type(DataType::FixedSizeBinary(WIDTH)) } else { field },
-    )
+/// Columns in which the times that are planned as INT96 are bytes.
+pub fn fields(columns: &Fields, plans: &[LeafPlan]) -> Fields {
+    let as_bytes = |field: Field| field.with_data_type(DataType::FixedSizeBinary(WIDTH));
+    leaves::map(columns, |leaf, field| if plans[leaf].is_int96 { as_bytes(field) } else { field })
 }
 
 /// The values in a type that [`fields`] gave: nanoseconds of the day, and then the Julian day.
@@ -36,12 +34,7 @@ pub fn values(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
         return Ok(array.clone());
     }
     if let DataType::Timestamp(unit, _) = array.data_type() {
-        let nanos_a_tick = match unit {
-            TimeUnit::Second => 1_000_000_000,
-            TimeUnit::Millisecond => 1_000_000,
-            TimeUnit::Microsecond => 1_000,
-            TimeUnit::Nanosecond => 1,
-        };
+        let nanos_a_tick = plain::nanos_a_tick(unit);
         let (ticks, ticks_a_day) = (plain::cast(array, &DataType::Int64)?, NANOS_A_DAY / nanos_a_tick);
         let bytes = |ticks: i64| {
             let (day, nanos) =
@@ -51,26 +44,7 @@ pub fn values(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
         let times = ticks.as_primitive::<Int64Type>().iter().map(|time| time.map(bytes));
         return Ok(Arc::new(FixedSizeBinaryArray::try_from_sparse_iter_with_size(times, WIDTH)?));
     }
-    let data = array.to_data();
-    let children = data.child_data().iter().zip(plain::children(to));
-    let children = children.map(|(child, field)| Ok(values(&make_array(child.clone()), field.data_type())?.to_data()));
-    let children = children.collect::<Result<_>>()?;
-    Ok(make_array(data.into_builder().data_type(to.clone()).child_data(children).build()?))
-}
-
-/// The Parquet schema with those leaves as INT96.
-pub fn schema<'a>(node: &TypePtr, is_int96: &mut impl Iterator<Item = &'a bool>) -> Result<TypePtr> {
-    Ok(match &**node {
-        Type::GroupType { basic_info, fields } => {
-            let fields = fields.iter().map(|field| schema(field, is_int96)).collect::<Result<_>>()?;
-            Arc::new(Type::GroupType { basic_info: basic_info.clone(), fields })
-        }
-        Type::PrimitiveType { basic_info: info, .. } if is_int96.next() == Some(&true) => {
-            let leaf = Type::primitive_type_builder(info.name(), Physical::INT96).with_repetition(info.repetition());
-            Arc::new(leaf.with_id(info.has_id().then(|| info.id())).build()?)
-        }
-        _ => node.clone(),
-    })
+    plain::map_arrays(array, to, |_, child, field| values(child, field.data_type()))
 }
 
 /// Declares a chunk of bytes to be of `column`. INT96 has no order that readers agree on, so it has no statistics.
