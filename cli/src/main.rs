@@ -93,7 +93,7 @@ fn run(cli: Cli, terminal: &mut Terminal) -> Result<()> {
         Command::Decode(args) => decode::run(args, options, terminal),
         Command::Ranges(args) => ranges::run(args, terminal),
         Command::Inspect(args) => inspect::run(args, options, terminal),
-        Command::Clusters(args) => clusters::run(&args, options.threads),
+        Command::Clusters(args) => clusters::run(&args, options.threads, terminal),
         Command::Plot(args) => draw::run(args, options, terminal),
     }
 }

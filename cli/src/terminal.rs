@@ -1,9 +1,11 @@
-//! What goes to standard error: notes and progress bars.
+//! What the user sees: results, notes and progress bars.
 
 use std::io::Write;
+use std::path::Path;
 
+use anyhow::Result;
 use hcurve_files::Observer;
-use hcurve_files::internal::spell_options;
+use hcurve_files::internal::{Destination, spell_options};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::signals;
@@ -49,7 +51,13 @@ impl Terminal {
         self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
     }
 
-    /// Takes the bar away, before a result is printed.
+    /// Prints a result. Unlike `print!`, this does not panic on a closed pipe.
+    pub fn print(&mut self, text: &str) -> Result<()> {
+        self.clear();
+        Ok(Destination::create(Path::new("-"), None)?.deliver(text)?)
+    }
+
+    /// Takes the bar away.
     pub fn clear(&mut self) {
         self.bar = None;
     }

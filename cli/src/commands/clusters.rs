@@ -6,8 +6,8 @@ use anyhow::Result;
 use hcurve::{Curve, CurveKind};
 use rayon::prelude::*;
 
-use super::print::print;
 use crate::args::curve_parser;
+use crate::terminal::Terminal;
 
 /// Compare the curves by how many ranges of keys a box needs
 ///
@@ -38,7 +38,7 @@ pub struct Args {
     seed: u64,
 }
 
-pub fn run(args: &Args, threads: Option<NonZeroUsize>) -> Result<()> {
+pub fn run(args: &Args, threads: Option<NonZeroUsize>, terminal: &mut Terminal) -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global()?;
     let sides = if args.sides.is_empty() { (2..=15).collect() } else { args.sides.clone() };
     // The header waits for the first row, so that a mistake in the options prints nothing.
@@ -50,7 +50,7 @@ pub fn run(args: &Args, threads: Option<NonZeroUsize>) -> Result<()> {
             let means = args.curve.par_iter().map(mean).collect::<Result<Vec<f64>, _>>()?;
             text +=
                 &format!("{dims:4} {side:4}{}\n", String::from_iter(means.iter().map(|mean| format!(" {mean:9.2}"))));
-            print(&std::mem::take(&mut text))?;
+            terminal.print(&std::mem::take(&mut text))?;
         }
     }
     Ok(())

@@ -7,7 +7,6 @@ use anyhow::Result;
 use hcurve_files::internal::{count, parse_side};
 use hcurve_files::{InspectOptions, Inspection, LayoutReads, Observer, Options};
 
-use super::print::print;
 use crate::args::{CutArgs, GridArgs, ReadArgs, at_least_one};
 use crate::terminal::Terminal;
 
@@ -56,7 +55,6 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
     queries.box_size = args.box_size.clone();
     queries.queries = args.queries;
     let found = hcurve_files::inspect(&[&args.input], &options, &queries, terminal)?;
-    terminal.clear();
 
     let name = if args.input.as_os_str() == "-" { "standard input".into() } else { args.input.to_string_lossy() };
     let axes = found.axes.iter().map(|name| name.escape_debug().to_string()).collect::<Vec<_>>().join(", ");
@@ -74,7 +72,7 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal) -> Result<
     for LayoutReads { order, groups, by_box, by_keys, .. } in &found.layouts {
         text += &format!("{order:8} {groups:7} {by_box:11.2} {by_keys:18.2}\n");
     }
-    print(&text)?;
+    terminal.print(&text)?;
     found.missing.iter().for_each(|lack| terminal.note(&format!("missing: {lack}")));
     if let Some(better) = &found.advice {
         terminal.note(&advice(better, &found));

@@ -6,7 +6,6 @@ pub mod encode;
 pub mod inspect;
 pub mod optimize;
 pub mod plot;
-mod print;
 pub mod ranges;
 pub mod sort;
 pub mod tile;

@@ -8,7 +8,6 @@ use hcurve::{CurveKind, Scale};
 use hcurve_files::internal::{count, parse_size};
 use hcurve_files::{Compression, OptimizeOptions, Optimized, Options};
 
-use super::print::print;
 use crate::allocator;
 use crate::args::{at_least_one, curve_parser, items, scale_parser};
 use crate::terminal::Terminal;
@@ -102,8 +101,7 @@ pub fn run(args: Args, mut options: Options, terminal: &mut Terminal, is_quiet: 
     how.dry_run = args.dry_run;
 
     let done = hcurve_files::optimize(&args.folder, &options, &how, terminal)?;
-    terminal.clear();
-    if is_quiet && !how.dry_run { Ok(()) } else { print(&summary(done, how.dry_run)) }
+    if is_quiet && !how.dry_run { Ok(()) } else { terminal.print(&summary(done, how.dry_run)) }
 }
 
 fn summary(done: Optimized, is_dry_run: bool) -> String {

@@ -8,7 +8,6 @@ use anyhow::{Context, Result, ensure};
 use hcurve::{Curve, CurveKind, Grid};
 use hcurve_files::Query;
 
-use super::print::print;
 use crate::args::{at_least_one, curve_parser, items};
 use crate::terminal::Terminal;
 
@@ -77,7 +76,7 @@ pub fn run(args: Args, terminal: &mut Terminal) -> Result<()> {
         min.len(),
         max.len()
     );
-    match args.file.as_ref().or(args.grid.as_ref()) {
+    let text = match args.file.as_ref().or(args.grid.as_ref()) {
         Some(path) => {
             let mut query = Query::default();
             (query.min, query.max) = (min, max);
@@ -86,12 +85,11 @@ pub fn run(args: Args, terminal: &mut Terminal) -> Result<()> {
             query.keys_only = args.keys_only;
             query.centres = args.centres;
             query.force = args.force;
-            print(&(hcurve_files::predicate(path, &query, terminal)? + "\n"))
+            hcurve_files::predicate(path, &query, terminal)? + "\n"
         }
-        None => print(&String::from_iter(
-            of_cells(&args, &min, &max)?.iter().map(|r| format!("{},{}\n", r.start(), r.end())),
-        )),
-    }
+        None => of_cells(&args, &min, &max)?.iter().map(|keys| format!("{},{}\n", keys.start(), keys.end())).collect(),
+    };
+    terminal.print(&text)
 }
 
 fn of_cells(args: &Args, min: &[String], max: &[String]) -> Result<Vec<RangeInclusive<u128>>> {

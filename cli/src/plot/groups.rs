@@ -29,7 +29,7 @@ pub fn row_groups(Drawing { grid, axes, cells, panels }: &Drawing, file: &str) -
     let columns = panels.len().div_ceil(rows);
     let mut svg = Svg::new([pitch[0] * columns as f64, pitch[1] * rows as f64], &format!("Row groups of {file}"));
 
-    for (index, panel) in panels.iter().enumerate() {
+    for (index, (order, panel)) in panels.iter().enumerate() {
         let (left, top) = ((index % columns) as f64 * pitch[0] + LEFT, (index / columns) as f64 * pitch[1] + TOP);
         let bottom = top + height;
         // The box of some shapes can reach past every centre.
@@ -39,12 +39,12 @@ pub fn row_groups(Drawing { grid, axes, cells, panels }: &Drawing, file: &str) -
         };
         draw(&mut svg, cells, panel, |x, y| [left + share(0, x) * width, bottom - share(1, y) * height]);
 
-        let title = match panel.order {
+        let title = match *order {
             Candidate::Present => shorten(file, 32),
             Candidate::Tiles => "in tiles".into(),
             Candidate::Sorted(kind) => format!("sorted along {}", names::name(kind)),
         };
-        let heading = format!("{title}: {}", count(panel.groups.len() as u64, "row group"));
+        let heading = format!("{title}: {}", count(panel.len() as u64, "row group"));
         svg.text([left + width / 2.0, top - 14.0], 15, "middle", false, &heading);
         let (below, beside) = (bottom + 6.0, left - 6.0);
         svg.line(&[[left, below], [left + width, below]], "#999", 1.0, "");
@@ -62,7 +62,7 @@ pub fn row_groups(Drawing { grid, axes, cells, panels }: &Drawing, file: &str) -
     svg.finish()
 }
 
-fn draw(svg: &mut Svg, cells: &[Vec<u64>], Panel { groups, .. }: &Panel, place: impl Fn(u64, u64) -> Point) {
+fn draw(svg: &mut Svg, cells: &[Vec<u64>], groups: &Panel, place: impl Fn(u64, u64) -> Point) {
     // Steps of the golden ratio keep neighbours apart in colour.
     let colour = |group: usize| wheel(group as f64 * 0.381_966);
     let corners = |(CellBox { lo, hi, .. }, _): &(CellBox, _)| (place(lo[0], hi[1]), place(hi[0], lo[1]));
@@ -81,8 +81,7 @@ fn draw(svg: &mut Svg, cells: &[Vec<u64>], Panel { groups, .. }: &Panel, place: 
         let shown = points.iter().skip(before.next_multiple_of(stride) - before).step_by(stride);
         before += points.len();
         let dots = shown.map(|&point| place(cells[0][point as usize], cells[1][point as usize]));
-        let dots = dots.map(|[x, y]| format!("M{x:.0} {y:.0}h0"));
-        let dots: String = dots.collect();
+        let dots: String = dots.map(|[x, y]| format!("M{x:.0} {y:.0}h0")).collect();
         if !dots.is_empty() {
             svg.add(format!(r#"<path d="{dots}" stroke="{}" stroke-width="1.8"/>"#, colour(index)));
         }

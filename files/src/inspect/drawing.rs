@@ -26,16 +26,11 @@ pub struct Drawing {
     /// `cells[axis][point]`.
     pub cells: Vec<Vec<u64>>,
     /// One for each order.
-    pub panels: Vec<Panel>,
+    pub panels: Vec<(Candidate, Panel)>,
 }
 
-/// The groups of one order.
-pub struct Panel {
-    /// Which order it is.
-    pub order: Candidate,
-    /// The box of each group, and its points.
-    pub groups: Vec<(CellBox, Vec<u64>)>,
-}
+/// The box of each group of one order, and its points.
+pub type Panel = Vec<(CellBox, Vec<u64>)>;
 
 /// Reads the points of `input`, for a picture of `orders` that will be written to `output`.
 pub fn drawing(
@@ -57,7 +52,7 @@ pub fn drawing(
             let supposed = (sample.rows.rows() as usize).div_ceil(SUPPOSED_GROUPS).min(GROUP_ROWS);
             sample.group_rows = sample.own_size().unwrap_or(supposed);
         }
-        let panels = orders.iter().map(|&order| panel(&sample, order)).collect::<Result<_>>()?;
+        let panels = orders.iter().map(|&order| Ok((order, panel(&sample, order)?))).collect::<Result<_>>()?;
         let mut cells = vec![vec![0; sample.rows.len()]; sample.axes.all.len()];
         sample.grid.cells(&sample.points(), &mut cells.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
         grid_file.save(&sample.grid, Some(KEY_COLUMN))?;
@@ -69,5 +64,5 @@ fn panel(sample: &Sample, order: Candidate) -> Result<Panel> {
     let arrangement = sample.arrange(order, &sample.grid)?;
     let points = arrangement.offsets.windows(2).map(|ends| arrangement.order[ends[0]..ends[1]].to_vec());
     let boxes = sample.groups(&arrangement)?.into_iter().map(|group| group.cells);
-    Ok(Panel { order, groups: boxes.zip(points.filter(|points| !points.is_empty())).collect() })
+    Ok(boxes.zip(points.filter(|points| !points.is_empty())).collect())
 }

@@ -24,9 +24,9 @@ pub fn is_listing(path: &Path) -> bool {
 
 /// The data files of a folder or a pattern, in name order.
 pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
-    let mut found = Listing::default();
+    let mut found = Vec::new();
     if path.is_dir() {
-        found.visit(path, 0)?;
+        visit(path, 0, &mut found)?;
     } else {
         let pattern = path.to_string_lossy();
         let is_named = |part: &str| pattern.split(std::path::is_separator).any(|given| given == part);
@@ -37,21 +37,18 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
             })?;
             let mut parts = matched.iter().map(|part| part.to_string_lossy());
             if !parts.any(|part| is_hidden(&part) && !is_named(&part)) {
-                found.visit(&matched, 0)?;
+                visit(&matched, 0, &mut found)?;
             }
         }
     }
-    let Listing { mut files, others } = found;
     // `**` matches a folder and also what is in it.
-    files.sort();
-    files.dedup();
+    found.sort();
+    found.dedup();
+    let (files, others): (Vec<_>, Vec<_>) = found.into_iter().partition(|path| is_data(path));
     ensure!(!files.is_empty(), "this folder or pattern has no CSV, Parquet or Arrow file");
     if let Some(first) = others.first() {
-        note(format!(
-            "left out {} that hcurve does not read, such as {}",
-            count(others.len() as u64, "file"),
-            first.display()
-        ));
+        let files = count(others.len() as u64, "file");
+        note(format!("left out {files} that hcurve does not read, such as {}", first.display()));
     }
     Ok(files)
 }
@@ -84,31 +81,18 @@ pub fn is_hidden(name: &str) -> bool {
     (name.starts_with('.') && name != "." && name != "..") || (name.starts_with('_') && !name.contains('='))
 }
 
-#[derive(Default)]
-struct Listing {
-    files: Vec<PathBuf>,
-    others: Vec<PathBuf>,
-}
-
-impl Listing {
-    fn visit(&mut self, path: &Path, level: usize) -> Result<()> {
-        session::check_cancelled()?;
-        let name = || path.display().to_string();
-        if !fs::metadata(path).with_context(name)?.is_dir() {
-            if is_data(path) { &mut self.files } else { &mut self.others }.push(path.into());
-            ensure!(
-                self.files.len() + self.others.len() <= MOST_FILES,
-                "this folder or pattern has more files than the limit of {MOST_FILES}"
-            );
-            return Ok(());
-        }
-        ensure!(
-            level < MOST_LEVELS,
-            "the folders of this input are nested deeper than the limit of {MOST_LEVELS} levels"
-        );
-        lake::refuse_table_around(&path.canonicalize().with_context(name)?)?;
-        entries(path).with_context(name)?.iter().try_for_each(|(path, _)| self.visit(path, level + 1))
+/// Adds the file at `path`, or all files under it, to those `found`.
+fn visit(path: &Path, level: usize, found: &mut Vec<PathBuf>) -> Result<()> {
+    session::check_cancelled()?;
+    let name = || path.display().to_string();
+    if !fs::metadata(path).with_context(name)?.is_dir() {
+        found.push(path.into());
+        ensure!(found.len() <= MOST_FILES, "this folder or pattern has more files than the limit of {MOST_FILES}");
+        return Ok(());
     }
+    ensure!(level < MOST_LEVELS, "the folders of this input are nested deeper than the limit of {MOST_LEVELS} levels");
+    lake::refuse_table_around(&path.canonicalize().with_context(name)?)?;
+    entries(path).with_context(name)?.iter().try_for_each(|(path, _)| visit(path, level + 1, found))
 }
 
 /// What a folder holds apart from hidden names, in name order.
