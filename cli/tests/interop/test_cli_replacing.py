@@ -86,7 +86,7 @@ def test_the_current_folder_is_not_replaced(cli, out, spelling):
 
 def test_files_that_readers_ignore_stay_unless_they_describe_the_old_parts(cli, out):
     os.mkdir("out/_notes")
-    for name in [".DS_Store", "_SUCCESS", "_notes/a.txt", ".part-00000.parquet.crc", "_metadata"]:
+    for name in [".DS_Store", "_SUCCESS", "_notes/a.txt", ".part-00000.parquet.crc", "_common_metadata"]:
         Path("out", name).write_text(name)
     cli("tile out -o out/")
     assert sorted(os.listdir("out")) == [".DS_Store", "_SUCCESS", "_notes", "part-00000.parquet"]

@@ -62,7 +62,8 @@ def test_the_keywords_of_python(cli):
         hcurve.tile_files("1.parquet", "t/", columns="x,y")
     with pytest.raises(ValueError, match="not both"):
         hcurve.tile_files("1.parquet", "t/", append=True, overwrite=True)
-    assert hcurve.sort_files("1.parquet", "t/", append=True).rows == 600
+    with pytest.warns(hcurve.FileWarning, match="new keys"):
+        assert hcurve.sort_files("1.parquet", "t/", append=True).rows == 600
     assert hcurve.sort_files("1.parquet", "t/", columns="x,y", overwrite=True).rows == 300
 
 
@@ -178,6 +179,75 @@ def test_an_output_inside_an_input_folder(cli, output):
     add("d/a.parquet", load(0))
     assert "twice" in refused(cli, f"sort d -o {output} -c x,y --append")
     cli(f"sort d -o {output.replace('d/', 'd/_', 1)} -c x,y")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "listed", "apart"),
+    [
+        ("d/*.parquet", "d/all.parquet", "d/all.csv"),
+        ("d/*.parquet", "d/../d/all.parquet", "d/_all.parquet"),
+        ("d/**/*.parquet", "d/sorted/", "d/k=1/all.csv"),
+        ("d/*/", "d/k=1/all.parquet", "d/all.parquet"),
+    ],
+)
+def test_a_pattern_that_would_match_the_output_is_refused_the_first_time(cli, pattern, listed, apart):
+    add("d/a.parquet", load(0))
+    add("d/k=1/b.parquet", load(1))
+    assert "twice" in refused(cli, f"tile {pattern} -o {listed} -c x,y --union-by-name")
+    for _ in range(2):
+        cli(f"tile {pattern} -o {apart} -c x,y --union-by-name --force")
+
+
+@pytest.mark.parametrize("summary", ["t/_metadata", "t/k=1/_metadata"])
+def test_a_folder_whose_files_are_listed_in_a_summary_is_not_replaced(cli, summary):
+    add("t/k=1/0.parquet", load(0))
+    Path(summary).touch()
+    assert "_metadata lists" in refused(cli, "tile t -o t/ -c x,y --partition-by k")
+
+
+@unix_only
+@pytest.mark.parametrize("inputs", ["t", "t/*.parquet", "t/0.parquet t/1.parquet"])
+def test_a_link_in_an_output_folder_is_named(cli, inputs):
+    add("t/0.parquet", load(0))
+    add("elsewhere.parquet", load(1))
+    os.symlink("../elsewhere.parquet", "t/1.parquet")
+    assert 'symbolic link "1.parquet"' in refused(cli, f"tile {inputs} -o t/ -c x,y")
+
+
+@pytest.mark.parametrize(("tree", "partition"), [("tile", "sort"), ("sort", "tile"), ("sort", "sort")])
+def test_a_partition_that_is_rewritten_in_place_stays_like_the_others(cli, tree, partition):
+    def rows():
+        return [pq.read_table(f"t/month=m{number}").sort_by("id") for number in range(2)]
+
+    add("in.parquet", pa.concat_tables([month(0), month(1)]))
+    cli(f"{tree} in.parquet -o t/ -c x,y --partition-by month --curve z --bits 12")
+    before = rows()
+    cli(f"{partition} t/month=m0 -o t/month=m0/")
+    assert rows() == before and hcurve.saved_grid("t").to_json() == hcurve.saved_grid("t/month=m1").to_json()
+
+
+@pytest.mark.parametrize("output", ["all.parquet", "all/"])
+def test_append_goes_on_with_the_grid_of_the_output(cli, output):
+    for name, x in [("first", [1.0, 2.0]), ("inside", [3.0, 4.0]), ("outside", [5.0, 20.0])]:
+        add(f"{name}.parquet", pa.table({"x": x, "y": [1.0, 2.0]}))
+    cli(f"sort first.parquet -o {output} -c x,y --curve z --bits 8 --bounds 0..10,0..10")
+    earlier = hcurve.saved_grid(output).to_json()
+    assert cli(f"sort inside.parquet -o {output} --append").stderr == ""
+    assert hcurve.saved_grid(output).to_json() == earlier
+
+    assert "new keys" in cli(f"sort outside.parquet -o {output} --append").stderr
+    cli(f"sort {output} -o expected.parquet --curve z --bits 8 --bounds 0..20,0..10")
+    assert hcurve.saved_grid(output).to_json() == hcurve.saved_grid("expected.parquet").to_json()
+    assert pq.read_table(output) == pq.read_table("expected.parquet")
+
+
+def test_append_takes_no_bounds_from_files_that_hold_no_grid(cli):
+    for name in ["t/0.parquet", "1.parquet"]:
+        add(name, pa.table({"x": [50.0, 60.0], "y": [70.0, 80.0]}))
+    cli("optimize t -c x,y")
+    cli("sort 1.parquet -o t/ --append")
+    cli("sort 1.parquet -o alone.parquet -c x,y")
+    assert hcurve.saved_grid("t").to_json() == hcurve.saved_grid("alone.parquet").to_json()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 //! Plans the keys: the axes, the curve, and where the grid comes from.
 
 use anyhow::{Context, Result, bail, ensure};
-use hcurve::{Axis, Curve, Grid, GridFit, GridOptions, Scale};
+use hcurve::{Curve, Grid, GridFit, GridOptions, Scale};
 
 use crate::axes::{Axes, literals, load, renamed, text_geometry, typing, views};
 use crate::base::columns::list_names;
@@ -18,7 +18,8 @@ pub struct KeyPlan {
     pub curve: Curve,
     /// Where the grid comes from.
     pub grid: GridSource,
-    /// If the job [continues](crate::job::Job::continued_output) an output with the same axes, the grid of that.
+    /// If the job [continues](crate::job::Job::continued_output) an output, the grid of that, unless the options ask
+    /// for other axes.
     pub earlier: Option<Grid>,
 }
 
@@ -48,9 +49,9 @@ impl KeyPlan {
             return Ok(Self { axes, curve: grid.curve().clone(), grid: GridSource::Saved(grid), earlier: None });
         }
         // An output that is no table of hcurve's has no grid to go on with.
-        let earlier = table.job.continued_output().and_then(|path| Some(load(path).ok()?.grid));
-        let earlier = earlier.filter(|own| axis_names(own) == Some(axes.names()));
-        let (dims, own) = (axes.all.len(), earlier.as_ref().map(Grid::curve));
+        let earlier = table.job.continued_output().and_then(|path| load(path).ok());
+        let earlier = earlier.filter(|own| axis_names(&own.grid) == Some(axes.names()));
+        let (dims, own) = (axes.all.len(), earlier.as_ref().map(|own| own.grid.curve()));
         let bits = asked.bits.or(own.map(Curve::bits)).unwrap_or(Grid::default_bits(dims));
         let curve = Curve::new(asked.curve.or(own.map(Curve::kind)).unwrap_or_default(), dims, bits);
         let curve = curve.map_err(|error| refuse(error.to_string()))?;
@@ -58,7 +59,9 @@ impl KeyPlan {
             asked.scale.len() <= 1 || asked.scale.len() == dims,
             "`scale` needs one value, or one for each of the {dims} axes"
         );
-        let earlier = earlier.filter(|_| asked.scale.is_empty() && asked.bounds.is_empty() && !asked.same_scale);
+        // Of an outline, only the curve is true.
+        let has_new_axes = !asked.scale.is_empty() || !asked.bounds.is_empty() || asked.same_scale;
+        let earlier = earlier.filter(|own| !own.is_outline && !has_new_axes).map(|own| own.grid);
         let mut options = GridOptions::new(dims).curve(curve.kind()).bits(curve.bits()).same_scale(asked.same_scale);
         for (index, axis) in axes.all.iter().enumerate() {
             options = options.name(index, axis.name());
@@ -72,10 +75,13 @@ impl KeyPlan {
     }
 
     /// A grid that was `fitted` to the rows, with bounds that also hold those of the earlier grid.
+    ///
+    /// One with ranks stays as it is, since its keys change with every new row anyway.
     pub fn widen(&self, fitted: Grid) -> Grid {
-        let Some(earlier) = &self.earlier else { return fitted };
-        let stretch = |axis: &Axis| Vec::from_iter((axis.scale() == Scale::Linear).then(|| (0, axis.bounds().into())));
-        let wider = fitted.among(1, &Vec::from_iter(earlier.axes().iter().map(stretch)), false);
+        let has_ranks = fitted.axes().iter().any(|axis| axis.scale() == Scale::Rank);
+        let Some(earlier) = self.earlier.as_ref().filter(|_| !has_ranks) else { return fitted };
+        let bounds = Vec::from_iter(earlier.axes().iter().map(|axis| vec![(0, axis.bounds().into())]));
+        let wider = fitted.among(1, &bounds, false);
         // A grid from `among` gives its axes no share of the cuts between tiles, so an equal one is better.
         [fitted, earlier.clone()].into_iter().find(|own| *own == wider).unwrap_or(wider)
     }

@@ -17,7 +17,7 @@ pub type RowMap<T> = HashMap<Box<[u8]>, T, ahash::RandomState>;
 
 /// What the pass finds of one partition.
 #[derive(Default)]
-pub struct Counted {
+pub struct PartitionCount {
     /// Its values as bytes. Values that differ in those can still have one name, as NaNs do.
     pub bytes: Vec<Box<[u8]>>,
     /// The number of its rows.
@@ -31,7 +31,7 @@ pub fn take(
     table: &Table,
     columns: &[usize],
     converter: Arc<RowConverter>,
-) -> Result<BTreeMap<Vec<Option<String>>, Counted>> {
+) -> Result<BTreeMap<Vec<Option<String>>, PartitionCount>> {
     let task = move |chunk: Chunk| Ok((sightings(&converter, chunk.batch.columns())?, chunk));
     let (chunks, mut found) = (table.scan(columns, "partitioning")?, RowMap::default());
     for sighted in parallel::map(chunks, table.job.budget.in_flight_bytes(), Chunk::weight, task) {
@@ -51,7 +51,7 @@ pub fn take(
             found.insert(bytes, (values.collect::<Result<Vec<_>>>().with_context(|| chunk.place(first_row))?, rows));
         }
     }
-    let mut by_text = BTreeMap::<_, Counted>::new();
+    let mut by_text = BTreeMap::<_, PartitionCount>::new();
     for (bytes, (values, rows)) in found {
         let partition = by_text.entry(values).or_default();
         partition.bytes.push(bytes);
