@@ -7,7 +7,7 @@ use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::SchemaRef;
 use hcurve::{Crowding, Grid, Report};
 
-use super::shared_fit::{FitOutcome, SharedFit};
+use super::shared_fit::SharedFit;
 use super::warnings;
 use crate::axes::{Axes, views};
 use crate::base::plain;
@@ -15,7 +15,7 @@ use crate::base::session::{note, warn};
 use crate::base::words::count;
 use crate::geometry;
 use crate::metadata::covering;
-use crate::plan::{Plan, RowColumn, TreePlan};
+use crate::plan::{Plan, RowColumn};
 use crate::read::Chunk;
 
 /// Rows after which only a part of each chunk is checked for crowding, which costs more than the keys.
@@ -33,28 +33,18 @@ pub struct Keyer {
     pub grid: Grid,
     /// The axes.
     pub axes: Axes,
-    /// The partitions of the output, if it has any.
-    pub tree: Option<Arc<TreePlan>>,
     columns: Vec<RowColumn>,
     /// What sees all rows, if the grid is a guess.
-    check: Option<SharedFit>,
+    check: Option<Arc<SharedFit>>,
     tally: Mutex<(Report, Crowding)>,
 }
 
 impl Keyer {
     /// If the `grid` is a guess, `check` is the fit that tells whether it was right.
-    pub fn new(Plan { table, keys, derived, tree, .. }: &Plan, grid: Grid, check: Option<SharedFit>) -> Arc<Self> {
+    pub fn new(Plan { table, keys, derived, .. }: &Plan, grid: Grid, check: Option<Arc<SharedFit>>) -> Arc<Self> {
         let (schema, axes, columns) = (derived.row_schema(table), keys.axes.clone(), derived.columns.clone());
         let tally = Mutex::new((Report::default(), Crowding::new()));
-        Arc::new(Self { schema, key: derived.key, grid, axes, tree: tree.clone(), columns, check, tally })
-    }
-
-    /// Once all rows have been keyed: what leads to the right grid, if the guess was wrong.
-    pub fn correction(&self) -> Result<Option<FitOutcome>> {
-        let Some(check) = &self.check else { return Ok(None) };
-        let outcome = check.finish(&views(&self.axes.empty_arrays())?)?;
-        Ok(Some(outcome)
-            .filter(|outcome| !matches!(outcome, FitOutcome::Done(grid) if grid.axes() == self.grid.axes())))
+        Arc::new(Self { schema, key: derived.key(), grid, axes, columns, check, tally })
     }
 
     /// The rows of a chunk that has all columns, with their keys.
@@ -67,10 +57,10 @@ impl Keyer {
         let keys = self.encode(chunk.first_row, arrays).map_err(|error| chunk.locate(self.axes.explain(error)))?;
         let columns = self.columns.iter().map(|column| match *column {
             RowColumn::Copied(index) => Ok(chunk.batch.column(index).clone()),
-            RowColumn::Boxes(index) => {
+            RowColumn::Boxes(index, _) => {
                 geometry::covering(chunk.batch.column(index), &covering::sides()).map_err(|error| chunk.locate(error))
             }
-            RowColumn::Key => Ok(keys.clone()),
+            RowColumn::Key(_) => Ok(keys.clone()),
         });
         plain::conform(&columns.collect::<Result<Vec<_>>>()?, &self.schema)
     }

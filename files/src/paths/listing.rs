@@ -19,18 +19,14 @@ const MOST_FILES: usize = 200_000;
 
 /// Whether a path stands for several files.
 pub fn is_listing(path: &Path) -> bool {
-    path.is_dir() || is_pattern(path)
-}
-
-fn is_pattern(path: &Path) -> bool {
-    path.to_str().is_some_and(|text| text.contains(['*', '?', '['])) && !path.exists()
+    path.is_dir() || (path.to_string_lossy().contains(['*', '?', '[']) && !path.exists())
 }
 
 /// The data files of a folder or a pattern, in name order.
 pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
-    let mut found = Listing::default();
+    let mut found = Vec::new();
     if path.is_dir() {
-        found.visit(path, 0)?;
+        visit(path, 0, &mut found)?;
     } else {
         let pattern = path.to_string_lossy();
         let is_named = |part: &str| pattern.split(std::path::is_separator).any(|given| given == part);
@@ -41,23 +37,41 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
             })?;
             let mut parts = matched.iter().map(|part| part.to_string_lossy());
             if !parts.any(|part| is_hidden(&part) && !is_named(&part)) {
-                found.visit(&matched, 0)?;
+                visit(&matched, 0, &mut found)?;
             }
         }
     }
-    let Listing { mut files, others } = found;
     // `**` matches a folder and also what is in it.
-    files.sort();
-    files.dedup();
+    found.sort();
+    found.dedup();
+    let (files, others): (Vec<_>, Vec<_>) = found.into_iter().partition(|path| is_data(path));
     ensure!(!files.is_empty(), "this folder or pattern has no CSV, Parquet or Arrow file");
     if let Some(first) = others.first() {
-        note(format!(
-            "left out {} that hcurve does not read, such as {}",
-            count(others.len() as u64, "file"),
-            first.display()
-        ));
+        let files = count(others.len() as u64, "file");
+        note(format!("left out {files} that hcurve does not read, such as {}", first.display()));
     }
     Ok(files)
+}
+
+/// The folder that an input starts from, without links, and the rest of its path: a name, a pattern or nothing.
+pub fn anchor(input: &Path) -> (PathBuf, PathBuf) {
+    let input = Path::new(".").join(input);
+    let folder = input.ancestors().find(|folder| folder.is_dir()).unwrap_or(&input);
+    (folder.canonicalize().unwrap_or_default(), input.strip_prefix(folder).unwrap_or(&input).into())
+}
+
+/// Whether a folder or a pattern would stand for `file` too, once that exists. Its path has no links in it.
+pub fn would_list(input: &Path, file: &Path) -> bool {
+    let (folder, rest) = anchor(input);
+    let (Ok(below), Ok(pattern)) = (file.strip_prefix(folder), glob::Pattern::new(&rest.to_string_lossy())) else {
+        return false;
+    };
+    let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    // A pattern that ends in a slash matches only folders.
+    let skipped = usize::from(input.to_string_lossy().ends_with(std::path::is_separator));
+    let mut paths = below.ancestors().skip(skipped).filter(|path| path.file_name().is_some());
+    let is_matched = input.is_dir() || paths.any(|path| pattern.matches_path_with(path, options));
+    is_matched && !below.iter().any(|name| is_hidden(&name.to_string_lossy()))
 }
 
 /// Whether readers pass over a name, by Hadoop's rule: markers, checksums and unfinished output.
@@ -67,31 +81,18 @@ pub fn is_hidden(name: &str) -> bool {
     (name.starts_with('.') && name != "." && name != "..") || (name.starts_with('_') && !name.contains('='))
 }
 
-#[derive(Default)]
-struct Listing {
-    files: Vec<PathBuf>,
-    others: Vec<PathBuf>,
-}
-
-impl Listing {
-    fn visit(&mut self, path: &Path, level: usize) -> Result<()> {
-        session::check_cancelled()?;
-        let name = || path.display().to_string();
-        if !fs::metadata(path).with_context(name)?.is_dir() {
-            if is_data(path) { &mut self.files } else { &mut self.others }.push(path.into());
-            ensure!(
-                self.files.len() + self.others.len() <= MOST_FILES,
-                "this folder or pattern has more files than the limit of {MOST_FILES}"
-            );
-            return Ok(());
-        }
-        ensure!(
-            level < MOST_LEVELS,
-            "the folders of this input are nested deeper than the limit of {MOST_LEVELS} levels"
-        );
-        lake::refuse_table_around(&path.canonicalize().with_context(name)?)?;
-        entries(path).with_context(name)?.iter().try_for_each(|(path, _)| self.visit(path, level + 1))
+/// Adds the file at `path`, or all files under it, to those `found`.
+fn visit(path: &Path, level: usize, found: &mut Vec<PathBuf>) -> Result<()> {
+    session::check_cancelled()?;
+    let name = || path.display().to_string();
+    if !fs::metadata(path).with_context(name)?.is_dir() {
+        found.push(path.into());
+        ensure!(found.len() <= MOST_FILES, "this folder or pattern has more files than the limit of {MOST_FILES}");
+        return Ok(());
     }
+    ensure!(level < MOST_LEVELS, "the folders of this input are nested deeper than the limit of {MOST_LEVELS} levels");
+    lake::refuse_table_around(&path.canonicalize().with_context(name)?)?;
+    entries(path).with_context(name)?.iter().try_for_each(|(path, _)| visit(path, level + 1, found))
 }
 
 /// What a folder holds apart from hidden names, in name order.
