@@ -142,6 +142,10 @@ fn a_saved_grid_gives_later_data_the_same_keys() {
         assert!(printed.out.lines().eq(all.lines().take(4)));
     }
     dir.fails("encode in.csv --grid grid.json --columns lat,lon", &["order lon,lat"]);
+    for header in ["LAT,LON", "lat,lng"] {
+        dir.write("other.csv", format!("{header}\n1,2\n"));
+        dir.fails(&format!("encode other.csv --grid grid.json --columns {header}"), &["order lon,lat"]);
+    }
     dir.fails("encode in.csv --grid grid.json --columns lon,kind", &["\"kind\"", "text"]);
     dir.fails("encode in.csv --columns lon,lat --save-grid in.csv", &["overwrite"]);
     dir.write("grid.json", &dir.read("grid.json")[..100]);

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use hcurve::layout::RowSample;
 use hcurve::{Column, Error, Grid, GridFit, GridOptions, Outliers, Scale};
 
+use super::warnings;
 use crate::axes::{Axes, views};
 use crate::base::session::warn;
 use crate::job::{Command, Job};
@@ -79,13 +80,7 @@ impl SharedFit {
             let rank = |options: GridOptions, (axis, _): (usize, _)| options.axis_scale(axis, Scale::Rank);
             return Self::new(&stretched.into_iter().fold(self.options.clone(), rank), axes).map(Some);
         }
-        for (axis, [least, greatest]) in stretched {
-            let (name, (lo, hi)) = (grid.axes()[axis].name().unwrap_or_default(), grid.axes()[axis].bounds());
-            warn(format!(
-                "outliers spoil the order: {name:?} runs from {lo} to {hi}, but most of its values lie from {least} \
-                 to {greatest}; make placeholder values such as -9999 null, or pass `bounds` or `scale=rank`"
-            ));
-        }
+        warnings::outliers(&grid, stretched).into_iter().for_each(warn);
         Ok(None)
     }
 }

@@ -1,10 +1,10 @@
 //! Plans the keys: the axes, the curve, and where the grid comes from.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use hcurve::{Curve, Grid, GridFit, GridOptions, Scale};
 
 use crate::axes::{Axes, literals, load, renamed, text_geometry, typing, views};
-use crate::base::columns::list_names;
+use crate::base::columns::{list_names, same_name};
 use crate::job::{Command, axis_names};
 use crate::metadata::geoparquet;
 use crate::options::refuse;
@@ -127,9 +127,14 @@ fn find_axes(table: &Table) -> Result<Axes> {
 fn adopt(grid: Grid, table: &Table, axes: &Axes) -> Result<Grid> {
     let (names, dims, bits) = (axes.names(), grid.curve().dims(), grid.curve().bits());
     ensure!(names.len() == dims, "the grid has {dims} axes, but `columns` gives {}", names.len());
-    let is_reordered = |theirs: &Vec<String>| *theirs != names && names.iter().all(|name| theirs.contains(name));
-    if let Some(theirs) = axis_names(&grid).filter(is_reordered) {
-        bail!("the grid's axes are in the order {}, but `columns` lists them in another order", theirs.join(","));
+    let theirs = axis_names(&grid).unwrap_or_default();
+    for (name, own) in names.iter().zip(&theirs) {
+        let elsewhere = |other: &String| other == name || (same_name(other, name) && !same_name(own, name));
+        ensure!(
+            own == name || !theirs.iter().any(elsewhere),
+            "the grid's axes are in the order {}, but `columns` has {name:?} in another place",
+            theirs.join(",")
+        );
     }
     let grid = renamed(grid, &names)?;
     match table.job.options.curve {
