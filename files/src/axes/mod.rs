@@ -4,7 +4,6 @@ mod axis;
 pub mod footers;
 pub mod literals;
 mod saved;
-mod survey;
 pub mod text_geometry;
 pub mod typing;
 

@@ -6,14 +6,11 @@ use arrow_schema::DataType;
 
 use crate::base::columns::{self, same_name};
 use crate::base::plain;
-use crate::geometry::{is_mostly_geometry, is_whole_wkb};
+use crate::geometry::{is_geometry, is_mostly, is_whole_wkb};
 use crate::metadata::geoparquet;
 use crate::read::Table;
 use crate::read::csv::unquote_column;
 use crate::text::is_missing;
-
-/// The values of a column of bytes that are looked at.
-const PROBED: usize = 100;
 
 /// The names of axes, with `NAME.x` and `NAME.y` in place of each column that holds WKT or WKB.
 ///
@@ -46,7 +43,7 @@ pub fn first_in_csv(table: &Table) -> Option<String> {
 }
 
 fn shown_by_first_rows(table: &Table, column: usize) -> Option<bool> {
-    table.text_files().find_map(|file| file.csv.starts_with_geometry(file.place(column)?))
+    table.text_files().find_map(|(file, places)| file.header().geometric[places[column].stored()?])
 }
 
 /// Whether the first values of the column are geometry.
@@ -54,25 +51,19 @@ fn holds_geometry(table: &Table, column: usize) -> Result<bool> {
     if let Some(answer) = shown_by_first_rows(table, column) {
         return Ok(answer);
     }
-    let (field, mut is_stream) = (table.schema.field(column), table.text_files().map(|file| file.csv.is_stream()));
+    let field = table.schema.field(column);
     let data_type = plain::of_type(field.data_type());
-    if !plain::is_bytes(&data_type) || geoparquet::is_geometry(&table.schema, field) || is_stream.any(|is| is) {
+    if !plain::is_bytes(&data_type) || geoparquet::is_geometry(&table.schema, field) || table.stream().is_some() {
         return Ok(false);
     }
     for chunk in table.scan(&[column], "typing")? {
         let values = chunk?.batch.column(0).clone();
         let answer = if data_type.is_string() {
             let strings = unquote_column(&plain::cast(&values, &DataType::Utf8)?);
-            is_mostly_geometry(strings.as_string::<i32>().iter().flatten().filter(|value| !is_missing(value.trim())))
+            let values = strings.as_string::<i32>().iter().flatten();
+            is_mostly(values.filter(|value| !is_missing(value.trim())), is_geometry)
         } else {
-            let bytes = plain::cast(&values, &DataType::LargeBinary)?;
-            let votes = bytes
-                .as_binary::<i64>()
-                .iter()
-                .flatten()
-                .take(PROBED)
-                .map(|own| if is_whole_wkb(own) { 1 } else { -1 });
-            votes.reduce(|sum, vote| sum + vote).map(|lead: i32| lead > 0)
+            is_mostly(plain::cast(&values, &DataType::LargeBinary)?.as_binary::<i64>().iter().flatten(), is_whole_wkb)
         };
         if let Some(answer) = answer {
             return Ok(answer);

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use arrow_array::cast::AsArray;
 use arrow_schema::{DataType, Field, Schema};
 use hcurve::{Grid, ValueType};
 
-use super::axis::{Axes, Axis, AxisValues};
-use super::survey::{self, Subject};
+use super::axis::{Axes, AxisValues};
 use crate::base::columns::same_name;
 use crate::base::session::note;
-use crate::read::Table;
-use crate::read::csv::Conversion;
+use crate::base::{parallel, plain};
+use crate::read::csv::{Conversion, Subject, SurveyPass};
+use crate::read::{Chunk, Place, Table};
 use crate::text::{Conventions, Mark, Reading, TextSurvey};
 
 /// Settles how each axis of text is read, which takes a pass over the table unless that is a stream.
@@ -23,23 +24,25 @@ pub fn settle(table: &mut Table, axes: &mut Axes, grid: Option<&Grid>) -> Result
     let infers = stores_values && table.job.infers_types();
     check_text_option(table, axes, infers)?;
     choose_sources(table, axes, grid);
-    if let Some(stream) = table.text_files().find(|file| file.csv.is_stream()) {
-        axes.conventions = stream.csv.conventions(&table.job.options);
+    if let Some(stream) = table.stream() {
+        axes.conventions = stream.conventions;
         return Ok(());
     }
 
     let joins_text = table.job.writes_text() && table.job.infers_types() && table.files() > 1;
     let (subjects, conventions) = (subjects(table, axes, infers || joins_text), Conventions::of(&table.job.options));
-    let is_all_open = axes.all.iter().all(Axis::is_unsettled);
-    let (surveys, parsed) = survey::run(table, &subjects, grid.is_none() && is_all_open)?;
+    let parses = grid.is_none() && axes.all.iter().all(|axis| axis.is_unsettled() && is_in_csv(table, axis.column));
+    let mut pass = SurveyPass::new(if parses { table.job.budget.total_bytes() / 4 } else { 0 });
+    let surveys = survey(table, &subjects, &mut pass)?;
     let mut conversions = vec![(Conversion::Strings, None); table.schema.fields().len()];
     let mut readings = Vec::new();
-    for (Subject { column, name, is_axis }, survey) in subjects.iter().zip(&surveys) {
-        let conversion = if *is_axis {
+    for (&(column, is_axis), survey) in subjects.iter().zip(&surveys) {
+        let name = table.schema.field(column).name();
+        let conversion = if is_axis {
             let reading = axis_reading(name, survey, &conventions, grid.is_some())?;
             readings.push((survey, reading.clone()));
             let (conversion, reading) = storage(name, survey, reading, stores_values)?;
-            let axis = axes.all.iter_mut().find(|axis| axis.column == *column && axis.is_unsettled());
+            let axis = axes.all.iter_mut().find(|axis| axis.column == column && axis.is_unsettled());
             axis.expect("the subject was made of it").values = AxisValues::Fields(Some(reading));
             conversion
         } else if joins_text {
@@ -51,9 +54,9 @@ pub fn settle(table: &mut Table, axes: &mut Axes, grid: Option<&Grid>) -> Result
             let reading = reading.inspect_err(|doubt| note(format!("{doubt}; for now the column stays text")));
             reading.ok().flatten().map_or(Conversion::Strings, Conversion::Parsed)
         };
-        conversions[*column] = (conversion, Some(survey));
+        conversions[column] = (conversion, Some(survey));
     }
-    axes.keep(parsed.into_chunks(&readings));
+    axes.keep(pass.into_chunks(&readings));
     if stores_values {
         convert(table, &conversions);
         axes.is_verbatim = false;
@@ -100,17 +103,57 @@ fn choose_sources(table: &Table, axes: &mut Axes, grid: Option<&Grid>) {
     }
 }
 
-/// The columns to survey, in the table's order.
-fn subjects(table: &Table, axes: &Axes, infers: bool) -> Vec<Subject> {
+fn is_in_csv(table: &Table, column: usize) -> bool {
+    table.text_files().any(|(_, places)| places[column].stored().is_some())
+}
+
+/// The columns to survey, in the table's order, and whether each is an axis.
+fn subjects(table: &Table, axes: &Axes, infers: bool) -> Vec<(usize, bool)> {
     let subject = |(column, field): (usize, &Arc<Field>)| {
         let is_axis = axes.all.iter().any(|axis| axis.column == column && axis.is_unsettled());
-        let is_inferred = || {
-            let is_read = table.text_files().any(|file| file.place(column).is_some());
-            is_read && !axes.columns.contains(&column) && !is_named_as_text(table, field.name())
-        };
-        (is_axis || (infers && is_inferred())).then(|| Subject { column, name: field.name().clone(), is_axis })
+        let is_other = !axes.columns.contains(&column) && !is_named_as_text(table, field.name());
+        (is_axis || (infers && is_other && is_in_csv(table, column))).then_some((column, is_axis))
     };
     table.schema.fields().iter().enumerate().filter_map(subject).collect()
+}
+
+/// The survey of each subject over all inputs.
+fn survey(table: &Table, subjects: &[(usize, bool)], pass: &mut SurveyPass) -> Result<Vec<TextSurvey>> {
+    let (name, conventions) = (|column| table.schema.field(column).name(), Conventions::of(&table.job.options));
+    let mut surveys = Vec::from_iter(subjects.iter().map(|_| TextSurvey::default()));
+    for (survey, &(column, _)) in surveys.iter_mut().zip(subjects) {
+        survey.add_file(&"a folder's name".into(), outside_csv(table, column)?, name(column), &conventions);
+    }
+    let reads_csv = subjects.iter().any(|&(column, _)| is_in_csv(table, column));
+    for (file, places) in table.text_files().filter(|_| reads_csv) {
+        let placed = subjects.iter().map(|&(column, is_axis)| Subject { index: places[column].stored(), is_axis });
+        let (own, conventions) = pass.survey(file, placed.collect()).context(file.name.clone())?;
+        for ((survey, own), &(column, _)) in surveys.iter_mut().zip(own).zip(subjects) {
+            survey.add_file(&file.name, own, name(column), &conventions);
+        }
+    }
+    Ok(surveys)
+}
+
+/// The survey of those values of a column that no CSV stores: the strings of typed files, or the names of folders.
+fn outside_csv(table: &Table, column: usize) -> Result<TextSurvey> {
+    let mut survey = TextSurvey::default();
+    if is_in_csv(table, column) {
+        for (file, places) in table.text_files() {
+            let Place::Constant(value) = &places[column] else { continue };
+            survey.merge(TextSurvey::of(plain::cast(value, &DataType::Utf8)?.as_string(), |_| file.name.to_string()));
+        }
+        return Ok(survey);
+    }
+    let task = |chunk: Chunk| {
+        let strings = plain::cast(chunk.batch.column(0), &DataType::Utf8)?;
+        Ok(TextSurvey::of(strings.as_string(), |row| chunk.place(row)))
+    };
+    let chunks = table.scan(&[column], "typing")?;
+    for part in parallel::map(chunks, table.job.budget.in_flight_bytes(), Chunk::weight, task) {
+        survey.merge(part?);
+    }
+    Ok(survey)
 }
 
 fn axis_reading(name: &str, survey: &TextSurvey, conventions: &Conventions, has_grid: bool) -> Result<Reading> {
@@ -155,13 +198,13 @@ fn storage(name: &str, survey: &TextSurvey, reading: Reading, stores_values: boo
 
 /// Has the readers convert each column, as each file spells it by the column's survey. The schema gets the new types.
 fn convert(table: &mut Table, conversions: &[(Conversion, Option<&TextSurvey>)]) {
-    for file in table.text_files() {
-        for (column, (conversion, survey)) in conversions.iter().enumerate() {
-            let conversion = match (conversion, survey) {
-                (Conversion::Parsed(reading), Some(survey)) => Conversion::Parsed(survey.in_file(file.name(), reading)),
+    for (file, places) in table.text_files() {
+        for (place, (conversion, survey)) in places.iter().zip(conversions) {
+            let Some(index) = place.stored() else { continue };
+            file.conversions.borrow_mut()[index] = match (conversion, survey) {
+                (Conversion::Parsed(reading), Some(survey)) => Conversion::Parsed(survey.in_file(&file.name, reading)),
                 _ => conversion.clone(),
             };
-            file.place(column).inspect(|&place| file.csv.convert(place, conversion));
         }
     }
     let fields = table.schema.fields().iter().zip(conversions).map(|(field, (conversion, _))| match conversion {

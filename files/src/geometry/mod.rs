@@ -16,5 +16,5 @@ mod wkt;
 
 pub use self::boxes::{boxes, centres, covering};
 pub use self::survey::{ShapeSurvey, survey};
-pub use self::text::is_mostly_geometry;
+pub use self::text::{is_geometry, is_mostly};
 pub use self::wkb::is_whole as is_whole_wkb;

@@ -14,8 +14,8 @@ use super::visitor::{Vertex, Visitor};
 pub struct ShapeSurvey {
     low: Vertex,
     high: Vertex,
-    codes: BTreeSet<u32>,
-    has_unstated_type: bool,
+    /// None stands for a type that the encoding does not state.
+    codes: BTreeSet<Option<u32>>,
     has_damage: bool,
 }
 
@@ -31,13 +31,7 @@ pub fn survey(column: &ArrayRef) -> Result<ShapeSurvey> {
 
 impl Default for ShapeSurvey {
     fn default() -> Self {
-        Self {
-            low: [f64::INFINITY; 4],
-            high: [f64::NEG_INFINITY; 4],
-            codes: BTreeSet::new(),
-            has_unstated_type: false,
-            has_damage: false,
-        }
+        Self { low: [f64::INFINITY; 4], high: [f64::NEG_INFINITY; 4], codes: BTreeSet::new(), has_damage: false }
     }
 }
 
@@ -56,7 +50,6 @@ impl ShapeSurvey {
     pub fn merge(&mut self, other: &Self) {
         self.widen(other.low, other.high);
         self.codes.extend(&other.codes);
-        self.has_unstated_type |= other.has_unstated_type;
         self.has_damage |= other.has_damage;
     }
 
@@ -73,7 +66,7 @@ impl ShapeSurvey {
     /// None for GeoArrow's native coordinates, whose type is in the field's metadata and not in the values.
     #[must_use]
     pub fn type_codes(&self) -> Option<Vec<u32>> {
-        (!self.has_unstated_type).then(|| self.codes.iter().copied().collect())
+        self.codes.iter().copied().collect()
     }
 
     fn widen(&mut self, low: Vertex, high: Vertex) {
@@ -85,8 +78,7 @@ impl ShapeSurvey {
 
 impl Visitor for ShapeSurvey {
     fn geometry(&mut self, code: Option<u32>) {
-        self.codes.extend(code);
-        self.has_unstated_type |= code.is_none();
+        self.codes.insert(code);
     }
 
     fn vertex(&mut self, vertex: Vertex) {

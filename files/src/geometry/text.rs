@@ -22,14 +22,13 @@ pub fn visit(text: &str, visitor: &mut impl Visitor) -> Result<()> {
 
 /// Whether a column is meant as geometry: if half of its first values are, so that a damaged one gets an error and does
 /// not make the column text. None if it has no value.
-pub fn is_mostly_geometry<'a>(values: impl Iterator<Item = &'a str>) -> Option<bool> {
+pub fn is_mostly<T>(values: impl Iterator<Item = T>, is_geometry: fn(T) -> bool) -> Option<bool> {
     const JUDGED: usize = 32;
     let judged: Vec<bool> = values.take(JUDGED).map(is_geometry).collect();
     (!judged.is_empty()).then(|| 2 * judged.iter().filter(|&&is_geometry| is_geometry).count() >= judged.len())
 }
 
 /// Whether a string is meant as geometry. An id may start as hexadecimal WKB does, so that has to be whole.
-#[must_use]
 pub fn is_geometry(text: &str) -> bool {
     match hex_digits(text) {
         Some(digits) => digits.len() >= LEAST_DIGITS && from_hex(digits).is_some_and(|wkb| wkb::is_whole(&wkb)),

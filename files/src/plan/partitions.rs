@@ -41,8 +41,7 @@ fn is_given(table: &Table, column: usize, output: &Output) -> Result<bool> {
     {
         return Ok(false);
     }
-    let is_given =
-        !table.text_files().any(|file| file.csv.is_stream()) && has_only(table, column, given.value.as_deref())?;
+    let is_given = table.stream().is_none() && has_only(table, column, given.value.as_deref())?;
     match is_given {
         true => note(format!(
             "left out column {name:?}, since all rows have the value that the path of {} already gives it",

@@ -12,10 +12,9 @@ mod raw;
 mod reshape;
 mod signature;
 mod source;
-mod storage;
+pub mod storage;
 mod style;
 mod table;
-mod text_file;
 mod unpack;
 mod unshred;
 

@@ -1,5 +1,6 @@
 //! One input: its schema, and which reader takes it.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -40,7 +41,7 @@ pub struct Source {
     pub key_column: Option<String>,
     /// What its path says about its rows.
     pub partitions: Arc<[Partition]>,
-    pub(super) storage: Storage,
+    storage: Rc<Storage>,
 }
 
 /// Which reader takes an input.
@@ -62,11 +63,15 @@ impl Source {
     fn open_as(name: Arc<str>, input: &Input, job: &Job) -> Result<(Self, Model)> {
         session::check_cancelled()?;
         let (storage, format) = Storage::open(input, job)?;
+        let storage = Rc::new(storage);
         let (schema, group_rows, reader, model) = match format {
-            format @ (Format::Csv | Format::Tsv) => {
-                let (tabs, once) = (format == Format::Tsv, matches!(storage, Storage::Stream(_)));
-                let file = CsvFile::open(&name, storage.reader()?, tabs, once, job)?;
-                let model = Model::Text { delimiter: file.delimiter(), is_tsv: tabs };
+            Format::Csv | Format::Tsv => {
+                let is_tsv = format == Format::Tsv;
+                let file = CsvFile::open(name.clone(), storage.clone(), is_tsv, job)?;
+                // Columns that white space aligns are written with commas, which can show an empty field.
+                let dialect = file.header().dialect;
+                let model =
+                    Model::Text { delimiter: if dialect.is_aligned { b',' } else { dialect.delimiter }, is_tsv };
                 (file.schema(), None, Reader::Text(file.into()), model)
             }
             Format::Parquet => {
@@ -92,6 +97,11 @@ impl Source {
             (RangeIndex::all_of(&schema, rows, job.options.key_name()), keys::marked_column(&schema));
         let partitions = input.partitions.clone();
         Ok((Self { name, schema, group_rows, reader, index, key_column, partitions, storage }, model))
+    }
+
+    /// Its reader, if the file is CSV or its like.
+    pub fn csv(&self) -> Option<&CsvFile> {
+        if let Reader::Text(file) = &self.reader { Some(file) } else { None }
     }
 
     /// Whether the file is CSV or its like.
@@ -145,7 +155,7 @@ impl Source {
         job: &Job,
     ) -> Result<Box<dyn Iterator<Item = Result<RawChunk>> + '_>> {
         Ok(match &self.reader {
-            Reader::Text(file) => Box::new(file.scan(|| self.storage.reader(), columns, job)?),
+            Reader::Text(file) => Box::new(file.scan(columns)?),
             Reader::Parquet => Box::new(self.scan_parquet(&self.schema, columns, form, job.budget)?),
             Reader::Ipc => Box::new(guarded(BAD_IPC, guard(BAD_IPC, || ipc::scan(self.storage.file()?, columns))?)),
         })

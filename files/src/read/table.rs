@@ -10,13 +10,13 @@ use hcurve::Grid;
 
 use super::chunk::Chunk;
 use super::chunker;
+use super::csv::CsvFile;
 use super::merge::{self, Gathered, MergedColumns};
 use super::path_types;
 use super::place::Place;
 use super::raw::{ArrayForm, RawChunk};
 use super::source::{Source, total_rows};
 use super::style::Style;
-use super::text_file::TextFile;
 use crate::base::{plain, session};
 use crate::job::{Job, TableSchema};
 use crate::metadata::keys::{self, GridEntry};
@@ -126,13 +126,14 @@ impl Table {
         &self.sources[0].name
     }
 
-    /// The inputs, if all are CSV.
-    pub fn text_files(&self) -> impl Iterator<Item = TextFile<'_>> {
-        self.sources
-            .iter()
-            .zip(&self.places)
-            .filter(|_| self.is_text)
-            .filter_map(|(source, places)| TextFile::of(source, places, &self.job))
+    /// The [sources](Self::sources), if all are CSV.
+    pub fn text_files(&self) -> impl Iterator<Item = (&CsvFile, &[Place])> {
+        self.sources().filter(|_| self.is_text).filter_map(|(source, places)| Some((source.csv()?, places)))
+    }
+
+    /// The input, if it is CSV that can be scanned only once.
+    pub fn stream(&self) -> Option<&CsvFile> {
+        self.sources[0].csv().filter(|file| file.conventions.is_partial)
     }
 
     /// Each input, and where it has each column of the table.

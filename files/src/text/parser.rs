@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use arrow_array::{ArrayRef, BooleanArray, StringArray, make_array, new_null_array};
-use arrow_buffer::{ArrowNativeType, BooleanBuffer, MutableBuffer, NullBuffer};
+use arrow_buffer::{ArrowNativeType, MutableBuffer, NullBufferBuilder};
 use arrow_data::ArrayData;
 use arrow_schema::{DataType, TimeUnit};
 
@@ -24,25 +24,25 @@ pub fn parse(strings: &StringArray, reading: &Reading) -> Result<ArrayRef> {
 
 /// Builds an array of any type but text.
 pub struct Parser {
-    reading: Reading,
+    /// How it reads the values.
+    pub reading: Reading,
     /// A boolean takes a byte here.
     values: MutableBuffer,
     rows: usize,
-    /// A bit for each row, as far as the last null: set if the row is null.
-    nulls: Vec<u8>,
+    /// Filled only as far as the last null.
+    nulls: NullBufferBuilder,
 }
 
 impl Parser {
     /// With room for `rows`.
     pub fn new(reading: Reading, rows: usize) -> Self {
         let values = MutableBuffer::new(rows * reading.data_type.primitive_width().unwrap_or(1));
-        Self { reading, values, rows: 0, nulls: Vec::new() }
+        Self { reading, values, rows: 0, nulls: NullBufferBuilder::new(rows) }
     }
 
     /// Appends values without their quotes. The row of an error counts from the first of these.
     pub fn extend<'a>(&mut self, values: impl Iterator<Item = &'a str>) -> Result<(), RowError> {
         let Reading { mark, order, .. } = self.reading;
-        let moment = |value: &str| Moment::iso(value).or_else(|| Moment::parse(value));
         match self.reading.data_type {
             DataType::Int64 => {
                 self.fill(values, |value| small_integer(value).or_else(|| scaled(value, mark, 0)?.try_into().ok()))
@@ -51,12 +51,12 @@ impl Parser {
             DataType::Decimal128(_, scale) => self.fill(values, |value| scaled(value, mark, scale)),
             DataType::Float64 => self.fill(values, |value| double(value, mark)),
             DataType::Date32 => {
-                self.fill(values, |value| moment(value).filter(|m| m.clock.is_none())?.days[order as usize])
+                self.fill(values, |value| Moment::parse(value).filter(|m| m.clock.is_none())?.days[order as usize])
             }
             DataType::Timestamp(TimeUnit::Nanosecond, _) => {
-                self.fill(values, |value| i64::try_from(moment(value)?.nanos(order)?).ok())
+                self.fill(values, |value| i64::try_from(Moment::parse(value)?.nanos(order)?).ok())
             }
-            DataType::Timestamp(..) => self.fill(values, |value| moment(value)?.micros(order)),
+            DataType::Timestamp(..) => self.fill(values, |value| Moment::parse(value)?.micros(order)),
             DataType::Time64(TimeUnit::Nanosecond) => self.fill(values, time_of_day),
             DataType::Time64(_) => self.fill(values, |value| Some(time_of_day(value)? / 1000)),
             DataType::Boolean => self.fill(values, |value| boolean(value).map(u8::from)),
@@ -90,8 +90,8 @@ impl Parser {
         parse: &dyn Fn(&str) -> Option<T>,
     ) -> Result<T, RowError> {
         if is_missing(value.trim()) {
-            self.nulls.resize(self.rows / 8 + 1, 0);
-            self.nulls[self.rows / 8] |= 1 << (self.rows % 8);
+            self.nulls.append_n_non_nulls(self.rows - self.nulls.len());
+            self.nulls.append_null();
             return Ok(T::default());
         }
         let misfit =
@@ -101,10 +101,8 @@ impl Parser {
 
     /// The array.
     pub fn finish(mut self) -> Result<ArrayRef> {
-        let nulls = (!self.nulls.is_empty()).then(|| {
-            self.nulls.resize(self.rows.div_ceil(8), 0);
-            NullBuffer::new(!&BooleanBuffer::new(self.nulls.into(), 0, self.rows))
-        });
+        self.nulls.append_n_non_nulls(self.rows - self.nulls.len());
+        let nulls = self.nulls.finish();
         Ok(match self.reading.data_type {
             DataType::Null => new_null_array(&DataType::Null, self.rows),
             DataType::Boolean => {

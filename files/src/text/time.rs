@@ -2,30 +2,16 @@
 
 use arrow_array::timezone::Tz;
 use arrow_cast::parse::string_to_datetime;
-use chrono::{Datelike, NaiveDate};
+use chrono::{Datelike, Month, NaiveDate};
 
 use crate::options::DateOrder;
 
-pub const NANOS_IN_SECOND: i64 = 1_000_000_000;
+const NANOS_IN_SECOND: i64 = 1_000_000_000;
 const SECONDS_IN_DAY: i64 = 86_400;
 /// 1970-01-01, as chrono counts days.
 const EPOCH_DAYS: i32 = 719_163;
 /// Years of two digits are from 1969 to 2068, as in POSIX.
 const FIRST_SHORT_YEAR: u32 = 1969;
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// A date, with any time of day.
 pub struct Moment {
@@ -74,11 +60,13 @@ impl Moment {
     }
 
     /// Reads any spelling.
+    #[inline]
     pub fn parse(value: &str) -> Option<Self> {
         Self::iso(value).or_else(|| Self::of_spreadsheet(value)).or_else(|| Self::rare_iso(value))
     }
 
     /// `2024/03/15`, `15.03.2024`, `3/15/24`, `15 Mar 2024`, `March 15, 2024` and the like.
+    #[inline(never)]
     fn of_spreadsheet(value: &str) -> Option<Self> {
         use Part::{Digits, Month};
         let mut cursor = TimeCursor(value.as_bytes());
@@ -112,6 +100,7 @@ impl Moment {
     }
 
     /// What else Arrow takes: a zone by name, or a time without colons.
+    #[inline(never)]
     fn rare_iso(value: &str) -> Option<Self> {
         if value.as_bytes().get(4) != Some(&b'-') || !value.is_ascii() {
             return None;
@@ -220,9 +209,9 @@ impl<'a> TimeCursor<'a> {
             return Some(Part::Digits(number(&digits[..digits.len().min(4)])?, digits.len()));
         }
         let word = self.run(u8::is_ascii_alphabetic);
-        let starts =
-            |month: &&str| month.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-        MONTHS.iter().position(starts).filter(|_| word.len() >= 3).map(|index| Part::Month(index as u32 + 1))
+        let starts = |name: &str| name.as_bytes().get(..word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word));
+        let is_named = |&month: &u8| word.len() >= 3 && Month::try_from(month).is_ok_and(|month| starts(month.name()));
+        (1..=12).find(is_named).map(|month| Part::Month(month.into()))
     }
 
     fn gap(&mut self) -> Option<&'a [u8]> {

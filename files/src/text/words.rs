@@ -33,7 +33,7 @@ pub fn has_unit(value: &str) -> bool {
 
 /// Whether the text is a date, with or without a time of day.
 pub fn is_time(value: &str) -> bool {
-    Moment::iso(value).or_else(|| Moment::parse(value)).is_some()
+    Moment::parse(value).is_some()
 }
 
 /// Whether the text is a number under either decimal mark.

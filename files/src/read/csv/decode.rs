@@ -14,44 +14,28 @@ pub struct Text {
     pub unread: String,
     /// The line on which that starts, from 1.
     pub line: u64,
+    /// Whether `unread` is all that is left.
+    pub has_ended: bool,
     input: Box<dyn Read>,
     decoder: Decoder,
-    state: State,
+    /// Whether the bytes after `unread` are not valid in the encoding.
+    is_malformed: bool,
     bytes: Vec<u8>,
     /// The decoder touches all spare room of its output, so it gets a small string of its own.
     decoded: String,
 }
 
-#[derive(PartialEq)]
-enum State {
-    More,
-    Ended,
-    /// The bytes after `unread` are not valid in the encoding.
-    Malformed,
-}
-
 impl Text {
     /// A byte-order mark overrides `encoding`.
     pub fn new(input: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
-        Self {
-            unread: String::new(),
-            line: 1,
-            input,
-            decoder: encoding.unwrap_or(UTF_8).new_decoder(),
-            state: State::More,
-            bytes: Vec::new(),
-            decoded: String::new(),
-        }
-    }
-
-    /// Whether `unread` is all that is left.
-    pub fn has_ended(&self) -> bool {
-        self.state == State::Ended
+        let (unread, bytes, decoded) = Default::default();
+        let decoder = encoding.unwrap_or(UTF_8).new_decoder();
+        Self { unread, line: 1, has_ended: false, input, decoder, is_malformed: false, bytes, decoded }
     }
 
     /// Fails if what follows `unread` cannot be decoded.
     pub fn check(&self) -> Result<()> {
-        if self.state == State::Malformed {
+        if self.is_malformed {
             bail!(
                 "line {}: the text is not valid {}; name its encoding, as in `encoding=windows-1252`",
                 self.line + count_lines(self.unread.as_bytes()),
@@ -70,12 +54,10 @@ impl Text {
         self.decoded.clear();
         let room = self.decoder.max_utf8_buffer_length_without_replacement(self.bytes.len());
         self.decoded.reserve(room.expect("a read is far smaller than the address space"));
-        match self.decoder.decode_to_string_without_replacement(&self.bytes, &mut self.decoded, is_last).0 {
-            DecoderResult::InputEmpty if is_last => self.state = State::Ended,
-            DecoderResult::InputEmpty => {}
-            DecoderResult::Malformed(..) => self.state = State::Malformed,
-            DecoderResult::OutputFull => unreachable!("there is room for the worst case"),
-        }
+        let (outcome, _) = self.decoder.decode_to_string_without_replacement(&self.bytes, &mut self.decoded, is_last);
+        // There is room for the worst case, so only a fault stops the decoder early.
+        self.is_malformed = outcome != DecoderResult::InputEmpty;
+        self.has_ended = is_last && !self.is_malformed;
         self.unread.push_str(&self.decoded);
         Ok(&self.decoded)
     }

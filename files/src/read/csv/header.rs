@@ -10,7 +10,7 @@ use super::quotes::unquote;
 use super::split::{Dialect, Splitter, count_lines, field};
 use crate::base::budget::Budget;
 use crate::base::columns::same_name;
-use crate::geometry::is_mostly_geometry;
+use crate::geometry::{is_geometry, is_mostly};
 use crate::text::{is_missing, is_number, is_time};
 
 /// Records searched for the header, apart from comments.
@@ -99,7 +99,7 @@ struct Named {
 pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> {
     let mut size = PREVIEW_BYTES;
     let previews = loop {
-        while !text.has_ended() && text.check().is_ok() && text.unread.len() < size {
+        while !text.has_ended && text.check().is_ok() && text.unread.len() < size {
             text.read(PREVIEW_BYTES)?;
         }
         let previews: Vec<_> = search.dialects.iter().map(|&dialect| preview(text, dialect, search)).collect();
@@ -109,7 +109,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
             // The fault may be in the header, or hide it; either way it is the thing to report.
             text.check()?;
         }
-        if most >= 2 || text.has_ended() || size > budget.row_bytes() || is_past_top(text) {
+        if most >= 2 || text.has_ended || size > budget.row_bytes() || is_past_top(text) {
             break previews;
         }
         size = (2 * size).min(budget.row_bytes() + 1);
@@ -122,7 +122,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
             !is_past_top(text),
             "the file has no header or row in its first {MOST_LINES_ABOVE} lines, which is the limit of the search"
         );
-        ensure!(text.has_ended(), "line 1: {}, or a quote is never closed", budget.row_too_large());
+        ensure!(text.has_ended, "line 1: {}, or a quote is never closed", budget.row_too_large());
         // Reports an unclosed quote, if that is why there is no record.
         Splitter::new(&text.unread, search.dialects[0], 1).next(&mut Vec::new(), 0)?;
         bail!(
@@ -149,7 +149,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
     let values =
         |column: usize| rows.iter().map(move |row| row.values[column].as_str()).filter(|value| !is_missing(value));
     let numeric = (0..names.len()).map(|column| values(column).next().is_some() && values(column).all(is_number));
-    let geometric = (0..names.len()).map(|column| is_mostly_geometry(values(column)));
+    let geometric = (0..names.len()).map(|column| is_mostly(values(column), is_geometry));
     let line_of = |line: &Line| count_lines(&text.unread.as_bytes()[..line.start]) + 1;
     // Years can be names, but a user who asks for the columns 1 and 2 may mean places.
     let is_place = |name: &String| name.parse().is_ok_and(|place: usize| (1..=first.width).contains(&place));
@@ -181,8 +181,7 @@ pub fn find(text: &mut Text, search: &Search, budget: Budget) -> Result<Header> 
 
 /// How many numbers, times and shapes a line has where the `rows` have such. It is 0 if it has a word in such a place.
 fn values_like_rows(line: &Line, rows: &[&Line]) -> usize {
-    let tests: [fn(&str) -> bool; 3] =
-        [is_number, is_time, |value| is_mostly_geometry([value].into_iter()) == Some(true)];
+    let tests = [is_number, is_time, is_geometry];
     let mut alike = 0;
     for (column, value) in line.values.iter().enumerate().filter(|(_, value)| !is_missing(value)) {
         let below = || rows.iter().filter_map(|row| row.values.get(column)).filter(|value| !is_missing(value));
@@ -221,7 +220,7 @@ fn preview(text: &Text, dialect: Dialect, search: &Search) -> Vec<Line> {
             Err(_) if is_marked => (0, start + rest.len()),
             _ => break,
         };
-        if end == text.unread.len() && !text.has_ended() {
+        if end == text.unread.len() && !text.has_ended {
             break;
         }
         let value = |span| if dialect.has_quotes { unquote(field(rest, span)) } else { field(rest, span).into() };

@@ -12,7 +12,8 @@ mod file;
 mod header;
 mod quotes;
 mod rows;
-mod split;
+pub mod split;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod text_chunks;
@@ -20,6 +21,6 @@ mod text_chunks;
 pub use self::columns::Conversion;
 pub use self::decode::encoding_named;
 pub use self::file::CsvFile;
-pub use self::quotes::{is_quoted, unquote_column};
-pub use self::rows::Rows;
+pub use self::quotes::{is_quoted, quote, unquote_column};
 pub use self::split::split_list;
+pub use self::survey::{Subject, SurveyPass};

@@ -30,6 +30,11 @@ pub fn unquote(field: &str) -> Cow<'_, str> {
     }
 }
 
+/// A value in quotes.
+pub fn quote(value: &str) -> String {
+    format!("\"{}\"", value.replace('"', "\"\""))
+}
+
 /// The values of a column of fields as written.
 pub fn unquote_column(fields: &ArrayRef) -> ArrayRef {
     match fields.as_string_opt::<i32>().filter(|text| text.value_data().contains(&b'"')) {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use anyhow::{Result, bail, ensure};
 
 use super::header::Header;
-use super::quotes::{inside_quotes, is_quoted, unquote};
+use super::quotes::{inside_quotes, is_quoted, quote, unquote};
 use super::split::{Dialect, FieldRange, Record, Splitter, field};
 use super::text_chunks::TextChunk;
 use crate::base::budget::Budget;
@@ -84,12 +84,12 @@ impl<'a> Rows<'a> {
     /// No fewer than the chunk has rows.
     pub fn most(&self) -> usize {
         // Each field ends in a byte of its own, which blank lines do not have.
-        self.chunk.most_rows.min(self.chunk.text.len() / self.width() + 1)
+        self.chunk.most_rows.min(self.chunk.text.len() / self.names().len() + 1)
     }
 
     /// Moves on to the next rows, and returns whether there are any.
     pub fn advance(&mut self) -> Result<bool> {
-        let (width, budget) = (self.width(), self.rules.budget);
+        let (width, budget) = (self.names().len(), self.rules.budget);
         let most = (FIELDS_AT_A_TIME / width).max(LEAST_ROWS_AT_A_TIME);
         self.spans.clear();
         self.lines.clear();
@@ -120,7 +120,7 @@ impl<'a> Rows<'a> {
 
     /// Whether the record that was just split is a row, and not something to leave out.
     fn is_row(&mut self, record: &Record) -> Result<bool> {
-        let (width, line, header) = (self.width(), record.line, &self.rules.header);
+        let (width, line, header) = (self.names().len(), record.line, &self.rules.header);
         let text = &self.chunk.text[record.bytes.clone()];
         if text.chars().all(|letter| letter.is_whitespace() || letter == char::from(header.dialect.delimiter)) {
             let is_kept = self.rules.keeps_empty_rows && width > 1 && record.width == width;
@@ -142,8 +142,9 @@ impl<'a> Rows<'a> {
         Ok(true)
     }
 
-    fn width(&self) -> usize {
-        self.rules.header.names.len()
+    /// The names of the columns.
+    pub fn names(&self) -> &[String] {
+        &self.rules.header.names
     }
 
     /// The line of each row at hand.
@@ -152,18 +153,13 @@ impl<'a> Rows<'a> {
     }
 
     fn spans(&self, column: usize) -> impl Iterator<Item = &FieldRange> {
-        self.spans.chunks_exact(self.width()).map(move |row| &row[column])
-    }
-
-    #[inline]
-    fn bare(&self, span: &FieldRange) -> &'a str {
-        let field = field(&self.chunk.text, span);
-        if self.has_quotes { inside_quotes(field).unwrap_or(field) } else { field }
+        self.spans.chunks_exact(self.names().len()).map(move |row| &row[column])
     }
 
     /// A column of the rows at hand without the quotes round its fields: enough for anything but text.
     pub fn bare_values(&self, column: usize) -> impl Iterator<Item = &'a str> {
-        self.spans(column).map(|span| self.bare(span))
+        let fields = self.spans(column).map(|span| field(&self.chunk.text, span));
+        fields.map(|field| if self.has_quotes { inside_quotes(field).unwrap_or(field) } else { field })
     }
 
     /// The values of a column of the rows at hand. An empty field is None, but `""` is the empty string.
@@ -174,7 +170,7 @@ impl<'a> Rows<'a> {
     /// A column of the rows at hand as it was written, but for quotes round a value that would seem to be in quotes.
     pub(super) fn verbatim(&self, column: usize) -> impl Iterator<Item = Option<Cow<'a, str>>> {
         let protect = |field: &'a str| match !self.rules.header.dialect.has_quotes && is_quoted(field) {
-            true => format!("\"{}\"", field.replace('"', "\"\"")).into(),
+            true => quote(field).into(),
             false => field.into(),
         };
         self.fields(column).map(move |field| field.map(protect))

@@ -39,11 +39,11 @@ impl Cost {
 pub fn next(text: &mut Text, dialect: Dialect, cost: Cost, budget: Budget) -> Result<Option<TextChunk>> {
     let (size, step) = (budget.chunk_bytes(), budget.chunk_bytes() / STEPS);
     let mut rows = count_lines(text.unread.as_bytes()) as usize;
-    while !text.has_ended() && cost.of(rows, text.unread.len()).max(text.unread.len()) < size {
+    while !text.has_ended && cost.of(rows, text.unread.len()).max(text.unread.len()) < size {
         rows += count_lines(text.read(step)?.as_bytes()) as usize;
         // The first step tells how long the chunk will be. Room for it saves copies.
         let expected = text.unread.len() as f64 * size as f64 / cost.of(rows + 1, text.unread.len()) as f64;
-        if !text.has_ended() && text.unread.capacity() < text.unread.len() + step {
+        if !text.has_ended && text.unread.capacity() < text.unread.len() + step {
             text.unread.reserve_exact((expected as usize).min(size) + 2 * step);
         }
     }
@@ -54,7 +54,7 @@ pub fn next(text: &mut Text, dialect: Dialect, cost: Cost, budget: Budget) -> Re
 
 /// The length of the whole records that are unread, after reading on until there is one or the text ends.
 fn at_least_a_record(text: &mut Text, dialect: Dialect, budget: Budget) -> Result<usize> {
-    while !text.has_ended() {
+    while !text.has_ended {
         let whole = dialect.whole_records(text.unread.as_bytes());
         if whole > 0 {
             return Ok(whole);
@@ -67,7 +67,7 @@ fn at_least_a_record(text: &mut Text, dialect: Dialect, budget: Budget) -> Resul
             budget.row_too_large()
         );
         // Growing with the unfinished record keeps the rescans of a long one linear.
-        while !text.has_ended() && text.unread.len() <= (len + len / 2).min(budget.row_bytes()) {
+        while !text.has_ended && text.unread.len() <= (len + len / 2).min(budget.row_bytes()) {
             text.read(step)?;
         }
     }

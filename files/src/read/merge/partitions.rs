@@ -13,6 +13,7 @@ use crate::base::plain;
 use crate::base::session::note;
 use crate::job::Job;
 use crate::paths::Partition;
+use crate::read::csv::quote;
 use crate::read::source::Source;
 
 /// The types that folder values can get, other than strings. Without `infer_types` that is `Int32`, as in pyarrow.
@@ -49,6 +50,10 @@ pub fn values(field: &mut Field, names: &StringArray, is_text: bool, job: &Job) 
     let values = match &stored {
         DataType::Null => inferred().unwrap_or(if is_text { plain::cast(&text, &DataType::LargeUtf8)? } else { text }),
         DataType::Utf8 if is_text && job.writes_text() => {
+            // The writer sees to its own delimiter.
+            let quoted = |name: &str| {
+                if name.is_empty() || name.contains(['"', '\n', '\r']) { quote(name) } else { name.into() }
+            };
             return Ok(Arc::new(names.iter().map(|name| name.map(quoted)).collect::<StringArray>()));
         }
         other if other.is_integer() || other.is_temporal() => {
@@ -95,12 +100,4 @@ fn parse(names: &StringArray, to: &DataType, has_nulls: bool) -> Option<ArrayRef
         false => name.replacen(' ', "T", 1),
     };
     names.iter().zip(spelled).all(|(name, spelled)| name.map(essence) == spelled.map(essence)).then_some(values)
-}
-
-/// A value as a field of CSV. The writer sees to its own delimiter.
-fn quoted(value: &str) -> String {
-    match value.is_empty() || value.contains(['"', '\n', '\r']) {
-        true => format!("\"{}\"", value.replace('"', "\"\"")),
-        false => value.into(),
-    }
 }

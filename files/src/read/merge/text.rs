@@ -14,8 +14,8 @@ use super::gather::Gathered;
 use crate::base::columns::{folded, position};
 use crate::base::plain;
 use crate::job::Job;
-use crate::read::csv::{Conversion, CsvFile, Rows};
-use crate::read::source::{Reader, Source};
+use crate::read::csv::{Conversion, Subject, SurveyPass};
+use crate::read::source::Source;
 use crate::text::{Conventions, Reading, TextSurvey};
 
 /// Whether there are inputs of both kinds. If so, the text inputs from now on declare and give typed columns.
@@ -31,9 +31,14 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<bool> {
         types.filter(|of| !of.is_null()).min().filter(|of| !of.is_string())
     };
     let conventions = Conventions::of(&job.options);
-    let mut surveys = HashMap::new();
-    for source in &gathered.sources {
-        survey(source, |name| typed_as(name).is_some(), job, &mut surveys).context(source.name.clone())?;
+    let (mut surveys, mut pass) = (HashMap::<String, TextSurvey>::new(), SurveyPass::new(0));
+    for file in gathered.sources.iter().filter_map(Source::csv) {
+        let wanted = || file.header().names.iter().enumerate().filter(|(_, name)| typed_as(name).is_some());
+        let subjects = wanted().map(|(index, _)| Subject { index: Some(index), is_axis: true });
+        let (own, conventions) = pass.survey(file, subjects.collect()).context(file.name.clone())?;
+        for ((_, name), own) in wanted().zip(own) {
+            surveys.entry(folded(name)).or_default().add_file(&file.name, own, name, &conventions);
+        }
     }
     for declaration in text {
         let mut fields = Vec::new();
@@ -44,9 +49,9 @@ pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<bool> {
             let stays = |wanted: &DataType| data_type.as_ref().is_some_and(|own| is_same_kind(own, wanted));
             let kept =
                 typed_as(field.name()).filter(stays).filter(|_| job.options.append && !job.options.union_by_name);
-            for (name, file) in gathered.sources_of(declaration).filter_map(|own| Some((&own.name, csv(own)?))) {
-                let reading = reading.as_ref().map(|reading| survey.in_file(name, reading));
-                file.convert(column, reading.map_or(Conversion::Strings, Conversion::Parsed));
+            for file in gathered.sources_of(declaration).filter_map(Source::csv) {
+                let reading = reading.as_ref().map(|reading| survey.in_file(&file.name, reading));
+                file.conversions.borrow_mut()[column] = reading.map_or(Conversion::Strings, Conversion::Parsed);
             }
             fields.push(Field::new(field.name(), kept.or(data_type).unwrap_or(DataType::Utf8), true));
         }
@@ -62,40 +67,6 @@ fn is_same_kind(own: &DataType, wanted: &DataType) -> bool {
         // An output may have integers only because its earlier rows had no fraction.
         _ => own.is_numeric() && wanted.is_numeric() && own.is_integer() >= wanted.is_integer(),
     }
-}
-
-fn csv(source: &Source) -> Option<&CsvFile> {
-    if let Reader::Text(file) = &source.reader { Some(file) } else { None }
-}
-
-/// Adds the columns of a text input that are `wanted` to the `surveys`, which go by [folded] names.
-fn survey(
-    source: &Source,
-    wanted: impl Fn(&str) -> bool,
-    job: &Job,
-    surveys: &mut HashMap<String, TextSurvey>,
-) -> Result<()> {
-    let Some(file) = csv(source) else { return Ok(()) };
-    let names = source.schema.fields().iter().map(|field| field.name()).enumerate();
-    let (columns, names): (Vec<usize>, Vec<&String>) = names.filter(|(_, name)| wanted(name)).unzip();
-    let (input, mut own) = (source.name.clone(), Vec::from_iter(names.iter().map(|_| TextSurvey::default())));
-    let task = move |rows: &mut Rows| {
-        let mut parts: Vec<TextSurvey> = columns.iter().map(|_| TextSurvey::default()).collect();
-        while rows.advance()? {
-            for (part, &column) in parts.iter_mut().zip(&columns) {
-                part.see(rows.bare_values(column), |row| format!("{input}: line {}", rows.lines()[row]));
-            }
-        }
-        Ok(parts)
-    };
-    for parts in file.visit(source.storage.reader()?, job, 0, task)? {
-        own.iter_mut().zip(parts?).for_each(|(own, part)| own.merge(part));
-    }
-    let conventions = TextSurvey::with_marks(&own, file.conventions(&job.options));
-    for (name, own) in names.into_iter().zip(own) {
-        surveys.entry(folded(name)).or_default().add_file(&source.name, own, name, &conventions);
-    }
-    Ok(())
 }
 
 /// The type of the text column `name`, which a typed input has as `wanted`, and how to read it.
