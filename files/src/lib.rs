@@ -89,3 +89,12 @@ pub mod internal {
     pub use crate::options::parse_delimiter;
     pub use crate::read::csv::{encoding_named, split_list};
 }
+
+/// What the targets in `fuzz/` call.
+#[cfg(fuzzing)]
+pub mod fuzzing {
+    pub use crate::job::{Command, Job};
+    pub use crate::read::csv::{CsvFile, split::*};
+    pub use crate::read::storage::Storage;
+    pub use crate::text::*;
+}
