@@ -1,43 +1,16 @@
 //! What the statistics of a file's row groups tell a reader about the axes, and what they fail to.
 
-use std::cmp::{max_by, min_by};
-
 use anyhow::Result;
 use arrow_schema::{DataType, Field, Schema};
 use hcurve::{Column, Grid, Value, ValueType};
-use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
 use parquet::basic::{ColumnOrder, SortOrder};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 
 use super::axis::{Axes, Axis, AxisValues};
-use crate::base::order::compare;
 use crate::base::plain;
-use crate::metadata::covering;
+pub use crate::metadata::statistics::AxisRange;
+use crate::metadata::{covering, statistics};
 use crate::read::{Place, Table};
-
-/// What a reader knows of one axis in one row group.
-#[derive(Clone)]
-pub enum AxisRange {
-    /// The least and the greatest value, or bounds on them.
-    Between([Value; 2]),
-    /// There is no value, so any filter on the axis skips the group.
-    Null,
-    /// The statistics say nothing, so a reader cannot skip the group.
-    Unknown,
-}
-
-impl AxisRange {
-    /// What a reader would know of two groups as one.
-    pub fn join(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Between([low, high]), Self::Between([other_low, other_high])) => {
-                Self::Between([min_by(low, other_low, compare), max_by(high, other_high, compare)])
-            }
-            (Self::Null, only) | (only, Self::Null) => only,
-            _ => Self::Unknown,
-        }
-    }
-}
 
 /// The statistics of all row groups of a table.
 pub struct GroupStatistics {
@@ -60,22 +33,26 @@ impl GroupStatistics {
                 let ranges = match (&places[axis.column], &footer) {
                     (Place::Missing, _) => Ok(vec![AxisRange::Null; groups]),
                     (Place::Constant(value), _) => {
-                        let value = Column::from_arrow(value)?.value(0);
-                        Ok(vec![
-                            value.map_or(AxisRange::Null, |value| AxisRange::Between([value.clone(), value]));
-                            groups
-                        ])
+                        let ends = Column::from_arrow(value)?.value(0).map(|value| [value.clone(), value]);
+                        Ok(vec![ends.map_or(AxisRange::Null, AxisRange::Between); groups])
                     }
                     (_, Some(footer)) => {
                         FileFooter { footer, schema: &source.schema, table: &table.schema }.ranges(axis)
                     }
                     (_, None) => {
                         Err("an Arrow file has no statistics by which to skip rows; pass `row_group_size` to see \
-                             what row groups with statistics would give"
+                                      what row groups with statistics would give"
                             .into())
                     }
                 };
-                let ranges = ranges.and_then(|ranges| check_type(ranges, axis, grid.axes()[index].value_type()));
+                let is_text = |range: &AxisRange| matches!(range, AxisRange::Between([Value::Text(_), _]));
+                let ranges = ranges.and_then(|ranges| match grid.axes()[index].value_type() {
+                    own if own == ValueType::Text || !ranges.iter().any(is_text) => Ok(ranges),
+                    _ => Err(format!(
+                        "{:?} is stored as text, so its minima and maxima do not bound its values",
+                        axis.name()
+                    )),
+                });
                 let lack = match &ranges {
                     Ok(ranges) if ranges.iter().all(|range| !matches!(range, AxisRange::Unknown)) => None,
                     Ok(_) => Some(format!("some row groups have no minimum and maximum for {:?}", axis.name())),
@@ -86,16 +63,6 @@ impl GroupStatistics {
             }
         }
         Ok(stated)
-    }
-}
-
-/// Refuses the ranges of an axis of numbers or times that is stored as text, since text sorts in another order.
-fn check_type(ranges: Vec<AxisRange>, axis: &Axis, value_type: ValueType) -> AxisRanges {
-    match value_type != ValueType::Text
-        && ranges.iter().any(|range| matches!(range, AxisRange::Between([Value::Text(_), _])))
-    {
-        true => Err(format!("{:?} is stored as text, so its minima and maxima do not bound its values", axis.name())),
-        false => Ok(ranges),
     }
 }
 
@@ -161,7 +128,7 @@ impl FileFooter<'_> {
     }
 
     fn of_leaf(&self, leaf: usize, field: &Field, name: &str) -> AxisRanges {
-        let (file, groups) = (self.footer.file_metadata(), self.footer.row_groups());
+        let file = self.footer.file_metadata();
         let type_order = file.schema_descr().column(leaf).sort_order();
         match file.column_order(leaf) {
             ColumnOrder::TYPE_DEFINED_ORDER(order) if order != SortOrder::UNDEFINED => {}
@@ -175,18 +142,8 @@ impl FileFooter<'_> {
             }
             _ => return Err(format!("{name:?} has no minima and maxima in an order that common readers accept")),
         }
-        let unreadable = |error: &dyn std::fmt::Display| format!("the statistics of {name:?} are unreadable: {error}");
-        let ends = StatisticsConverter::from_column_index(leaf, field, file.schema_descr())
-            .and_then(|converter| Ok([converter.row_group_mins(groups)?, converter.row_group_maxes(groups)?]));
-        let [lows, highs] = ends.map_err(|error| unreadable(&error))?;
-        let [lows, highs] = [&lows, &highs].map(|ends| Column::from_arrow(ends).map_err(|error| unreadable(&error)));
-        let (lows, highs) = (lows?, highs?);
-        let ranges =
-            self.chunks(leaf).enumerate().map(|(group, chunk)| match lows.value(group).zip(highs.value(group)) {
-                Some(ends) => AxisRange::Between(ends.into()),
-                None => without_bounds(chunk),
-            });
-        Ok(ranges.collect())
+        let ranges = statistics::ranges(self.footer, leaf, field);
+        ranges.map_err(|error| format!("the statistics of {name:?} are unreadable: {error}"))
     }
 
     fn leaf(&self, has_path: impl Fn(&[String]) -> bool) -> Option<usize> {
@@ -201,14 +158,9 @@ impl FileFooter<'_> {
 /// The x (0) or y (1) of Parquet's own box around a chunk of geometries.
 fn geospatial(chunk: &ColumnChunkMetaData, index: usize) -> AxisRange {
     let Some(bounds) = chunk.geo_statistics().and_then(|statistics| statistics.bounding_box()) else {
-        return without_bounds(chunk);
+        return AxisRange::without_bounds(chunk);
     };
     let [low, high] = [[bounds.get_xmin(), bounds.get_xmax()], [bounds.get_ymin(), bounds.get_ymax()]][index];
     // A box that wraps round the antimeridian counts as the whole axis.
     AxisRange::Between(if low <= high { [low, high] } else { [f64::NEG_INFINITY, f64::INFINITY] }.map(Value::Float))
-}
-
-fn without_bounds(chunk: &ColumnChunkMetaData) -> AxisRange {
-    let nulls = chunk.statistics().and_then(|statistics| statistics.null_count_opt()).unwrap_or(0);
-    if nulls == chunk.num_values() as u64 { AxisRange::Null } else { AxisRange::Unknown }
 }

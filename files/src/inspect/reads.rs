@@ -17,7 +17,6 @@ use crate::base::session;
 use crate::destination::GridFile;
 use crate::error::Error;
 use crate::job::{Command, Job};
-use crate::metadata::keys;
 use crate::options::{Options, refuse};
 
 /// A layout is worth a rewrite, or a change of scale, if it reads at most this share of the rows.
@@ -93,8 +92,9 @@ pub fn inspect(
 
 /// Whether the file has a column of the grid's keys.
 fn has_keys(Inspected { table, grid, .. }: &Inspected) -> bool {
-    let own = keys::read(&table.schema).ok().flatten();
-    own.is_some_and(|own| own.grid == *grid && table.schema.field_with_name(&own.name).is_ok())
+    let own =
+        table.grid_entry().ok().flatten().filter(|own| !own.is_outline() && own.grid().is_ok_and(|own| own == *grid));
+    own.and_then(|own| own.key_column).is_some_and(|name| table.schema.field_with_name(&name).is_ok())
 }
 
 /// The same queries, for any layout of a sample.

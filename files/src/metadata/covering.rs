@@ -27,7 +27,7 @@ struct StoredCoverings {
 }
 
 fn own(schema: &Schema) -> Result<StoredCoverings> {
-    Ok(keys::parse(schema, KEY, FORMAT)?.unwrap_or_default())
+    Ok(keys::parse(schema.metadata(), KEY, FORMAT)?.unwrap_or_default())
 }
 
 /// A covering as hcurve writes it. It may be null only if its geometry may be.

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
+use anyhow::Result;
 use arrow_schema::{DataType, Field, Fields, SchemaRef};
 use parquet::schema::types::SchemaDescPtr;
 
@@ -39,6 +40,20 @@ pub struct Member<'a> {
 /// The error for two inputs that cannot be merged.
 pub fn mismatch(earlier: &str, later: &str, reason: impl Display) -> anyhow::Error {
     anyhow::anyhow!("{later} does not match {earlier}: {reason}")
+}
+
+/// What all inputs state about one thing, if any does. Each statement comes with the name of its input.
+///
+/// If two differ, `reason` gets the later one and the first, and gives the reason for the [`mismatch`].
+pub fn common<'a, T: PartialEq>(
+    mut stated: impl Iterator<Item = (&'a str, T)>,
+    reason: impl Fn(&T, &T) -> String,
+) -> Result<Option<T>> {
+    let Some((first, ours)) = stated.next() else { return Ok(None) };
+    match stated.find(|(_, theirs)| *theirs != ours) {
+        Some((file, theirs)) => Err(mismatch(first, file, reason(&theirs, &ours))),
+        None => Ok(Some(ours)),
+    }
 }
 
 /// Whether what a tool noted about the type of the field `own` is true of the field that it was `merged` into.

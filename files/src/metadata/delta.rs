@@ -8,14 +8,13 @@ use anyhow::Result;
 use arrow_array::temporal_conversions::timestamp_us_to_datetime;
 use arrow_schema::{DataType, Field, Fields, Schema};
 use chrono::Datelike;
-use hcurve::{Column, Value};
-use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
+use hcurve::Value;
 use parquet::file::metadata::ParquetMetaData;
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::spark;
-use crate::base::order::compare;
+use super::statistics::{AxisRange, ranges};
 use crate::base::plain;
 
 /// A JSON object with a member for each column. Its values stay text, so that a decimal keeps all its digits.
@@ -79,30 +78,13 @@ impl DeltaFile<'_> {
         };
         let nulls = self.footer.row_groups().iter().map(|group| group.column(leaf).statistics()?.null_count_opt());
         let nulls = nulls.sum::<Option<u64>>().and_then(|nulls| to_raw_value(&nulls).ok());
-        let spell = |[min, max]: [Value; 2]| {
-            // Some readers put -0 below 0.
-            let min = if matches!(min, Value::Float(0.0)) { Value::Float(-0.0) } else { min };
-            self.spell(&min, field.data_type()).zip(self.spell(&max, field.data_type()))
-        };
-        let (min, max) = self.bounds(leaf, field).and_then(spell).unzip();
+        // A group with a NaN has no bounds, and then the file has none.
+        let range = ranges(self.footer, leaf, field).into_iter().flatten().reduce(AxisRange::join);
+        let Some(AxisRange::Between([min, max])) = range else { return [None, None, nulls] };
+        // Some readers put -0 below 0.
+        let min = if matches!(min, Value::Float(0.0)) { Value::Float(-0.0) } else { min };
+        let (min, max) = self.spell(&min, field.data_type()).zip(self.spell(&max, field.data_type())).unzip();
         [min, max, nulls]
-    }
-
-    /// None unless the statistics of the row groups bound every value. A group with a NaN has no bounds.
-    fn bounds(&self, leaf: usize, field: &Field) -> Option<[Value; 2]> {
-        let (schema, groups) = (self.footer.file_metadata().schema_descr(), self.footer.row_groups());
-        let converter = StatisticsConverter::from_column_index(leaf, field, schema).ok()?;
-        let (mins, maxes) = (converter.row_group_mins(groups).ok()?, converter.row_group_maxes(groups).ok()?);
-        let (mins, maxes) = (Column::from_arrow(&mins).ok()?, Column::from_arrow(&maxes).ok()?);
-        let mut ends = Vec::new();
-        for (group, chunk) in groups.iter().map(|group| group.column(leaf)).enumerate() {
-            let statistics = chunk.statistics()?;
-            if statistics.null_count_opt() == Some(chunk.num_values() as u64) {
-                continue;
-            }
-            ends.extend([mins.value(group)?, maxes.value(group)?]);
-        }
-        Some([ends.iter().min_by(|a, b| compare(a, b))?.clone(), ends.iter().max_by(|a, b| compare(a, b))?.clone()])
     }
 
     /// A value as Delta's protocol spells it, if it has a spelling.

@@ -4,13 +4,12 @@
 //! they are from its own rows. Otherwise it has format 2, which holds an *outline*: a grid with the same curve, names
 //! and types that was fitted to no rows.
 
-use std::fmt;
-
 use anyhow::{Context, Result, ensure};
-use arrow_schema::Schema;
+use arrow_schema::{Metadata, Schema};
 use hcurve::Grid;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::to_string;
 use serde_json::value::RawValue;
 
 /// The key in the file's metadata.
@@ -20,85 +19,28 @@ pub const LAYOUT: &str = "hcurve.layout";
 const WITH_GRID: u64 = 1;
 const WITH_OUTLINE: u64 = 2;
 
-/// The value of [`KEY`]. Readers ignore members that they do not know.
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    format: u64,
-    key_column: String,
-    sorted: bool,
-    /// The library's saved grid, which names the curve and has a version of its own.
-    grid: Box<RawValue>,
-    /// Beside an outline, the checksum of the grid that it stands for.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    checksum: Option<String>,
-}
-
-/// The value of [`LAYOUT`].
-#[derive(Serialize, Deserialize)]
-struct StoredLayout {
-    format: u64,
-    /// `curve` for key order from end to end, or `tiles` for key order within each row group.
-    order: String,
-    grid: Box<RawValue>,
-}
-
-/// The keys of a file.
-pub struct KeyColumn {
-    /// The column that holds them.
-    pub name: String,
-    /// What they were computed with.
-    pub grid: Grid,
-}
-
 /// The error for a column that has the name of the keys, though no metadata marks it as keys. It holds the message.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 pub struct UnmarkedKeys(pub String);
 
-impl fmt::Display for UnmarkedKeys {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for UnmarkedKeys {}
-
-/// The format and the grid of an entry that holds `grid`, or the `outline` that stands for it.
-fn stored_grid(grid: &Grid, outline: Option<&Grid>) -> Result<(u64, Box<RawValue>)> {
-    let format = if outline.is_some() { WITH_OUTLINE } else { WITH_GRID };
-    Ok((format, RawValue::from_string(outline.unwrap_or(grid).to_json().trim().into())?))
-}
-
-/// The value to store under [`KEY`].
-pub fn to_text(grid: &Grid, outline: Option<&Grid>, key_column: &str, sorted: bool) -> Result<String> {
-    let checksum = outline.and_then(|_| checksum(&grid.to_json()));
-    let (format, grid) = stored_grid(grid, outline)?;
-    Ok(serde_json::to_string(&Stored { format, key_column: key_column.into(), sorted, grid, checksum })?)
-}
-
-/// The value to store under [`LAYOUT`].
-pub fn layout_text(grid: &Grid, outline: Option<&Grid>, order: &str) -> Result<String> {
-    let (format, grid) = stored_grid(grid, outline)?;
-    Ok(serde_json::to_string(&StoredLayout { format, order: order.into(), grid })?)
-}
-
-/// The value of [`KEY`] for the same keys in another order, if `schema` has any.
-pub fn unsorted(schema: &Schema) -> Result<Option<String>> {
-    let stored = parse::<Stored>(schema, KEY, WITH_OUTLINE)?;
-    Ok(stored.map(|stored| serde_json::to_string(&Stored { sorted: false, ..stored })).transpose()?)
-}
-
-/// The keys of an output, if its metadata holds their grid.
-pub fn read(schema: &Schema) -> Result<Option<KeyColumn>> {
-    let stored = parse::<Stored>(schema, KEY, WITH_OUTLINE)?.filter(|stored| stored.format == WITH_GRID);
-    let Some(stored) = stored else { return Ok(None) };
-    Ok(Some(KeyColumn { name: stored.key_column, grid: Grid::from_json(stored.grid.get())? }))
-}
-
-/// What either entry says of the grid.
-#[derive(Deserialize)]
+/// The value of [`KEY`] or of [`LAYOUT`]. Readers ignore members that they do not know.
+#[derive(Serialize, Deserialize)]
 pub struct GridEntry {
     format: u64,
+    /// In [`KEY`], the column that holds the keys.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key_column: Option<String>,
+    /// In [`KEY`], whether the rows are in key order.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sorted: Option<bool>,
+    /// In [`LAYOUT`], `curve` for key order from end to end, or `tiles` for key order within each row group.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    order: Option<String>,
+    /// The library's saved grid, which names the curve and has a version of its own.
     grid: Box<RawValue>,
+    /// In [`KEY`] beside an outline, the checksum of the grid that it stands for.
+    #[serde(skip_serializing_if = "Option::is_none")]
     checksum: Option<String>,
 }
 
@@ -115,9 +57,16 @@ struct NamedAxis {
 }
 
 impl GridEntry {
+    /// One that holds `grid`, or the `outline` that stands for it, and says no more.
+    fn new(grid: &Grid, outline: Option<&Grid>) -> Result<Self> {
+        let format = if outline.is_some() { WITH_OUTLINE } else { WITH_GRID };
+        let grid = RawValue::from_string(outline.unwrap_or(grid).to_json().trim().into())?;
+        Ok(Self { format, key_column: None, sorted: None, order: None, grid, checksum: None })
+    }
+
     /// That of an output, whether or not it has a key column.
     pub fn of(schema: &Schema) -> Result<Option<Self>> {
-        parse(schema, if schema.metadata().contains_key(KEY) { KEY } else { LAYOUT }, WITH_OUTLINE)
+        parse(schema.metadata(), if schema.metadata().contains_key(KEY) { KEY } else { LAYOUT }, WITH_OUTLINE)
     }
 
     /// Whether it holds only an outline.
@@ -141,6 +90,23 @@ impl GridEntry {
     }
 }
 
+/// The value to store under [`KEY`].
+pub fn to_text(grid: &Grid, outline: Option<&Grid>, key_column: &str, sorted: bool) -> Result<String> {
+    let (key_column, checksum) = (Some(key_column.into()), outline.and_then(|_| checksum(&grid.to_json())));
+    Ok(to_string(&GridEntry { key_column, sorted: Some(sorted), checksum, ..GridEntry::new(grid, outline)? })?)
+}
+
+/// The value to store under [`LAYOUT`].
+pub fn layout_text(grid: &Grid, outline: Option<&Grid>, order: &str) -> Result<String> {
+    Ok(to_string(&GridEntry { order: Some(order.into()), ..GridEntry::new(grid, outline)? })?)
+}
+
+/// The value of [`KEY`] for the same keys in another order, if `schema` has any.
+pub fn unsorted(schema: &Schema) -> Result<Option<String>> {
+    let entry = parse(schema.metadata(), KEY, WITH_OUTLINE)?;
+    Ok(entry.map(|entry| to_string(&GridEntry { sorted: Some(false), ..entry })).transpose()?)
+}
+
 /// The checksum in the JSON of a saved grid.
 pub fn checksum(grid: &str) -> Option<String> {
     Some(serde_json::from_str::<GridSummary>(grid).ok()?.checksum)
@@ -148,13 +114,13 @@ pub fn checksum(grid: &str) -> Option<String> {
 
 /// The names of the axes, if the metadata says that the rows are in tiles.
 pub fn tiled_axes(schema: &Schema) -> Option<Vec<String>> {
-    let StoredLayout { format, order, grid } = parse(schema, LAYOUT, WITH_OUTLINE).ok()??;
-    GridEntry { format, grid, checksum: None }.names().filter(|_| order == "tiles")
+    let entry: GridEntry = parse(schema.metadata(), LAYOUT, WITH_OUTLINE).ok()??;
+    entry.names().filter(|_| entry.order.as_deref() == Some("tiles"))
 }
 
 /// The name of the column that the metadata marks as keys, without the cost of reading the grid.
 pub fn marked_column(schema: &Schema) -> Option<String> {
-    Some(parse::<Stored>(schema, KEY, WITH_OUTLINE).ok()??.key_column)
+    parse::<GridEntry>(schema.metadata(), KEY, WITH_OUTLINE).ok()??.key_column
 }
 
 /// Whether an entry of a file's metadata is one of the two that hold hcurve's grid.
@@ -163,13 +129,13 @@ pub fn is_ours(key: &str) -> bool {
 }
 
 /// The entry `key` of hcurve's, if there is one. Its format must be `latest` or an earlier one.
-pub(super) fn parse<T: DeserializeOwned>(schema: &Schema, key: &str, latest: u64) -> Result<Option<T>> {
+pub fn parse<T: DeserializeOwned>(metadata: &Metadata, key: &str, latest: u64) -> Result<Option<T>> {
     #[derive(Deserialize)]
     struct Version {
         format: u64,
     }
     let damaged = || format!("the file's {key} metadata is damaged");
-    let Some(text) = schema.metadata().get(key) else { return Ok(None) };
+    let Some(text) = metadata.get(key) else { return Ok(None) };
     let Version { format } = serde_json::from_str(text).with_context(damaged)?;
     ensure!(
         (1..=latest).contains(&format),

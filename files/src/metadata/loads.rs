@@ -27,7 +27,7 @@ struct StoredLoads {
 
 /// The names that a file lists.
 pub fn read(schema: &Schema) -> Result<BTreeSet<String>> {
-    Ok(keys::parse::<StoredLoads>(schema, KEY, FORMAT)?.map(|stored| stored.names).unwrap_or_default())
+    Ok(keys::parse::<StoredLoads>(schema.metadata(), KEY, FORMAT)?.map(|stored| stored.names).unwrap_or_default())
 }
 
 /// The value to store under [`KEY`].

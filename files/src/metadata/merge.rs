@@ -82,6 +82,11 @@ impl Gatherer {
         Schema::new_with_metadata(schema.fields().clone(), slim)
     }
 
+    /// The entries that describe no column, as far as the files agree on them.
+    pub fn agreed(&self) -> Metadata {
+        self.others.agreed().collect()
+    }
+
     /// Forgets all that the files so far have said of their own rows, and keeps what they have said of the columns.
     pub fn forget_rows(&mut self) {
         self.others.retain(foreign::is_bookkeeping);

@@ -18,9 +18,10 @@ mod merge;
 mod output;
 pub mod pandas;
 pub mod spark;
+pub mod statistics;
 pub mod variant;
 
-pub use self::declaration::{Declaration, Member, agreed, mismatch};
+pub use self::declaration::{Declaration, Member, agreed, common, mismatch};
 pub use self::entries::Entries;
 pub use self::facts::ColumnFacts;
 pub use self::fields::{drop_shared_ids, merge_field_metadata};

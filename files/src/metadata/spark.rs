@@ -5,7 +5,7 @@ use arrow_schema::{DataType, Field, FieldRef, Fields, Metadata, TimeUnit};
 use parquet::basic::Type as Physical;
 use serde_json::{Value, json};
 
-use super::declaration::{Declaration, agreed, is_unchanged, mismatch};
+use super::declaration::{Declaration, agreed, common, is_unchanged};
 use super::variant::is_variant;
 use crate::base::plain;
 
@@ -72,20 +72,16 @@ impl<'a> Calendar<'a> {
     /// also uses the legacy calendar for INT96 times.
     fn of(declaration: &'a Declaration) -> Option<Self> {
         let (schema, metadata) = (&declaration.schema, declaration.schema.metadata());
-        let has = |test: fn(&DataType) -> bool| {
-            schema
-                .fields()
-                .iter()
-                .any(|field| plain::any_field(field, &|field| test(&plain::of_type(field.data_type()))))
-        };
+        let types =
+            Vec::from_iter(schema.flattened_fields().into_iter().map(|field| plain::of_type(field.data_type())));
         let is_marked = |key, since| metadata.contains_key(key) || release(metadata).is_some_and(|own| own < since);
         let is_legacy = is_marked(LEGACY_TIMES, (3, 0));
         let mut leaves = declaration.parquet.iter().flat_map(|parquet| parquet.columns());
         let has_legacy_timestamps = match leaves.any(|leaf| leaf.physical_type() == Physical::INT96) {
             true => Some(is_marked(LEGACY_INT96, (3, 1))),
-            false => has(|of| matches!(of, DataType::Timestamp(..))).then_some(is_legacy),
+            false => types.iter().any(|of| matches!(of, DataType::Timestamp(..))).then_some(is_legacy),
         };
-        let has_dates = has(|of| matches!(of, DataType::Date32 | DataType::Date64));
+        let has_dates = types.iter().any(|of| matches!(of, DataType::Date32 | DataType::Date64));
         (has_dates || has_legacy_timestamps.is_some()).then_some(Self { declaration, is_legacy, has_legacy_timestamps })
     }
 
@@ -126,11 +122,9 @@ pub fn merge_calendars(declarations: &[Declaration]) -> Result<Metadata> {
 
 /// What all calendars say about one thing, as far as they say anything.
 fn one_calendar<'a, T: PartialEq>(all: &[Calendar<'a>], of: impl Fn(&Calendar<'a>) -> Option<T>) -> Result<Option<T>> {
-    let mut stated = all.iter().filter_map(|calendar| Some((&calendar.declaration.file, of(calendar)?)));
-    let Some((first, ours)) = stated.next() else { return Ok(None) };
     let reason = "the two files count dates and times in different calendars (Spark uses an older one before 3.0, \
                   and in its LEGACY rebase mode); rewrite one of the files with Spark";
-    stated.find(|(_, theirs)| *theirs != ours).map_or(Ok(Some(ours)), |(file, _)| Err(mismatch(first, file, reason)))
+    common(all.iter().filter_map(|calendar| Some((&*calendar.declaration.file, of(calendar)?))), |_, _| reason.into())
 }
 
 fn fields(text: &str) -> Option<Vec<Value>> {
@@ -186,17 +180,14 @@ pub fn with_grid(text: &str, key_column: &str, grid: Option<String>) -> Option<S
 }
 
 fn describe(field: &Field) -> Option<Value> {
-    Some(json!({"name": field.name(), "type": type_of_field(field)?, "nullable": true, "metadata": {}}))
+    Some(json!({"name": field.name(), "type": type_of(field)?, "nullable": true, "metadata": {}}))
 }
 
-fn type_of_field(field: &Field) -> Option<Value> {
-    if is_variant(field) { Some("variant".into()) } else { type_of(field.data_type()) }
-}
-
-/// The type that Spark infers from the Parquet form of an Arrow type.
-fn type_of(data_type: &DataType) -> Option<Value> {
+/// The type that Spark infers from the Parquet form of a field.
+fn type_of(field: &Field) -> Option<Value> {
     use DataType::*;
-    let name = match data_type {
+    let name = match &plain::of_type(field.data_type()) {
+        _ if is_variant(field) => "variant",
         Boolean => "boolean",
         Int8 => "byte",
         Int16 | UInt8 => "short",
@@ -205,16 +196,15 @@ fn type_of(data_type: &DataType) -> Option<Value> {
         UInt64 => "decimal(20,0)",
         Float32 => "float",
         Float64 => "double",
-        Utf8 | LargeUtf8 | Utf8View => "string",
-        Binary | LargeBinary | BinaryView | FixedSizeBinary(_) => "binary",
+        Utf8 | LargeUtf8 => "string",
+        Binary | LargeBinary | FixedSizeBinary(_) => "binary",
         Date32 | Date64 => "date",
         Timestamp(TimeUnit::Nanosecond, _) => return None,
         Timestamp(_, Some(_)) => "timestamp",
         Timestamp(_, None) => "timestamp_ntz",
         Decimal128(precision, scale @ 0..) => return Some(format!("decimal({precision},{scale})").into()),
-        Dictionary(_, values) => return type_of(values),
         List(item) | LargeList(item) => {
-            return Some(json!({"type": "array", "elementType": type_of_field(item)?, "containsNull": true}));
+            return Some(json!({"type": "array", "elementType": type_of(item)?, "containsNull": true}));
         }
         Struct(fields) => {
             let fields = fields.iter().map(|field| describe(field)).collect::<Option<Vec<_>>>()?;

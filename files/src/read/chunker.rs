@@ -22,8 +22,7 @@ pub fn of<'a>(
     schema: SchemaRef,
     budget: Budget,
 ) -> impl Iterator<Item = Result<Chunk>> + 'a {
-    let mut chunker =
-        Chunker { raw_chunks: raw_chunks.fuse(), source, schema, budget, rest: None, step: 0, next_row: 0 };
+    let mut chunker = Chunker { raw_chunks: raw_chunks.fuse(), source, schema, budget, rest: None, next_row: 0 };
     std::iter::from_fn(move || chunker.next().context(source.name.clone()).transpose())
 }
 
@@ -32,10 +31,8 @@ struct Chunker<'a, I> {
     source: &'a Source,
     schema: SchemaRef,
     budget: Budget,
-    /// What is left of a raw chunk that was cut.
-    rest: Option<RawChunk>,
-    /// The rows of that raw chunk that are made plain at a time.
-    step: usize,
+    /// The rows to make plain at a time, and what is left of the raw chunk that they are from.
+    rest: Option<(usize, RawChunk)>,
     next_row: u64,
 }
 
@@ -44,17 +41,16 @@ impl<I: Iterator<Item = Result<RawChunk>>> Chunker<'_, I> {
         let (mut batches, mut lines, mut total) = (Vec::new(), Vec::new(), 0);
         let first_row = self.next_row;
         while total < self.budget.chunk_bytes() / 2 {
-            let is_new = self.rest.is_none();
-            let Some(mut raw) = self.rest.take().map(Ok).or_else(|| self.raw_chunks.next()).transpose()? else { break };
-            if is_new {
-                self.step = self.step(&raw);
+            if self.rest.is_none() {
+                self.rest = self.raw_chunks.next().transpose()?.map(|raw| (self.step(&raw), raw));
             }
-            let batch = self.front(&raw)?;
+            let Some((step, mut raw)) = self.rest.take() else { break };
+            let batch = self.front(&raw, step)?;
             let (rows, all) = (batch.num_rows(), raw.columns[0].len());
             lines.extend(raw.lines.drain(..rows.min(raw.lines.len())));
             if rows < all {
                 raw.columns.iter_mut().for_each(|column| *column = column.slice(rows, all - rows));
-                self.rest = Some(raw);
+                self.rest = Some((step, raw));
             }
             self.next_row += rows as u64;
             total += sizes::weight(&batch);
@@ -75,13 +71,14 @@ impl<I: Iterator<Item = Result<RawChunk>>> Chunker<'_, I> {
     }
 
     /// As many first rows of the raw chunk as one chunk takes.
-    fn front(&self, raw: &RawChunk) -> Result<RecordBatch> {
-        let rows = raw.columns[0].len().min(self.step);
-        let columns = raw.columns.iter().map(|column| {
+    fn front(&self, raw: &RawChunk, step: usize) -> Result<RecordBatch> {
+        let rows = raw.columns[0].len().min(step);
+        let columns = raw.columns.iter().zip(self.schema.fields()).map(|(column, field)| {
             let rows = column.slice(0, rows);
-            if plain::is_plain(rows.data_type()) { Ok(rows) } else { plain::detach(&rows) }
+            let rows = if plain::is_plain(rows.data_type()) { rows } else { plain::detach(&rows)? };
+            reshape::conform_array(&rows, field).with_context(|| format!("column {:?}", field.name()))
         });
-        let mut batch = reshape::batch(&columns.collect::<Result<Vec<_>>>()?, &self.schema)?;
+        let mut batch = RecordBatch::try_new(self.schema.clone(), columns.collect::<Result<_>>()?)?;
         if sizes::weight(&batch) > 2 * self.budget.chunk_bytes() {
             batch = batch.slice(0, sizes::rows_within(&batch, self.budget.chunk_bytes(), Budget::ROW_OVERHEAD));
         }

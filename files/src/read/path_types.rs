@@ -5,21 +5,19 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, StringArray, new_null_array};
+use arrow_array::{Array, ArrayRef, StringArray};
 use arrow_ipc::convert::try_schema_from_ipc_buffer;
-use arrow_schema::{DataType, Field, Metadata, Schema};
+use arrow_schema::{DataType, Field, Fields, Metadata, Schema};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use parquet::arrow::encode_arrow_schema;
 use serde::{Deserialize, Serialize};
 
-use super::place::Place;
-use super::source::Source;
 use crate::base::columns::{match_names, same_name};
 use crate::base::{plain, session};
 use crate::error::ErrorKind;
-use crate::paths::Partition;
+use crate::metadata::keys;
 
 /// The key of the record in a file's metadata.
 pub const KEY: &str = "hcurve.partitions";
@@ -30,7 +28,6 @@ const FORMAT: u64 = 1;
 struct StoredPartitions {
     format: u64,
     /// The columns with their plain types, encoded as Parquet's `ARROW:schema` is.
-    #[serde(default)]
     schema: String,
 }
 
@@ -51,52 +48,15 @@ pub fn to_text(value: &ArrayRef) -> Result<Option<String>> {
 
 /// Whether `text` is just how a value of this type is written.
 pub fn reads_back(text: &str, data_type: &DataType) -> bool {
-    from_text(text, data_type).is_some()
+    let value = plain::cast(&(Arc::new(StringArray::from(vec![text])) as ArrayRef), data_type);
+    value.and_then(|value| to_text(&value)).is_ok_and(|written| written.as_deref() == Some(text))
 }
 
-/// The value of this type that is written just as `text`, if there is one.
-fn from_text(text: &str, data_type: &DataType) -> Option<ArrayRef> {
-    let value = plain::cast(&(Arc::new(StringArray::from(vec![text])) as ArrayRef), data_type).ok()?;
-    (to_text(&value).ok()??.as_str() == text).then_some(value)
-}
-
-/// Gives each column that is only in the paths of `sources` its recorded type, if every name suits that type.
-pub(super) fn restore(schema: &mut Schema, sources: &[Source], places: &mut [Vec<Place>]) -> Result<()> {
-    let mut fields = schema.fields().to_vec();
-    for (column, field) in recorded(schema).with_context(|| sources[0].name.clone())? {
-        let value = |(source, places): (&Source, &Vec<Place>)| {
-            let partition = Partition::find(&source.partitions, field.name());
-            match partition.and_then(|partition| partition.value.as_deref()) {
-                _ if !matches!(places[column], Place::Constant(_)) => None,
-                Some(text) => from_text(text, field.data_type()),
-                None => Some(new_null_array(field.data_type(), 1)),
-            }
-        };
-        let Some(values) = sources.iter().zip(&*places).map(value).collect::<Option<Vec<_>>>() else { continue };
-        places.iter_mut().zip(values).for_each(|(places, value)| places[column] = Place::Constant(value));
-        fields[column] = Field::clone(&fields[column]).with_data_type(field.data_type().clone()).into();
-    }
-    schema.fields = fields.into();
-    Ok(())
-}
-
-/// The columns of a table that have a recorded type. Inputs whose records differ count as having none.
-fn recorded(table: &Schema) -> Result<Vec<(usize, Field)>> {
-    let Some(text) = table.metadata().get(KEY) else { return Ok(Vec::new()) };
-    let schema = parse(text)?;
-    let found = match_names(table.fields(), schema.fields()).into_iter().enumerate();
-    Ok(found.filter_map(|(column, own)| Some((column, schema.field(own?).clone()))).collect())
-}
-
-fn parse(text: &str) -> Result<Schema> {
-    let damaged = format!("the file's {KEY} metadata is damaged");
-    let StoredPartitions { format, schema } = serde_json::from_str(text).context(damaged.clone())?;
-    ensure!(
-        format == FORMAT,
-        "the file's {KEY} metadata has format {format}, and this release reads only format {FORMAT}; upgrade hcurve"
-    );
-    let decode = || Ok(try_schema_from_ipc_buffer(&BASE64_STANDARD.decode(schema)?)?);
-    session::catch(ErrorKind::Input, "no schema", decode).context(damaged)
+/// The columns that the `metadata` of a table records. Inputs whose records differ count as having none.
+pub(super) fn recorded(metadata: &Metadata) -> Result<Fields> {
+    let Some(StoredPartitions { schema, .. }) = keys::parse(metadata, KEY, FORMAT)? else { return Ok(Fields::empty()) };
+    let decode = || Ok(try_schema_from_ipc_buffer(&BASE64_STANDARD.decode(schema)?)?.fields);
+    session::catch(ErrorKind::Input, "no schema", decode).context(format!("the file's {KEY} metadata is damaged"))
 }
 
 /// Makes the record in an output's `metadata` true. `origins` has the columns of the `table` that the output stores.
@@ -108,12 +68,13 @@ pub fn record(
     origins: &[Option<usize>],
     metadata: &mut Metadata,
 ) -> Result<()> {
-    let recorded = recorded(table)?;
+    let recorded = recorded(table.metadata())?;
+    let found = match_names(table.fields(), &recorded);
     let entry = |column: usize| {
         let field = table.field(column);
         let data_type = match partition_by.iter().any(|name| same_name(name, field.name())) {
             true => plain::in_parquet(&plain::of_type(field.data_type())),
-            false => recorded.iter().find(|(own, _)| *own == column)?.1.data_type().clone(),
+            false => recorded[found[column]?].data_type().clone(),
         };
         Some(Field::new(field.name(), data_type, true))
     };

@@ -4,22 +4,14 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, RecordBatch, StructArray, make_array, new_null_array};
-use arrow_schema::{DataType, Field, Fields, SchemaRef};
+use arrow_array::{Array, ArrayRef, StructArray, make_array, new_null_array};
+use arrow_schema::{DataType, Field, Fields};
 
 use super::unshred;
 use crate::base::columns::match_names;
 use crate::base::plain;
 use crate::base::session::risk;
 use crate::metadata::variant::is_variant;
-
-/// A batch of `schema`, whose types are plain.
-pub fn batch(columns: &[ArrayRef], schema: &SchemaRef) -> Result<RecordBatch> {
-    let columns = columns.iter().zip(schema.fields());
-    let columns = columns
-        .map(|(column, field)| conform_array(column, field).with_context(|| format!("column {:?}", field.name())));
-    Ok(RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)
-}
 
 /// The values with the type of `field`, which is plain.
 pub fn conform_array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {

@@ -9,7 +9,7 @@ use super::ipc;
 use crate::base::format::{Format, extension};
 
 /// The bytes that tell the formats apart. A zip file has the name of its first member within them.
-pub const LEN: u64 = 64;
+const LEN: u64 = 64;
 
 /// The first bytes, and all bytes again.
 pub fn peek(mut input: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
@@ -28,31 +28,15 @@ pub fn binary_format(start: &[u8]) -> Option<Format> {
     marks.into_iter().find_map(|(mark, format)| start.starts_with(mark).then_some(format))
 }
 
-/// A compression that text may come in.
-#[derive(Clone, Copy)]
-pub enum Packing {
-    Gzip,
-    Zstd,
+/// Whether the bytes start as gzip does.
+pub fn is_gzip(start: &[u8]) -> bool {
+    start.starts_with(b"\x1f\x8b")
 }
 
-impl Packing {
-    /// The one that the bytes start with.
-    pub fn of(start: &[u8]) -> Option<Self> {
-        match start {
-            [0x1f, 0x8b, ..] => Some(Self::Gzip),
-            // The second is a frame to be skipped, with which pzstd starts.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
-            _ => None,
-        }
-    }
-
-    /// The name for messages.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Gzip => "gzip",
-            Self::Zstd => "zstd",
-        }
-    }
+/// Whether the bytes start as gzip or zstd does.
+pub fn is_packed(start: &[u8]) -> bool {
+    // The last is a frame to be skipped, with which pzstd starts.
+    is_gzip(start) || matches!(start, [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
 }
 
 /// Fails for a format that people keep tables in, but that has to be converted first.

@@ -57,13 +57,13 @@ pub enum Reader {
 impl Source {
     /// Reads the header or footer.
     pub fn open(input: &Input, job: &Job) -> Result<(Self, Model)> {
-        Self::open_as(input.name.clone(), input, job).context(input.name.clone())
+        Self::open_unnamed(input, job).context(input.name.clone())
     }
 
-    fn open_as(name: Arc<str>, input: &Input, job: &Job) -> Result<(Self, Model)> {
+    fn open_unnamed(input: &Input, job: &Job) -> Result<(Self, Model)> {
         session::check_cancelled()?;
         let (storage, format) = Storage::open(input, job)?;
-        let storage = Rc::new(storage);
+        let (name, storage) = (input.name.clone(), Rc::new(storage));
         let (schema, group_rows, reader, model) = match format {
             Format::Csv | Format::Tsv => {
                 let is_tsv = format == Format::Tsv;
@@ -92,7 +92,7 @@ impl Source {
         for field in schema.fields() {
             plain::check_depth(field.name(), plain::depth(field.data_type()))?;
         }
-        let rows = group_rows.iter().flatten().fold(0, |sum: usize, &rows| sum.saturating_add(rows));
+        let rows = group_rows.as_deref().map_or(0, total_rows);
         let (index, key_column) =
             (RangeIndex::all_of(&schema, rows, job.options.key_name()), keys::marked_column(&schema));
         let partitions = input.partitions.clone();
@@ -126,37 +126,34 @@ impl Source {
         })
     }
 
-    /// Reads `columns` of a Parquet file as the types of `schema`, which may differ from its own in the units of INT96.
-    pub fn scan_parquet(
+    /// Reads the whole footer again, if the file is Parquet.
+    pub fn footer(&self) -> Result<Option<Arc<ParquetMetaData>>> {
+        let Reader::Parquet = self.reader else { return Ok(None) };
+        Ok(Some(self.reopen_parquet().context(self.name.clone())?.footer))
+    }
+
+    fn reopen_parquet(&self) -> Result<ParquetFile> {
+        let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?))?;
+        ensure!(Some(file.group_rows()) == self.group_rows, "the file changed while it was read");
+        Ok(file)
+    }
+
+    /// Reads `columns`, which are in ascending order.
+    ///
+    /// A Parquet file gives the types of `schema`, which may differ from its own in the units of INT96.
+    pub fn scan(
         &self,
         schema: &SchemaRef,
         columns: Vec<usize>,
         form: ArrayForm,
         budget: Budget,
-    ) -> Result<impl Iterator<Item = Result<RawChunk>> + use<>> {
-        let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?)?.read_as(schema))?;
-        ensure!(Some(file.group_rows()) == self.group_rows, "the file changed while it was read");
-        Ok(guarded(BAD_PARQUET, file.scan(&self.name, columns, form, budget)))
-    }
-
-    /// Reads the whole footer again, if the file is Parquet.
-    pub fn footer(&self) -> Result<Option<Arc<ParquetMetaData>>> {
-        let Reader::Parquet = self.reader else { return Ok(None) };
-        let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?))?;
-        ensure!(Some(file.group_rows()) == self.group_rows, "{} changed while it was read", self.name);
-        Ok(Some(file.footer))
-    }
-
-    /// Reads `columns`, which are in ascending order.
-    pub fn scan(
-        &self,
-        columns: Vec<usize>,
-        form: ArrayForm,
-        job: &Job,
     ) -> Result<Box<dyn Iterator<Item = Result<RawChunk>> + '_>> {
         Ok(match &self.reader {
             Reader::Text(file) => Box::new(file.scan(columns)?),
-            Reader::Parquet => Box::new(self.scan_parquet(&self.schema, columns, form, job.budget)?),
+            Reader::Parquet => {
+                let file = self.reopen_parquet()?;
+                Box::new(guarded(BAD_PARQUET, file.scan(self.name.clone(), schema, columns, form, budget)?))
+            }
             Reader::Ipc => Box::new(guarded(BAD_IPC, guard(BAD_IPC, || ipc::scan(self.storage.file()?, columns))?)),
         })
     }

@@ -78,6 +78,6 @@ fn format_of(path: &Path, start: &[u8]) -> Result<Format> {
         return Ok(format);
     }
     signature::refuse_foreign(Some(path), start)?;
-    let named = Format::of_input(path).filter(|format| format.is_text() || signature::Packing::of(start).is_none());
+    let named = Format::of_input(path).filter(|format| format.is_text() || !signature::is_packed(start));
     Ok(named.unwrap_or(Format::Csv))
 }

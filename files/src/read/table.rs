@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use arrow_array::ArrayRef;
-use arrow_schema::{Schema, SchemaRef};
+use arrow_schema::{Fields, Schema, SchemaRef};
 use hcurve::Grid;
 
 use super::chunk::Chunk;
 use super::chunker;
 use super::csv::CsvFile;
 use super::merge::{self, Gathered, MergedColumns};
-use super::path_types;
 use super::place::Place;
 use super::raw::{ArrayForm, RawChunk};
 use super::source::{Source, total_rows};
@@ -57,8 +56,9 @@ impl Table {
     /// Reads the header or footer of each file, and merges what they declare.
     pub fn open(job: Job) -> Result<Self> {
         let mut gathered = Gathered::open(&job)?;
-        let MergedColumns { fields, mut places, stale_keys, coverings } = merge::columns(&mut gathered, &job)?;
+        let MergedColumns { fields, places, stale_keys, coverings } = merge::columns(&mut gathered, &job)?;
         let Gathered { sources, declarations, metadata, style, loads, .. } = gathered;
+        let fields = Fields::from(fields);
         let Merged { entries, disputed, uneven, held_grids, same_grid, same_axes } =
             metadata.finish(&declarations, &fields)?;
         ensure!(
@@ -71,7 +71,6 @@ impl Table {
         for [geometry, boxes] in coverings {
             covering::declare(&mut schema, fields[geometry].name(), fields[boxes].name())?;
         }
-        path_types::restore(&mut schema, &sources, &mut places)?;
         let (schema, is_text) = (Arc::new(schema), sources.iter().all(Source::is_text));
         Ok(Self {
             schema,
@@ -202,7 +201,7 @@ impl Table {
             // Any column tells the number of rows.
             stored.push(0);
         }
-        let raw_chunks = match source.scan(stored.clone(), form, &self.job) {
+        let raw_chunks = match source.scan(&source.schema, stored.clone(), form, self.job.budget) {
             Ok(raw_chunks) => raw_chunks,
             Err(error) => return Box::new(std::iter::once(Err(error))),
         };

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use arrow_schema::{Field, Fields};
 use serde_json::{Map, Value, json};
 
@@ -12,7 +12,7 @@ use crate::base::columns::{self, folded};
 use crate::base::leaves;
 use crate::base::plain;
 use crate::base::session::{note, risk};
-use crate::metadata::declaration::{Declaration, agreed, mismatch};
+use crate::metadata::declaration::{Declaration, agreed, common};
 
 /// For each geometry column, the box around those that the files so far state. None if there is no such box.
 #[derive(Default)]
@@ -87,16 +87,10 @@ fn check(claims: &[Claim], name: &str) -> Result<()> {
         ("epoch", &|claim| listed(claim, "epoch")),
     ];
     for (aspect, of) in aspects {
-        let mut stated = claims.iter().filter_map(|claim| Some((&claim.declaration.file, of(claim)?)));
-        let Some((first, ours)) = stated.next() else { continue };
-        if let Some((file, theirs)) = stated.find(|(_, theirs)| *theirs != ours) {
-            let [ours, theirs] = [ours, theirs].map(|text| text.chars().take(60).collect::<String>());
-            bail!(mismatch(
-                first,
-                file,
-                format!("geometry column {name:?} has a different {aspect}: {theirs}, not {ours}")
-            ));
-        }
+        let stated = claims.iter().filter_map(|claim| Some((&*claim.declaration.file, of(claim)?)));
+        common(stated, |theirs, ours| {
+            format!("geometry column {name:?} has a different {aspect}: {theirs:.60}, not {ours:.60}")
+        })?;
     }
     if let Some(silent) = claims.iter().find(|claim| claim.crs().is_none())
         && claims.iter().any(|claim| claim.crs().is_some())
@@ -162,11 +156,9 @@ pub fn merge(
             let Some(field) = stored[column] else { continue };
             let listed = geo["columns"][field.name()].as_object();
             primaries.extend((listed.is_some() && geo["primary_column"] == **field.name()).then_some(name));
-            claims.extend((listed.is_some() || !field.data_type().is_null()).then_some(Claim {
-                declaration,
-                field,
-                listed,
-            }));
+            if listed.is_some() || !field.data_type().is_null() {
+                claims.push(Claim { declaration, field, listed });
+            }
         }
         if claims.iter().any(|claim| claim.listed.is_some() || has_geometry_type(claim.field)) {
             check(&claims, name)?;
@@ -186,9 +178,8 @@ pub fn merge(
     versions.sort_by_key(|version| (version::rank(version), version.as_str()));
     // Only the oldest versions take a CRS that is well-known text.
     let has_text = columns.values().any(|about| about["crs"].is_string());
-    geo.extend(
-        if has_text { versions.first() } else { versions.last() }.map(|&found| ("version".into(), found.clone())),
-    );
+    let version = if has_text { versions.first() } else { versions.last() };
+    geo.extend(version.map(|&version| ("version".into(), version.clone())));
     geo.extend([("primary_column".into(), primary.into()), ("columns".into(), columns.into())]);
     Ok(Some(text_of(&geo.into(), original)))
 }
@@ -223,13 +214,8 @@ fn merge_column(claims: &[Claim], name: &str, extents: &Extents) -> Map<String, 
                 values().flatten().max_by_key(|value| value.to_string()).cloned()
             }
             "geometry_types" => Some(agreed(values()).flatten().cloned().unwrap_or_else(|| all_types(values()))),
-            "bbox" => extents
-                .0
-                .get(&folded(name))
-                .cloned()
-                .flatten()
-                .filter(|_| values().all(|bbox| bbox.is_some()))
-                .map(Value::from),
+            "bbox" if values().any(|bbox| bbox.is_none()) => None,
+            "bbox" => extents.0.get(&folded(name)).cloned().flatten().map(Value::from),
             _ => agreed(values()).flatten().cloned(),
         };
         if value.is_none() && member == "orientation" {

@@ -41,7 +41,7 @@ fn listing(schema: &Schema, field: &Field) -> Option<Value> {
 
 /// GeoParquet metadata that lists the geometry column `field` too. None if it cannot.
 pub fn with_column(schema: &Schema, field: &Field) -> Option<String> {
-    listing(schema, field).map(|geo| text_for(schema, &geo))
+    listing(schema, field).map(|geo| text_of(&geo, schema.metadata().get(GEO).map(String::as_str)))
 }
 
 /// GeoParquet metadata in which the `sides` of the struct column `boxes` cover the geometry column `field`. None if it
@@ -56,12 +56,7 @@ pub fn with_covering(schema: &Schema, field: &Field, boxes: &str, sides: [&str; 
     if about["covering"]["bbox"][sides[0]] != json!([boxes, sides[0]]) {
         about["covering"]["bbox"] = Value::from_iter(sides.map(|side| (side, json!([boxes, side]))));
     }
-    Some(text_for(schema, &geo))
-}
-
-/// The text of `geo`, which takes the place of the schema's own GeoParquet metadata.
-fn text_for(schema: &Schema, geo: &Value) -> String {
-    text_of(geo, schema.metadata().get(GEO).map(String::as_str))
+    Some(text_of(&geo, schema.metadata().get(GEO).map(String::as_str)))
 }
 
 /// The metadata as one file stores it: with the box and the types of each surveyed column, spelled as its version asks.

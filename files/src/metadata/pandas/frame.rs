@@ -40,12 +40,11 @@ impl Frame {
     /// Describes a column with the dtype that pyarrow gives its type by default. If the column already has an entry,
     /// only the label of that entry is kept.
     pub fn describe(&mut self, field: &Field, label: Value) {
-        let [pandas_type, numpy_type]: [String; 2] = match field.data_type() {
-            number if number.is_integer() || number.is_floating() => {
-                [(); 2].map(|()| number.to_string().to_lowercase())
-            }
-            DataType::Binary | DataType::FixedSizeBinary(_) => ["bytes".into(), "object".into()],
-            _ => ["object".into(), "object".into()],
+        let own = field.data_type().to_string().to_lowercase();
+        let (pandas_type, numpy_type) = match field.data_type() {
+            number if number.is_integer() || number.is_floating() => (&*own, &*own),
+            DataType::Binary | DataType::FixedSizeBinary(_) => ("bytes", "object"),
+            _ => ("object", "object"),
         };
         let earlier = self.position(field.name());
         let label = earlier.and_then(|index| self.columns[index].remove("name")).unwrap_or(label);

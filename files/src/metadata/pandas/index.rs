@@ -32,7 +32,7 @@ impl RangeIndex {
     }
 
     /// The levels that are ranges, in a file of `rows` rows. `key_column` is a name that their columns cannot have.
-    pub fn all_of(schema: &Schema, rows: usize, key_column: &str) -> Vec<Self> {
+    pub fn all_of(schema: &Schema, rows: u64, key_column: &str) -> Vec<Self> {
         let frame = schema.metadata().get(KEY).and_then(|text| Frame::parse(text)).unwrap_or_default();
         let is_free = |name: &&str| {
             !schema
@@ -51,7 +51,7 @@ impl RangeIndex {
             let column = label.as_str().filter(is_free).map_or_else(|| format!("__index_level_{level}__"), Into::into);
             let is_default = (start, step) == (0, 1) && label.is_null() && frame.index_columns.len() == 1;
             // pandas ignores a range of another length.
-            (len == rows as u128).then_some(Self { start, step, column, is_default, level, label })
+            (len == rows.into()).then_some(Self { start, step, column, is_default, level, label })
         };
         frame.index_columns.iter().enumerate().filter_map(of_level).collect()
     }

@@ -4,9 +4,10 @@
 //! index, from its geometry, or with nulls.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
-use arrow_array::{Array, StringArray};
+use anyhow::{Context, Result, bail, ensure};
+use arrow_array::{Array, ArrayRef, StringArray};
 use arrow_schema::{DataType, Field, Fields};
 
 use super::coverings::{self, SharedCovering};
@@ -23,11 +24,13 @@ use crate::metadata::pandas::UNNAMED_INDEX;
 use crate::paths::Partition;
 use crate::read::place::Place;
 use crate::read::source::Source;
+use crate::read::{path_types, reshape};
 
 /// The columns of a table.
+#[derive(Default)]
 pub struct MergedColumns {
     /// The first input's, in its order; then any that only later inputs have, and those of indexes and paths.
-    pub fields: Fields,
+    pub fields: Vec<Field>,
     /// For each input, where it has each of them.
     pub places: Vec<Vec<Place>>,
     /// The columns of earlier keys, which are not read.
@@ -36,24 +39,17 @@ pub struct MergedColumns {
     pub coverings: Vec<[usize; 2]>,
 }
 
-/// The columns that one declaration brings to the merge, and the place of each.
-struct Offered {
-    fields: Fields,
-    places: Vec<Place>,
-}
-
 impl MergedColumns {
     /// Matches the inputs' columns by name. `is_mixed` tells whether some are text and others are not.
     pub fn of(gathered: &Gathered, is_mixed: bool, job: &Job) -> Result<Self> {
-        let Gathered { sources, declarations, declared_by, .. } = gathered;
+        let Gathered { sources, declarations, .. } = gathered;
         let stale_keys = stale_keys(sources, job);
         let coverings = coverings::find(declarations, job.command != Command::Query)?;
         let (indexes, partitions) = (index_columns(sources, job)?, partitions::names(sources));
 
         let offered = declarations.iter().enumerate().map(|(index, own)| offer(index, own, &stale_keys, &coverings));
-        let offered: Vec<Offered> = offered.collect();
-        let lists =
-            Vec::from_iter(declarations.iter().zip(&offered).map(|(own, offered)| (&*own.file, &offered.fields)));
+        let (offered, places): (Vec<Fields>, Vec<Vec<Place>>) = offered.unzip();
+        let lists = Vec::from_iter(declarations.iter().map(|own| &*own.file).zip(&offered));
         let boxes = coverings.iter().filter_map(|covering| covering.field.as_ref().map(Field::name));
         let filled: Vec<&String> = stale_keys.iter().chain(&indexes).chain(&partitions).chain(boxes).collect();
         let fills_nulls = job.options.union_by_name;
@@ -81,66 +77,38 @@ impl MergedColumns {
             }
         }
 
-        let merged = Fields::from(fields.clone());
-        let places_of = |Offered { fields, places }: &Offered| {
-            Vec::from_iter(
-                match_names(&merged, fields)
-                    .into_iter()
-                    .map(|found| found.map_or(Place::Missing, |at| places[at].clone())),
-            )
-        };
-        let shared: Vec<Vec<Place>> = offered.iter().map(places_of).collect();
-        let mut filler =
-            Filler { fields, places: declared_by.iter().map(|&own| shared[own].clone()).collect(), sources };
-        indexes.iter().try_for_each(|name| filler.index(name, job))?;
-        partitions.iter().try_for_each(|name| filler.partition(name, job))?;
-        let coverings = coverings.iter().filter_map(|covering| filler.covering(covering)).collect();
-        let stale_keys = stale_keys.iter().filter_map(|name| find(&filler.fields, name)).collect();
-        Ok(Self { fields: filler.fields.into(), places: filler.places, stale_keys, coverings })
+        let mut merged = Self::placed(fields, gathered, &offered, |own, at| places[own][at].clone());
+        let recorded = path_types::recorded(&gathered.metadata.agreed()).context(sources[0].name.clone())?;
+        indexes.iter().try_for_each(|name| merged.fill_index(name, sources, job))?;
+        partitions.iter().try_for_each(|name| merged.fill_partition(name, &recorded, sources, job))?;
+        merged.coverings = coverings.iter().filter_map(|covering| merged.fill_covering(covering)).collect();
+        merged.stale_keys = stale_keys.iter().filter_map(|name| find(&merged.fields, name)).collect();
+        Ok(merged)
     }
-}
 
-fn find(fields: &[Field], name: &str) -> Option<usize> {
-    let exact = fields.iter().position(|field| field.name() == name);
-    exact.or_else(|| fields.iter().position(|field| same_name(field.name(), name)))
-}
+    /// These `fields`, each where an input has a column that matches it. For each declaration, `offered` has the columns,
+    /// and `place` gives the place of the one at an index.
+    pub fn placed(
+        fields: Vec<Field>,
+        gathered: &Gathered,
+        offered: &[Fields],
+        place: impl Fn(usize, usize) -> Place,
+    ) -> Self {
+        let merged = Fields::from(fields.clone());
+        let found = Vec::from_iter(offered.iter().map(|own| match_names(&merged, own)));
+        let places =
+            |&own: &usize| found[own].iter().map(|at| at.map_or(Place::Missing, |at| place(own, at))).collect();
+        Self { fields, places: gathered.declared_by.iter().map(places).collect(), ..Self::default() }
+    }
 
-/// The stored columns of the declaration at `index`. Derived ones stand as the table is going to have them.
-fn offer(index: usize, declaration: &Declaration, stale_keys: &[String], coverings: &[SharedCovering]) -> Offered {
-    let stored = declaration.schema.fields();
-    let stale: Vec<usize> = stale_keys.iter().filter_map(|name| position(stored, name).ok()?).collect();
-    let column = |(column, field): (usize, &Field)| {
-        if stale.contains(&column) {
-            return Some((Field::new(field.name(), DataType::Null, true), Place::Missing));
-        }
-        match coverings.iter().find(|covering| covering.stored[index] == Some(column)) {
-            None => Some((field.clone(), Place::Stored(column))),
-            Some(SharedCovering { field: shared, is_read: true, .. }) => {
-                Some((field.clone().with_name(shared.as_ref()?.name()), Place::Stored(column)))
-            }
-            Some(covering) => Some((covering.field.clone()?, Place::Missing)),
-        }
-    };
-    let (fields, places): (Vec<Field>, _) = stored.iter().map(AsRef::as_ref).enumerate().filter_map(column).unzip();
-    Offered { fields: fields.into(), places }
-}
-
-/// Fills in the columns that some inputs lack.
-struct Filler<'a> {
-    fields: Vec<Field>,
-    places: Vec<Vec<Place>>,
-    sources: &'a [Source],
-}
-
-impl Filler<'_> {
     /// The inputs that lack a column: the number of each, and its place for that column.
     fn gaps(&mut self, column: usize) -> impl Iterator<Item = (usize, &mut Place)> {
         let places = self.places.iter_mut().map(move |places| &mut places[column]);
         places.enumerate().filter(|(_, place)| matches!(place, Place::Missing))
     }
 
-    fn index(&mut self, name: &str, job: &Job) -> Result<()> {
-        let (Some(column), sources) = (find(&self.fields, name), self.sources) else { return Ok(()) };
+    fn fill_index(&mut self, name: &str, sources: &[Source], job: &Job) -> Result<()> {
+        let Some(column) = find(&self.fields, name) else { return Ok(()) };
         let data_type = plain::of_type(self.fields[column].data_type());
         for (number, place) in self.gaps(column) {
             let (source, is_numeric) = (&sources[number], data_type.is_numeric());
@@ -165,8 +133,9 @@ impl Filler<'_> {
         Ok(())
     }
 
-    fn partition(&mut self, name: &str, job: &Job) -> Result<()> {
-        let (Some(column), sources) = (find(&self.fields, name), self.sources) else { return Ok(()) };
+    /// `recorded` has the types that the inputs [record](path_types) for the columns in their paths.
+    fn fill_partition(&mut self, name: &str, recorded: &Fields, sources: &[Source], job: &Job) -> Result<()> {
+        let Some(column) = find(&self.fields, name) else { return Ok(()) };
         let value = |number: usize| Partition::find(&sources[number].partitions, name)?.value.as_deref();
         let names: StringArray = self.gaps(column).map(|(number, _)| value(number)).collect();
         if names.is_empty() {
@@ -179,13 +148,21 @@ impl Filler<'_> {
         if self.fields[column].data_type().is_integer() && !sources.iter().zip(&self.places).any(has_value) {
             self.fields[column].set_data_type(DataType::Null);
         }
-        let values = partitions::values(&mut self.fields[column], &names, sources.iter().all(Source::is_text), job)?;
+        let suits = |own: &&Field| names.iter().flatten().all(|name| path_types::reads_back(name, own.data_type()));
+        let recorded = position(recorded, name)?.map(|index| &*recorded[index]);
+        let values = match recorded.filter(|_| names.len() == sources.len()).filter(suits) {
+            Some(recorded) => {
+                self.fields[column].set_data_type(recorded.data_type().clone());
+                reshape::conform_array(&(Arc::new(names) as ArrayRef), recorded)?
+            }
+            None => partitions::values(&mut self.fields[column], &names, sources.iter().all(Source::is_text), job)?,
+        };
         self.gaps(column).enumerate().for_each(|(row, (_, place))| *place = Place::Constant(values.slice(row, 1)));
         Ok(())
     }
 
     /// Returns the geometry column and the column of its boxes.
-    fn covering(&mut self, covering: &SharedCovering) -> Option<[usize; 2]> {
+    fn fill_covering(&mut self, covering: &SharedCovering) -> Option<[usize; 2]> {
         let shared = covering.field.as_ref()?;
         let [geometry, boxes] = [find(&self.fields, &covering.geometry)?, find(&self.fields, shared.name())?];
         let DataType::Struct(sides) = plain::of_type(self.fields[boxes].data_type()) else { return None };
@@ -201,6 +178,29 @@ impl Filler<'_> {
         }
         Some([geometry, boxes])
     }
+}
+
+fn find(fields: &[Field], name: &str) -> Option<usize> {
+    let exact = fields.iter().position(|field| field.name() == name);
+    exact.or_else(|| fields.iter().position(|field| same_name(field.name(), name)))
+}
+
+/// The columns that the declaration at `index` brings to the merge, and the place of each. Derived ones stand as the
+/// table is going to have them.
+fn offer(index: usize, own: &Declaration, stale_keys: &[String], coverings: &[SharedCovering]) -> (Fields, Vec<Place>) {
+    let stored = own.schema.fields();
+    let stale: Vec<usize> = stale_keys.iter().filter_map(|name| position(stored, name).ok()?).collect();
+    let column = |(column, field): (usize, &Field)| match coverings.iter().find(|own| own.stored[index] == Some(column))
+    {
+        _ if stale.contains(&column) => Some((Field::new(field.name(), DataType::Null, true), Place::Missing)),
+        None => Some((field.clone(), Place::Stored(column))),
+        Some(SharedCovering { field: shared, is_read: true, .. }) => {
+            Some((field.clone().with_name(shared.as_ref()?.name()), Place::Stored(column)))
+        }
+        Some(covering) => Some((covering.field.clone()?, Place::Missing)),
+    };
+    let (fields, places): (Vec<Field>, _) = stored.iter().map(AsRef::as_ref).enumerate().filter_map(column).unzip();
+    (fields.into(), places)
 }
 
 /// The columns of earlier keys that are not read, so that the inputs need not agree on them.

@@ -21,13 +21,11 @@ use super::gather::Gathered;
 use crate::base::budget::Budget;
 use crate::base::session::risk;
 use crate::base::{leaves, plain};
-use crate::job::Job;
 use crate::metadata::{Declaration, spark};
 use crate::read::raw::ArrayForm;
 use crate::read::source::Source;
 
 /// A leaf of timestamps in one declaration.
-#[derive(Clone, Copy)]
 struct Times {
     declaration: usize,
     column: usize,
@@ -37,7 +35,7 @@ struct Times {
     unit: TimeUnit,
     is_int96: bool,
     is_by_spark: bool,
-    has_zone: bool,
+    zone: Option<Arc<str>>,
     /// Whether Spark takes its times for instants.
     is_instant: bool,
 }
@@ -52,37 +50,27 @@ struct Needs {
 }
 
 /// Gives each leaf that some input stores as INT96 one unit in all declarations, and has INT96 read in that unit.
-pub fn settle(gathered: &mut Gathered, job: &Job) -> Result<()> {
-    let mut chosen: Vec<(Times, TimeUnit)> = Vec::new();
-    let mut zoned: Vec<Times> = Vec::new();
-    for all in timestamps(&gathered.declarations).into_values() {
-        if all.iter().any(|times| times.has_zone) {
-            zoned.extend(all.iter().filter(|times| times.is_instant && !times.has_zone));
-        }
-        // A writer that stored another unit in its Arrow schema has settled the matter.
-        if all.iter().any(|times| times.is_int96 && times.unit == TimeUnit::Nanosecond) {
-            let unit = choose(&all, gathered, job)?;
-            chosen.extend(all.into_iter().map(|times| (times, unit)));
-        }
-    }
+pub fn settle(gathered: &mut Gathered) -> Result<()> {
     let mut read_as: Vec<SchemaRef> = gathered.declarations.iter().map(|own| own.schema.clone()).collect();
-    for (times, unit) in chosen {
-        let declaration = &mut gathered.declarations[times.declaration];
-        declaration.schema = with_unit(&declaration.schema, times.leaf, unit);
-        if times.is_int96 {
-            read_as[times.declaration] = with_unit(&read_as[times.declaration], times.leaf, unit);
+    for all in timestamps(&gathered.declarations).into_values() {
+        // A writer that stored another unit in its Arrow schema has settled the matter.
+        let is_open = all.iter().any(|times| times.is_int96 && times.unit == TimeUnit::Nanosecond);
+        let chosen = is_open.then(|| choose(&all, gathered)).transpose()?;
+        let has_zone = all.iter().any(|times| times.zone.is_some());
+        for times in &all {
+            let unit = chosen.unwrap_or(times.unit);
+            let zone = times.zone.clone().or((has_zone && times.is_instant).then(|| "UTC".into()));
+            if (unit, &zone) != (times.unit, &times.zone) {
+                let (declared, read) =
+                    (&mut gathered.declarations[times.declaration].schema, &mut read_as[times.declaration]);
+                *declared = with_type(declared, times.leaf, unit, &zone);
+                *read = with_type(read, times.leaf, if times.is_int96 { unit } else { times.unit }, &zone);
+            }
         }
     }
-    for times in zoned {
-        for schema in [&mut gathered.declarations[times.declaration].schema, &mut read_as[times.declaration]] {
-            *schema = with_type(schema, times.leaf, |unit, _| DataType::Timestamp(unit, Some("UTC".into())));
-        }
+    for (source, &own) in gathered.sources.iter_mut().zip(&gathered.declared_by) {
+        source.schema = read_as[own].clone();
     }
-    gathered
-        .sources
-        .iter_mut()
-        .zip(&gathered.declared_by)
-        .for_each(|(source, &own)| source.schema = read_as[own].clone());
     Ok(())
 }
 
@@ -92,23 +80,22 @@ fn timestamps(declarations: &[Declaration]) -> BTreeMap<String, Vec<Times>> {
     for (declaration, Declaration { schema, parquet, .. }) in declarations.iter().enumerate() {
         let all = leaves::of(schema.fields());
         for (leaf, found) in all.iter().enumerate() {
-            let DataType::Timestamp(unit, ref zone) = *found.field.data_type() else { continue };
+            let DataType::Timestamp(unit, zone) = found.field.data_type().clone() else { continue };
             let stored = parquet.as_ref().and_then(|parquet| parquet.columns().get(leaf));
             let is_int96 = stored.is_some_and(|stored| stored.physical_type() == Physical::INT96);
             let (column, is_by_spark) = (found.column, is_int96 && spark::is_writer(schema.metadata()));
             let within_column = leaf - all.partition_point(|other| other.column < column);
             // An earlier output has Spark's INT96 times as 64-bit ones, and only Spark's schema tells what they are.
             let is_instant = is_by_spark || spark::has_only_instants(schema.metadata(), schema.field(column).name());
-            let has_zone = zone.is_some();
             let times =
-                Times { declaration, column, leaf, within_column, unit, is_int96, is_by_spark, has_zone, is_instant };
+                Times { declaration, column, leaf, within_column, unit, is_int96, is_by_spark, zone, is_instant };
             by_path.entry(found.path.clone()).or_default().push(times);
         }
     }
     by_path
 }
 
-fn choose(all: &[Times], gathered: &Gathered, job: &Job) -> Result<TimeUnit> {
+fn choose(all: &[Times], gathered: &Gathered) -> Result<TimeUnit> {
     // Spark has nothing finer, so its files need not be read.
     let is_coarse = |times: &Times| times.is_by_spark || times.unit != TimeUnit::Nanosecond;
     if all.iter().all(is_coarse) {
@@ -117,7 +104,7 @@ fn choose(all: &[Times], gathered: &Gathered, job: &Job) -> Result<TimeUnit> {
     let mut needs = Needs::default();
     for times in all {
         for source in gathered.sources_of(times.declaration) {
-            look_at(source, times, job, &mut needs).context(source.name.clone())?;
+            look_at(source, times, &mut needs).context(source.name.clone())?;
         }
     }
     if needs.range && needs.digits {
@@ -131,16 +118,10 @@ fn choose(all: &[Times], gathered: &Gathered, job: &Job) -> Result<TimeUnit> {
     Ok(if is_micro { TimeUnit::Microsecond } else { TimeUnit::Nanosecond })
 }
 
-fn look_at(source: &Source, times: &Times, job: &Job, needs: &mut Needs) -> Result<()> {
+fn look_at(source: &Source, times: &Times, needs: &mut Needs) -> Result<()> {
     let ticks = |unit: TimeUnit| -> Result<_> {
-        let columns = vec![times.column];
-        let chunks: Box<dyn Iterator<Item = _>> = match times.is_int96 {
-            true => {
-                let schema = with_unit(&source.schema, times.leaf, unit);
-                Box::new(source.scan_parquet(&schema, columns, ArrayForm::Plain, Budget::SMALL)?)
-            }
-            false => source.scan(columns, ArrayForm::Plain, job)?,
-        };
+        let (schema, columns) = (with_type(&source.schema, times.leaf, unit, &times.zone), vec![times.column]);
+        let chunks = source.scan(&schema, columns, ArrayForm::Plain, Budget::SMALL)?;
         let leaf = |column: &ArrayRef| plain::cast(&leaves::values(column)[times.within_column], &DataType::Int64);
         Ok(chunks.map(move |chunk| leaf(&chunk?.columns[0])))
     };
@@ -164,15 +145,9 @@ fn look_at(source: &Source, times: &Times, job: &Job, needs: &mut Needs) -> Resu
     Ok(())
 }
 
-fn with_unit(schema: &Schema, leaf: usize, unit: TimeUnit) -> SchemaRef {
-    with_type(schema, leaf, |_, zone| DataType::Timestamp(unit, zone))
-}
-
-/// The schema with a new type for a leaf of timestamps, which `of` makes from its unit and its zone.
-fn with_type(schema: &Schema, leaf: usize, of: impl Fn(TimeUnit, Option<Arc<str>>) -> DataType) -> SchemaRef {
-    let change = |index: usize, field: Field| match field.data_type().clone() {
-        DataType::Timestamp(unit, zone) if index == leaf => field.with_data_type(of(unit, zone)),
-        _ => field,
-    };
+/// The schema with a new unit and zone for a leaf of timestamps.
+fn with_type(schema: &Schema, leaf: usize, unit: TimeUnit, zone: &Option<Arc<str>>) -> SchemaRef {
+    let new = DataType::Timestamp(unit, zone.clone());
+    let change = |index, field: Field| if index == leaf { field.with_data_type(new.clone()) } else { field };
     Arc::new(Schema::new_with_metadata(leaves::map(schema.fields(), change), schema.metadata().clone()))
 }

@@ -21,7 +21,7 @@ use crate::job::{Job, TableSchema};
 /// The columns of the job's table. This settles the types of INT96 times, and of text beside typed inputs.
 pub fn columns(gathered: &mut Gathered, job: &Job) -> Result<MergedColumns> {
     let is_mixed = text::settle(gathered, job)?;
-    int96::settle(gathered, job)?;
+    int96::settle(gathered)?;
     let merged = || MergedColumns::of(gathered, is_mixed, job);
     match &job.schema {
         TableSchema::Merged => merged(),

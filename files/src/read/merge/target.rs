@@ -1,7 +1,5 @@
 //! The columns of a table whose schema is given. The rows are conformed to that, or the job is refused.
 
-use std::fmt;
-
 use anyhow::{Context, Result, ensure};
 use arrow_schema::{DataType, Field, Fields};
 
@@ -12,22 +10,15 @@ use crate::base::plain;
 use crate::read::place::Place;
 
 /// The error for inputs that have a column or a value which the given schema cannot hold.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("the new files need other columns or types than the tiled ones have")]
 pub struct Outgrown;
-
-impl fmt::Display for Outgrown {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the new files need other columns or types than the tiled ones have")
-    }
-}
-
-impl std::error::Error for Outgrown {}
 
 /// The `merged` columns with the fields `own`, which the first declaration brought to the merge.
 pub fn like(own: &Fields, merged: MergedColumns) -> Result<MergedColumns> {
     let is_held = own.len() == merged.fields.len() && own.iter().zip(&merged.fields).all(|(own, all)| holds(own, all));
     ensure!(is_held, Outgrown);
-    Ok(MergedColumns { fields: own.clone(), ..merged })
+    Ok(MergedColumns { fields: own.iter().map(|field| Field::clone(field)).collect(), ..merged })
 }
 
 /// Whether merging other fields with `own` has changed nothing but how it is spelled or stored.
@@ -60,17 +51,13 @@ fn pairs<'a>(ours: &'a Field, theirs: &'a Field) -> Vec<(&'a Field, &'a Field)> 
 
 /// The columns that a table's log gives. An input has nulls where it lacks one, and its other columns are not read.
 pub fn logged(fields: &Fields, gathered: &Gathered) -> Result<MergedColumns> {
-    let mut shared = Vec::new();
-    for declaration in &gathered.declarations {
-        let stored = plain::schema(&declaration.schema);
-        let found = match_names(fields, stored.fields());
-        for (field, at) in fields.iter().zip(&found).filter_map(|(field, at)| Some((field, (*at)?))) {
-            check_kind(field, stored.field(at)).context(declaration.file.clone())?;
-        }
-        shared.push(Vec::from_iter(found.into_iter().map(|at| at.map_or(Place::Missing, Place::Stored))));
+    let stored = Vec::from_iter(gathered.declarations.iter().map(|own| plain::schema(&own.schema).fields().clone()));
+    for (declaration, stored) in gathered.declarations.iter().zip(&stored) {
+        let [logged, stored] = [fields, stored].map(|columns| Field::new_struct("", columns.clone(), false));
+        check_kind(&logged, &stored).context(declaration.file.clone())?;
     }
-    let places = gathered.declared_by.iter().map(|&own| shared[own].clone()).collect();
-    Ok(MergedColumns { fields: fields.clone(), places, stale_keys: Vec::new(), coverings: Vec::new() })
+    let fields = fields.iter().map(|field| Field::clone(field)).collect();
+    Ok(MergedColumns::placed(fields, gathered, &stored, |_, at| Place::Stored(at)))
 }
 
 /// Refuses a `stored` field of another kind than the `logged` one. Within a kind, each value is checked as it is read.

@@ -11,7 +11,7 @@ use crate::base::columns::{list_fields, match_names, same_name};
 use crate::base::plain;
 use crate::metadata::geoparquet::has_geometry_type;
 use crate::metadata::variant::is_variant;
-use crate::metadata::{self, Member, agreed, mismatch};
+use crate::metadata::{self, Member, agreed, common, mismatch};
 use crate::read::unshred;
 
 /// How far inputs may differ.
@@ -90,10 +90,9 @@ fn field(all: &[Member], path: &str, leeway: Leeway) -> Result<Field> {
         typed = all.into();
     }
     // The marks of geometry have many spellings, and are compared by their meaning.
-    let is_strict = !leeway.drops_metadata && !typed.iter().any(|member| has_geometry_type(member.field));
-    if let Some(other) = typed.iter().find(|member| is_strict && member.field.metadata() != typed[0].field.metadata()) {
+    if !leeway.drops_metadata && !typed.iter().any(|member| has_geometry_type(member.field)) {
         let reason = format!("column {path:?} has other metadata; pass `union_by_name` to leave out what differs");
-        bail!(mismatch(typed[0].file, other.file, reason));
+        common(typed.iter().map(|member| (member.file, member.field.metadata())), |_, _| reason.clone())?;
     }
     let is_ordered = typed.iter().all(|member| member.field.dict_is_ordered() == Some(true));
     let field = typed[0].field.clone().with_name(name).with_nullable(is_nullable);
@@ -108,26 +107,15 @@ fn data_type(members: &[Member], path: &str, leeway: Leeway) -> Result<DataType>
     use DataType::*;
     let types: Vec<&DataType> = members.iter().map(|member| member.field.data_type()).collect();
     let all_are = |test: fn(&DataType) -> bool| types.iter().all(|of| test(of));
-    if members.iter().any(|member| is_variant(member.field)) {
-        if let Some(other) = members.iter().find(|member| !is_variant(member.field)) {
-            let holder = members.iter().find(|member| is_variant(member.field)).unwrap_or(other);
-            bail!(mismatch(
-                holder.file,
-                other.file,
-                format!("column {path:?} is a Variant in only one of the two files")
-            ));
-        }
-        // Where a value lies depends on how its file shreds, and so does its type.
-        if agreed(members.iter().map(|member| unshred::shredding(member.field.data_type()))).is_none() {
-            return Ok(unshred::data_type());
-        }
+    let marks = members.iter().map(|member| (member.file, is_variant(member.field)));
+    let are_variants = common(marks, |_, _| format!("column {path:?} is a Variant in only one of the two files"))?;
+    // Where a value lies depends on how its file shreds, and so does its type.
+    if are_variants == Some(true) && agreed(types.iter().map(|of| unshred::shredding(of))).is_none() {
+        return Ok(Struct(unshred::fields()));
     }
-    if all_are(|of| matches!(of, Struct(_))) {
-        let lists = members.iter().filter_map(|member| match member.field.data_type() {
-            Struct(fields) => Some((member.file, fields)),
-            _ => None,
-        });
-        let mut lists: Vec<(&str, &Fields)> = lists.collect();
+    let structs =
+        members.iter().zip(&types).map(|(own, of)| if let Struct(all) = of { Some((own.file, all)) } else { None });
+    if let Some(mut lists) = structs.collect::<Option<Vec<_>>>() {
         lists.sort_by_cached_key(|(_, own)| (Reverse(own.len()), Vec::from_iter(own.iter().map(|field| field.name()))));
         return Ok(Struct(fields(&lists, path, leeway, &|_| false)?.into()));
     }
@@ -162,9 +150,7 @@ fn data_type(members: &[Member], path: &str, leeway: Leeway) -> Result<DataType>
     let values = Vec::from_iter(members.iter().zip(&values).map(|(member, field)| Member { field, ..*member }));
     let values = data_type(&values, path, leeway)?;
     let codes = types.iter().map(|of| if let Dictionary(codes, _) = of { Some(codes) } else { None });
-    let codes = codes
-        .collect::<Option<Vec<_>>>()
-        .and_then(|all| all.into_iter().max_by_key(|&codes| (codes.primitive_width(), codes)));
+    let codes = codes.collect::<Option<Vec<_>>>().into_iter().flatten().max_by_key(|&of| (of.primitive_width(), of));
     Ok(codes.map_or(values.clone(), |codes| Dictionary(codes.clone(), values.into())))
 }
 

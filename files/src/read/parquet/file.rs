@@ -9,15 +9,14 @@ use parquet::basic::{ConvertedType, Type as Physical};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
+use super::annotations;
 use super::group::{FileScan, GroupReader};
-use super::{annotations, declared};
 use crate::base::budget::Budget;
 use crate::base::file::SharedFile;
 use crate::base::plain;
 use crate::read::raw::{ArrayForm, RawChunk};
 
 /// An open Parquet file.
-#[derive(Clone)]
 pub struct ParquetFile {
     file: SharedFile,
     /// The footer, with intervals as plain bytes.
@@ -36,30 +35,20 @@ impl ParquetFile {
             // A list takes two levels of a Parquet path; the exact check is made on the Arrow schema.
             plain::check_depth(&leaf.path().parts()[0], leaf.path().parts().len() / 2)?;
         }
-        let has = |test: fn(&Type) -> bool| descriptor.columns().iter().any(|leaf| test(leaf.self_type()));
-        let (mut readable, stored) = (footer.clone(), declared::stored(&footer));
-        if has(is_interval) && stored.is_none() {
+        let (mut readable, mut leaves) = (footer.clone(), descriptor.columns().iter());
+        if leaves.any(|leaf| is_interval(leaf.self_type())) && annotations::stored_arrow_schema(&footer).is_none() {
             let bare = SchemaDescriptor::new(intervals_as_bytes(&descriptor.root_schema_ptr())?);
             let options = ArrowReaderOptions::new().with_parquet_schema(Arc::new(bare));
             readable = ArrowReaderMetadata::load(&file, options)?.metadata().clone();
         }
         let inferred = ArrowReaderMetadata::try_new(readable.clone(), ArrowReaderOptions::new());
         let schema = inferred.map_err(|error| annotations::blame(descriptor, error))?.schema().clone();
-        let schema = stored.map(|stored| declared::restore(&schema, &stored).into()).unwrap_or(schema);
         Ok(Self { file, readable, schema, footer })
-    }
-
-    /// The file with the types that an earlier look at it settled on.
-    pub fn read_as(self, schema: &SchemaRef) -> Result<Self> {
-        let names = [&self.schema, schema].map(|schema| schema.fields().iter().map(|field| field.name()));
-        let [now, before] = names;
-        ensure!(now.eq(before), "the file changed while it was read");
-        Ok(Self { schema: schema.clone(), ..self })
     }
 
     /// The Arrow schema, with the file's metadata and with what only Parquet's schema says of the fields.
     pub fn schema(&self) -> SchemaRef {
-        annotations::lift(&self.schema, self.footer.file_metadata().schema_descr()).into()
+        annotations::lift(&self.schema, &self.footer).into()
     }
 
     /// Rows of each row group.
@@ -73,22 +62,19 @@ impl ParquetFile {
         self.footer.row_groups().iter().map(|group| group.columns().iter().map(pages).sum()).max().unwrap_or(0)
     }
 
-    /// Reads `columns`, which are in ascending order. `name` is for warnings.
+    /// Reads `columns`, which are in ascending order, as the types of `schema`. `name` is for warnings.
     pub fn scan(
         self,
-        name: &str,
+        name: Arc<str>,
+        schema: &Schema,
         columns: Vec<usize>,
         form: ArrayForm,
         budget: Budget,
-    ) -> impl Iterator<Item = Result<RawChunk>> + use<> {
-        let scan = FileScan {
-            name: name.into(),
-            types: types_to_read(&self.schema, form),
-            file: self.file,
-            footer: self.readable,
-            columns,
-            budget,
-        };
+    ) -> Result<impl Iterator<Item = Result<RawChunk>> + use<>> {
+        let [now, before] = [&self.schema, schema].map(|schema| schema.fields().iter().map(|field| field.name()));
+        ensure!(now.eq(before), "the file changed while it was read");
+        let types = types_to_read(schema, form);
+        let scan = FileScan { name, types, file: self.file, footer: self.readable, columns, budget };
         let (mut groups, mut reader) = (0..scan.footer.num_row_groups(), None::<GroupReader>);
         let mut next = move || loop {
             if let Some(columns) = reader.as_mut().map(|reader| reader.next(&scan)).transpose()?.flatten() {
@@ -97,25 +83,23 @@ impl ParquetFile {
             let Some(group) = groups.next() else { return Ok(None) };
             reader = Some(GroupReader::new(&scan, group)?);
         };
-        std::iter::from_fn(move || next().transpose())
+        Ok(std::iter::from_fn(move || next().transpose()))
     }
 }
 
 /// The reader is never asked for a declared dictionary: a file can have more categories than its codes hold, and only
 /// for strings and bytes does it store the categories at all.
 fn types_to_read(declared: &Schema, form: ArrayForm) -> SchemaRef {
-    let wide = |values| DataType::Dictionary(DataType::Int32.into(), Box::new(values));
-    match form {
-        ArrayForm::Plain => plain::schema(declared),
-        ArrayForm::Dictionaries => plain::map_schema(declared, &|field| {
-            let values = plain::of_type(field.data_type());
-            match field.data_type() {
-                DataType::Dictionary(..) if plain::is_bytes(&values) => field.with_data_type(wide(values)),
-                DataType::Dictionary(..) | DataType::RunEndEncoded(..) => field.with_data_type(values),
-                _ => field,
-            }
-        }),
+    if form == ArrayForm::Plain {
+        return plain::schema(declared);
     }
+    plain::map_schema(declared, &|field| match (field.data_type(), plain::of_type(field.data_type())) {
+        (DataType::Dictionary(..), values) if plain::is_bytes(&values) => {
+            field.with_data_type(DataType::Dictionary(DataType::Int32.into(), values.into()))
+        }
+        (DataType::Dictionary(..) | DataType::RunEndEncoded(..), values) => field.with_data_type(values),
+        _ => field,
+    })
 }
 
 fn is_interval(node: &Type) -> bool {
