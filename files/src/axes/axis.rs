@@ -223,9 +223,11 @@ fn find(schema: &Schema, name: &str, is_text: bool) -> Result<Vec<Axis>> {
         values: AxisValues::Centre(index),
     };
     let Some(indices) = columns::path(schema.fields(), name)? else {
+        // `NAME.x` also serves for WKB and WKT that no metadata marks.
         if let Some((parent, part @ ("x" | "y"))) = name.rsplit_once('.')
             && let Some(column) = columns::position(schema.fields(), parent)?
-            && has_shapes(schema, column)
+            && let field = schema.field(column)
+            && (geoparquet::is_geometry(schema, field) || plain::is_bytes(field.data_type()))
         {
             return Ok(vec![centre(column, usize::from(part == "y"))]);
         }
@@ -252,11 +254,4 @@ fn find(schema: &Schema, name: &str, is_text: bool) -> Result<Vec<Axis>> {
         data_type => AxisValues::Stored(indices[1..].into(), data_type.clone()),
     };
     Ok(vec![Axis { path, column, values }])
-}
-
-/// Whether `NAME.x` can mean a centre. That also serves for WKB and WKT that no metadata marks.
-fn has_shapes(schema: &Schema, column: usize) -> bool {
-    let field = schema.field(column);
-    let is_bytes = matches!(field.data_type(), DataType::Binary | DataType::LargeBinary);
-    geoparquet::is_geometry(schema, field) || is_bytes || field.data_type().is_string()
 }

@@ -81,15 +81,10 @@ impl<const ARCS: bool> Visitor for Envelope<ARCS> {
 /// GeoParquet asks for a box in just the rows that have a geometry. The sides of an empty geometry's box are null
 /// if they may be, since GeoPandas takes a box of NaN to meet every query.
 pub fn covering(column: &ArrayRef, sides: &Fields) -> Result<ArrayRef> {
-    let [xmin, ymin, xmax, ymax] = boxes(column)?;
-    let nulls = column.logical_nulls().filter(|nulls| nulls.null_count() > 0);
+    let (all, nulls) = (boxes(column)?, column.logical_nulls().filter(|nulls| nulls.null_count() > 0));
     let side = |field: &FieldRef| -> ArrayRef {
-        let (ends, is_low) = match field.name().as_str() {
-            "xmin" => (&xmin, true),
-            "ymin" => (&ymin, true),
-            "xmax" => (&xmax, false),
-            _ => (&ymax, false),
-        };
+        let is_low = field.name().ends_with("min");
+        let ends = &all[usize::from(field.name().starts_with('y')) + if is_low { 0 } else { 2 }];
         let ends = match field.is_nullable() {
             true => ends.clone(),
             false => ends.iter().map(|end| end.unwrap_or(f64::NAN)).collect(),
@@ -99,7 +94,7 @@ pub fn covering(column: &ArrayRef, sides: &Fields) -> Result<ArrayRef> {
             _ => Arc::new(ends),
         }
     };
-    Ok(Arc::new(StructArray::try_new(sides.clone(), sides.iter().map(side).collect(), nulls.clone())?))
+    Ok(Arc::new(StructArray::try_new(sides.clone(), sides.iter().map(side).collect(), nulls)?))
 }
 
 fn round_outwards(end: f64, is_low: bool) -> f32 {

@@ -2,10 +2,18 @@
 
 use std::sync::Arc;
 
-use arrow_array::RecordBatch;
+use arrow_array::{ArrayRef, RecordBatch};
 
 use crate::base::row_error::RowError;
 use crate::base::sizes;
+
+/// Some rows as the reader of their format gives them.
+pub struct RawChunk {
+    /// The columns asked for.
+    pub columns: Vec<ArrayRef>,
+    /// For text, the line of each row.
+    pub lines: Vec<u64>,
+}
 
 /// The work of one task: consecutive rows of one file.
 pub struct Chunk {

@@ -5,8 +5,7 @@ use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 use arrow_select::concat::concat_batches;
 
-use super::chunk::Chunk;
-use super::raw::RawChunk;
+use super::chunk::{Chunk, RawChunk};
 use super::reshape;
 use super::source::Source;
 use crate::base::budget::Budget;

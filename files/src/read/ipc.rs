@@ -10,11 +10,11 @@ use arrow_ipc::reader::{FileReader, StreamReader};
 use arrow_schema::SchemaRef;
 use parquet::file::reader::Length;
 
-use super::raw::RawChunk;
+use super::chunk::RawChunk;
 use crate::base::file::SharedFile;
 
 /// The first bytes of the file format.
-pub const FILE_MAGIC: &[u8] = b"ARROW1";
+const FILE_MAGIC: &[u8] = b"ARROW1";
 /// The first bytes of every message, and so of the stream format.
 pub const MESSAGE_MAGIC: &[u8] = &[0xff; 4];
 
@@ -101,8 +101,7 @@ fn uncompressed_bytes(file: &SharedFile, body: u64, batch: arrow_ipc::RecordBatc
 }
 
 fn length_at(file: &SharedFile, position: u64) -> Result<usize> {
-    let bytes = file.bytes(position, 4)?;
-    Ok(u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) as usize)
+    Ok(u32::from_le_bytes(file.bytes(position, 4)?[..].try_into()?) as usize)
 }
 
 /// Reads `columns`, which are in ascending order, one record batch at a time.

@@ -8,7 +8,6 @@ mod merge;
 mod parquet;
 pub mod path_types;
 mod place;
-mod raw;
 mod reshape;
 mod signature;
 mod source;

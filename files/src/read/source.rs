@@ -7,10 +7,10 @@ use anyhow::{Context, Result, ensure};
 use arrow_schema::SchemaRef;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 
+use super::chunk::RawChunk;
 use super::csv::CsvFile;
 use super::ipc::{self, IpcFile};
 use super::parquet::ParquetFile;
-use super::raw::{ArrayForm, RawChunk};
 use super::storage::Storage;
 use super::style::Model;
 use crate::base::budget::Budget;
@@ -24,6 +24,9 @@ use crate::paths::{Input, Partition};
 
 const BAD_PARQUET: &str = "the Parquet file is truncated, corrupt or unsupported";
 const BAD_IPC: &str = "the Arrow file is truncated, corrupt or unsupported";
+
+/// The rows of one input.
+pub type RawChunks<'a> = Box<dyn Iterator<Item = Result<RawChunk>> + 'a>;
 
 /// An input whose schema is known. It holds no open file, so there can be thousands.
 pub struct Source {
@@ -109,11 +112,6 @@ impl Source {
         matches!(self.reader, Reader::Text(..))
     }
 
-    /// The number of its rows. None for text.
-    pub fn rows(&self) -> Option<u64> {
-        Some(total_rows(self.group_rows.as_ref()?))
-    }
-
     /// Whether the statistics of a Parquet file show that a column with one leaf has no value.
     pub fn has_only_nulls(&self, column: usize) -> bool {
         let is_null = |chunk: &ColumnChunkMetaData| {
@@ -138,21 +136,13 @@ impl Source {
         Ok(file)
     }
 
-    /// Reads `columns`, which are in ascending order.
-    ///
-    /// A Parquet file gives the types of `schema`, which may differ from its own in the units of INT96.
-    pub fn scan(
-        &self,
-        schema: &SchemaRef,
-        columns: Vec<usize>,
-        form: ArrayForm,
-        budget: Budget,
-    ) -> Result<Box<dyn Iterator<Item = Result<RawChunk>> + '_>> {
+    /// Reads `columns`, which are in ascending order. Parquet, which has a choice, gives them as `types` has them.
+    pub fn scan(&self, types: SchemaRef, columns: Vec<usize>, budget: Budget) -> Result<RawChunks<'_>> {
         Ok(match &self.reader {
             Reader::Text(file) => Box::new(file.scan(columns)?),
             Reader::Parquet => {
                 let file = self.reopen_parquet()?;
-                Box::new(guarded(BAD_PARQUET, file.scan(self.name.clone(), schema, columns, form, budget)?))
+                Box::new(guarded(BAD_PARQUET, file.scan(self.name.clone(), types, columns, budget)?))
             }
             Reader::Ipc => Box::new(guarded(BAD_IPC, guard(BAD_IPC, || ipc::scan(self.storage.file()?, columns))?)),
         })

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use arrow_schema::SchemaRef;
 use parquet::file::metadata::ParquetMetaData;
-use parquet::schema::types::SchemaDescPtr;
 
 use super::ipc::IpcFile;
 use crate::metadata::Entries;
@@ -31,13 +30,6 @@ pub enum Model {
     },
     /// As Arrow IPC.
     Ipc(IpcFile),
-}
-
-impl Model {
-    /// The schema of a Parquet file.
-    pub fn parquet_schema(&self) -> Option<SchemaDescPtr> {
-        if let Self::Parquet { footer, .. } = self { Some(footer.file_metadata().schema_descr_ptr()) } else { None }
-    }
 }
 
 /// Orders inputs by their rows, and then by their paths.

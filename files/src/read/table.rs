@@ -5,16 +5,15 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use arrow_array::ArrayRef;
-use arrow_schema::{Fields, Schema, SchemaRef};
+use arrow_schema::{DataType, Field, Fields, Schema, SchemaRef};
 use hcurve::Grid;
 
-use super::chunk::Chunk;
+use super::chunk::{Chunk, RawChunk};
 use super::chunker;
 use super::csv::CsvFile;
 use super::merge::{self, Gathered, MergedColumns};
 use super::place::Place;
-use super::raw::{ArrayForm, RawChunk};
-use super::source::{Source, total_rows};
+use super::source::{RawChunks, Source, total_rows};
 use super::style::Style;
 use crate::base::{plain, session};
 use crate::job::{Job, TableSchema};
@@ -169,11 +168,8 @@ impl Table {
         let schema = plain::schema(&self.schema.project(columns)?);
         let (columns, mut progress) = (columns.to_vec(), session::progress(stage, self.rows()));
         let chunks = self.sources.iter().zip(&self.places).flat_map(move |(source, places)| {
-            let raw_chunks = self.raw_chunks(
-                source,
-                columns.iter().map(|&column| places[column].clone()).collect(),
-                ArrayForm::Plain,
-            );
+            let places = columns.iter().map(|&column| places[column].clone()).collect();
+            let raw_chunks = self.raw_chunks(source, places, plain::schema(&source.schema));
             chunker::of(raw_chunks, source, schema.clone(), self.job.budget)
         });
         Ok(chunks.inspect(move |chunk| progress.add(chunk.as_ref().map_or(0, |chunk| chunk.batch.num_rows()))))
@@ -182,18 +178,14 @@ impl Table {
     /// Reads one column with the dictionaries that each file has for it.
     pub fn scan_dictionaries(&self, column: usize) -> impl Iterator<Item = Result<ArrayRef>> {
         self.sources.iter().zip(&self.places).flat_map(move |(source, places)| {
-            let raw_chunks = self.raw_chunks(source, vec![places[column].clone()], ArrayForm::Dictionaries);
+            let types = plain::map_schema(&source.schema, &with_stored_dictionary);
+            let raw_chunks = self.raw_chunks(source, vec![places[column].clone()], types);
             raw_chunks.map(|raw| Ok(raw.context(source.name.clone())?.columns.remove(0)))
         })
     }
 
     /// The readers take stored columns in ascending order; this takes any places in any order.
-    fn raw_chunks<'a>(
-        &'a self,
-        source: &'a Source,
-        places: Vec<Place>,
-        form: ArrayForm,
-    ) -> Box<dyn Iterator<Item = Result<RawChunk>> + 'a> {
+    fn raw_chunks<'a>(&self, source: &'a Source, places: Vec<Place>, types: SchemaRef) -> RawChunks<'a> {
         let mut stored: Vec<usize> = places.iter().filter_map(Place::needs).collect();
         stored.sort_unstable();
         stored.dedup();
@@ -201,7 +193,7 @@ impl Table {
             // Any column tells the number of rows.
             stored.push(0);
         }
-        let raw_chunks = match source.scan(&source.schema, stored.clone(), form, self.job.budget) {
+        let raw_chunks = match source.scan(types, stored.clone(), self.job.budget) {
             Ok(raw_chunks) => raw_chunks,
             Err(error) => return Box::new(std::iter::once(Err(error))),
         };
@@ -214,5 +206,17 @@ impl Table {
             first_row += rows;
             Ok(RawChunk { columns, ..raw })
         }))
+    }
+}
+
+/// Parquet is never asked for a declared dictionary: a file can have more categories than its codes hold, and only for
+/// strings and bytes does it store the categories at all.
+fn with_stored_dictionary(field: Field) -> Field {
+    match (field.data_type(), plain::of_type(field.data_type())) {
+        (DataType::Dictionary(..), values) if plain::is_bytes(&values) => {
+            field.with_data_type(DataType::Dictionary(DataType::Int32.into(), values.into()))
+        }
+        (DataType::Dictionary(..) | DataType::RunEndEncoded(..), values) => field.with_data_type(values),
+        _ => field,
     }
 }

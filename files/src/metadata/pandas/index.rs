@@ -21,27 +21,17 @@ pub struct RangeIndex {
     pub column: String,
     /// Whether it only numbers the rows, as pandas does for any file without an index.
     pub is_default: bool,
+    /// The name that the user gave it, or null.
+    pub label: Value,
     level: usize,
-    label: Value,
 }
 
 impl RangeIndex {
-    /// Whether the user gave it a name.
-    pub fn has_name(&self) -> bool {
-        !self.label.is_null()
-    }
-
     /// The levels that are ranges, in a file of `rows` rows. `key_column` is a name that their columns cannot have.
     pub fn all_of(schema: &Schema, rows: u64, key_column: &str) -> Vec<Self> {
         let frame = schema.metadata().get(KEY).and_then(|text| Frame::parse(text)).unwrap_or_default();
-        let is_free = |name: &&str| {
-            !schema
-                .fields()
-                .iter()
-                .map(|field| field.name().as_str())
-                .chain([key_column])
-                .any(|taken| same_name(taken, name))
-        };
+        let taken = || schema.fields().iter().map(|field| field.name().as_str()).chain([key_column]);
+        let is_free = |name: &&str| !taken().any(|taken| same_name(taken, name));
         let of_level = |(level, range): (usize, &Value)| {
             let [start, stop, step] = ["start", "stop", "step"].map(|member| range.get(member).and_then(Value::as_i64));
             let (start, stop, step) = (start?, stop?, step.filter(|&step| step != 0)?);

@@ -10,7 +10,7 @@ use super::rows::Rows;
 use super::text_chunks::Cost;
 use crate::base::budget::Budget;
 use crate::base::sizes;
-use crate::read::raw::RawChunk;
+use crate::read::chunk::RawChunk;
 use crate::text::{Mark, Parser, Reading, plain_spelling};
 
 /// What the fields of a column become.

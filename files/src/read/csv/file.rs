@@ -21,7 +21,7 @@ use crate::base::session::note;
 use crate::base::words::{count, excerpt};
 use crate::job::Job;
 use crate::options::{KEY_COLUMN, refuse};
-use crate::read::raw::RawChunk;
+use crate::read::chunk::RawChunk;
 use crate::read::storage::Storage;
 use crate::read::unpack::unpack;
 use crate::text::Conventions;

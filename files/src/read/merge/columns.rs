@@ -251,7 +251,7 @@ fn index_columns(sources: &[Source], job: &Job) -> Result<Vec<String>> {
 fn check_index_can_go(source: &Source) -> Result<()> {
     for index in source.index.iter().filter(|index| !index.is_default) {
         ensure!(
-            !index.has_name(),
+            index.label.is_null(),
             "{}: its pandas index {:?} is no column, so it would be lost when the rows move; write the files with \
              to_parquet(index=True)",
             source.name,

@@ -48,22 +48,15 @@ pub fn find(declarations: &[Declaration], fills: bool) -> Result<Vec<SharedCover
     Ok(by_geometry.into_values().filter_map(share).collect())
 }
 
-fn share(all: &[Declaration], geometry: String, mut stored: Vec<Option<usize>>, fills: bool) -> Option<SharedCovering> {
+fn share(all: &[Declaration], geometry: String, stored: Vec<Option<usize>>, fills: bool) -> Option<SharedCovering> {
     // A column that is a covering in one input and the user's own in another is the user's own.
     let is_users = |name: &str| {
-        let mut columns = all
-            .iter()
-            .zip(&stored)
-            .filter_map(|(own, &boxes)| Some((position(own.schema.fields(), name).ok()??, boxes)));
-        columns.any(|(column, boxes)| Some(column) != boxes)
+        let column = |own: &Declaration| position(own.schema.fields(), name).ok()?;
+        all.iter().zip(&stored).any(|(own, &boxes)| column(own).is_some() && column(own) != boxes)
     };
-    let kept = all
-        .iter()
-        .zip(&stored)
-        .map(|(own, column)| column.filter(|&column| !is_users(own.schema.field(column).name())));
-    stored = kept.collect();
-    let fields: Vec<&Field> =
-        all.iter().zip(&stored).filter_map(|(own, &column)| Some(own.schema.field(column?))).collect();
+    let kept = |own: &Declaration, column: usize| (!is_users(own.schema.field(column).name())).then_some(column);
+    let stored = Vec::from_iter(all.iter().zip(&stored).map(|(own, &column)| kept(own, column?)));
+    let fields = Vec::from_iter(all.iter().zip(&stored).filter_map(|(own, &column)| Some(own.schema.field(column?))));
     let first = *fields.iter().min_by_key(|field| (field.name().len(), field.name()))?;
 
     let shapes =

@@ -5,16 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
-use arrow_schema::{Field, Schema, SchemaRef};
-use parquet::schema::types::SchemaDescPtr;
+use arrow_schema::{Schema, SchemaRef};
 
-use crate::base::plain;
 use crate::job::{Job, TableSchema};
 use crate::metadata::loads::{self, Loads};
 use crate::metadata::{Declaration, Gatherer};
 use crate::paths::{Input, is_part_name, stem};
-use crate::read::source::Source;
-use crate::read::style::Style;
+use crate::read::source::{Source, total_rows};
+use crate::read::style::{Model, Style};
 
 /// The inputs that say something about the rows.
 #[derive(Default)]
@@ -46,7 +44,7 @@ impl Gathered {
         if let TableSchema::Like(input) = &job.schema {
             // It has the first declaration, and the output is stored as it is.
             let (source, model) = Source::open(input, job)?;
-            with_rows.add(source, model.parquet_schema(), job);
+            with_rows.add(source, &model, job);
             with_rows.style.add(model, Some(u64::MAX), input);
             (with_rows.sources, with_rows.declared_by) = Default::default();
             if place_in_output(input, job).is_none_or(|inner| inner != Path::new("")) {
@@ -65,10 +63,10 @@ impl Gathered {
                 let kept = names.into_iter().filter(|name| job.keeps_columns() || !is_reused(name));
                 listed.entry(inner.into()).or_default().extend(kept);
             }
-            let gathered = if source.rows() == Some(0) { &mut without } else { &mut with_rows };
-            let parquet = model.parquet_schema();
-            gathered.style.add(model, source.rows(), input);
-            gathered.add(source, parquet, job);
+            let rows = source.group_rows.as_deref().map(total_rows);
+            let gathered = if rows == Some(0) { &mut without } else { &mut with_rows };
+            gathered.add(source, &model, job);
+            gathered.style.add(model, rows, input);
         }
         if let Some(input) = job.inputs.iter().find(|input| merged_loads.contains(&stem(&input.given))) {
             bail!(loads::redone(&input.name));
@@ -78,7 +76,11 @@ impl Gathered {
         Ok(Self { loads: listed, ..all })
     }
 
-    fn add(&mut self, mut source: Source, parquet: Option<SchemaDescPtr>, job: &Job) {
+    fn add(&mut self, mut source: Source, model: &Model, job: &Job) {
+        let parquet = match model {
+            Model::Parquet { footer, .. } => Some(footer.file_metadata().schema_descr_ptr()),
+            _ => None,
+        };
         let as_columns = if job.keeps_columns() { &[] } else { &source.index[..] };
         let ranges = Some(as_columns).filter(|_| !job.keeps_positions());
         let schema = Arc::new(self.metadata.add(&source.schema, ranges));
@@ -108,8 +110,7 @@ fn place_in_output<'a>(input: &'a Input, job: &Job) -> Option<&'a Path> {
     input.location.path()?.parent()?.strip_prefix(job.output.as_ref()?.location.path()?).ok()
 }
 
-/// For each column, whether it has ordered categories. Arrow leaves that out when it compares schemas.
-fn ordered(schema: &Schema) -> Vec<bool> {
-    let is_ordered = |field: &Field| field.dict_is_ordered() == Some(true);
-    schema.fields().iter().map(|field| plain::any_field(field, &is_ordered)).collect()
+/// For each field, whether its categories are ordered. Arrow leaves that out when it compares schemas.
+fn ordered(schema: &Schema) -> Vec<Option<bool>> {
+    schema.flattened_fields().iter().map(|field| field.dict_is_ordered()).collect()
 }

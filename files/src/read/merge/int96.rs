@@ -22,7 +22,6 @@ use crate::base::budget::Budget;
 use crate::base::session::risk;
 use crate::base::{leaves, plain};
 use crate::metadata::{Declaration, spark};
-use crate::read::raw::ArrayForm;
 use crate::read::source::Source;
 
 /// A leaf of timestamps in one declaration.
@@ -120,8 +119,8 @@ fn choose(all: &[Times], gathered: &Gathered) -> Result<TimeUnit> {
 
 fn look_at(source: &Source, times: &Times, needs: &mut Needs) -> Result<()> {
     let ticks = |unit: TimeUnit| -> Result<_> {
-        let (schema, columns) = (with_type(&source.schema, times.leaf, unit, &times.zone), vec![times.column]);
-        let chunks = source.scan(&schema, columns, ArrayForm::Plain, Budget::SMALL)?;
+        let types = plain::schema(&with_type(&source.schema, times.leaf, unit, &times.zone));
+        let chunks = source.scan(types, vec![times.column], Budget::SMALL)?;
         let leaf = |column: &ArrayRef| plain::cast(&leaves::values(column)[times.within_column], &DataType::Int64);
         Ok(chunks.map(move |chunk| leaf(&chunk?.columns[0])))
     };

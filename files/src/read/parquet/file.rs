@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use arrow_schema::{DataType, Schema, SchemaRef};
+use arrow_schema::SchemaRef;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
 use parquet::basic::{ConvertedType, Type as Physical};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
@@ -14,7 +14,7 @@ use super::group::{FileScan, GroupReader};
 use crate::base::budget::Budget;
 use crate::base::file::SharedFile;
 use crate::base::plain;
-use crate::read::raw::{ArrayForm, RawChunk};
+use crate::read::chunk::RawChunk;
 
 /// An open Parquet file.
 pub struct ParquetFile {
@@ -62,18 +62,16 @@ impl ParquetFile {
         self.footer.row_groups().iter().map(|group| group.columns().iter().map(pages).sum()).max().unwrap_or(0)
     }
 
-    /// Reads `columns`, which are in ascending order, as the types of `schema`. `name` is for warnings.
+    /// Reads `columns`, which are in ascending order, as `types` has them. `name` is for warnings.
     pub fn scan(
         self,
         name: Arc<str>,
-        schema: &Schema,
+        types: SchemaRef,
         columns: Vec<usize>,
-        form: ArrayForm,
         budget: Budget,
     ) -> Result<impl Iterator<Item = Result<RawChunk>> + use<>> {
-        let [now, before] = [&self.schema, schema].map(|schema| schema.fields().iter().map(|field| field.name()));
+        let [now, before] = [&self.schema, &types].map(|schema| schema.fields().iter().map(|field| field.name()));
         ensure!(now.eq(before), "the file changed while it was read");
-        let types = types_to_read(schema, form);
         let scan = FileScan { name, types, file: self.file, footer: self.readable, columns, budget };
         let (mut groups, mut reader) = (0..scan.footer.num_row_groups(), None::<GroupReader>);
         let mut next = move || loop {
@@ -85,21 +83,6 @@ impl ParquetFile {
         };
         Ok(std::iter::from_fn(move || next().transpose()))
     }
-}
-
-/// The reader is never asked for a declared dictionary: a file can have more categories than its codes hold, and only
-/// for strings and bytes does it store the categories at all.
-fn types_to_read(declared: &Schema, form: ArrayForm) -> SchemaRef {
-    if form == ArrayForm::Plain {
-        return plain::schema(declared);
-    }
-    plain::map_schema(declared, &|field| match (field.data_type(), plain::of_type(field.data_type())) {
-        (DataType::Dictionary(..), values) if plain::is_bytes(&values) => {
-            field.with_data_type(DataType::Dictionary(DataType::Int32.into(), values.into()))
-        }
-        (DataType::Dictionary(..) | DataType::RunEndEncoded(..), values) => field.with_data_type(values),
-        _ => field,
-    })
 }
 
 fn is_interval(node: &Type) -> bool {
