@@ -43,6 +43,7 @@ impl Parser {
     /// Appends values without their quotes. The row of an error counts from the first of these.
     pub fn extend<'a>(&mut self, values: impl Iterator<Item = &'a str>) -> Result<(), RowError> {
         let Reading { mark, order, .. } = self.reading;
+        let moment = |value: &str| Moment::iso(value).or_else(|| Moment::parse(value));
         match self.reading.data_type {
             DataType::Int64 => {
                 self.fill(values, |value| small_integer(value).or_else(|| scaled(value, mark, 0)?.try_into().ok()))
@@ -51,12 +52,12 @@ impl Parser {
             DataType::Decimal128(_, scale) => self.fill(values, |value| scaled(value, mark, scale)),
             DataType::Float64 => self.fill(values, |value| double(value, mark)),
             DataType::Date32 => {
-                self.fill(values, |value| Moment::parse(value).filter(|m| m.clock.is_none())?.days[order as usize])
+                self.fill(values, |value| moment(value).filter(|m| m.clock.is_none())?.days[order as usize])
             }
             DataType::Timestamp(TimeUnit::Nanosecond, _) => {
-                self.fill(values, |value| i64::try_from(Moment::parse(value)?.nanos(order)?).ok())
+                self.fill(values, |value| i64::try_from(moment(value)?.nanos(order)?).ok())
             }
-            DataType::Timestamp(..) => self.fill(values, |value| Moment::parse(value)?.micros(order)),
+            DataType::Timestamp(..) => self.fill(values, |value| moment(value)?.micros(order)),
             DataType::Time64(TimeUnit::Nanosecond) => self.fill(values, time_of_day),
             DataType::Time64(_) => self.fill(values, |value| Some(time_of_day(value)? / 1000)),
             DataType::Boolean => self.fill(values, |value| boolean(value).map(u8::from)),

@@ -124,6 +124,13 @@ fn a_type_is_inferred_only_if_it_loses_nothing() {
 }
 
 #[test]
+fn digits_past_the_nanosecond_count_in_a_named_zone_too() {
+    let is_lossy = |value| read(&[value], &Conventions::default()).unwrap().0.is_lossy;
+    assert!(is_lossy("2024-01-01T00:00:00.1234567891 Europe/Oslo"));
+    assert!(!is_lossy("2024-01-01T00:00:00.1234567890 Europe/Oslo"));
+}
+
+#[test]
 fn a_double_printed_in_any_way_comes_back_as_a_double() {
     let mut rng = Rng::with_seed(1);
     for trial in 0..3000 {

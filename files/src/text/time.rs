@@ -1,17 +1,34 @@
 //! One date, timestamp or time of day as text.
+//!
+//! A format of chrono's takes about two to three times the instructions, even where it is known which format to try.
 
 use arrow_array::timezone::Tz;
 use arrow_cast::parse::string_to_datetime;
-use chrono::{Datelike, Month, NaiveDate};
+use chrono::{Datelike, NaiveDate};
 
 use crate::options::DateOrder;
 
 const NANOS_IN_SECOND: i64 = 1_000_000_000;
+const NANO_DIGITS: usize = 9;
 const SECONDS_IN_DAY: i64 = 86_400;
 /// 1970-01-01, as chrono counts days.
 const EPOCH_DAYS: i32 = 719_163;
 /// Years of two digits are from 1969 to 2068, as in POSIX.
 const FIRST_SHORT_YEAR: u32 = 1969;
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
 
 /// A date, with any time of day.
 pub struct Moment {
@@ -60,13 +77,11 @@ impl Moment {
     }
 
     /// Reads any spelling.
-    #[inline]
     pub fn parse(value: &str) -> Option<Self> {
         Self::iso(value).or_else(|| Self::of_spreadsheet(value)).or_else(|| Self::rare_iso(value))
     }
 
     /// `2024/03/15`, `15.03.2024`, `3/15/24`, `15 Mar 2024`, `March 15, 2024` and the like.
-    #[inline(never)]
     fn of_spreadsheet(value: &str) -> Option<Self> {
         use Part::{Digits, Month};
         let mut cursor = TimeCursor(value.as_bytes());
@@ -100,7 +115,6 @@ impl Moment {
     }
 
     /// What else Arrow takes: a zone by name, or a time without colons.
-    #[inline(never)]
     fn rare_iso(value: &str) -> Option<Self> {
         if value.as_bytes().get(4) != Some(&b'-') || !value.is_ascii() {
             return None;
@@ -108,11 +122,12 @@ impl Moment {
         let time = string_to_datetime(&"+00:00".parse::<Tz>().ok()?, value).ok()?;
         let has_zone = value.bytes().skip("2024-05-31T".len()).any(|byte| !b"0123456789:.".contains(&byte));
         let nanos = i64::from(time.timestamp_subsec_nanos());
+        let fraction = value.bytes().skip_while(|&byte| byte != b'.').skip(1).take_while(u8::is_ascii_digit);
         let clock = Clock {
             seconds: time.timestamp().rem_euclid(SECONDS_IN_DAY),
             nanos,
             zone: if has_zone { Zone::Named } else { Zone::Unstated },
-            is_exact: nanos < NANOS_IN_SECOND,
+            is_exact: nanos < NANOS_IN_SECOND && fraction.skip(NANO_DIGITS).all(|digit| digit == b'0'),
         };
         let day = time.timestamp().div_euclid(SECONDS_IN_DAY).try_into().ok()?;
         Some(Self { days: [Some(day); 3], has_short_year: false, clock: Some(clock) })
@@ -209,9 +224,9 @@ impl<'a> TimeCursor<'a> {
             return Some(Part::Digits(number(&digits[..digits.len().min(4)])?, digits.len()));
         }
         let word = self.run(u8::is_ascii_alphabetic);
-        let starts = |name: &str| name.as_bytes().get(..word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word));
-        let is_named = |&month: &u8| word.len() >= 3 && Month::try_from(month).is_ok_and(|month| starts(month.name()));
-        (1..=12).find(is_named).map(|month| Part::Month(month.into()))
+        let starts =
+            |month: &&str| month.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        MONTHS.iter().position(starts).filter(|_| word.len() >= 3).map(|index| Part::Month(index as u32 + 1))
     }
 
     fn gap(&mut self) -> Option<&'a [u8]> {
@@ -231,7 +246,6 @@ impl<'a> TimeCursor<'a> {
     /// The rest of the text as `8:30`, `08:30:15.25`, `8:30 PM`, and any zone.
     #[inline]
     fn clock(&mut self) -> Option<Clock> {
-        const NANO_DIGITS: usize = 9;
         const LEAP_SECOND: u32 = 60;
         let mut hour =
             Some(self.run(u8::is_ascii_digit)).filter(|digits| matches!(digits.len(), 1..=2)).and_then(number)?;
