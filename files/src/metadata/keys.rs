@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::to_string;
 use serde_json::value::RawValue;
 
+use crate::job::Order;
+
 /// The key in the file's metadata.
 pub const KEY: &str = "hcurve";
 /// The key in the metadata of an output whose order [`KEY`] cannot tell: it has no key column, or it is in tiles.
@@ -25,7 +27,7 @@ const WITH_OUTLINE: u64 = 2;
 pub struct UnmarkedKeys(pub String);
 
 /// The value of [`KEY`] or of [`LAYOUT`]. Readers ignore members that they do not know.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct GridEntry {
     format: u64,
     /// In [`KEY`], the column that holds the keys.
@@ -57,13 +59,6 @@ struct NamedAxis {
 }
 
 impl GridEntry {
-    /// One that holds `grid`, or the `outline` that stands for it, and says no more.
-    fn new(grid: &Grid, outline: Option<&Grid>) -> Result<Self> {
-        let format = if outline.is_some() { WITH_OUTLINE } else { WITH_GRID };
-        let grid = RawValue::from_string(outline.unwrap_or(grid).to_json().trim().into())?;
-        Ok(Self { format, key_column: None, sorted: None, order: None, grid, checksum: None })
-    }
-
     /// That of an output, whether or not it has a key column.
     pub fn of(schema: &Schema) -> Result<Option<Self>> {
         parse(schema.metadata(), if schema.metadata().contains_key(KEY) { KEY } else { LAYOUT }, WITH_OUTLINE)
@@ -90,15 +85,23 @@ impl GridEntry {
     }
 }
 
-/// The value to store under [`KEY`].
-pub fn to_text(grid: &Grid, outline: Option<&Grid>, key_column: &str, sorted: bool) -> Result<String> {
-    let (key_column, checksum) = (Some(key_column.into()), outline.and_then(|_| checksum(&grid.to_json())));
-    Ok(to_string(&GridEntry { key_column, sorted: Some(sorted), checksum, ..GridEntry::new(grid, outline)? })?)
-}
-
-/// The value to store under [`LAYOUT`].
-pub fn layout_text(grid: &Grid, outline: Option<&Grid>, order: &str) -> Result<String> {
-    Ok(to_string(&GridEntry { order: Some(order.into()), ..GridEntry::new(grid, outline)? })?)
+/// The entries for rows in this `order`, whose keys are in the column `key` or in none.
+///
+/// If there is an `outline`, that is stored in place of the grid.
+pub fn entries(grid: &Grid, outline: Option<&Grid>, key: Option<&String>, order: Order) -> Result<Metadata> {
+    let format = if outline.is_some() { WITH_OUTLINE } else { WITH_GRID };
+    let stored = RawValue::from_string(outline.unwrap_or(grid).to_json().trim().into())?;
+    let bare = GridEntry { format, key_column: None, sorted: None, order: None, grid: stored, checksum: None };
+    let mut entries = Metadata::default();
+    if key.is_some() {
+        let (sorted, checksum) = (Some(order == Order::Curve), outline.and_then(|_| checksum(&grid.to_json())));
+        entries.insert(KEY, to_string(&GridEntry { key_column: key.cloned(), sorted, checksum, ..bare.clone() })?);
+    }
+    if order == Order::Tiles || key.is_none() {
+        let order = if order == Order::Tiles { "tiles" } else { "curve" };
+        entries.insert(LAYOUT, to_string(&GridEntry { order: Some(order.into()), ..bare })?);
+    }
+    Ok(entries)
 }
 
 /// The value of [`KEY`] for the same keys in another order, if `schema` has any.

@@ -36,9 +36,7 @@ pub fn rewrite(output: &Schema, origins: &[Option<usize>], table_columns: usize)
     metadata
 }
 
-/// The schema with hcurve's own metadata, for rows in this `order` whose keys are in the column `key`, or in none.
-///
-/// If there is an `outline`, that is stored in place of the grid.
+/// The schema with [hcurve's own entries](keys::entries). Spark's schema gets the grid too, unless there is an `outline`.
 pub fn with_grid(
     schema: &Schema,
     grid: &Grid,
@@ -46,17 +44,11 @@ pub fn with_grid(
     key: Option<usize>,
     order: Order,
 ) -> Result<Schema> {
-    let mut metadata = schema.metadata().clone();
-    if let Some(name) = key.map(|key| schema.field(key).name()) {
-        metadata.insert(keys::KEY, keys::to_text(grid, outline, name, order == Order::Curve)?);
-        let whole = outline.is_none().then(|| grid.to_json());
-        let for_spark = metadata.get(spark::SCHEMA).and_then(|text| spark::with_grid(text, name, whole));
-        metadata.extend(for_spark.map(|text| (spark::SCHEMA, text)));
-    }
-    if order == Order::Tiles || key.is_none() {
-        let order = if order == Order::Tiles { "tiles" } else { "curve" };
-        metadata.insert(keys::LAYOUT, keys::layout_text(grid, outline, order)?);
-    }
+    let (mut metadata, key) = (schema.metadata().clone(), key.map(|key| schema.field(key).name()));
+    metadata.extend(keys::entries(grid, outline, key, order)?);
+    let for_spark =
+        |(text, key): (&String, &String)| spark::with_grid(text, key, outline.is_none().then(|| grid.to_json()));
+    metadata.extend(metadata.get(spark::SCHEMA).zip(key).and_then(for_spark).map(|text| (spark::SCHEMA, text)));
     Ok(schema.clone().with_metadata(metadata))
 }
 

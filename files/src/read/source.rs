@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use arrow_schema::SchemaRef;
-use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
+use parquet::file::metadata::ParquetMetaData;
 
 use super::chunk::RawChunk;
 use super::csv::CsvFile;
@@ -20,6 +20,7 @@ use crate::error::ErrorKind;
 use crate::job::Job;
 use crate::metadata::keys;
 use crate::metadata::pandas::RangeIndex;
+use crate::metadata::statistics::AxisRange;
 use crate::paths::{Input, Partition};
 
 const BAD_PARQUET: &str = "the Parquet file is truncated, corrupt or unsupported";
@@ -114,13 +115,12 @@ impl Source {
 
     /// Whether the statistics of a Parquet file show that a column with one leaf has no value.
     pub fn has_only_nulls(&self, column: usize) -> bool {
-        let is_null = |chunk: &ColumnChunkMetaData| {
-            chunk.statistics().and_then(|statistics| statistics.null_count_opt()) == Some(chunk.num_values() as u64)
-        };
         self.footer().ok().flatten().is_some_and(|footer| {
             let schema = footer.file_metadata().schema_descr();
             let leaf = (0..schema.num_columns()).find(|&leaf| schema.get_column_root_idx(leaf) == column);
-            leaf.is_some_and(|leaf| footer.row_groups().iter().all(|group| is_null(group.column(leaf))))
+            let ranges =
+                |leaf| footer.row_groups().iter().map(move |group| AxisRange::without_bounds(group.column(leaf)));
+            leaf.is_some_and(|leaf| ranges(leaf).all(|range| matches!(range, AxisRange::Null)))
         })
     }
 
