@@ -24,11 +24,11 @@ pub fn unpack(input: Box<dyn Read>, budget: Budget) -> Result<Box<dyn Read>> {
     let (input, window_log) =
         (input.take(u64::MAX), (budget.total_bytes() / 4).clamp(LEAST_WINDOW, MOST_WINDOW).ilog2());
     let (name, decoder) = if signature::is_gzip(&start) {
-        ("gzip", Decoder::Gzip(MultiGzDecoder::new(input).into()))
+        ("gzip", Unpacker::Gzip(MultiGzDecoder::new(input).into()))
     } else {
         let mut decoder = zstd::Decoder::new(input)?;
         decoder.window_log_max(window_log)?;
-        ("zstd", Decoder::Zstd(decoder))
+        ("zstd", Unpacker::Zstd(decoder))
     };
     let (start, text) = signature::peek(Box::new(Unpacked { decoder, name, window: Size(1 << window_log), bytes: 0 }))?;
     ensure!(
@@ -40,14 +40,14 @@ pub fn unpack(input: Box<dyn Read>, budget: Budget) -> Result<Box<dyn Read>> {
 }
 
 /// Each reads through a [`Take`], whose limit counts the packed bytes down from `u64::MAX`.
-enum Decoder {
+enum Unpacker {
     Gzip(Box<MultiGzDecoder<Take<Box<dyn Read>>>>),
     Zstd(zstd::Decoder<'static, BufReader<Take<Box<dyn Read>>>>),
 }
 
 /// A decoder, with the limit on expansion and with errors in the user's terms.
 struct Unpacked {
-    decoder: Decoder,
+    decoder: Unpacker,
     name: &'static str,
     window: Size,
     bytes: u64,
@@ -57,8 +57,8 @@ impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Self { decoder, name, window, bytes } = self;
         let (outcome, limit) = match decoder {
-            Decoder::Gzip(gzip) => (gzip.read(buffer), gzip.get_ref().limit()),
-            Decoder::Zstd(zstd) => (zstd.read(buffer), zstd.get_ref().get_ref().limit()),
+            Unpacker::Gzip(gzip) => (gzip.read(buffer), gzip.get_ref().limit()),
+            Unpacker::Zstd(zstd) => (zstd.read(buffer), zstd.get_ref().get_ref().limit()),
         };
         *bytes += *outcome.as_ref().unwrap_or(&0) as u64;
         Err(io::Error::other(match outcome {
