@@ -36,7 +36,7 @@ pub fn rewrite(output: &Schema, origins: &[Option<usize>], table_columns: usize)
     metadata
 }
 
-/// The schema with [hcurve's own entries](keys::entries). Spark's schema gets the grid too, unless there is an `outline`.
+/// The schema with [hcurve's own entries](keys::entries). Without an `outline`, Spark's schema gets the grid too.
 pub fn with_grid(
     schema: &Schema,
     grid: &Grid,

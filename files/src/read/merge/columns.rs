@@ -86,8 +86,8 @@ impl MergedColumns {
         Ok(merged)
     }
 
-    /// These `fields`, each where an input has a column that matches it. For each declaration, `offered` has the columns,
-    /// and `place` gives the place of the one at an index.
+    /// These `fields`, each where an input has a column that matches it. For each declaration, `offered` has the
+    /// columns, and `place` gives the place of the one at an index.
     pub fn placed(
         fields: Vec<Field>,
         gathered: &Gathered,

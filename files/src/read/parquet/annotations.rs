@@ -1,8 +1,8 @@
 //! Puts into Arrow's fields what the `parquet` crate leaves out, so that inputs can be compared in one form.
 //!
 //! If a file stores an Arrow schema, the crate takes each field's metadata from that alone. Without an experimental
-//! feature it never marks a Variant. And it takes a declared type only if Parquet holds exactly that, though pyarrow can
-//! store times in another unit than it declares, and stores a dictionary as its values.
+//! feature it never marks a Variant. And it takes a declared type only if Parquet holds exactly that, though pyarrow
+//! can store times in another unit than it declares, and stores a dictionary as its values.
 
 use std::sync::Arc;
 
