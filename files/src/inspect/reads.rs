@@ -16,7 +16,6 @@ use crate::base::session;
 use crate::destination::GridFile;
 use crate::error::Error;
 use crate::job::{Command, Job};
-use crate::metadata::keys;
 use crate::options::{KEY_COLUMN, Options, refuse};
 
 /// A layout is worth a rewrite, or a change of scale, if it reads at most this share of the rows.
@@ -108,8 +107,9 @@ impl ReadCounter<'_> {
     /// The file's own groups, of `group_rows` rows, by their statistics.
     fn stated(&self, stated: &GroupStatistics, group_rows: &[usize]) -> Result<LayoutReads> {
         let Sample { table, grid, .. } = self.sample;
-        let own = keys::read(&table.schema).ok().flatten();
-        let has_keys = own.is_some_and(|own| own.grid == *grid && table.schema.field_with_name(&own.name).is_ok());
+        let own = table.grid_entry().ok().flatten().filter(|own| !own.is_outline());
+        let key = own.filter(|own| own.grid().is_ok_and(|own| own == *grid)).and_then(|own| own.key_column);
+        let has_keys = key.is_some_and(|name| table.schema.field_with_name(&name).is_ok());
         let present = self.sample.arrange(Candidate::Present, grid)?;
         let (mut sampled, mut groups) = (self.sample.groups(&present)?.into_iter(), Vec::new());
         for (index, (&rows, points)) in group_rows.iter().zip(present.offsets.windows(2)).enumerate() {

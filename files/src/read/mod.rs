@@ -8,14 +8,12 @@ mod merge;
 mod parquet;
 pub mod path_types;
 mod place;
-mod raw;
 mod reshape;
 mod signature;
 mod source;
-mod storage;
+pub mod storage;
 mod style;
 mod table;
-mod text_file;
 mod unpack;
 mod unshred;
 

@@ -1,15 +1,16 @@
 //! One input: its schema, and which reader takes it.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use arrow_schema::SchemaRef;
-use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
+use parquet::file::metadata::ParquetMetaData;
 
+use super::chunk::RawChunk;
 use super::csv::CsvFile;
 use super::ipc::{self, IpcFile};
 use super::parquet::ParquetFile;
-use super::raw::{ArrayForm, RawChunk};
 use super::storage::Storage;
 use super::style::Model;
 use crate::base::budget::Budget;
@@ -19,10 +20,14 @@ use crate::error::ErrorKind;
 use crate::job::Job;
 use crate::metadata::keys;
 use crate::metadata::pandas::RangeIndex;
+use crate::metadata::statistics::AxisRange;
 use crate::paths::{Input, Partition};
 
 const BAD_PARQUET: &str = "the Parquet file is truncated, corrupt or unsupported";
 const BAD_IPC: &str = "the Arrow file is truncated, corrupt or unsupported";
+
+/// The rows of one input.
+pub type RawChunks<'a> = Box<dyn Iterator<Item = Result<RawChunk>> + 'a>;
 
 /// An input whose schema is known. It holds no open file, so there can be thousands.
 pub struct Source {
@@ -40,7 +45,7 @@ pub struct Source {
     pub key_column: Option<String>,
     /// What its path says about its rows.
     pub partitions: Arc<[Partition]>,
-    pub(super) storage: Storage,
+    storage: Rc<Storage>,
 }
 
 /// Which reader takes an input.
@@ -56,17 +61,21 @@ pub enum Reader {
 impl Source {
     /// Reads the header or footer.
     pub fn open(input: &Input, job: &Job) -> Result<(Self, Model)> {
-        Self::open_as(input.name.clone(), input, job).context(input.name.clone())
+        Self::open_unnamed(input, job).context(input.name.clone())
     }
 
-    fn open_as(name: Arc<str>, input: &Input, job: &Job) -> Result<(Self, Model)> {
+    fn open_unnamed(input: &Input, job: &Job) -> Result<(Self, Model)> {
         session::check_cancelled()?;
         let (storage, format) = Storage::open(input, job)?;
+        let (name, storage) = (input.name.clone(), Rc::new(storage));
         let (schema, group_rows, reader, model) = match format {
-            format @ (Format::Csv | Format::Tsv) => {
-                let (tabs, once) = (format == Format::Tsv, matches!(storage, Storage::Stream(_)));
-                let file = CsvFile::open(&name, storage.reader()?, tabs, once, job)?;
-                let model = Model::Text { delimiter: file.delimiter(), is_tsv: tabs };
+            Format::Csv | Format::Tsv => {
+                let is_tsv = format == Format::Tsv;
+                let file = CsvFile::open(name.clone(), storage.clone(), is_tsv, job)?;
+                // Columns that white space aligns are written with commas, which can show an empty field.
+                let dialect = file.header().dialect;
+                let model =
+                    Model::Text { delimiter: if dialect.is_aligned { b',' } else { dialect.delimiter }, is_tsv };
                 (file.schema(), None, Reader::Text(file.into()), model)
             }
             Format::Parquet => {
@@ -87,11 +96,16 @@ impl Source {
         for field in schema.fields() {
             plain::check_depth(field.name(), plain::depth(field.data_type()))?;
         }
-        let rows = group_rows.iter().flatten().fold(0, |sum: usize, &rows| sum.saturating_add(rows));
+        let rows = group_rows.as_deref().map_or(0, total_rows);
         let (index, key_column) =
             (RangeIndex::all_of(&schema, rows, job.options.key_name()), keys::marked_column(&schema));
         let partitions = input.partitions.clone();
         Ok((Self { name, schema, group_rows, reader, index, key_column, partitions, storage }, model))
+    }
+
+    /// Its reader, if the file is CSV or its like.
+    pub fn csv(&self) -> Option<&CsvFile> {
+        if let Reader::Text(file) = &self.reader { Some(file) } else { None }
     }
 
     /// Whether the file is CSV or its like.
@@ -99,54 +113,37 @@ impl Source {
         matches!(self.reader, Reader::Text(..))
     }
 
-    /// The number of its rows. None for text.
-    pub fn rows(&self) -> Option<u64> {
-        Some(total_rows(self.group_rows.as_ref()?))
-    }
-
     /// Whether the statistics of a Parquet file show that a column with one leaf has no value.
     pub fn has_only_nulls(&self, column: usize) -> bool {
-        let is_null = |chunk: &ColumnChunkMetaData| {
-            chunk.statistics().and_then(|statistics| statistics.null_count_opt()) == Some(chunk.num_values() as u64)
-        };
         self.footer().ok().flatten().is_some_and(|footer| {
             let schema = footer.file_metadata().schema_descr();
             let leaf = (0..schema.num_columns()).find(|&leaf| schema.get_column_root_idx(leaf) == column);
-            leaf.is_some_and(|leaf| footer.row_groups().iter().all(|group| is_null(group.column(leaf))))
+            let ranges =
+                |leaf| footer.row_groups().iter().map(move |group| AxisRange::without_bounds(group.column(leaf)));
+            leaf.is_some_and(|leaf| ranges(leaf).all(|range| matches!(range, AxisRange::Null)))
         })
-    }
-
-    /// Reads `columns` of a Parquet file as the types of `schema`, which may differ from its own in the units of INT96.
-    pub fn scan_parquet(
-        &self,
-        schema: &SchemaRef,
-        columns: Vec<usize>,
-        form: ArrayForm,
-        budget: Budget,
-    ) -> Result<impl Iterator<Item = Result<RawChunk>> + use<>> {
-        let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?)?.read_as(schema))?;
-        ensure!(Some(file.group_rows()) == self.group_rows, "the file changed while it was read");
-        Ok(guarded(BAD_PARQUET, file.scan(&self.name, columns, form, budget)))
     }
 
     /// Reads the whole footer again, if the file is Parquet.
     pub fn footer(&self) -> Result<Option<Arc<ParquetMetaData>>> {
         let Reader::Parquet = self.reader else { return Ok(None) };
-        let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?))?;
-        ensure!(Some(file.group_rows()) == self.group_rows, "{} changed while it was read", self.name);
-        Ok(Some(file.footer))
+        Ok(Some(self.reopen_parquet().context(self.name.clone())?.footer))
     }
 
-    /// Reads `columns`, which are in ascending order.
-    pub fn scan(
-        &self,
-        columns: Vec<usize>,
-        form: ArrayForm,
-        job: &Job,
-    ) -> Result<Box<dyn Iterator<Item = Result<RawChunk>> + '_>> {
+    fn reopen_parquet(&self) -> Result<ParquetFile> {
+        let file = guard(BAD_PARQUET, || ParquetFile::open(self.storage.file()?))?;
+        ensure!(Some(file.group_rows()) == self.group_rows, "the file changed while it was read");
+        Ok(file)
+    }
+
+    /// Reads `columns`, which are in ascending order. Parquet, which has a choice, gives them as `types` has them.
+    pub fn scan(&self, types: SchemaRef, columns: Vec<usize>, budget: Budget) -> Result<RawChunks<'_>> {
         Ok(match &self.reader {
-            Reader::Text(file) => Box::new(file.scan(|| self.storage.reader(), columns, job)?),
-            Reader::Parquet => Box::new(self.scan_parquet(&self.schema, columns, form, job.budget)?),
+            Reader::Text(file) => Box::new(file.scan(columns)?),
+            Reader::Parquet => {
+                let file = self.reopen_parquet()?;
+                Box::new(guarded(BAD_PARQUET, file.scan(self.name.clone(), types, columns, budget)?))
+            }
             Reader::Ipc => Box::new(guarded(BAD_IPC, guard(BAD_IPC, || ipc::scan(self.storage.file()?, columns))?)),
         })
     }

@@ -5,18 +5,16 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use arrow_array::ArrayRef;
-use arrow_schema::{Schema, SchemaRef};
+use arrow_schema::{DataType, Field, Fields, Schema, SchemaRef};
 use hcurve::Grid;
 
-use super::chunk::Chunk;
+use super::chunk::{Chunk, RawChunk};
 use super::chunker;
+use super::csv::CsvFile;
 use super::merge::{self, Gathered, MergedColumns};
-use super::path_types;
 use super::place::Place;
-use super::raw::{ArrayForm, RawChunk};
-use super::source::{Source, total_rows};
+use super::source::{RawChunks, Source, total_rows};
 use super::style::Style;
-use super::text_file::TextFile;
 use crate::base::{plain, session};
 use crate::job::{Job, TableSchema};
 use crate::metadata::keys::{self, GridEntry};
@@ -57,8 +55,9 @@ impl Table {
     /// Reads the header or footer of each file, and merges what they declare.
     pub fn open(job: Job) -> Result<Self> {
         let mut gathered = Gathered::open(&job)?;
-        let MergedColumns { fields, mut places, stale_keys, coverings } = merge::columns(&mut gathered, &job)?;
+        let MergedColumns { fields, places, stale_keys, coverings } = merge::columns(&mut gathered, &job)?;
         let Gathered { sources, declarations, metadata, style, loads, .. } = gathered;
+        let fields = Fields::from(fields);
         let Merged { entries, disputed, uneven, held_grids, same_grid, same_axes } =
             metadata.finish(&declarations, &fields)?;
         ensure!(
@@ -71,7 +70,6 @@ impl Table {
         for [geometry, boxes] in coverings {
             covering::declare(&mut schema, fields[geometry].name(), fields[boxes].name())?;
         }
-        path_types::restore(&mut schema, &sources, &mut places)?;
         let (schema, is_text) = (Arc::new(schema), sources.iter().all(Source::is_text));
         Ok(Self {
             schema,
@@ -126,13 +124,14 @@ impl Table {
         &self.sources[0].name
     }
 
-    /// The inputs, if all are CSV.
-    pub fn text_files(&self) -> impl Iterator<Item = TextFile<'_>> {
-        self.sources
-            .iter()
-            .zip(&self.places)
-            .filter(|_| self.is_text)
-            .filter_map(|(source, places)| TextFile::of(source, places, &self.job))
+    /// The [sources](Self::sources), if all are CSV.
+    pub fn text_files(&self) -> impl Iterator<Item = (&CsvFile, &[Place])> {
+        self.sources().filter(|_| self.is_text).filter_map(|(source, places)| Some((source.csv()?, places)))
+    }
+
+    /// The input, if it is CSV that can be scanned only once.
+    pub fn stream(&self) -> Option<&CsvFile> {
+        self.sources[0].csv().filter(|file| file.conventions.is_partial)
     }
 
     /// Each input, and where it has each column of the table.
@@ -169,11 +168,8 @@ impl Table {
         let schema = plain::schema(&self.schema.project(columns)?);
         let (columns, mut progress) = (columns.to_vec(), session::progress(stage, self.rows()));
         let chunks = self.sources.iter().zip(&self.places).flat_map(move |(source, places)| {
-            let raw_chunks = self.raw_chunks(
-                source,
-                columns.iter().map(|&column| places[column].clone()).collect(),
-                ArrayForm::Plain,
-            );
+            let places = columns.iter().map(|&column| places[column].clone()).collect();
+            let raw_chunks = self.raw_chunks(source, places, plain::schema(&source.schema));
             chunker::of(raw_chunks, source, schema.clone(), self.job.budget)
         });
         Ok(chunks.inspect(move |chunk| progress.add(chunk.as_ref().map_or(0, |chunk| chunk.batch.num_rows()))))
@@ -182,18 +178,14 @@ impl Table {
     /// Reads one column with the dictionaries that each file has for it.
     pub fn scan_dictionaries(&self, column: usize) -> impl Iterator<Item = Result<ArrayRef>> {
         self.sources.iter().zip(&self.places).flat_map(move |(source, places)| {
-            let raw_chunks = self.raw_chunks(source, vec![places[column].clone()], ArrayForm::Dictionaries);
+            let types = plain::map_schema(&source.schema, &with_stored_dictionary);
+            let raw_chunks = self.raw_chunks(source, vec![places[column].clone()], types);
             raw_chunks.map(|raw| Ok(raw.context(source.name.clone())?.columns.remove(0)))
         })
     }
 
     /// The readers take stored columns in ascending order; this takes any places in any order.
-    fn raw_chunks<'a>(
-        &'a self,
-        source: &'a Source,
-        places: Vec<Place>,
-        form: ArrayForm,
-    ) -> Box<dyn Iterator<Item = Result<RawChunk>> + 'a> {
+    fn raw_chunks<'a>(&self, source: &'a Source, places: Vec<Place>, types: SchemaRef) -> RawChunks<'a> {
         let mut stored: Vec<usize> = places.iter().filter_map(Place::needs).collect();
         stored.sort_unstable();
         stored.dedup();
@@ -201,7 +193,7 @@ impl Table {
             // Any column tells the number of rows.
             stored.push(0);
         }
-        let raw_chunks = match source.scan(stored.clone(), form, &self.job) {
+        let raw_chunks = match source.scan(types, stored.clone(), self.job.budget) {
             Ok(raw_chunks) => raw_chunks,
             Err(error) => return Box::new(std::iter::once(Err(error))),
         };
@@ -214,5 +206,17 @@ impl Table {
             first_row += rows;
             Ok(RawChunk { columns, ..raw })
         }))
+    }
+}
+
+/// Parquet is never asked for a declared dictionary: a file can have more categories than its codes hold, and only for
+/// strings and bytes does it store the categories at all.
+fn with_stored_dictionary(field: Field) -> Field {
+    match (field.data_type(), plain::of_type(field.data_type())) {
+        (DataType::Dictionary(..), values) if plain::is_bytes(&values) => {
+            field.with_data_type(DataType::Dictionary(DataType::Int32.into(), values.into()))
+        }
+        (DataType::Dictionary(..) | DataType::RunEndEncoded(..), values) => field.with_data_type(values),
+        _ => field,
     }
 }

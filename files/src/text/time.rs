@@ -1,4 +1,6 @@
 //! One date, timestamp or time of day as text.
+//!
+//! A format of chrono's takes about two to three times the instructions, even where it is known which format to try.
 
 use arrow_array::timezone::Tz;
 use arrow_cast::parse::string_to_datetime;
@@ -6,7 +8,8 @@ use chrono::{Datelike, NaiveDate};
 
 use crate::options::DateOrder;
 
-pub const NANOS_IN_SECOND: i64 = 1_000_000_000;
+const NANOS_IN_SECOND: i64 = 1_000_000_000;
+const NANO_DIGITS: usize = 9;
 const SECONDS_IN_DAY: i64 = 86_400;
 /// 1970-01-01, as chrono counts days.
 const EPOCH_DAYS: i32 = 719_163;
@@ -119,11 +122,12 @@ impl Moment {
         let time = string_to_datetime(&"+00:00".parse::<Tz>().ok()?, value).ok()?;
         let has_zone = value.bytes().skip("2024-05-31T".len()).any(|byte| !b"0123456789:.".contains(&byte));
         let nanos = i64::from(time.timestamp_subsec_nanos());
+        let fraction = value.bytes().skip_while(|&byte| byte != b'.').skip(1).take_while(u8::is_ascii_digit);
         let clock = Clock {
             seconds: time.timestamp().rem_euclid(SECONDS_IN_DAY),
             nanos,
             zone: if has_zone { Zone::Named } else { Zone::Unstated },
-            is_exact: nanos < NANOS_IN_SECOND,
+            is_exact: nanos < NANOS_IN_SECOND && fraction.skip(NANO_DIGITS).all(|digit| digit == b'0'),
         };
         let day = time.timestamp().div_euclid(SECONDS_IN_DAY).try_into().ok()?;
         Some(Self { days: [Some(day); 3], has_short_year: false, clock: Some(clock) })
@@ -242,7 +246,6 @@ impl<'a> TimeCursor<'a> {
     /// The rest of the text as `8:30`, `08:30:15.25`, `8:30 PM`, and any zone.
     #[inline]
     fn clock(&mut self) -> Option<Clock> {
-        const NANO_DIGITS: usize = 9;
         const LEAP_SECOND: u32 = 60;
         let mut hour =
             Some(self.run(u8::is_ascii_digit)).filter(|digits| matches!(digits.len(), 1..=2)).and_then(number)?;
