@@ -112,7 +112,7 @@ LOOPS = (
     ),
     Loop(
         "planes-h-7-adder",
-        r"Circuit<[\w:]*Exactly<7>, false, true, true>",
+        r"Circuit<[\w:]*Exactly<7>, false, 0, true>",
         32,
         6,
         "H decode in seven dimensions adds the repeating digit of a term to six planes of the key. Each plane takes "
@@ -124,7 +124,7 @@ LOOPS = (
             STORE: "store the bit of the sum",
         },
     ),
-    Loop("planes-hilbert-7-level", r"Circuit<[\w:]*Exactly<7>, false, false, false>", 32, 7, "", {}),
+    Loop("planes-hilbert-7-level", r"Circuit<[\w:]*Exactly<7>, false, 1, false>", 32, 7, "", {}),
 )
 
 
