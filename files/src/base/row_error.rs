@@ -3,7 +3,8 @@
 use std::fmt;
 
 /// A fault in one row of a chunk. `Chunk::locate` puts the file and line before it.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
 pub struct RowError {
     /// The row, from the start of the chunk.
     pub row: usize,
@@ -16,11 +17,3 @@ impl RowError {
         Self { row, message: message.to_string() }
     }
 }
-
-impl fmt::Display for RowError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for RowError {}
