@@ -46,13 +46,6 @@ pub enum TableSchema {
     Logged(SchemaRef),
 }
 
-impl Command {
-    /// Whether it puts rows in a new order. Only then can it write a folder.
-    fn orders_rows(self) -> bool {
-        matches!(self, Self::Rewrite(Order::Curve | Order::Tiles))
-    }
-}
-
 /// The order in which rows are written.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
@@ -88,12 +81,14 @@ pub struct Job {
 impl Job {
     /// Resolves the paths of a call.
     pub fn new(command: Command, inputs: &[PathBuf], output: Option<&Path>, options: &Options) -> Result<Self> {
-        if let Some(path) = output.filter(|_| command.orders_rows() && !options.partition_by.is_empty()) {
+        // Only a command that puts rows in a new order can write a folder.
+        let orders_rows = matches!(command, Command::Rewrite(Order::Curve | Order::Tiles));
+        if let Some(path) = output.filter(|_| orders_rows && !options.partition_by.is_empty()) {
             let message = "`partition_by` writes a folder; end the output's name in a slash";
             ensure!(Output::names_folder(path), refuse(message));
         }
         ensure!(!inputs.is_empty(), refuse("there is no input"));
-        let (given, output) = (output, output.map(|path| Output::resolve(path, command.orders_rows())).transpose()?);
+        let (given, output) = (output, output.map(|path| Output::resolve(path, orders_rows)).transpose()?);
         // A mistake in the options shows before a large folder is listed.
         check(command, output.as_ref(), options)?;
         let appends = options.append && matches!(command, Command::Rewrite(_));
@@ -280,13 +275,10 @@ fn check(command: Command, output: Option<&Output>, options: &Options) -> Result
             options.grid.is_some() && options.shapes_a_fit() && command != Command::Decode,
             "a saved grid has its own `bits`, `scale` and `bounds`: pass either `grid` or those options",
         ),
+        (
+            is(Output::is_folder) && options.partition_by.len() > MOST_LEVELS,
+            &format!("`partition_by` takes at most {MOST_LEVELS} columns"),
+        ),
     ];
-    for (is_fault, message) in faults {
-        ensure!(!is_fault, refuse(message));
-    }
-    ensure!(
-        !is(Output::is_folder) || options.partition_by.len() <= MOST_LEVELS,
-        refuse(format!("`partition_by` takes at most {MOST_LEVELS} columns"))
-    );
-    Ok(())
+    faults.into_iter().find(|&(is_fault, _)| is_fault).map_or(Ok(()), |(_, message)| Err(refuse(message).into()))
 }
