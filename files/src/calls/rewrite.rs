@@ -13,7 +13,7 @@ use hcurve::{Grid, GridOptions, Scale};
 use super::{arrange, text_keys};
 use crate::axes::views;
 use crate::base::file::SharedFile;
-use crate::base::format::owned;
+use crate::base::format::{Format, owned};
 use crate::base::observer::Observer;
 use crate::base::session::{self, note};
 use crate::destination::{GridFile, Target};
@@ -23,7 +23,7 @@ use crate::key::{Fitted, Keyer, complete, fit};
 use crate::metadata;
 use crate::options::Options;
 use crate::order::StarvedAxes;
-use crate::paths::{GRID_FILE, Input, Output};
+use crate::paths::{GRID_FILE, Input, Location, Output};
 use crate::plan::Plan;
 use crate::write::{Writer, write};
 
@@ -110,7 +110,8 @@ pub fn sort_batches(
     let spooled = temporary().and_then(|file| spool(batches, file, observer)).map_err(Error::from_chain)?;
     session::run(options, observer, || {
         let sorted = temporary()?;
-        let (input, output) = (Input::batches(spooled), Output::batches(sorted.try_clone()?));
+        let input = Input::new("the record batches".into(), Location::Unnamed(spooled.into()));
+        let output = Output::new("a temporary file", Location::Unnamed(sorted.try_clone()?.into()), Format::IpcStream);
         let options = Options { file_rows: None, append: false, ..options.clone() };
         rewrite(Job::resolved(Command::Rewrite(Order::Curve), vec![input], Some(output), &options)?)?;
         Ok(Box::new(StreamReader::try_new_buffered(SharedFile::new(Arc::new(sorted))?, None)?) as _)

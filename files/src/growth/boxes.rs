@@ -17,11 +17,6 @@ pub struct RowBox {
 }
 
 impl RowBox {
-    /// Rows that may lie anywhere.
-    pub fn open(rows: u64, dims: usize) -> Self {
-        Self { rows, sides: vec![AxisRange::Unknown; dims] }
-    }
-
     /// The least box that holds all of `boxes`, or None if there are none.
     pub fn around(boxes: &[Self]) -> Option<Self> {
         boxes.iter().cloned().reduce(|one, other| Self {

@@ -20,7 +20,7 @@ use crate::base::session::{self, note, warn};
 use crate::error::ErrorKind;
 use crate::metadata::{covering, keys, loads};
 use crate::options::Options;
-use crate::paths::{Input, Stamp, last_name};
+use crate::paths::{Input, Location, Stamp, last_name};
 use crate::read::{ParquetFile, total_rows};
 
 /// The most boxes that are kept of all files together, unless there are more files than that.
@@ -59,7 +59,7 @@ pub enum Layout {
 impl TableFile {
     /// The file as an input. Its folder gives it no columns, since its rows stay in that folder.
     pub fn input(&self) -> Input {
-        Input::file(self.name.clone(), self.path.clone())
+        Input::new(self.name.clone(), Location::File(self.path.clone()))
     }
 
     /// The last part of its path.
@@ -156,7 +156,8 @@ fn tiled_on(file: &ParquetFile, schema: &Schema, asked: &[Axis]) -> Option<Vec<A
 /// The box of each row group. This warns of an axis that has no statistics.
 fn group_boxes(file: &ParquetFile, schema: &Schema, axes: &[Axis]) -> Vec<RowBox> {
     let footer = FileFooter { footer: &file.footer, schema, table: schema };
-    let mut boxes = Vec::from_iter(file.group_rows().into_iter().map(|rows| RowBox::open(rows as u64, axes.len())));
+    let anywhere = |rows: usize| RowBox { rows: rows as u64, sides: vec![AxisRange::Unknown; axes.len()] };
+    let mut boxes = Vec::from_iter(file.group_rows().into_iter().map(anywhere));
     for (index, axis) in axes.iter().enumerate() {
         match (footer.ranges(axis), &axis.values) {
             (Ok(ranges), _) => boxes.iter_mut().zip(ranges).for_each(|(own, range)| own.sides[index] = range),

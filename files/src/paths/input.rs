@@ -1,7 +1,6 @@
 //! The inputs of a call, one for each file.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -33,15 +32,9 @@ pub struct Input {
 }
 
 impl Input {
-    /// A regular file whose folders give it no columns.
-    pub fn file(name: Arc<str>, path: PathBuf) -> Self {
-        Self { name, given: path.clone(), location: Location::File(path), partitions: Arc::default() }
-    }
-
-    /// A caller's record batches, which were copied to `file` as an Arrow stream.
-    pub fn batches(file: File) -> Self {
-        let location = Location::Unnamed(file.into());
-        Self { name: "the record batches".into(), given: PathBuf::new(), location, partitions: Arc::default() }
+    /// An input whose folders give it no columns.
+    pub fn new(name: Arc<str>, location: Location) -> Self {
+        Self { name, given: location.path().map(Into::into).unwrap_or_default(), location, partitions: Arc::default() }
     }
 }
 

@@ -1,6 +1,5 @@
 //! The output of a call.
 
-use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -73,16 +72,9 @@ impl Output {
         Ok(Self { name: path.display().to_string(), location, format, partitions })
     }
 
-    /// Parquet files that are added to `folder`. Their columns do not depend on its path. `name` is for messages.
-    pub fn files_in(folder: &Path, name: &str) -> Self {
-        let location = Location::Folder(folder.into());
-        Self { name: name.into(), location, format: Some(Format::Parquet), partitions: Vec::new() }
-    }
-
-    /// An Arrow stream in a temporary file.
-    pub fn batches(file: File) -> Self {
-        let location = Location::Unnamed(file.into());
-        Self { name: "a temporary file".into(), location, format: Some(Format::IpcStream), partitions: Vec::new() }
+    /// An output whose columns do not depend on its path. `name` is for messages.
+    pub fn new(name: &str, location: Location, format: Format) -> Self {
+        Self { name: name.into(), location, format: Some(format), partitions: Vec::new() }
     }
 
     /// Whether there is a file of its name, or a folder with something in it.

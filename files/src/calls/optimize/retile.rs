@@ -5,13 +5,14 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use hcurve::{Grid, Scale};
 
+use crate::base::format::Format;
 use crate::base::session::risk;
 use crate::calls::rewrite::write_planned;
 use crate::destination::{Access, Grant, GridFile, NewFiles, Numbering, Target};
 use crate::growth::{self, Layout, TableFile};
 use crate::job::{Command, Job, TableSchema};
 use crate::options::{Options, refuse};
-use crate::paths::Output;
+use crate::paths::{Location, Output};
 use crate::plan::{GridSource, Plan};
 use crate::read::{Outgrown, Place};
 
@@ -82,7 +83,8 @@ impl<'a> Retiling<'a> {
         }
         let tiled = files().filter(|file| file.is_model() && !is_logged).max_by_key(|file| file.rows);
         let plan = |taken: &[&TableFile], like| {
-            let mut job = self.job(taken, like, Some(Output::files_in(self.folder, self.name)))?;
+            let output = Output::new(self.name, Location::Folder(self.folder.into()), Format::Parquet);
+            let mut job = self.job(taken, like, Some(output))?;
             job.temp_dir = self.options.temp_dir.clone().unwrap_or_else(|| self.folder.into());
             Plan::new(job)
         };
