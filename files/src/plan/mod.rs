@@ -24,7 +24,7 @@ pub use self::derived::{Derived, RowColumn};
 pub use self::keys::{GridSource, KeyPlan};
 pub use self::likeness::ArrowEntry;
 pub use self::output::OutputPlan;
-pub use self::parquet::LeafPlan;
+pub use self::parquet::{LeafPlan, is_geometry};
 pub use self::partitions::copied_columns;
 pub use self::tree::{TreePlan, by_partition};
 use crate::job::Job;

@@ -183,7 +183,8 @@ fn logical_type(node: &Type) -> Option<&LogicalType> {
     node.get_basic_info().logical_type_ref()
 }
 
-fn is_geometry(leaf: &Type) -> bool {
+/// Whether a leaf has one of Parquet's own geometry types.
+pub fn is_geometry(leaf: &Type) -> bool {
     matches!(logical_type(leaf), Some(LogicalType::Geometry(_) | LogicalType::Geography(_)))
 }
 

@@ -12,6 +12,9 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::codec;
 
+/// The bytes of a chunk, and their description.
+pub type FlatChunk = (Bytes, ColumnCloseResult);
+
 /// A chunk in the making: a dictionary or none, and then data pages.
 pub struct ChunkBuilder {
     column: ColumnDescPtr,
@@ -20,18 +23,15 @@ pub struct ChunkBuilder {
     /// Where the data pages start. 0 without a dictionary.
     data_offset: usize,
     uncompressed: usize,
-    /// The rows so far, and those of the whole chunk.
+    /// The rows of the whole chunk.
     rows: usize,
-    all_rows: usize,
-    pages: i32,
-    string_bytes: Option<i64>,
     column_index: ColumnIndexBuilder,
     offset_index: OffsetIndexBuilder,
 }
 
 impl ChunkBuilder {
-    /// With no pages yet, of `all_rows` rows in all.
-    pub fn new(column: ColumnDescPtr, compression: Compression, all_rows: usize) -> Self {
+    /// With no pages yet, of `rows` rows in all.
+    pub fn new(column: ColumnDescPtr, compression: Compression, rows: usize) -> Self {
         Self {
             column_index: ColumnIndexBuilder::new(column.physical_type()),
             offset_index: OffsetIndexBuilder::new(),
@@ -40,10 +40,7 @@ impl ChunkBuilder {
             out: TrackedWrite::new(Vec::new()),
             data_offset: 0,
             uncompressed: 0,
-            rows: 0,
-            all_rows,
-            pages: 0,
-            string_bytes: None,
+            rows,
         }
     }
 
@@ -74,18 +71,14 @@ impl ChunkBuilder {
             rep_level_encoding: Encoding::RLE,
             statistics: None,
         })?;
-        if self.pages == 0 && string_bytes.is_none() {
+        if written.offset == self.data_offset as u64 && string_bytes.is_none() {
             // Later pages are likely to be of this size, and growing in steps would copy them again.
-            let later_pages = (self.all_rows - rows).div_ceil(rows);
+            let later_pages = (self.rows - rows).div_ceil(rows);
             self.out.inner_mut().reserve(later_pages * written.compressed_size);
         }
-        self.rows += rows;
-        self.pages += 1;
-        let string_bytes = string_bytes.map(|bytes| bytes as i64);
-        self.string_bytes = string_bytes.map(|bytes| bytes + self.string_bytes.unwrap_or(0));
         self.offset_index.append_row_count(rows as i64);
         self.offset_index.append_offset_and_size(written.offset as i64, written.compressed_size as i32);
-        self.offset_index.append_unencoded_byte_array_data_bytes(string_bytes);
+        self.offset_index.append_unencoded_byte_array_data_bytes(string_bytes.map(|bytes| bytes as i64));
 
         let nulls = statistics.null_count_opt().unwrap_or(0) as usize;
         let [min, max] = [statistics.min_bytes_opt(), statistics.max_bytes_opt()];
@@ -93,13 +86,9 @@ impl ChunkBuilder {
             // The index has no way to say that a page has values but no bounds.
             self.column_index.to_invalid();
         }
-        self.column_index.append(
-            nulls == rows,
-            min.unwrap_or_default().into(),
-            max.unwrap_or_default().into(),
-            nulls as i64,
-            statistics.nan_count_opt().map(|nans| nans as i64),
-        );
+        let [min, max] = [min, max].map(|bound| bound.unwrap_or_default().into());
+        let nans = statistics.nan_count_opt().map(|nans| nans as i64);
+        self.column_index.append(nulls == rows, min, max, nulls as i64, nans);
         Ok(())
     }
 
@@ -115,23 +104,24 @@ impl ChunkBuilder {
         Ok(written)
     }
 
-    /// The bytes and their description. `order` is that of the pages' bounds.
-    pub fn finish(mut self, statistics: Statistics, order: BoundaryOrder) -> Result<(Bytes, ColumnCloseResult)> {
+    /// Ends the chunk. `order` is that of the pages' bounds.
+    pub fn finish(mut self, statistics: Statistics, order: BoundaryOrder) -> Result<FlatChunk> {
         let (has_dictionary, len) = (self.data_offset > 0, self.out.bytes_written());
+        let (encoding, index) = (self.data_encoding(), self.offset_index.build());
         let dictionary =
             PageEncodingStats { page_type: PageType::DICTIONARY_PAGE, encoding: Encoding::PLAIN, count: 1 };
         let data =
-            PageEncodingStats { page_type: PageType::DATA_PAGE, encoding: self.data_encoding(), count: self.pages };
+            PageEncodingStats { page_type: PageType::DATA_PAGE, encoding, count: index.page_locations().len() as i32 };
         let metadata = ColumnChunkMetaData::builder(self.column.clone())
             .set_compression(self.compression)
-            .set_encodings(vec![Encoding::PLAIN, Encoding::RLE, self.data_encoding()])
+            .set_encodings(vec![Encoding::PLAIN, Encoding::RLE, encoding])
             .set_page_encoding_stats(has_dictionary.then_some(dictionary).into_iter().chain([data]).collect())
             .set_total_compressed_size(len as i64)
             .set_total_uncompressed_size(self.uncompressed as i64)
             .set_num_values(self.rows as i64)
             .set_dictionary_page_offset(has_dictionary.then_some(0))
             .set_data_page_offset(self.data_offset as i64)
-            .set_unencoded_byte_array_data_bytes(self.string_bytes)
+            .set_unencoded_byte_array_data_bytes(index.unencoded_byte_array_data_bytes().map(|all| all.iter().sum()))
             .set_statistics(statistics);
         self.column_index.set_boundary_order(order);
         let close = ColumnCloseResult {
@@ -140,7 +130,7 @@ impl ChunkBuilder {
             metadata: metadata.build()?,
             bloom_filter: None,
             column_index: self.column_index.valid().then(|| self.column_index.build()).transpose()?,
-            offset_index: Some(self.offset_index.build()),
+            offset_index: Some(index),
         };
         Ok((self.out.into_inner()?.into(), close))
     }

@@ -2,19 +2,20 @@
 
 use anyhow::{Context, Result};
 use arrow_array::ArrayRef;
-use bytes::Bytes;
 use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowColumnWriter, compute_leaves};
 use parquet::basic::Type as Physical;
 use parquet::column::writer::ColumnCloseResult;
 use parquet::file::writer::SerializedRowGroupWriter;
 use rayon::prelude::*;
 
+use super::chunk::FlatChunk;
 use super::encodings::{ColumnEncoding, Encodings, leaves_of};
 use super::{int96, statistics};
 use crate::base::{leaves, plain, sizes};
 use crate::geometry::{self, ShapeSurvey};
 use crate::metadata::ColumnFacts;
 use crate::order::Group;
+use crate::plan::is_geometry;
 
 /// Categories of up to this many bytes are in every row group, so that a reader that skips some still has them all.
 /// More are only in a file's first group, unless they are ordered.
@@ -23,7 +24,7 @@ const REPEATED_CATEGORIES: usize = 16 << 10;
 /// The pages of one leaf in one row group.
 pub enum ColumnChunk {
     /// From our own encoder.
-    Flat(Bytes, ColumnCloseResult),
+    Flat(FlatChunk),
     /// From the crate's.
     Arrow(ArrowColumnChunk),
 }
@@ -31,7 +32,7 @@ pub enum ColumnChunk {
 impl ColumnChunk {
     fn description(&mut self) -> &mut ColumnCloseResult {
         match self {
-            Self::Flat(_, close) => close,
+            Self::Flat((_, close)) => close,
             Self::Arrow(chunk) => chunk.close_mut(),
         }
     }
@@ -39,7 +40,7 @@ impl ColumnChunk {
     /// Writes it as the next column.
     pub fn append_to<W: std::io::Write + Send>(self, group: &mut SerializedRowGroupWriter<W>) -> Result<()> {
         match self {
-            Self::Flat(bytes, close) => group.append_column(&bytes, close)?,
+            Self::Flat((bytes, close)) => group.append_column(&bytes, close)?,
             Self::Arrow(chunk) => chunk.append_to_row_group(group)?,
         }
         Ok(())
@@ -88,8 +89,7 @@ fn encode_column(
     let mut chunks = Vec::new();
     if let Some(flat) = flat {
         let is_wanted = |all: &&ArrayRef| starts_file || *is_ordered || sizes::of_array(all) <= REPEATED_CATEGORIES;
-        let (bytes, close) = flat.encode(&values, categories.as_ref().filter(is_wanted))?;
-        chunks.push(ColumnChunk::Flat(bytes, close));
+        chunks.push(ColumnChunk::Flat(flat.encode(&values, categories.as_ref().filter(is_wanted))?));
     } else {
         for (mut writer, leaf) in writers.into_iter().zip(compute_leaves(field, &values)?) {
             writer.write(&leaf)?;
@@ -99,7 +99,7 @@ fn encode_column(
     for (nth, (chunk, leaf)) in chunks.iter_mut().zip(descriptors).enumerate() {
         if statistics::is_float(leaf) {
             statistics::keep_type_order(chunk.description())?;
-        } else if statistics::is_geometry(leaf) {
+        } else if is_geometry(leaf.self_type()) {
             statistics::add_geospatial(chunk.description(), &leaves::values(&values)[nth])?;
         } else if leaf.physical_type() == Physical::INT96 {
             int96::declare(chunk.description(), leaf.clone())?;

@@ -15,12 +15,13 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor};
 
 use super::flat::{self, Flat};
-use super::{codec, int96, statistics};
+use super::{codec, int96};
 use crate::base::{leaves, plain, sizes};
 use crate::job::Order;
 use crate::metadata::geoparquet;
 use crate::options::Codec;
 use crate::order::Group;
+use crate::plan::is_geometry;
 use crate::read::Model;
 use crate::write::writer::{Writer, codec_of};
 
@@ -124,7 +125,7 @@ impl Encodings {
                     builder = builder.set_column_bloom_filter_max_ndv(path(), first.map_or(1, Group::rows) as u64);
                 }
                 // The crate would parse each shape, with no limit on depth.
-                if statistics::is_geometry(&descriptor) {
+                if is_geometry(descriptor.self_type()) {
                     builder = builder.set_column_statistics_enabled(path(), EnabledStatistics::None);
                 }
             }

@@ -7,17 +7,15 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, GenericBinaryArray, OffsetSizeTrait, new_empty_array};
 use arrow_buffer::{ArrowNativeType, NullBuffer};
 use arrow_schema::DataType;
-use bytes::Bytes;
 use parquet::basic::{BoundaryOrder, Compression, SortOrder, Type as Physical};
 use parquet::bloom_filter::Sbbf;
-use parquet::column::writer::ColumnCloseResult;
 use parquet::file::properties::DEFAULT_BLOOM_FILTER_FPP;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
-use super::chunk::ChunkBuilder;
+use super::chunk::{ChunkBuilder, FlatChunk};
 use super::hybrid;
 use super::interner::Interner;
-use super::value::{BOUND_BYTES, Value, bounds};
+use super::value::{BOUND_BYTES, Value, bounds, count_nans};
 use crate::base::plain;
 
 /// A page ends at this many rows, as those of pyarrow, Spark and the `parquet` crate do,
@@ -62,7 +60,7 @@ pub fn takes(data_type: &DataType, column: &ColumnDescriptor) -> bool {
 
 impl Flat {
     /// Encodes `array`. With `categories`, a plain array of its type, the dictionary starts with all of those.
-    pub fn encode(&self, array: &ArrayRef, categories: Option<&ArrayRef>) -> Result<(Bytes, ColumnCloseResult)> {
+    pub fn encode(&self, array: &ArrayRef, categories: Option<&ArrayRef>) -> Result<FlatChunk> {
         match self.column.physical_type() {
             Physical::INT32 if array.data_type().is_integer() => {
                 self.numbers::<i32>(&plain::cast(array, &DataType::Int32)?)
@@ -78,7 +76,7 @@ impl Flat {
         }
     }
 
-    fn numbers<T: Value + ArrowNativeType>(&self, array: &ArrayRef) -> Result<(Bytes, ColumnCloseResult)> {
+    fn numbers<T: Value + ArrowNativeType>(&self, array: &ArrayRef) -> Result<FlatChunk> {
         let (data, mut present) = (array.to_data(), Vec::new());
         let mut values = &data.buffer::<T>(0)[..data.len()];
         if let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0) {
@@ -89,11 +87,7 @@ impl Flat {
         self.chunk(array, values, None)
     }
 
-    fn strings<O: OffsetSizeTrait>(
-        &self,
-        array: &ArrayRef,
-        categories: Option<&ArrayRef>,
-    ) -> Result<(Bytes, ColumnCloseResult)> {
+    fn strings<O: OffsetSizeTrait>(&self, array: &ArrayRef, categories: Option<&ArrayRef>) -> Result<FlatChunk> {
         let as_bytes = |array: &ArrayRef| match array.as_string_opt::<O>() {
             Some(text) => GenericBinaryArray::from(text.clone()),
             None => array.as_binary::<O>().clone(),
@@ -106,12 +100,7 @@ impl Flat {
     }
 
     /// `values` are those of `array` that are not null.
-    fn chunk<T: Value>(
-        &self,
-        array: &ArrayRef,
-        values: &[T],
-        categories: Option<&[T]>,
-    ) -> Result<(Bytes, ColumnCloseResult)> {
+    fn chunk<T: Value>(&self, array: &ArrayRef, values: &[T], categories: Option<&[T]>) -> Result<FlatChunk> {
         let mut builder = ChunkBuilder::new(self.column.clone(), self.compression, array.len());
         let coded = (self.tries_dictionary || categories.is_some()).then(|| Coded::new(values, categories)).flatten();
         if let Some(Coded { entries, .. }) = &coded {
@@ -121,7 +110,7 @@ impl Flat {
         }
         let as_text = matches!(array.data_type(), DataType::Utf8 | DataType::LargeUtf8);
         let is_ordered = self.column.sort_order() != SortOrder::UNDEFINED;
-        let (mut page_bounds, mut all_nans) = (Vec::new(), T::count_nans(&[]));
+        let (mut page_bounds, mut all_nans) = (Vec::new(), T::IS_FLOAT.then_some(0));
         for (rows, within) in pages(array, values, coded.is_some()) {
             let mut bytes = Vec::new();
             if self.column.max_def_level() > 0 {
@@ -138,9 +127,8 @@ impl Flat {
                 _ => bounds(own),
             };
             page_bounds.extend(found);
-            let string_bytes =
-                T::WIDTH.is_none().then(|| own.iter().map(|value| value.plain_len() - size_of::<u32>()).sum());
-            let nans = T::count_nans(own);
+            let string_bytes = T::IS_STRING.then(|| own.iter().map(|value| value.plain_len() - size_of::<u32>()).sum());
+            let nans = count_nans(own);
             all_nans = all_nans.zip(nans).map(|(so_far, more)| so_far + more);
             let statistics = T::statistics(found, rows.len() - own.len(), nans, as_text);
             builder.page(bytes, rows.len(), statistics, string_bytes)?;
@@ -206,7 +194,7 @@ fn pages<T: Value>(array: &ArrayRef, values: &[T], has_codes: bool) -> Vec<(Rang
         let mut rows = PAGE_ROWS.min(array.len() - row);
         let nulls = array.nulls().map(|nulls| nulls.slice(row, rows));
         let mut present = rows - nulls.as_ref().map_or(0, NullBuffer::null_count);
-        if T::WIDTH.is_none() && !has_codes {
+        if T::IS_STRING && !has_codes {
             let mut bytes = 0;
             let fills = |value: &T| {
                 bytes += value.plain_len();
@@ -253,7 +241,7 @@ fn boundary_order<T: Value>(pages: &[[T; 2]]) -> BoundaryOrder {
 /// The filter hashes a value's plain bytes, without the length of a string.
 fn bloom_filter<T: Value>(values: &[T]) -> Result<Sbbf> {
     let mut filter = Sbbf::new_with_ndv_fpp(values.len().max(1) as u64, DEFAULT_BLOOM_FILTER_FPP)?;
-    let (mut plain, start) = (Vec::new(), if T::WIDTH.is_none() { size_of::<u32>() } else { 0 });
+    let (mut plain, start) = (Vec::new(), if T::IS_STRING { size_of::<u32>() } else { 0 });
     for &value in values {
         plain.clear();
         T::put_all(&[value], &mut plain);

@@ -34,11 +34,6 @@ pub fn is_float(column: &ColumnDescriptor) -> bool {
         || column.logical_type_ref() == Some(&LogicalType::Float16)
 }
 
-/// Whether a column has one of Parquet's own geometry types.
-pub fn is_geometry(column: &ColumnDescriptor) -> bool {
-    matches!(column.logical_type_ref(), Some(LogicalType::Geometry(_) | LogicalType::Geography(_)))
-}
-
 /// Bounds by the rules of `TYPE_ORDER`.
 fn in_type_order(min: &[u8], max: &[u8]) -> Option<Bounds> {
     let bound = |bytes: &[u8], zero_sign: u8| {

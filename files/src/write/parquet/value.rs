@@ -11,8 +11,10 @@ const SHORT: usize = 7;
 
 /// One value of a column. Its order is that of Parquet's statistics.
 pub trait Value: Copy + PartialOrd {
-    /// Bytes of every value, if all have the same.
-    const WIDTH: Option<usize>;
+    /// Whether a plain page has its length before each value.
+    const IS_STRING: bool = false;
+    /// Whether a value can be NaN.
+    const IS_FLOAT: bool = false;
 
     /// Bytes in a plain page.
     fn plain_len(self) -> usize;
@@ -26,9 +28,6 @@ pub trait Value: Copy + PartialOrd {
     /// Whether two values with one word are the same.
     fn is_same(self, other: Self) -> bool;
 
-    /// How many of the values are NaN. None for a type that has no NaN.
-    fn count_nans(values: &[Self]) -> Option<u64>;
-
     /// The statistics of values between these two, where `as_text` keeps shortened strings valid UTF-8.
     fn statistics(bounds: Option<[Self; 2]>, nulls: usize, nans: Option<u64>, as_text: bool) -> Statistics;
 }
@@ -36,7 +35,7 @@ pub trait Value: Copy + PartialOrd {
 macro_rules! numbers {
     ($($number:ty: $is_float:literal),*) => {$(
         impl Value for $number {
-            const WIDTH: Option<usize> = Some(size_of::<Self>());
+            const IS_FLOAT: bool = $is_float;
 
             fn plain_len(self) -> usize {
                 size_of::<Self>()
@@ -59,10 +58,6 @@ macro_rules! numbers {
                 true
             }
 
-            fn count_nans(values: &[Self]) -> Option<u64> {
-                $is_float.then(|| values.iter().filter(|value| value.partial_cmp(value).is_none()).count() as u64)
-            }
-
             fn statistics(bounds: Option<[Self; 2]>, nulls: usize, nans: Option<u64>, _: bool) -> Statistics {
                 let [min, max] = [0, 1].map(|end| bounds.map(|bounds| bounds[end]));
                 let statistics = ValueStatistics::new(min, max, None, Some(nulls as u64), false);
@@ -74,7 +69,7 @@ macro_rules! numbers {
 numbers!(i32: false, i64: false, f32: true, f64: true);
 
 impl Value for &[u8] {
-    const WIDTH: Option<usize> = None;
+    const IS_STRING: bool = true;
 
     fn plain_len(self) -> usize {
         size_of::<u32>() + self.len()
@@ -113,10 +108,6 @@ impl Value for &[u8] {
         self.len() <= SHORT || self == other
     }
 
-    fn count_nans(_: &[Self]) -> Option<u64> {
-        None
-    }
-
     fn statistics(bounds: Option<[Self; 2]>, nulls: usize, _: Option<u64>, as_text: bool) -> Statistics {
         let Some([min, max]) = bounds else {
             return ValueStatistics::<ByteArray>::new(None, None, None, Some(nulls as u64), false).into();
@@ -151,6 +142,11 @@ fn raised_prefix(value: &[u8], as_text: bool) -> Vec<u8> {
         _ => start.iter().rposition(|&byte| byte < u8::MAX).map(|at| [&start[..at], &[start[at] + 1]].concat()),
     };
     raised.unwrap_or_else(|| value.into())
+}
+
+/// How many of the values are NaN. None for a type that has no NaN.
+pub fn count_nans<T: Value>(values: &[T]) -> Option<u64> {
+    T::IS_FLOAT.then(|| values.iter().filter(|value| value.partial_cmp(value).is_none()).count() as u64)
 }
 
 /// The least and the greatest value that is not NaN.
