@@ -15,20 +15,6 @@ const SECONDS_IN_DAY: i64 = 86_400;
 const EPOCH_DAYS: i32 = 719_163;
 /// Years of two digits are from 1969 to 2068, as in POSIX.
 const FIRST_SHORT_YEAR: u32 = 1969;
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// A date, with any time of day.
 pub struct Moment {
@@ -148,13 +134,9 @@ impl Moment {
     #[inline]
     fn seconds_and_nanos(&self, order: DateOrder) -> Option<(i64, i64)> {
         let midnight = i64::from(self.days[order as usize]?) * SECONDS_IN_DAY;
-        Some(match self.clock {
-            None => (midnight, 0),
-            Some(Clock { seconds, nanos, zone: Zone::Offset(east), .. }) => {
-                (midnight + seconds - i64::from(east), nanos)
-            }
-            Some(Clock { seconds, nanos, .. }) => (midnight + seconds, nanos),
-        })
+        let Some(clock) = self.clock else { return Some((midnight, 0)) };
+        let east = if let Zone::Offset(east) = clock.zone { east } else { 0 };
+        Some((midnight + clock.seconds - i64::from(east), clock.nanos))
     }
 }
 
@@ -224,9 +206,9 @@ impl<'a> TimeCursor<'a> {
             return Some(Part::Digits(number(&digits[..digits.len().min(4)])?, digits.len()));
         }
         let word = self.run(u8::is_ascii_alphabetic);
-        let starts =
-            |month: &&str| month.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-        MONTHS.iter().position(starts).filter(|_| word.len() >= 3).map(|index| Part::Month(index as u32 + 1))
+        let starts = |name: &str| name.as_bytes().get(..word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word));
+        let is_named = |&number: &u8| chrono::Month::try_from(number).is_ok_and(|month| starts(month.name()));
+        (1..=12).find(is_named).filter(|_| word.len() >= 3).map(|number| Part::Month(number.into()))
     }
 
     fn gap(&mut self) -> Option<&'a [u8]> {
