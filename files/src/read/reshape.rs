@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, StructArray, make_array, new_null_array};
+use arrow_array::{Array, ArrayRef, StructArray, new_null_array};
 use arrow_schema::{DataType, Field, Fields};
 
 use super::unshred;
@@ -31,7 +31,7 @@ fn array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {
         (Struct(own), Struct(fields)) => structs(values.as_struct(), fields, match_names(fields, own)),
         (Map(..), Map(entries, _)) => {
             let Struct(pair) = entries.data_type() else { return plain::cast(values, to) };
-            with_items(values, to.clone(), &structs(values.as_map().entries(), pair, vec![Some(0), Some(1)])?)
+            plain::map_arrays(values, to, |_, entries, _| structs(entries.as_struct(), pair, vec![Some(0), Some(1)]))
         }
         (
             from @ (List(_) | LargeList(_) | FixedSizeList(..)),
@@ -42,8 +42,7 @@ fn array(values: &ArrayRef, field: &Field) -> Result<ArrayRef> {
                 FixedSizeList(_, len) => FixedSizeList(item.clone(), *len),
                 _ => LargeList(item.clone()),
             };
-            let items = array(&make_array(values.to_data().child_data()[0].clone()), item)?;
-            plain::cast(&with_items(values, same_offsets, &items)?, to)
+            plain::cast(&plain::map_arrays(values, &same_offsets, |_, items, item| array(items, item))?, to)
         }
         (from, _) if may_round(from, to) => {
             let unfit = || format!("the table's type is {to}, which cannot hold every value of this input exactly");
@@ -72,8 +71,4 @@ fn structs(values: &StructArray, fields: &Fields, matches: Vec<Option<usize>>) -
     });
     let children = children.collect::<Result<_>>()?;
     Ok(Arc::new(StructArray::try_new_with_length(fields.clone(), children, values.nulls().cloned(), values.len())?))
-}
-
-fn with_items(lists: &ArrayRef, data_type: DataType, items: &ArrayRef) -> Result<ArrayRef> {
-    Ok(make_array(lists.to_data().into_builder().data_type(data_type).child_data(vec![items.to_data()]).build()?))
 }
