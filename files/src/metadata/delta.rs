@@ -20,7 +20,7 @@ use crate::base::plain;
 /// A JSON object with a member for each column. Its values stay text, so that a decimal keeps all its digits.
 type ByColumn = BTreeMap<String, Box<RawValue>>;
 
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct DeltaStatistics {
     num_records: i64,
@@ -35,8 +35,10 @@ struct DeltaStatistics {
 pub fn statistics(footer: &ParquetMetaData, schema: &Schema, described: &[Vec<String>]) -> Result<String> {
     // Spark may have written early dates in another calendar than that of the log.
     let first_year = if spark::is_writer(schema.metadata()) { 1900 } else { 1 };
-    let columns = DeltaFile { footer, described, first_year }.of_fields(plain::schema(schema).fields(), &[])?;
-    Ok(serde_json::to_string(&DeltaStatistics { num_records: footer.file_metadata().num_rows(), ..columns })?)
+    let file = DeltaFile { footer, described, first_year };
+    let [min_values, max_values, null_count] = file.of_fields(plain::schema(schema).fields(), &[]);
+    let num_records = footer.file_metadata().num_rows();
+    Ok(serde_json::to_string(&DeltaStatistics { num_records, min_values, max_values, null_count })?)
 }
 
 struct DeltaFile<'a> {
@@ -47,27 +49,22 @@ struct DeltaFile<'a> {
 }
 
 impl DeltaFile<'_> {
-    /// The statistics of the `fields` of the struct at `parent`.
-    fn of_fields(&self, fields: &Fields, parent: &[String]) -> Result<DeltaStatistics> {
-        let mut all = DeltaStatistics::default();
+    /// The minima, the maxima and the numbers of nulls of the `fields` of the struct at `parent`.
+    fn of_fields(&self, fields: &Fields, parent: &[String]) -> [ByColumn; 3] {
+        let nested = |object: ByColumn| to_raw_value(&object).ok().filter(|_| !object.is_empty());
+        let mut all: [ByColumn; 3] = Default::default();
         for field in fields {
             let path = [parent, std::slice::from_ref(field.name())].concat();
-            let [min, max, nulls] = match field.data_type() {
-                DataType::Struct(inner) => {
-                    let DeltaStatistics { min_values, max_values, null_count, .. } = self.of_fields(inner, &path)?;
-                    [min_values, max_values, null_count]
-                        .map(|object| to_raw_value(&object).ok().filter(|_| !object.is_empty()))
-                }
+            let values = match field.data_type() {
+                DataType::Struct(inner) => self.of_fields(inner, &path).map(nested),
                 _ if self.described.contains(&path) => self.of_leaf(field, &path),
                 _ => continue,
             };
-            for (object, value) in
-                [(&mut all.min_values, min), (&mut all.max_values, max), (&mut all.null_count, nulls)]
-            {
+            for (object, value) in all.iter_mut().zip(values) {
                 object.extend(value.map(|value| (field.name().clone(), value)));
             }
         }
-        Ok(all)
+        all
     }
 
     /// The minimum, the maximum and the number of nulls.
