@@ -35,6 +35,8 @@ pub struct Source {
     pub name: Arc<str>,
     /// The columns, with the types that they are read as.
     pub schema: SchemaRef,
+    /// The index of its declaration, once the inputs are gathered.
+    pub declaration: usize,
     /// Rows of each row group or record batch. None for text.
     pub group_rows: Option<Vec<usize>>,
     /// Which reader takes it.
@@ -61,10 +63,6 @@ pub enum Reader {
 impl Source {
     /// Reads the header or footer.
     pub fn open(input: &Input, job: &Job) -> Result<(Self, Model)> {
-        Self::open_unnamed(input, job).context(input.name.clone())
-    }
-
-    fn open_unnamed(input: &Input, job: &Job) -> Result<(Self, Model)> {
         session::check_cancelled()?;
         let (storage, format) = Storage::open(input, job)?;
         let (name, storage) = (input.name.clone(), Rc::new(storage));
@@ -100,7 +98,7 @@ impl Source {
         let (index, key_column) =
             (RangeIndex::all_of(&schema, rows, job.options.key_name()), keys::marked_column(&schema));
         let partitions = input.partitions.clone();
-        Ok((Self { name, schema, group_rows, reader, index, key_column, partitions, storage }, model))
+        Ok((Self { name, schema, declaration: 0, group_rows, reader, index, key_column, partitions, storage }, model))
     }
 
     /// Its reader, if the file is CSV or its like.
@@ -115,13 +113,11 @@ impl Source {
 
     /// Whether the statistics of a Parquet file show that a column with one leaf has no value.
     pub fn has_only_nulls(&self, column: usize) -> bool {
-        self.footer().ok().flatten().is_some_and(|footer| {
-            let schema = footer.file_metadata().schema_descr();
-            let leaf = (0..schema.num_columns()).find(|&leaf| schema.get_column_root_idx(leaf) == column);
-            let ranges =
-                |leaf| footer.row_groups().iter().map(move |group| AxisRange::without_bounds(group.column(leaf)));
-            leaf.is_some_and(|leaf| ranges(leaf).all(|range| matches!(range, AxisRange::Null)))
-        })
+        let Ok(Some(footer)) = self.footer() else { return false };
+        let schema = footer.file_metadata().schema_descr();
+        let leaf = (0..schema.num_columns()).find(|&leaf| schema.get_column_root_idx(leaf) == column);
+        let ranges = |leaf| footer.row_groups().iter().map(move |group| AxisRange::without_bounds(group.column(leaf)));
+        leaf.is_some_and(|leaf| ranges(leaf).all(|range| matches!(range, AxisRange::Null)))
     }
 
     /// Reads the whole footer again, if the file is Parquet.

@@ -96,9 +96,9 @@ impl MergedColumns {
     ) -> Self {
         let merged = Fields::from(fields.clone());
         let found = Vec::from_iter(offered.iter().map(|own| match_names(&merged, own)));
-        let places =
-            |&own: &usize| found[own].iter().map(|at| at.map_or(Place::Missing, |at| place(own, at))).collect();
-        Self { fields, places: gathered.declared_by.iter().map(places).collect(), ..Self::default() }
+        let places = |own: usize| found[own].iter().map(|at| at.map_or(Place::Missing, |at| place(own, at))).collect();
+        let places = gathered.sources.iter().map(|source| places(source.declaration)).collect();
+        Self { fields, places, ..Self::default() }
     }
 
     /// The inputs that lack a column: the number of each, and its place for that column.

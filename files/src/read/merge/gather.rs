@@ -21,8 +21,6 @@ pub struct Gathered {
     pub sources: Vec<Source>,
     /// What they declare, each declaration once.
     pub declarations: Vec<Declaration>,
-    /// For each source, the index of its declaration.
-    pub declared_by: Vec<usize>,
     /// The rest of their metadata.
     pub metadata: Gatherer,
     /// How they are stored.
@@ -43,17 +41,17 @@ impl Gathered {
         let (mut with_rows, mut without) = (Self::default(), Self::default());
         if let TableSchema::Like(input) = &job.schema {
             // It has the first declaration, and the output is stored as it is.
-            let (source, model) = Source::open(input, job)?;
+            let (source, model) = Source::open(input, job).context(input.name.clone())?;
             with_rows.add(source, &model, job);
             with_rows.style.add(model, Some(u64::MAX), input);
-            (with_rows.sources, with_rows.declared_by) = Default::default();
+            with_rows.sources.clear();
             if place_in_output(input, job).is_none_or(|inner| inner != Path::new("")) {
                 with_rows.metadata.forget_rows();
             }
         }
         let (mut merged_loads, mut listed) = (HashSet::new(), Loads::new());
         for input in &job.inputs {
-            let (source, model) = Source::open(input, job)?;
+            let (source, model) = Source::open(input, job).context(input.name.clone())?;
             let names = loads::read(&source.schema).context(source.name.clone())?;
             let beside = names.iter().map(|name| stem(&input.given.with_file_name(name)));
             merged_loads.extend(beside.filter(|_| job.makes_keys()));
@@ -86,22 +84,19 @@ impl Gathered {
         let schema = Arc::new(self.metadata.add(&source.schema, ranges));
         let alike = self.by_schema.entry(schema.clone()).or_default();
         let is_same = |known: &Declaration| known.parquet == parquet && ordered(&known.schema) == ordered(&schema);
-        let index = alike.iter().copied().find(|&index| is_same(&self.declarations[index])).unwrap_or_else(|| {
-            alike.push(self.declarations.len());
-            self.declarations.push(Declaration { file: source.name.clone(), schema, parquet });
-            self.declarations.len() - 1
-        });
-        source.schema = self.declarations[index].schema.clone();
+        source.declaration =
+            alike.iter().copied().find(|&index| is_same(&self.declarations[index])).unwrap_or_else(|| {
+                alike.push(self.declarations.len());
+                self.declarations.push(Declaration { file: source.name.clone(), schema, parquet });
+                self.declarations.len() - 1
+            });
+        source.schema = self.declarations[source.declaration].schema.clone();
         self.sources.push(source);
-        self.declared_by.push(index);
     }
 
     /// The sources of one declaration.
     pub fn sources_of(&self, declaration: usize) -> impl Iterator<Item = &Source> {
-        self.sources
-            .iter()
-            .zip(&self.declared_by)
-            .filter_map(move |(source, &own)| (own == declaration).then_some(source))
+        self.sources.iter().filter(move |source| source.declaration == declaration)
     }
 }
 

@@ -67,8 +67,8 @@ pub fn settle(gathered: &mut Gathered) -> Result<()> {
             }
         }
     }
-    for (source, &own) in gathered.sources.iter_mut().zip(&gathered.declared_by) {
-        source.schema = read_as[own].clone();
+    for source in &mut gathered.sources {
+        source.schema = read_as[source.declaration].clone();
     }
     Ok(())
 }
@@ -125,7 +125,7 @@ fn look_at(source: &Source, times: &Times, needs: &mut Needs) -> Result<()> {
         Ok(chunks.map(move |chunk| leaf(&chunk?.columns[0])))
     };
     let coarse = if times.is_int96 { TimeUnit::Microsecond } else { times.unit };
-    let most = i64::MAX as u64 / [1_000_000_000, 1_000_000, 1_000, 1][coarse as usize];
+    let most = i64::MAX as u64 / plain::nanos_a_tick(&coarse) as u64;
     // Nanoseconds that wrapped round are still known modulo 2^64, which tells their last digits.
     let mut fine = (times.is_int96 && !times.is_by_spark).then(|| ticks(TimeUnit::Nanosecond)).transpose()?;
     for values in ticks(coarse)? {
