@@ -8,7 +8,7 @@ use super::job::Job;
 use super::lanes::Table;
 use super::register::{ByteMap, Register, mul64_by_halves, unzip_by_zips};
 use super::vector::{Vector, unzip_bits_by_exchanges};
-use super::x86::align_frame;
+use super::x86::{SPREAD, align_frame};
 use crate::word::Word;
 
 #[inline]

@@ -33,6 +33,8 @@ pub(crate) mod lanes;
 pub(crate) mod pair;
 #[macro_use]
 mod register;
+#[macro_use]
+mod portable;
 #[cfg(target_arch = "x86_64")]
 #[macro_use]
 mod x86;
@@ -51,7 +53,6 @@ pub(crate) mod memory;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod neon;
 pub(crate) mod plane;
-mod portable;
 pub(crate) mod scalar;
 pub(crate) mod sorting;
 mod split;

@@ -1,11 +1,11 @@
 //! The [`Register`] of NEON, which is the portable backend on aarch64.
 //!
-//! The operations that the `wide` crate offers go through [`Portable`]. The others call NEON intrinsics.
+//! The operations that the `wide` crate offers are those of [`Portable`]. The others call NEON intrinsics.
 
 use std::arch::aarch64::*;
 
 use bytemuck::must_cast as cast;
-use wide::{u8x16, u16x8};
+use wide::{u8x16, u16x8, u32x4, u64x2};
 
 use super::byte_lanes::{ByteJob, ByteRegister, ByteTable};
 use super::halves::VectorIsa;
@@ -40,78 +40,15 @@ struct Neon(u8x16);
 
 plain_bytes!([] Neon);
 
-impl From<Portable> for Neon {
-    #[inline(always)]
-    fn from(register: Portable) -> Self {
-        Self(register.0)
-    }
-}
-
 impl Register for Neon {
-    const BYTES: usize = 16;
     const HAS_SHUFFLE: bool = true;
     const LOOKUP_BYTES: usize = 32;
 
-    #[inline(always)]
-    fn call<J: Job>(job: J) -> J::Output {
-        run(job)
-    }
-    #[inline(always)]
-    fn splat<T: Word>(word: T) -> Self {
-        Portable::splat(word).into()
-    }
-    #[inline(always)]
-    fn blocks(block: &[u8; 16]) -> Self {
-        Portable::blocks(block).into()
-    }
-    #[inline(always)]
-    fn load(bytes: &[u8]) -> Self {
-        Portable::load(bytes).into()
-    }
-    #[inline(always)]
-    fn store(self, bytes: &mut [u8]) {
-        Portable(self.0).store(bytes);
-    }
-    #[inline(always)]
-    fn is_zero(self) -> bool {
-        Portable(self.0).is_zero()
-    }
-    #[inline(always)]
-    fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        Self(self.0 ^ other.0)
-    }
-    #[inline(always)]
-    fn add<T: Word>(self, other: Self) -> Self {
-        Portable(self.0).add::<T>(Portable(other.0)).into()
-    }
-    #[inline(always)]
-    fn sub<T: Word>(self, other: Self) -> Self {
-        Portable(self.0).sub::<T>(Portable(other.0)).into()
-    }
+    wide_operations!();
+
     #[inline(always)]
     fn mul<T: Word>(self, other: Self) -> Self {
-        Portable(self.0).mul::<T>(Portable(other.0)).into()
-    }
-    #[inline(always)]
-    fn shl<T: Word>(self, count: u32) -> Self {
-        Portable(self.0).shl::<T>(count).into()
-    }
-    #[inline(always)]
-    fn shr<T: Word>(self, count: u32) -> Self {
-        Portable(self.0).shr::<T>(count).into()
-    }
-    #[inline(always)]
-    fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
-        let [low, high] = Portable::zip::<T>([Portable(a.0), Portable(b.0)]);
-        [low.into(), high.into()]
+        Self(Portable(self.0).mul::<T>(Portable(other.0)).0)
     }
 
     #[inline(always)]

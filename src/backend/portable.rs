@@ -40,75 +40,85 @@ macro_rules! as_words {
     };
     (@ $vector:ty, $($register:ident),* => $operation:expr) => {{
         $(let $register: $vector = cast($register.0);)*
-        Portable(cast::<$vector, u8x16>($operation))
+        Self(cast::<$vector, u8x16>($operation))
     }};
 }
 
-impl Register for Portable {
-    const BYTES: usize = 16;
+/// Implements the items of `Register` that `wide` offers on every target, for a type that wraps a `u8x16`.
+macro_rules! wide_operations {
+    () => {
+        #[inline(always)]
+        fn call<J: Job>(job: J) -> J::Output {
+            run(job)
+        }
+        #[inline(always)]
+        fn splat<T: Word>(word: T) -> Self {
+            let w = word.to_wide();
+            Self(by_width!(
+                8 => u8x16::splat(w as u8),
+                16 => cast(u16x8::splat(w as u16)),
+                32 => cast(u32x4::splat(w as u32)),
+                64 => cast(u64x2::splat(w as u64)),
+            ))
+        }
+        #[inline(always)]
+        fn blocks(block: &[u8; 16]) -> Self {
+            Self(cast(*block))
+        }
+        #[inline(always)]
+        fn load(bytes: &[u8]) -> Self {
+            Self::blocks(&bytes.as_chunks().0[0])
+        }
+        #[inline(always)]
+        fn store(self, bytes: &mut [u8]) {
+            bytes.as_chunks_mut().0[0] = self.0.to_array();
+        }
+        #[inline(always)]
+        fn is_zero(self) -> bool {
+            cast::<u8x16, u128>(self.0) == 0
+        }
+        #[inline(always)]
+        fn and(self, other: Self) -> Self {
+            Self(self.0 & other.0)
+        }
+        #[inline(always)]
+        fn or(self, other: Self) -> Self {
+            Self(self.0 | other.0)
+        }
+        #[inline(always)]
+        fn xor(self, other: Self) -> Self {
+            Self(self.0 ^ other.0)
+        }
+        #[inline(always)]
+        fn add<T: Word>(self, other: Self) -> Self {
+            let this = self;
+            as_words!(this, other => this + other)
+        }
+        #[inline(always)]
+        fn sub<T: Word>(self, other: Self) -> Self {
+            let this = self;
+            as_words!(this, other => this - other)
+        }
+        #[inline(always)]
+        fn shl<T: Word>(self, count: u32) -> Self {
+            let this = self;
+            as_words!(this => this << count)
+        }
+        #[inline(always)]
+        fn shr<T: Word>(self, count: u32) -> Self {
+            let this = self;
+            as_words!(this => this >> count)
+        }
+        #[inline(always)]
+        fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
+            [as_words!(a, b => a.interleave_low(b)), as_words!(a, b => a.interleave_high(b))]
+        }
+    };
+}
 
-    #[inline(always)]
-    fn call<J: Job>(job: J) -> J::Output {
-        run(job)
-    }
-    #[inline(always)]
-    fn splat<T: Word>(word: T) -> Self {
-        let w = word.to_wide();
-        Self(by_width!(
-            8 => u8x16::splat(w as u8),
-            16 => cast(u16x8::splat(w as u16)),
-            32 => cast(u32x4::splat(w as u32)),
-            64 => cast(u64x2::splat(w as u64)),
-        ))
-    }
-    #[inline(always)]
-    fn blocks(block: &[u8; 16]) -> Self {
-        Self(cast(*block))
-    }
-    #[inline(always)]
-    fn load(bytes: &[u8]) -> Self {
-        Self::blocks(&bytes.as_chunks().0[0])
-    }
-    #[inline(always)]
-    fn store(self, bytes: &mut [u8]) {
-        bytes.as_chunks_mut().0[0] = self.0.to_array();
-    }
-    #[inline(always)]
-    fn is_zero(self) -> bool {
-        cast::<u8x16, u128>(self.0) == 0
-    }
-    #[inline(always)]
-    fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        Self(self.0 ^ other.0)
-    }
-    #[inline(always)]
-    fn add<T: Word>(self, other: Self) -> Self {
-        let this = self;
-        as_words!(this, other => this + other)
-    }
-    #[inline(always)]
-    fn sub<T: Word>(self, other: Self) -> Self {
-        let this = self;
-        as_words!(this, other => this - other)
-    }
-    #[inline(always)]
-    fn shl<T: Word>(self, count: u32) -> Self {
-        let this = self;
-        as_words!(this => this << count)
-    }
-    #[inline(always)]
-    fn shr<T: Word>(self, count: u32) -> Self {
-        let this = self;
-        as_words!(this => this >> count)
-    }
+impl Register for Portable {
+    wide_operations!();
+
     #[inline(always)]
     fn mul<T: Word>(self, other: Self) -> Self {
         by_width!(
@@ -118,10 +128,6 @@ impl Register for Portable {
         )
     }
     #[inline(always)]
-    fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
-        [as_words!(a, b => a.interleave_low(b)), as_words!(a, b => a.interleave_high(b))]
-    }
-    #[inline(always)]
     fn zip_bits(pair: [Self; 2]) -> [Self; 2] {
         zip_bits_by_exchanges(pair)
     }
@@ -129,15 +135,6 @@ impl Register for Portable {
     fn unzip_bits(pair: [Self; 2]) -> [Self; 2] {
         unzip_bits_by_exchanges(pair)
     }
-
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn mul_halves(self, other: Self) -> Self {
-        // SAFETY: every x86-64 processor has SSE2.
-        Self(cast(unsafe { std::arch::x86_64::_mm_mul_epu32(cast(self.0), cast(other.0)) }))
-    }
-
-    #[cfg(not(target_arch = "x86_64"))]
     #[inline(always)]
     fn mul_halves(self, other: Self) -> Self {
         let low = u64x2::splat(u32::MAX.into());

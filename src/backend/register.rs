@@ -11,7 +11,7 @@ use crate::word::Word;
 /// Shuffles and zips stay inside their block, as they do on x86-64. The parameter `T` of a method is the type of the
 /// words that it works on.
 pub(crate) trait Register: bytemuck::Pod {
-    const BYTES: usize;
+    const BYTES: usize = size_of::<Self>();
     /// Whether the register implements [`shuffle`](Self::shuffle) and [`map_bytes`](Self::map_bytes).
     const HAS_SHUFFLE: bool = false;
     /// The size in bytes of the largest table of 32-bit or 64-bit words that [`lookup`](Self::lookup) takes.

@@ -2,20 +2,12 @@
 
 use std::mem::MaybeUninit;
 
-use super::register::{ByteMap, Register};
+use super::register::ByteMap;
 
 /// The maps that spread one nibble over a byte. The first index picks the low or the high nibble, and the second picks
 /// the even or the odd bits.
 pub(super) const SPREAD: [[ByteMap; 2]; 2] =
     [[ByteMap::new(0, 4, 0, 2), ByteMap::new(0, 4, 1, 2)], [ByteMap::new(4, 4, 0, 2), ByteMap::new(4, 4, 1, 2)]];
-
-/// Implements [`Register::zip_bits`] by spreading each nibble over a byte.
-#[inline(always)]
-pub(super) fn zip_bits_by_spreading<R: Register>([a, b]: [R; 2]) -> [R; 2] {
-    let low = a.map_bytes(&SPREAD[0][0]).or(b.map_bytes(&SPREAD[0][1]));
-    let high = a.map_bytes(&SPREAD[1][0]).or(b.map_bytes(&SPREAD[1][1]));
-    R::zip::<u8>([low, high])
-}
 
 /// Aligns the caller's stack frame to a cache line. Otherwise a register that is spilled to the stack can straddle two
 /// pages. A kernel then takes up to 1.5 times as long, depending on how deep the stack happens to be.
@@ -51,7 +43,6 @@ macro_rules! x86_operations {
         zip: $($width:literal $low:ident $high:ident)*,
         shuffle: $shuffle:ident,
     ) => {
-        const BYTES: usize = size_of::<$raw>();
         const HAS_SHUFFLE: bool = true;
 
         #[inline(always)]
@@ -130,9 +121,12 @@ macro_rules! x86_operations {
         fn zip<T: Word>([a, b]: [Self; 2]) -> [Self; 2] {
             avx!(by_width!($($width => [Self($low(a.0, b.0)), Self($high(a.0, b.0))]),*))
         }
+        /// Spreads each nibble over a byte.
         #[inline(always)]
-        fn zip_bits(pair: [Self; 2]) -> [Self; 2] {
-            super::x86::zip_bits_by_spreading(pair)
+        fn zip_bits([a, b]: [Self; 2]) -> [Self; 2] {
+            let low = a.map_bytes(&SPREAD[0][0]).or(b.map_bytes(&SPREAD[0][1]));
+            let high = a.map_bytes(&SPREAD[1][0]).or(b.map_bytes(&SPREAD[1][1]));
+            Self::zip::<u8>([low, high])
         }
         #[inline(always)]
         fn shuffle(self, from: &[u8; 16]) -> Self {

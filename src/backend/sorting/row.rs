@@ -98,10 +98,7 @@ macro_rules! row {
         #[repr(transparent)]
         struct $name($register);
 
-        // SAFETY: the type is a register, for which zeros are valid.
-        unsafe impl bytemuck::Zeroable for $name {}
-        // SAFETY: the type is a register, which has no padding, and for which any bits are valid.
-        unsafe impl bytemuck::Pod for $name {}
+        plain_bytes!([] $name);
 
         impl Row for $name {
             type Number = $number;
