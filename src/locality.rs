@@ -62,7 +62,7 @@ impl Curve {
                 let lo = random.up_to(last_start);
                 [lo, lo + (side - 1)]
             });
-            let _ = Tree::new(Query::new(self, &sides)?).walk(&mut counter);
+            let _ = Tree::new(Query::new(self, &sides)?, 0).walk(&mut counter);
             total += std::mem::take(&mut counter.tally).clusters;
         }
         Ok(total)
@@ -119,10 +119,6 @@ struct Counter<W> {
 }
 
 impl<W: Uint> Visitor<W> for Counter<W> {
-    fn takes(&self, _: u32, _: bool) -> bool {
-        false
-    }
-
     fn run(&mut self, first: W, last: W) -> ControlFlow<()> {
         self.tally.add(1, first, last);
         ControlFlow::Continue(())

@@ -75,10 +75,6 @@ fn collect<W: Uint>(query: Query, size: u32, most_runs: usize, most_blocks: usiz
     impl<W: Uint> Visitor<W> for Collector<W> {
         const IS_HOT: bool = W::WIDTH == u64::BITS;
 
-        fn takes(&self, _: u32, _: bool) -> bool {
-            false
-        }
-
         fn run(&mut self, first: W, last: W) -> ControlFlow<()> {
             append(&mut self.runs, first, last);
             self.blocks_left -= 1;
@@ -90,5 +86,5 @@ fn collect<W: Uint>(query: Query, size: u32, most_runs: usize, most_blocks: usiz
     }
 
     let mut collector = Collector { most_runs, blocks_left: most_blocks, runs: Vec::with_capacity(most_runs.min(64)) };
-    Tree::of_blocks(query, size).walk(&mut collector).is_continue().then_some(collector.runs)
+    Tree::new(query, size).walk(&mut collector).is_continue().then_some(collector.runs)
 }

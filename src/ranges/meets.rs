@@ -32,7 +32,7 @@ fn meets<W: Uint>(query: Query, keys: [W; 2]) -> bool {
 
 #[inline(never)]
 fn in_any_shape<W: Uint>(query: Query, [first, last]: [W; 2]) -> bool {
-    Tree::new(query).walk_keys(first, last, &mut Any).is_break()
+    Tree::new(query, 0).walk_keys(first, last, &mut Any).is_break()
 }
 
 /// Stops at the first key in the box.
@@ -41,9 +41,7 @@ fn in_any_shape<W: Uint>(query: Query, [first, last]: [W; 2]) -> bool {
 /// sub-cubes. They lie at opposite corners, so a box that meets both meets every sub-cube between them.
 struct Any;
 impl<W: Uint> Visitor<W> for Any {
-    fn takes(&self, _: u32, whole: bool) -> bool {
-        whole
-    }
+    const TAKES_WHOLE: bool = true;
 
     fn run(&mut self, _: W, _: W) -> ControlFlow<()> {
         ControlFlow::Break(())

@@ -20,9 +20,9 @@ pub(crate) trait Visitor<W: Uint>: Sized {
     /// Whether the walk is compiled for each kind of curve, which makes it a tenth faster and the build longer.
     const IS_HOT: bool = false;
 
-    /// Whether to report a block of `2^size` cells that is only partly in the box, instead of dividing it. It is
-    /// `whole` if the current piece holds all its cells.
-    fn takes(&self, size: u32, whole: bool) -> bool;
+    /// Whether to report a block that is only partly in the box, instead of dividing it, if the current piece holds
+    /// all its cells.
+    const TAKES_WHOLE: bool = false;
 
     /// The next keys, which may directly follow the ones before.
     fn run(&mut self, first: W, last: W) -> ControlFlow<()>;
@@ -107,12 +107,8 @@ pub(crate) struct Tree<'a, W> {
 }
 
 impl<'a, W: Uint> Tree<'a, W> {
-    pub(crate) fn new(query: Query<'a>) -> Self {
-        Self::of_blocks(query, 0)
-    }
-
     /// The tree whose leaves have `2^finest` cells, which must be fewer than the grid has.
-    pub(super) fn of_blocks(query: Query<'a>, finest: u32) -> Self {
+    pub(crate) fn new(query: Query<'a>, finest: u32) -> Self {
         let dims = query.dims();
         let comb = match query.kind {
             CurveKind::H => (1..query.bits).fold(W::ZERO, |comb, _| (comb | W::ONE) << (dims - 1)),
@@ -179,23 +175,23 @@ impl<'a, W: Uint> Tree<'a, W> {
         let left = open - open.min(STEP).min(below + open - self.finest);
         let parts = self.parts::<KIND>(piece, first_rank, left..open, faces);
         if piece.from <= piece.to {
-            return self.walk_parts::<KIND>(piece, first_rank, left, &parts, visitor);
+            return self.walk_parts::<KIND, _>(piece, first_rank, left, &parts, visitor);
         }
         let last = W::ones(below + open);
-        self.walk_parts::<KIND>(&Piece { to: last, ..*piece }, first_rank, left, &parts, visitor)?;
+        self.walk_parts::<KIND, _>(&Piece { to: last, ..*piece }, first_rank, left, &parts, visitor)?;
         let wrapped = Piece { from: W::ZERO, key: piece.key + (last - piece.from) + W::ONE, ..*piece };
-        self.walk_parts::<KIND>(&wrapped, first_rank, left, &parts, visitor)
+        self.walk_parts::<KIND, _>(&wrapped, first_rank, left, &parts, visitor)
     }
 
     /// Walks the `parts` of a block that meet a piece which does not wrap round. Each leaves `open` bits of the rank.
     #[inline(always)]
-    fn walk_parts<const KIND: usize>(
+    fn walk_parts<const KIND: usize, V: Visitor<W>>(
         &self,
         piece: &Piece<W>,
         first_rank: W,
         open: u32,
         parts: &Parts<W>,
-        visitor: &mut impl Visitor<W>,
+        visitor: &mut V,
     ) -> ControlFlow<()> {
         let below = (piece.level - 1) * self.query.dims();
         let (start, size) = (first_rank << below, below + open);
@@ -222,7 +218,7 @@ impl<'a, W: Uint> Tree<'a, W> {
             met &= u64::MAX << 1 << end;
             let [low, high] = cells(part, end);
             let block = piece.within(low, high);
-            if inside > 0 || visitor.takes(size, (block.from, block.to) == (low, high)) {
+            if inside > 0 || (V::TAKES_WHOLE && (block.from, block.to) == (low, high)) {
                 visitor.run(block.key, block.last_key())?;
                 continue;
             }
