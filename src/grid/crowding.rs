@@ -27,22 +27,16 @@ use crate::{Backend, Coord, Error};
 ///
 /// A `Crowding` counts the distinct points, and the distinct cells that they fall in. It takes any number of batches in
 /// constant memory. The counts are exact below 4,096. Larger counts are estimates, with a standard error of 1.6%.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Crowding {
     points: Smallest<4096>,
     cells: Smallest<4096>,
 }
 
-impl Default for Crowding {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl Crowding {
     /// Creates a counter that has seen no rows.
     pub fn new() -> Self {
-        Self { points: Smallest::new(), cells: Smallest::new() }
+        Self::default()
     }
 
     /// Counts the rows of a batch, except those with a null or NaN. Pass the same grid in every call.

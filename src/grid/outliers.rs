@@ -90,9 +90,9 @@ impl Outliers {
     /// Returns an error if the columns do not match the axes in number, length or type.
     pub fn sample(&mut self, columns: &[Column], rows: usize) -> Result<(), Error> {
         self.grid.check_columns(columns, row_count(columns))?;
-        self.histograms.resize(self.rulers.len(), Histogram::EMPTY);
+        self.histograms.resize(self.rulers.len(), [Bin::EMPTY; BINS]);
         let (sample, mut reader) = (Sample::new(row_count(columns), rows), Reader::new(self.grid.backend()));
-        for (ruler, Histogram(bins)) in self.rulers.iter().zip(&mut self.histograms) {
+        for (ruler, bins) in self.rulers.iter().zip(&mut self.histograms) {
             ruler.measure(&mut reader, columns, sample, |bin, value| {
                 bins[bin].merge(&Bin { count: sample.weight(), least: value, greatest: value });
             });
@@ -103,8 +103,8 @@ impl Outliers {
     /// Adds the rows that `other` has seen, for example on another thread. Both must check the same axes of the same
     /// grid.
     pub fn merge(&mut self, other: &Self) {
-        self.histograms.resize(self.rulers.len(), Histogram::EMPTY);
-        for (Histogram(own), Histogram(other)) in self.histograms.iter_mut().zip(&other.histograms) {
+        self.histograms.resize(self.rulers.len(), [Bin::EMPTY; BINS]);
+        for (own, other) in self.histograms.iter_mut().zip(&other.histograms) {
             own.iter_mut().zip(other).for_each(|(own, other)| own.merge(other));
         }
     }
@@ -113,10 +113,10 @@ impl Outliers {
     /// seen that is not an outlier.
     pub fn stretched(&self) -> Vec<(usize, [Value; 2])> {
         let axes = || self.rulers.iter().zip(&self.histograms);
-        let narrow = axes().filter_map(|(ruler, histogram)| histogram.bulk(ruler, NARROW)).count();
+        let narrow = axes().filter_map(|(ruler, histogram)| ruler.bulk(histogram, NARROW)).count();
         let cases: &[Case] = if narrow == self.grid.axes().len() { &[WIDE] } else { &[WIDE, NARROW] };
         let judge = |(ruler, histogram): (&Ruler, &Histogram)| {
-            let bulk = cases.iter().find_map(|&case| histogram.bulk(ruler, case))?;
+            let bulk = cases.iter().find_map(|&case| ruler.bulk(histogram, case))?;
             Some((ruler.axis, [bulk.least, bulk.greatest].map(|end| ruler.value(end))))
         };
         axes().filter_map(judge).collect()
@@ -184,12 +184,8 @@ impl Ruler {
         let value_type = axis.value_type;
         let ends = axis.ends.each_ref().map(|end| to_double(value_type, end.ordinal()));
         let density = BINS as f64 / (ends[1] / 2.0 - ends[0] / 2.0);
-        (axis.scale() == Scale::Linear && density.is_finite()).then_some(Self {
-            axis: index,
-            value_type,
-            ends,
-            density,
-        })
+        let ruler = Self { axis: index, value_type, ends, density };
+        (axis.scale() == Scale::Linear && density.is_finite()).then_some(ruler)
     }
 
     /// Tells `each` of the bin of every finite value in a sample, and of the value.
@@ -230,6 +226,28 @@ impl Ruler {
         all - inside <= inside / 2
     }
 
+    /// All the values of the bulk, if the axis is stretched in the way of `case`.
+    fn bulk(&self, bins: &Histogram, case: Case) -> Option<Bin> {
+        let width = case.bins;
+        let variety = |&start: &usize| bins[start..][..width].iter().map(Bin::variety).sum::<u64>();
+        let start = (0..=BINS - width).max_by_key(variety)?;
+        let (run, outside) = (&bins[start..][..width], || bins[..start].iter().chain(&bins[start + width..]));
+        let mut inside = Bin::EMPTY;
+        run.iter().for_each(|bin| inside.merge(bin));
+
+        let mut codes: Vec<u64> = outside().filter(|bin| !bin.is_varied()).map(|bin| bin.count).collect();
+        codes.sort_unstable();
+        let coded: u64 = codes.iter().rev().take(MOST_CODES.min((inside.count / VALUES_A_CODE) as usize)).sum();
+        let strays = outside().map(|bin| bin.count).sum::<u64>() - coded;
+
+        let is_far = (inside.greatest - inside.least) * FAR < self.ends[1] - self.ends[0];
+        let is_large = inside.count >= if is_far { VALUES_A_CODE } else { FEW_VALUES };
+        // Up to three quarters of the rows may have no data.
+        let is_alone = strays <= inside.count / case.values_a_stray && coded <= 3 * inside.count;
+        // If each value has a bin of its own, the curve tells them apart soon enough.
+        (is_large && is_alone && run.iter().any(Bin::is_varied)).then_some(inside)
+    }
+
     fn value(&self, double: f64) -> Value {
         let ordinal = if self.value_type.is_float() { float_ordinal(double) } else { double as i128 };
         self.value_type.value(&Mark::Ordinal(ordinal))
@@ -240,8 +258,7 @@ fn to_double(value_type: ValueType, ordinal: i128) -> f64 {
     if value_type.is_float() { ordinal_float(ordinal) } else { ordinal as f64 }
 }
 
-#[derive(Clone, Debug)]
-struct Histogram([Bin; BINS]);
+type Histogram = [Bin; BINS];
 
 #[derive(Clone, Copy, Debug)]
 struct Bin {
@@ -256,32 +273,6 @@ struct Case {
     bins: usize,
     /// The bulk has at least this many values for each stray.
     values_a_stray: u64,
-}
-
-impl Histogram {
-    const EMPTY: Self = Self([Bin::EMPTY; BINS]);
-
-    /// All the values of the bulk, if the axis that `ruler` measures is stretched in the way of `case`.
-    fn bulk(&self, ruler: &Ruler, case: Case) -> Option<Bin> {
-        let (Self(bins), width) = (self, case.bins);
-        let variety = |&start: &usize| bins[start..][..width].iter().map(Bin::variety).sum::<u64>();
-        let start = (0..=BINS - width).max_by_key(variety)?;
-        let (run, outside) = (&bins[start..][..width], || bins[..start].iter().chain(&bins[start + width..]));
-        let mut inside = Bin::EMPTY;
-        run.iter().for_each(|bin| inside.merge(bin));
-
-        let mut codes: Vec<u64> = outside().filter(|bin| !bin.is_varied()).map(|bin| bin.count).collect();
-        codes.sort_unstable();
-        let coded: u64 = codes.iter().rev().take(MOST_CODES.min((inside.count / VALUES_A_CODE) as usize)).sum();
-        let strays = outside().map(|bin| bin.count).sum::<u64>() - coded;
-
-        let is_far = (inside.greatest - inside.least) * FAR < ruler.ends[1] - ruler.ends[0];
-        let is_large = inside.count >= if is_far { VALUES_A_CODE } else { FEW_VALUES };
-        // Up to three quarters of the rows may have no data.
-        let is_alone = strays <= inside.count / case.values_a_stray && coded <= 3 * inside.count;
-        // If each value has a bin of its own, the curve tells them apart soon enough.
-        (is_large && is_alone && run.iter().any(Bin::is_varied)).then_some(inside)
-    }
 }
 
 impl Bin {

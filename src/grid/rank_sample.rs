@@ -25,7 +25,7 @@ pub(super) struct RankSample {
 
 impl RankSample {
     pub fn new(dims: usize) -> Self {
-        Self { seen: Smallest::new(), stores: vec![Store::default(); dims] }
+        Self { seen: Smallest::default(), stores: vec![Store::default(); dims] }
     }
 
     /// Offers those of `rows` that have no null, with their values on the `ranked` axes.
@@ -34,13 +34,33 @@ impl RankSample {
     /// guess at the hash that will be the last to stay. The guess holds unless many points are equal.
     pub fn read(&mut self, backend: Backend, columns: &[Column], rows: Range<usize>, ranked: &[usize]) {
         const GUESSED: usize = SIZE + SIZE / 2;
-        let mut reading = Reading::new(backend, columns, ranked);
+        let (mut reader, mut incomplete, mut hashes) = (Reader::new(backend), Nulls::new(), Vec::new());
+        let mut offer_block = |sample: &mut Self, rows: Range<usize>| {
+            incomplete.clear();
+            hashes.clear();
+            hashes.resize(rows.len(), 0);
+            for column in columns {
+                let (block, nulls) = reader.read(column, rows.clone());
+                backend.vectorise(
+                    #[inline(always)]
+                    || {
+                        mix_block(&mut hashes, &block);
+                        nulls.add_nans(&block);
+                    },
+                );
+                incomplete.add(nulls);
+            }
+            sample.offer(&hashes, incomplete.flags(), ranked, |axis, store, taken| {
+                store.extend(&reader.read(&columns[axis], rows.clone()).0, taken)
+            });
+        };
+
         self.seen.reserve(rows.len());
         if self.seen.hashes.is_empty() && rows.len() > GUESSED {
             self.seen.limit = u64::MAX / rows.len() as u64 * GUESSED as u64;
             let keeps_up = blocks(rows.clone()).all(|block| {
                 let due = (block.end - rows.start) as f64 / rows.len() as f64 * SIZE as f64;
-                reading.offer(self, block);
+                offer_block(self, block);
                 (self.seen.hashes.len() + 32) as f64 >= due
             });
             if keeps_up && self.seen.hashes.len() >= SIZE {
@@ -49,7 +69,7 @@ impl RankSample {
             *self = Self::new(columns.len());
             self.seen.reserve(rows.len());
         }
-        blocks(rows).for_each(|block| reading.offer(self, block));
+        blocks(rows).for_each(|block| offer_block(self, block));
     }
 
     pub fn merge(&mut self, other: &Self, ranked: &[usize]) {
@@ -155,44 +175,5 @@ impl Knots {
             None => least,
         };
         Ranks::fit(self.value_type, before + inside + usize::from(last != greatest), value, self.bits, mark)
-    }
-}
-
-/// The buffers of a pass over some columns.
-struct Reading<'a> {
-    backend: Backend,
-    columns: &'a [Column<'a>],
-    ranked: &'a [usize],
-    reader: Reader,
-    incomplete: Nulls,
-    hashes: Vec<u64>,
-}
-
-impl<'a> Reading<'a> {
-    fn new(backend: Backend, columns: &'a [Column<'a>], ranked: &'a [usize]) -> Self {
-        let (reader, incomplete) = (Reader::new(backend), Nulls::new());
-        Self { backend, columns, ranked, reader, incomplete, hashes: Vec::new() }
-    }
-
-    /// Offers one block of rows to a sample.
-    fn offer(&mut self, sample: &mut RankSample, rows: Range<usize>) {
-        let Self { backend, reader, incomplete, hashes, .. } = self;
-        incomplete.clear();
-        hashes.clear();
-        hashes.resize(rows.len(), 0);
-        for column in self.columns {
-            let (block, nulls) = reader.read(column, rows.clone());
-            backend.vectorise(
-                #[inline(always)]
-                || {
-                    mix_block(hashes, &block);
-                    nulls.add_nans(&block);
-                },
-            );
-            incomplete.add(nulls);
-        }
-        sample.offer(hashes, incomplete.flags(), self.ranked, |axis, store, taken| {
-            store.extend(&reader.read(&self.columns[axis], rows.clone()).0, taken)
-        });
     }
 }

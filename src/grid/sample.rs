@@ -51,11 +51,13 @@ pub(super) struct Smallest<const SIZE: usize> {
     pub limit: u64,
 }
 
-impl<const SIZE: usize> Smallest<SIZE> {
-    pub fn new() -> Self {
+impl<const SIZE: usize> Default for Smallest<SIZE> {
+    fn default() -> Self {
         Self { hashes: Vec::new(), slots: Vec::new(), limit: u64::MAX }
     }
+}
 
+impl<const SIZE: usize> Smallest<SIZE> {
     /// Makes room for some more hashes.
     pub fn reserve(&mut self, offers: usize) {
         let slots = (8 * (self.hashes.len() + offers).min(SIZE)).next_power_of_two();

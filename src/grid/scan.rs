@@ -87,9 +87,9 @@ pub(crate) struct Scan<'a, C> {
     nullable: bool,
     reader: Reader,
     flat: Option<Flat<'a>>,
-    /// `stride` cells for each axis.
-    cells: Vec<C>,
-    stride: usize,
+    /// `stride` cells for each axis, which may be more than the block has rows.
+    pub cells: Vec<C>,
+    pub stride: usize,
     /// The rows with a null on any axis.
     pub nulls: Nulls,
     pub report: Report,
@@ -160,11 +160,6 @@ impl<'a, C: Coord> Scan<'a, C> {
         self.nulls.add(nulls);
         let null = nulls.flags().filter(|_| !self.nullable).and_then(|flags| flags.iter().position(|&null| null));
         null.into_iter().chain(refused).min()
-    }
-
-    /// The cells of each axis in turn, in equal stretches that may be longer than the block.
-    pub fn cells(&self) -> &[C] {
-        &self.cells
     }
 
     /// Lends the first `rows` cells of each axis.

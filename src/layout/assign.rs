@@ -52,7 +52,7 @@ impl Tiles {
         for block in blocks(0..leaves.len()) {
             scan.load(first + block.start..first + block.end)?;
             let leaves = &mut leaves[block];
-            self.walk(scan.cells(), leaves);
+            self.walk(&scan.cells, scan.stride, leaves);
             for (leaf, _) in leaves.iter_mut().zip(scan.nulls.flags().unwrap_or(&[])).filter(|&(_, &null)| null) {
                 *leaf = self.leaves().len() as u32;
             }
@@ -61,8 +61,7 @@ impl Tiles {
     }
 
     /// Takes all rows down a level at a time: the steps of one row wait for each other, and those of many do not.
-    fn walk<C: Coord>(&self, cells: &[C], places: &mut [u32]) {
-        let stride = cells.len() / self.grid.curve().dims();
+    fn walk<C: Coord>(&self, cells: &[C], stride: usize, places: &mut [u32]) {
         self.starts.find(cells, stride, places);
         let (steps, mut open, mut count) = (self.steps.as_slice(), [0; BLOCK], 0);
         for (row, &node) in places.iter().enumerate() {

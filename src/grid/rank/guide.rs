@@ -16,8 +16,8 @@ pub(super) struct Guide {
     slots: Slots,
     /// The slot of the first knot.
     first: i64,
-    /// From that slot to the last knot's: the last knot in an earlier slot, or else 0.
-    starts: Vec<u16>,
+    /// From that slot to the last knot's: the last knot in an earlier slot, or else 0. The search starts there.
+    pub starts: Vec<u16>,
     /// A binary search over this many knots from the start, a power of two from 2 up, nearly always finds the right
     /// one.
     pub window: usize,
@@ -96,10 +96,5 @@ impl Guide {
     #[inline(always)]
     pub fn place(&self, number: f64) -> u64 {
         u64::from(((self.slots.of(number) - self.first) as u32).min(self.starts.len() as u32 - 1))
-    }
-
-    /// The knot at which the search starts, for each place.
-    pub fn starts(&self) -> &[u16] {
-        &self.starts
     }
 }

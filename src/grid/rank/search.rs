@@ -74,7 +74,7 @@ impl<S: Segment> Segments<S> {
     /// Replaces each value's place in the guide with its knot, as a rule.
     #[inline(never)]
     fn search<const ONE_STEP: bool>(&self, values: &[S::Value], found: &mut [u32]) {
-        let (starts, knots, nexts) = (self.guide.starts(), self.knots.as_slice(), &self.knots[1..]);
+        let (starts, knots, nexts) = (self.guide.starts.as_slice(), self.knots.as_slice(), &self.knots[1..]);
         let window = if ONE_STEP { 2 } else { self.guide.window };
         unrolled(
             values.len(),
