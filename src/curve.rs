@@ -30,10 +30,11 @@ use crate::{Backend, CurveKind, Error};
 #[derive(Clone)]
 pub struct Curve {
     kind: CurveKind,
-    shape: Shape,
+    /// What the kernels need to know.
+    pub(crate) shape: Shape,
     backend: Backend,
     /// This follows from the other fields, so it is neither compared nor printed.
-    point_kernel: PointKernel,
+    pub(crate) point_kernel: PointKernel,
 }
 
 impl PartialEq for Curve {
@@ -107,7 +108,7 @@ impl Curve {
         if !backend.is_available() {
             return Err(Error::BackendUnavailable { backend });
         }
-        Ok(Self { backend, point_kernel: PointKernel::new(backend, self.shape()), ..*self })
+        Ok(Self { backend, point_kernel: PointKernel::new(backend, self.shape), ..*self })
     }
 
     /// Returns which kind of curve this is.
@@ -138,23 +139,12 @@ impl Curve {
     /// rounded up.
     #[inline]
     pub fn key_bytes(&self) -> usize {
-        self.shape().key_bytes()
+        self.shape.key_bytes()
     }
 
     /// Returns the backend that computes the keys.
     #[inline]
     pub fn backend(&self) -> Backend {
         self.backend
-    }
-
-    #[inline(always)]
-    pub(crate) fn point_kernel(&self) -> &PointKernel {
-        &self.point_kernel
-    }
-
-    /// What the kernels need to know.
-    #[inline(always)]
-    pub(crate) fn shape(&self) -> Shape {
-        self.shape
     }
 }

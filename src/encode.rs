@@ -28,7 +28,7 @@ impl Curve {
     pub fn encode<C: Coord, K: Key>(&self, columns: &[&[C]], keys: &mut [K]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
-        if kernel::encode(self.backend(), self.shape(), Input::Columns(columns), keys) {
+        if kernel::encode(self.backend(), self.shape, Input::Columns(columns), keys) {
             return Ok(());
         }
         self.check_coords(keys.len(), |row, axis| columns[axis][row])
@@ -51,7 +51,7 @@ impl Curve {
     pub fn decode<C: Coord, K: Key>(&self, keys: &[K], columns: &mut [&mut [C]]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         self.check_columns(columns.iter().map(|column| column.len()), keys.len())?;
-        if kernel::decode(self.backend(), self.shape(), keys, &mut Output::Columns(columns)) {
+        if kernel::decode(self.backend(), self.shape, keys, &mut Output::Columns(columns)) {
             return Ok(());
         }
         self.check_keys(keys)
@@ -73,7 +73,7 @@ impl Curve {
     pub fn encode_rows<C: Coord, K: Key>(&self, points: &[C], keys: &mut [K]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         check_buffer(points.len(), keys.len(), self.dims())?;
-        if kernel::encode(self.backend(), self.shape(), Input::Rows(points), keys) {
+        if kernel::encode(self.backend(), self.shape, Input::Rows(points), keys) {
             return Ok(());
         }
         self.check_coords(keys.len(), |row, axis| points[row * self.dims() + axis])
@@ -88,7 +88,7 @@ impl Curve {
     pub fn decode_rows<C: Coord, K: Key>(&self, keys: &[K], points: &mut [C]) -> Result<(), Error> {
         self.check_types::<C, K>()?;
         check_buffer(points.len(), keys.len(), self.dims())?;
-        if kernel::decode(self.backend(), self.shape(), keys, &mut Output::Rows(points)) {
+        if kernel::decode(self.backend(), self.shape, keys, &mut Output::Rows(points)) {
             return Ok(());
         }
         self.check_keys(keys)
@@ -109,7 +109,7 @@ impl Curve {
         self.check_types::<C, K>()?;
         self.check_dims(point.len())?;
         self.check_point(point)?;
-        Ok(K::from_wide(self.point_kernel().encode(self.shape(), point)))
+        Ok(K::from_wide(self.point_kernel.encode(self.shape, point)))
     }
 
     /// Writes the coordinates of one key to `point`. This is the inverse of [`encode_point`](Self::encode_point).
@@ -121,7 +121,7 @@ impl Curve {
         self.check_types::<C, K>()?;
         self.check_dims(point.len())?;
         self.check_key(key)?;
-        self.point_kernel().decode(self.shape(), key.to_wide(), point);
+        self.point_kernel.decode(self.shape, key.to_wide(), point);
         Ok(())
     }
 }

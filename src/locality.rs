@@ -54,7 +54,7 @@ impl Curve {
         let last_start = ones(self.bits()) as u64 - (side - 1);
         let (mut random, mut sides) = (SplitMix(seed), vec![[0; 2]; self.dims()]);
         // A pattern has no room for the order of Skilling's axes, so none of its counts is remembered.
-        let small_bits = if self.shape().kind == CurveKind::Skilling { 0 } else { SMALL_CUBE_BITS };
+        let small_bits = if self.shape.kind == CurveKind::Skilling { 0 } else { SMALL_CUBE_BITS };
         let mut counter = Counter::<W> { small_level: small_bits / self.dims() as u32, ..Counter::default() };
         let mut total = 0;
         for _ in 0..queries {

@@ -38,7 +38,7 @@ impl Curve {
     pub fn encode_bytes<C: Coord>(&self, columns: &[&[C]], bytes: &mut [u8]) -> Result<(), Error> {
         self.check_coord_type::<C>()?;
         self.check_lengths(columns.iter().map(|column| column.len()), bytes.len())?;
-        let (backend, shape, rows) = (self.backend(), self.shape(), columns[0].len());
+        let (backend, shape, rows) = (self.backend(), self.shape, columns[0].len());
         match self.key_bits() {
             _ if kernel::takes_bytes(backend, shape, rows, Direction::Encode) => {
                 if kernel::encode_bytes(backend, shape, columns, bytes) {
@@ -61,7 +61,7 @@ impl Curve {
         self.check_coord_type::<C>()?;
         self.check_lengths(columns.iter().map(|column| column.len()), bytes.len())?;
         self.check_byte_keys(bytes)?;
-        let (backend, shape, rows) = (self.backend(), self.shape(), columns[0].len());
+        let (backend, shape, rows) = (self.backend(), self.shape, columns[0].len());
         match self.key_bits() {
             _ if kernel::takes_bytes(backend, shape, rows, Direction::Decode) => {
                 kernel::decode_bytes(backend, shape, bytes, columns);

@@ -25,7 +25,7 @@ impl<'a> Query<'a> {
             }
         }
         // On a line, the key of every curve is the coordinate.
-        let kind = if sides.len() == 1 { CurveKind::Z } else { curve.shape().kind };
+        let kind = if sides.len() == 1 { CurveKind::Z } else { curve.shape.kind };
         Ok(Self { kind, bits: curve.bits(), sides })
     }
 

@@ -98,12 +98,6 @@ fn or<T: Word>(a: T, b: T) -> T {
     T::from_wide(a.to_wide() | b.to_wide())
 }
 
-/// Ors `value` into `seen` if the type `B` might not hold it. Otherwise the kernel's own range check is enough.
-#[inline(always)]
-fn note<A: Word, B: Word>(seen: A, value: A) -> A {
-    if A::WIDTH > B::WIDTH { or(seen, value) } else { seen }
-}
-
 #[inline(always)]
 fn copy<A: Word, B: Word>(from: &[A], to: &mut [B]) -> A {
     let mut seen = A::default();
@@ -124,8 +118,11 @@ fn deal<const D: usize, A: Word, B: Word>(points: &[A], mut block: &mut [B], str
             columns[axis][row] = cast(point[axis]);
         }
     }
-    for &value in points {
-        seen = note::<A, B>(seen, value);
+    // If the type `B` holds every value, the kernel's own range check is enough.
+    if A::WIDTH > B::WIDTH {
+        for &value in points {
+            seen = or(seen, value);
+        }
     }
     seen
 }
