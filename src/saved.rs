@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::Error;
+use crate::word::ones;
 
 pub(crate) fn damaged(reason: impl ToString) -> Error {
     Error::DamagedGrid { reason: reason.to_string() }
@@ -32,6 +33,11 @@ pub(crate) fn parse<T: DeserializeOwned>(json: &str, supported: u64) -> Result<T
 
 pub(crate) fn print(saved: &impl serde::Serialize) -> String {
     serde_json::to_string(saved).expect("strings, integers and lists always serialise")
+}
+
+/// `None` unless each text is a cell of an axis of `bits` bits.
+pub(crate) fn parse_cells(texts: &[String], bits: u32) -> Option<Vec<u64>> {
+    texts.iter().map(|text| text.parse().ok().filter(|&cell| u128::from(cell) <= ones(bits))).collect()
 }
 
 /// 64-bit FNV-1a over the fields, with a line feed after each, in hexadecimal.

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use super::cut::Cut;
 use super::tiles::{MOST_TILES, Node, Tiles};
 use crate::saved::{self, damaged};
-use crate::word::ones;
 use crate::{Curve, Error, Grid};
 
 /// The format of tiles that this release writes, and the latest that it reads.
@@ -76,9 +75,7 @@ impl SavedNode {
     fn restore(&self, curve: &Curve) -> Option<Node> {
         match self {
             Self::Cut { axis, cells } if *axis < curve.dims() && (1..=curve.dims()).contains(&cells.len()) => {
-                let cell =
-                    |text: &String| text.parse().ok().filter(|&cell: &u64| u128::from(cell) <= ones(curve.bits()));
-                Some(Node::Cut(Cut { axis: *axis, cells: cells.iter().map(cell).collect::<Option<_>>()? }))
+                Some(Node::Cut(Cut { axis: *axis, cells: saved::parse_cells(cells, curve.bits())? }))
             }
             Self::Leaf { tiles: tiles @ 1.. } => Some(Node::Leaf { tiles: *tiles }),
             _ => None,

@@ -8,7 +8,6 @@ use crate::grid::convert::Mark;
 use crate::grid::rank::Ranks;
 use crate::grid::same_scale;
 use crate::saved::{self, damaged};
-use crate::word::ones;
 use crate::{Axis, Curve, Error, Grid, Scale, ValueType};
 
 /// The format of grids that this release writes, and the latest that it reads.
@@ -124,13 +123,7 @@ impl SavedAxis {
     fn restore(&self, bits: u32) -> Result<Axis, Error> {
         let (value_type, scale) = (parse_type(&self.value_type)?, self.scale.parse().map_err(damaged)?);
         let marks = self.values.iter().map(|text| parse_mark(value_type, text)).collect::<Result<Vec<_>, _>>()?;
-        let cell = |text: &String| text.parse().ok().filter(|&cell: &u64| u128::from(cell) <= ones(bits));
-        let cells: Vec<u64> = self
-            .cells
-            .iter()
-            .map(cell)
-            .collect::<Option<_>>()
-            .ok_or_else(|| damaged("a knot's cell is out of range"))?;
+        let cells = saved::parse_cells(&self.cells, bits).ok_or_else(|| damaged("a knot's cell is out of range"))?;
         let suits = value_type == value_type.for_axis()
             && match scale {
                 Scale::None => {
