@@ -75,6 +75,7 @@ impl ByteRows<'_> {
             (8, true) => self.copy_arrays::<8>(order, moved),
             (12, true) => self.copy_arrays::<12>(order, moved),
             (16, true) => self.copy_arrays::<16>(order, moved),
+            (24, true) => self.copy_arrays::<24>(order, moved),
             (32, true) => self.copy_arrays::<32>(order, moved),
             (1..=2, _) => self.copy_ends::<1>(order, moved),
             (..=4, _) => self.copy_ends::<2>(order, moved),

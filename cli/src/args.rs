@@ -42,7 +42,8 @@ pub struct GridArgs {
     /// geometry column gives two axes: the x and the y of the centre of each shape's bounding box.
     #[arg(long, short, value_name = "X,Y")]
     pub columns: Vec<String>,
-    /// The curve that visits the cells: the H-curve, the Hilbert curve or Z-order [default: h]
+    /// The curve that visits the cells: the H-curve, Z-order, or the Hilbert curve in Butz's or Skilling's form
+    /// [default: h]
     #[arg(long, ignore_case = true, value_parser = curve_parser())]
     pub curve: Option<CurveKind>,
     /// The number of bits for each axis; with 10 bits, an axis has 1024 steps

@@ -12,9 +12,11 @@ from hcurve import _native
 from hcurve._arguments import check_threads
 from hcurve._arrow import is_a
 
+_INDEX = np.dtype(np.intp)
+
 
 def take(array: Any, order: Any, *, threads: int | None = None) -> Any:
-    """Returns the rows of an array in the given order. It is `array[order]`, several times as fast.
+    """Returns the rows of an array in the given order. It is a faster `array[order]`.
 
     >>> import numpy as np, hcurve
     >>> points = np.array([[0.0, 0.0], [9.0, 9.0], [0.5, 0.1]])
@@ -47,11 +49,12 @@ def take(array: Any, order: Any, *, threads: int | None = None) -> Any:
 
 
 def _indices(order: Any) -> NDArray[np.intp]:
+    if type(order) is np.ndarray and order.dtype == _INDEX and order.ndim and order.flags.carray:
+        return order
     indices = np.asarray(order)
     if indices.ndim == 0 or (indices.size and indices.dtype.kind not in "iu") or is_a(order, "numpy.ma", "MaskedArray"):
         raise TypeError("order must be an array of integers, with no nulls")
-    indices = np.ascontiguousarray(indices, np.intp)
-    return indices if indices.flags.aligned else indices.copy()
+    return np.require(indices, _INDEX, ["C", "A"])
 
 
 def _moved(array: NDArray[Any], order: NDArray[np.intp], threads: int | None) -> NDArray[Any]:
@@ -61,6 +64,9 @@ def _moved(array: NDArray[Any], order: NDArray[np.intp], threads: int | None) ->
     if array.ndim < order.ndim or array.shape[: len(clouds)] != clouds:
         raise ValueError(f"an order of the shape {order.shape} does not fit an array of the shape {array.shape}")
     moved = np.empty(order.shape + array.shape[order.ndim :], array.dtype)
-    for cloud in np.ndindex(clouds) if clouds else [()]:
-        _native.take(array[cloud], order[cloud], moved[cloud].ravel().view(np.uint8), threads)
+    if clouds:
+        for cloud in np.ndindex(clouds):
+            _native.take(array[cloud], order[cloud], moved[cloud].ravel().view(np.uint8), threads)
+    else:
+        _native.take(array, order, moved.ravel().view(np.uint8), threads)
     return moved

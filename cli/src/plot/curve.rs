@@ -33,7 +33,8 @@ pub fn curve(curve: &Curve) -> Result<String> {
         path.push(path[0]);
     }
     let shape = vec![side.to_string(); curve.dims()].join(" × ");
-    let caption = format!("T{}, {shape}", &name(curve.kind())[1..]);
+    let mut caption = format!("{}, {shape}", name(curve.kind()));
+    caption[..1].make_ascii_uppercase();
     let mut svg = Svg::new([SIDE + 2.0 * MARGIN, SIDE + 2.0 * MARGIN + CAPTION], &caption);
     if curve.dims() == 2 {
         flat(&mut svg, &path, side)

@@ -159,3 +159,12 @@ fn ended_by(child: &mut Child, signal: &str) -> Option<i32> {
     child.wait().unwrap();
     None
 }
+
+#[test]
+fn a_url_is_not_taken_for_a_local_path() {
+    let dir = Dir::with_places();
+    for flags in ["-o s3://bucket/table/", "-o gs://bucket/a.parquet", "-o a.csv --save-grid s3://bucket/grid.json"] {
+        dir.fails(&format!("{SORT} {flags}"), &["://bucket/", "URL"]);
+    }
+    dir.fails("sort https://example.invalid/in.csv --columns lon,lat", &["URL"]);
+}

@@ -82,6 +82,7 @@ fn plots_draw_every_step_and_escape_names() {
     );
     let svg = dir.run("plot in.csv --columns <a&b>,y --row-group-size 2").out;
     assert!(svg.contains("&lt;a&amp;b&gt;") && !svg.contains("<a&") && svg.matches("<rect x").count() == 2);
+    assert!(dir.run("plot --curve skilling").out.contains("<title>Skilling"));
     dir.fails("plot --bits 20", &["--bits 8 or fewer"]);
     dir.fails("plot in.csv -o in.csv", &[".svg"]);
 }

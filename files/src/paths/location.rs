@@ -28,6 +28,7 @@ pub enum Location {
 impl Location {
     /// Of a path that stands for one file or stream.
     pub fn of_file(path: &Path) -> io::Result<Self> {
+        refuse_url(path)?;
         Ok(match fs::metadata(path) {
             _ if is_standard(path) || path == Path::new("/dev/stdout") => Self::Standard,
             Ok(found) if !found.is_file() && !found.is_dir() => Self::Device(path.into()),
@@ -39,6 +40,7 @@ impl Location {
 
     /// Of a path that stands for a folder.
     pub fn of_folder(path: &Path) -> io::Result<Self> {
+        refuse_url(path)?;
         let mut real = PathBuf::new();
         for part in std::path::absolute(path)?.components() {
             match part {
@@ -89,4 +91,14 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
         }
     }
     Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// To the system, `s3://bucket/table/` is a local path, which leads through a folder named `s3:`.
+fn refuse_url(path: &Path) -> io::Result<()> {
+    // A single letter is a drive of Windows.
+    let is_scheme = |start: &str| start.len() > 1 && !start.contains(std::path::is_separator);
+    if path.to_string_lossy().split_once("://").is_some_and(|(start, _)| is_scheme(start)) {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "this is a URL, and hcurve takes only local paths"));
+    }
+    Ok(())
 }
