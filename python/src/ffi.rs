@@ -1,13 +1,20 @@
-//! The Arrow PyCapsule interface. All `unsafe` of the package is here.
+//! The memory of other libraries: Arrow's PyCapsule interface, and NumPy's arrays. All `unsafe` of the package is
+//! here.
 //!
 //! A capsule's name is its producer's promise that it holds a valid structure of the Arrow C interface. That cannot
-//! be checked, and every block below rests on it.
+//! be checked, and every block for Arrow rests on it.
 #![allow(unsafe_code)]
+
+use std::slice::from_raw_parts;
 
 use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use arrow_array::ffi_stream::{ArrayStreamReader, FFI_ArrowArrayStream};
 use arrow_array::{Array, ArrayIterator, ArrayReader, make_array};
 use arrow_schema::{ArrowError, Field};
+use hcurve::internal::ByteRows;
+use numpy::PyUntypedArray;
+use numpy::npyffi::_PyArray_GET_ITEM_DATA;
+use numpy::prelude::*;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
@@ -50,4 +57,25 @@ pub fn import(source: &Bound<PyAny>) -> PyResult<Box<dyn ArrayReader + Send>> {
 
 pub fn unreadable(error: ArrowError) -> PyErr {
     PyValueError::new_err(format!("the Arrow data cannot be read: {error}"))
+}
+
+/// Borrows a NumPy array of any type, which the crate `numpy` has no safe call for.
+///
+/// Returns `None` unless each row is contiguous, and no row lies before the first.
+pub fn byte_rows<'a>(array: &'a Bound<PyUntypedArray>) -> Option<ByteRows<'a>> {
+    let (count, mut width, mut is_contiguous) = (array.shape()[0], array.dtype().itemsize(), true);
+    for (&length, &stride) in array.shape().iter().zip(array.strides()).skip(1).rev() {
+        is_contiguous &= length == 1 || stride == width as isize;
+        width *= length;
+    }
+    if count == 0 || width == 0 {
+        return Some(ByteRows { bytes: &[], count, stride: 0, width });
+    }
+    let stride = usize::try_from(array.strides()[0]).ok().filter(|_| is_contiguous)?;
+    // SAFETY: the first and the last row lie in the one buffer that `array` keeps alive, and so does all between them.
+    // As with NumPy's own calls, no other thread may write to the array meanwhile.
+    let bytes = unsafe {
+        from_raw_parts((*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).data.cast(), (count - 1) * stride + width)
+    };
+    Some(ByteRows { bytes, count, stride, width })
 }

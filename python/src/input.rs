@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 
 use crate::arrow::Array;
 use crate::error::raise;
-use crate::take::byte_rows;
+use crate::ffi::byte_rows;
 use crate::threads::run;
 use crate::value::{Tagged, tick_type};
 

@@ -8,7 +8,7 @@ use crate::grid::convert::Mark;
 use crate::grid::rank::Ranks;
 use crate::grid::same_scale;
 use crate::saved::{self, damaged};
-use crate::{Axis, Curve, Error, Grid, Scale, ValueType};
+use crate::{Axis, Curve, Error, Grid, GridFit, Scale, ValueType};
 
 /// The format of grids that this release writes, and the latest that it reads.
 const FORMAT: u64 = 1;
@@ -62,7 +62,9 @@ impl Grid {
     /// Returns [`Error::DamagedGrid`] if the text was cut short or edited. Only the layout of the JSON and the names of
     /// the axes may be changed.
     pub fn from_json(json: &str) -> Result<Self, Error> {
-        saved::parse::<SavedGrid>(json, FORMAT)?.restore()
+        // Fits number their formats apart, so one could pass for the grid of a later release.
+        let explain = |error| GridFit::from_json(json).map_or(error, |_| damaged("it is an unfinished fit"));
+        saved::parse::<SavedGrid>(json, FORMAT).map_err(explain)?.restore()
     }
 }
 
