@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hcurve import _native
 from hcurve._arguments import check_threads
 from hcurve._arrow import is_a
+from hcurve._parts import is_masked
 
 _INDEX = np.dtype(np.intp)
 
@@ -40,7 +41,7 @@ def take(array: Any, order: Any, *, threads: int | None = None) -> Any:
         torch, size = sys.modules["torch"], array.element_size()
         values = array.view(getattr(torch, f"int{8 * size}", array.dtype)).numpy()
         return torch.from_numpy(take(values, order, threads=threads)).view(array.dtype)
-    if is_a(array, "numpy.ma", "MaskedArray"):
+    if is_masked(array):
         data, mask = (take(part, order, threads=threads) for part in (array.data, np.ma.getmaskarray(array)))
         return np.ma.MaskedArray(data, mask, fill_value=array.fill_value)
     if isinstance(array, np.ndarray):
@@ -52,7 +53,7 @@ def _indices(order: Any) -> NDArray[np.intp]:
     if type(order) is np.ndarray and order.dtype == _INDEX and order.ndim and order.flags.carray:
         return order
     indices = np.asarray(order)
-    if indices.ndim == 0 or (indices.size and indices.dtype.kind not in "iu") or is_a(order, "numpy.ma", "MaskedArray"):
+    if indices.ndim == 0 or (indices.size and indices.dtype.kind not in "iu") or is_masked(order):
         raise TypeError("order must be an array of integers, with no nulls")
     return np.require(indices, _INDEX, ["C", "A"])
 
